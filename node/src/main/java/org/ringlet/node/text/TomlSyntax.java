@@ -1,0 +1,88 @@
+package org.ringlet.node.text;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.tomlj.Toml;
+import org.tomlj.TomlArray;
+import org.tomlj.TomlParseError;
+import org.tomlj.TomlParseOptions;
+import org.tomlj.TomlParseResult;
+import org.tomlj.TomlPosition;
+import org.tomlj.TomlTable;
+
+/** Runs tomlj, and keeps the line of every value. */
+final class TomlSyntax {
+  static final String TOO_DEEP = "is nested deeper than the limit of " + TomlSection.MAX_NESTING;
+
+  private final TextFile file;
+
+  private TomlSyntax(TextFile file) {
+    this.file = file;
+  }
+
+  static TomlSection parse(TextFile file) {
+    if (file.text().length() > TomlSection.MAX_BYTES) {
+      throw file.error(0, "is larger than the limit of " + TextFile.size(TomlSection.MAX_BYTES));
+    }
+    TomlParseResult result =
+        Toml.parse(
+            file.text(),
+            TomlParseOptions.sourceless().withMaxNestingDepth(TomlSection.MAX_NESTING));
+    if (result.hasErrors()) {
+      TomlParseError first = result.errors().get(0);
+      int line = first.position().line();
+      String source = file.text().lines().skip(line - 1L).findFirst().orElse("");
+      throw file.error(line, Spelling.printable(String.valueOf(first.getMessage())) + hint(source));
+    }
+    return new TomlSyntax(file).section(result, "", 0, 0);
+  }
+
+  private static String hint(String line) {
+    String value = line.substring(line.indexOf('=') + 1).split("#", 2)[0].strip();
+    if (value.chars().anyMatch(c -> "“”„‘’".indexOf(c) >= 0)) {
+      return "; use straight quotes (\")";
+    }
+    if (value.matches("-?\\d+,\\d+")) {
+      return "; write decimals with a point, and no thousands separator";
+    }
+    if (value.contains("\\")) {
+      return "; write paths with / or in single quotes";
+    }
+    return line.contains("=") && value.matches("[\\w.][^\"']*")
+        ? "; text needs quotes, as in " + Spelling.quote(value)
+        : "";
+  }
+
+  private TomlSection section(TomlTable table, String path, int line, int depth) {
+    TomlSection section = new TomlSection(file.name(), line, path);
+    for (String key : table.keySet()) {
+      Object content = Objects.requireNonNull(table.get(List.of(key)));
+      int keyLine = lineOf(table.inputPositionOf(List.of(key)), line);
+      section.add(key, value(content, section.pathOf(key), keyLine, depth + 1));
+    }
+    return section;
+  }
+
+  private TomlValue value(Object parsed, String path, int line, int depth) {
+    if (depth > TomlSection.MAX_NESTING) {
+      throw file.error(line, TOO_DEEP);
+    }
+    Object content = parsed;
+    if (parsed instanceof TomlTable table) {
+      content = section(table, path, line, depth);
+    } else if (parsed instanceof TomlArray array) {
+      List<TomlValue> items = new ArrayList<>();
+      for (int i = 0; i < array.size(); i++) {
+        items.add(value(array.get(i), path, lineOf(array.inputPositionOf(i), line), depth + 1));
+      }
+      content = items;
+    }
+    return new TomlValue(file.name(), line, path, content);
+  }
+
+  private static int lineOf(@Nullable TomlPosition position, int otherwise) {
+    return position == null ? otherwise : position.line();
+  }
+}

@@ -1,0 +1,11 @@
+package org.ringlet.sim.cli;
+
+import org.ringlet.node.cli.TopLevelCommand;
+import picocli.CommandLine.Command;
+
+/** {@code ringlet sim}, which only holds its subcommands. */
+@Command(
+    name = "sim",
+    description = "Rehearses a mesh on simulated radios.",
+    subcommands = {})
+public final class SimCommand implements TopLevelCommand {}

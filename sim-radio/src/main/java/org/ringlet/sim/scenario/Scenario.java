@@ -1,0 +1,205 @@
+package org.ringlet.sim.scenario;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.lora.LoraSettings;
+import org.ringlet.node.text.Durations;
+import org.ringlet.sim.topology.PathLoss;
+import org.ringlet.sim.topology.PathLoss.Propagation;
+import org.ringlet.sim.topology.Topology;
+
+/**
+ * Everything that decides a run. {@link Scenarios} reads one and checks it; {@link #builder} makes
+ * one in code, unchecked. Nodes appear by their exact names.
+ *
+ * @param topology with its links derived where it has only positions; its changes are to be played
+ * @param lora present exactly when the radio is LoRa
+ * @param loss extra frame loss on every link, not included in the topology's pdr
+ * @param jitterUs the ideal radio delays each frame by up to this much more
+ */
+public record Scenario(
+    String name,
+    long seed,
+    long durationUs,
+    Topology topology,
+    RadioKind radio,
+    @Nullable LoraSettings lora,
+    double loss,
+    long jitterUs,
+    Propagation propagation,
+    List<String> gateways,
+    List<Traffic> traffic,
+    List<Fault> faults,
+    List<Move> moves) {
+
+  /**
+   * A board's own 2.4 GHz radio and antenna, at its lowest rate. The ideal radio reaches as far.
+   */
+  private static final double WIFI_FREQUENCY_HZ = 2.437e9;
+
+  private static final double WIFI_POWER_DBM = 18;
+  private static final double WIFI_SENSITIVITY_DBM = -92;
+
+  public Scenario {
+    if ((radio == RadioKind.LORA) != (lora != null)) {
+      throw new IllegalArgumentException("LoRa settings go with the LoRa radio, and only with it");
+    }
+    gateways = List.copyOf(gateways);
+    traffic = List.copyOf(traffic);
+    faults = List.copyOf(faults);
+    moves = List.copyOf(moves);
+  }
+
+  /** Gives the links of a topology of positions, also after its nodes have moved. */
+  public PathLoss pathLoss() {
+    return pathLoss(propagation, lora, seed);
+  }
+
+  private static PathLoss pathLoss(Propagation terrain, @Nullable LoraSettings lora, long seed) {
+    return lora == null
+        ? new PathLoss(terrain, WIFI_POWER_DBM, WIFI_SENSITIVITY_DBM, seed)
+        : new PathLoss(
+            terrain,
+            lora.powerDbm() + 2 * lora.antennaGainDbi(),
+            lora.modulation().sensitivityDbm(),
+            seed);
+  }
+
+  static Propagation typicalPropagation(@Nullable LoraSettings lora) {
+    return Propagation.typicalAt(lora == null ? WIFI_FREQUENCY_HZ : (double) lora.frequencyHz());
+  }
+
+  /** Starts with seed 1, ten minutes, the ideal radio, and no gateway, traffic or fault. */
+  public static Builder builder(Topology topology) {
+    return new Builder(topology);
+  }
+
+  public Builder toBuilder() {
+    Builder builder =
+        new Builder(topology)
+            .name(name)
+            .seed(seed)
+            .durationUs(durationUs)
+            .loss(loss)
+            .jitterUs(jitterUs);
+    builder.radio = radio;
+    builder.lora = lora;
+    return builder
+        .propagation(propagation)
+        .gateways(gateways)
+        .traffic(traffic)
+        .faults(faults)
+        .moves(moves);
+  }
+
+  /** Each setter replaces what was there. */
+  public static final class Builder {
+    private Topology topology;
+    private String name = "scenario";
+    private long seed = 1;
+    private long durationUs = 10 * Durations.MINUTE_US;
+    private RadioKind radio = RadioKind.IDEAL;
+    private @Nullable LoraSettings lora;
+    private double loss;
+    private long jitterUs;
+    private @Nullable Propagation propagation;
+    private List<String> gateways = List.of();
+    private List<Traffic> traffic = List.of();
+    private List<Fault> faults = List.of();
+    private List<Move> moves = List.of();
+
+    private Builder(Topology topology) {
+      this.topology = topology;
+    }
+
+    public Builder topology(Topology topology) {
+      this.topology = topology;
+      return this;
+    }
+
+    public Builder name(String name) {
+      this.name = name;
+      return this;
+    }
+
+    public Builder seed(long seed) {
+      this.seed = seed;
+      return this;
+    }
+
+    public Builder durationUs(long durationUs) {
+      this.durationUs = durationUs;
+      return this;
+    }
+
+    public Builder loss(double loss) {
+      this.loss = loss;
+      return this;
+    }
+
+    public Builder jitterUs(long jitterUs) {
+      this.jitterUs = jitterUs;
+      return this;
+    }
+
+    public Builder propagation(Propagation propagation) {
+      this.propagation = propagation;
+      return this;
+    }
+
+    public Builder gateways(List<String> gateways) {
+      this.gateways = gateways;
+      return this;
+    }
+
+    public Builder traffic(List<Traffic> traffic) {
+      this.traffic = traffic;
+      return this;
+    }
+
+    public Builder faults(List<Fault> faults) {
+      this.faults = faults;
+      return this;
+    }
+
+    public Builder moves(List<Move> moves) {
+      this.moves = moves;
+      return this;
+    }
+
+    /** Ideal or Wi-Fi; {@link #lora} chooses LoRa. */
+    public Builder radio(RadioKind radio) {
+      this.radio = radio;
+      this.lora = null;
+      return this;
+    }
+
+    public Builder lora(LoraSettings lora) {
+      this.radio = RadioKind.LORA;
+      this.lora = lora;
+      return this;
+    }
+
+    public Scenario build() {
+      Propagation terrain = propagation == null ? typicalPropagation(lora) : propagation;
+      Topology linked =
+          topology.linksFromPositions()
+              ? pathLoss(terrain, lora, seed).connect(topology)
+              : topology;
+      return new Scenario(
+          name,
+          seed,
+          durationUs,
+          linked,
+          radio,
+          lora,
+          loss,
+          jitterUs,
+          terrain,
+          gateways,
+          traffic,
+          faults,
+          moves);
+    }
+  }
+}

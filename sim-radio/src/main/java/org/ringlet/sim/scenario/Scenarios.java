@@ -1,0 +1,179 @@
+package org.ringlet.sim.scenario;
+
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.Durations;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.node.text.TextFile;
+import org.ringlet.node.text.TomlSection;
+import org.ringlet.node.text.TomlValue;
+import org.ringlet.sim.topology.Generators;
+import org.ringlet.sim.topology.Topology;
+import org.ringlet.sim.topology.UsableLinks;
+import org.ringlet.sim.topology.format.Topologies;
+
+/** Loads scenarios. Every mistake is a {@link BadInputException}. */
+public final class Scenarios {
+  private static final Pattern SCENARIO_LINE =
+      Pattern.compile("(?im)^\\h*+(topology\\h*+=|\\[+topology[\\].])");
+  private static final String DEFAULT_LORA =
+      """
+      [lora]
+      region = "EU868"
+      frequency_mhz = 869.525
+      spreading_factor = 7
+      bandwidth_khz = 125
+      """;
+
+  /**
+   * What a command line changes in a scenario.
+   *
+   * @param gateways replace the file's, unless empty
+   * @param settings such as {@code loss=0.1} or {@code traffic.0.every=10s}
+   */
+  public record Overrides(@Nullable Long seed, List<String> gateways, List<String> settings) {
+    public static final Overrides NONE = new Overrides(null, List.of(), List.of());
+
+    public Overrides {
+      gateways = List.copyOf(gateways);
+      settings = List.copyOf(settings);
+    }
+
+    public static Overrides seed(@Nullable Long seed) {
+      return new Overrides(seed, List.of(), List.of());
+    }
+  }
+
+  private Scenarios() {}
+
+  public static Scenario load(Path file) {
+    return load(file, Overrides.NONE);
+  }
+
+  /** A scenario file, or a topology file that stands for one. */
+  public static Scenario load(Path file, Overrides overrides) {
+    TextFile text = Topologies.text(file);
+    String name = String.valueOf(file.getFileName()).replaceFirst("(?<=.)\\.[^.]*$", "");
+    if (!file.toString().matches("(?i).*\\.toml") && !SCENARIO_LINE.matcher(text.text()).find()) {
+      return bare(name, Topologies.parse(text), overrides);
+    }
+    return parse(text, name, Objects.requireNonNullElse(file.getParent(), Path.of("")), overrides);
+  }
+
+  /** A command's argument: either kind of file, or a generator such as {@code grid:4x4}. */
+  public static Scenario load(String argument, Overrides overrides) {
+    long seed = ScenarioReader.seed(settingsAlone(overrides));
+    return Generators.parse(argument, seed)
+        .map(topology -> bare(argument, topology, overrides))
+        .orElseGet(() -> load(Topologies.resolve(Path.of(""), argument), overrides));
+  }
+
+  /** Files that the text names are relative to the working folder. */
+  public static Scenario parse(String toml) {
+    return parse(TextFile.of("scenario", toml), "scenario", Path.of(""), Overrides.NONE);
+  }
+
+  /** The name counts where the text gives none; files are relative to the folder. */
+  public static Scenario parse(TextFile toml, String name, Path folder, Overrides overrides) {
+    TomlSection root = overridden(toml, overrides);
+    ScenarioReader.checkKeys(root);
+    return ScenarioReader.read(root, name, topology(root, folder), overrides.gateways);
+  }
+
+  private static Topology topology(TomlSection root, Path folder) {
+    TomlValue source = root.get("topology");
+    if (source.isSection()) {
+      return InlineTopology.read(source.section());
+    }
+    String text = source.text();
+    long seed = ScenarioReader.seed(root);
+    try {
+      return Topologies.load(text, folder, seed);
+    } catch (BadInputException wrong) {
+      boolean likeGenerator =
+          text.matches("\\w{2,}:[\\w:]*") && !String.valueOf(wrong.getMessage()).contains("limit");
+      throw source.error(
+          likeGenerator
+              ? Spelling.quote(text) + " is not a file, nor one of " + Generators.FORMS
+              : String.valueOf(wrong.getMessage()));
+    }
+  }
+
+  /** Readings from every node to the best gateway site, at a pace that suits the radio. */
+  private static Scenario bare(String name, Topology topology, Overrides overrides) {
+    TomlSection asked = settingsAlone(overrides);
+    boolean lora =
+        asked
+            .find("radio")
+            .map(radio -> radio.choice(RadioKind.class) == RadioKind.LORA)
+            .orElse(asked.has("lora") || topology.linksFromPositions());
+    long durationUs =
+        asked
+            .find("duration")
+            .map(TomlValue::positiveDurationUs)
+            .orElse(lora ? 12 * Durations.HOUR_US : 20 * Durations.MINUTE_US);
+    // The mesh gets time to form before the first reading, and to deliver the last.
+    String toml =
+        """
+        duration = "%s"
+        radio = "%s"
+        %s
+        [[traffic]]
+        kind = "reading"
+        start = "%s"
+        stop = "%s"
+        every = "%s"
+        """
+            .formatted(
+                Durations.format(durationUs),
+                lora ? "lora" : "wifi",
+                lora ? DEFAULT_LORA : "",
+                Durations.format(durationUs / 10),
+                Durations.format(durationUs / 4 * 3),
+                lora ? "30m" : "30s");
+    TomlSection root = overridden(TextFile.of("the defaults for " + name, toml), overrides);
+    ScenarioReader.checkKeys(root);
+    Optional<TomlValue> other = root.find("topology");
+    if (other.isPresent()) {
+      throw other.get().error("can be changed only in a scenario file");
+    }
+    List<String> gateways = overrides.gateways;
+    if (gateways.isEmpty() && !root.has("gateways")) {
+      Topology linked = ScenarioReader.medium(root, name, topology).topology();
+      gateways =
+          new UsableLinks(linked)
+              .gatewaySites().stream().limit(1).map(site -> linked.name(site.node())).toList();
+    }
+    return ScenarioReader.read(root, name, topology, gateways);
+  }
+
+  /** The overrides of a bare topology, whose one kind of traffic they may change. */
+  private static TomlSection settingsAlone(Overrides overrides) {
+    return overridden(TextFile.of("", "[[traffic]]"), overrides);
+  }
+
+  private static TomlSection overridden(TextFile toml, Overrides overrides) {
+    TomlSection root = TomlSection.parse(toml);
+    Map<String, String> settings = new LinkedHashMap<>();
+    for (String setting : overrides.settings) {
+      String[] parts = setting.split("=", 2);
+      if (parts.length < 2) {
+        throw new BadInputException(
+            "a setting is KEY=VALUE, such as loss=0.1, not " + Spelling.quote(setting));
+      }
+      settings.put(parts[0], parts[1]);
+    }
+    if (overrides.seed != null) {
+      settings.put("seed", overrides.seed.toString());
+    }
+    settings.forEach(root::override);
+    return root;
+  }
+}

@@ -1,0 +1,157 @@
+package org.ringlet.sim.topology.format;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.json.JsonReadFeature;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Optional;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.node.text.TextFile;
+
+/** NetJSON, meshnet-lab and meshviewer files, and the choice between all that start as JSON. */
+final class JsonFormats {
+  private static final JsonFactory JSON =
+      JsonFactory.builder()
+          .enable(JsonReadFeature.ALLOW_TRAILING_COMMA)
+          .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS)
+          .build();
+
+  private JsonFormats() {}
+
+  static void read(TextFile file, Listing listing) {
+    Element root;
+    String rest;
+    try (JsonParser parser = JSON.createParser(file.text())) {
+      root = parse(parser, file);
+      rest = file.text().substring((int) parser.currentLocation().getCharOffset()).strip();
+    } catch (IOException impossibleInMemory) {
+      throw new UncheckedIOException(impossibleInMemory);
+    }
+    if (rest.isEmpty()) {
+      readDocument(root, listing);
+    } else if (root.find("nodes", "links", "features")
+        .filter(list -> list.text() == null)
+        .isPresent()) {
+      throw file.error(
+          file.lineAt(file.text().lastIndexOf(rest)), "text follows the end of the JSON");
+    } else {
+      K7Trace.read(Table.of(file), listing);
+    }
+  }
+
+  private static Element parse(JsonParser parser, TextFile file) throws IOException {
+    try {
+      parser.nextToken();
+      return element(parser, "", 1, file);
+    } catch (JsonProcessingException malformed) {
+      String cause =
+          malformed
+              .getOriginalMessage()
+              .replaceFirst("(?s) \\((start marker|for \\w+ starting).*|: enable .*", "");
+      throw file.error(
+          parser.currentLocation().getLineNr(), "is not valid JSON: " + Spelling.printable(cause));
+    }
+  }
+
+  private static Element element(JsonParser parser, String key, int depth, TextFile file)
+      throws IOException {
+    int line = parser.currentTokenLocation().getLineNr();
+    if (!parser.currentToken().isStructStart()) {
+      return Element.leaf(
+          line, key, parser.currentToken() == JsonToken.VALUE_NULL ? "" : parser.getText());
+    }
+    if (depth > Topologies.MAX_NESTING) {
+      throw file.error(line, Topologies.TOO_DEEP);
+    }
+    Element branch = Element.branch(line, key);
+    while (!parser.nextToken().isStructEnd()) {
+      String childKey = "";
+      if (parser.currentToken() == JsonToken.FIELD_NAME) {
+        childKey = parser.currentName();
+        parser.nextToken();
+      }
+      branch.children().add(element(parser, childKey, depth + 1, file));
+    }
+    return branch;
+  }
+
+  private static void readDocument(Element root, Listing listing) {
+    Optional<Element> collection = root.find("collection");
+    if (collection.isPresent() && !collection.get().children().isEmpty()) {
+      if (collection.get().children().size() > 1) {
+        listing.warn(collection.get().line(), "only the first graph of the collection is read");
+      }
+      readDocument(collection.get().children().get(0), listing);
+    } else if (root.find("features").isPresent()) {
+      GeoJson.read(root, listing);
+    } else if (root.find("nodes", "links", "edges").isPresent()) {
+      readGraph(root, listing);
+    } else {
+      throw listing.error(
+          root.line(), "is JSON, but has no \"nodes\" and \"links\", and no GeoJSON \"features\"");
+    }
+  }
+
+  private static void readGraph(Element graph, Listing listing) {
+    for (Element node : items(graph, listing, "nodes")) {
+      String id = node.text() != null ? node.text() : node.textOf("id", "node_id", "name");
+      listing.node(node.line(), node.site(id.isEmpty() ? node.key() : id, listing));
+    }
+    String metric = graph.textOf("metric");
+    boolean netJson = graph.textOf("type").equalsIgnoreCase("NetworkGraph") || !metric.isEmpty();
+    boolean etx = metric.matches("(?i)etx(_\\w+)?");
+    if (netJson && !etx) {
+      listing.warn(
+          graph.find("metric").orElse(graph).line(),
+          "the metric {} is not ETX, so links without a pdr are taken as perfect",
+          metric);
+    }
+    for (Element link : items(graph, listing, "links", "edges")) {
+      Listing.Ends ends = link.ends(listing);
+      Optional<Double> pdr = link.pdr(listing);
+      long rateBps = link.rateBps(listing);
+      if (netJson) {
+        listing.link(
+            link.line(), ends, pdr.orElseGet(() -> etx ? pdrOfCost(link, listing) : 1), rateBps);
+      } else if (graph.says("directed", true)) {
+        listing.directed(link.line(), ends, pdr.orElse(1.0), rateBps);
+      } else if (pdr.isPresent()) {
+        listing.link(link.line(), ends, pdr.get(), rateBps);
+      } else {
+        link.find("cost", "weight")
+            .ifPresent(
+                unused ->
+                    listing.warn(
+                        unused.line(),
+                        "a link's {} is not used; give it a pdr or an etx",
+                        unused.key()));
+        listing.pair(
+            link.line(),
+            ends,
+            link.numberOf(listing, "source_tq").orElse(1.0),
+            link.numberOf(listing, "target_tq").orElse(1.0),
+            rateBps);
+      }
+    }
+  }
+
+  private static double pdrOfCost(Element link, Listing listing) {
+    Optional<Double> cost = link.numberOf(listing, "cost");
+    if (cost.isEmpty()) {
+      listing.warn(link.line(), "the link has no cost, and is taken as perfect");
+    }
+    return listing.pdrOfEtx(link.line(), cost.orElse(1.0));
+  }
+
+  private static List<Element> items(Element graph, Listing listing, String... keys) {
+    Optional<Element> list = graph.find(keys);
+    if (list.isPresent() && list.get().text() != null) {
+      throw listing.error(list.get().line(), Spelling.quote(list.get().key()) + " must be a list");
+    }
+    return list.map(Element::children).orElse(List.of());
+  }
+}

@@ -1,0 +1,291 @@
+package org.ringlet.sim.topology.format;
+
+import java.text.Normalizer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.Numbers;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.node.text.TextFile;
+import org.ringlet.sim.topology.LatLon;
+import org.ringlet.sim.topology.Link;
+import org.ringlet.sim.topology.LinkChange;
+import org.ringlet.sim.topology.Position;
+import org.ringlet.sim.topology.Site;
+import org.ringlet.sim.topology.Topology;
+
+/** What a file lists. Every format reports here, so that all treat the same oddity alike. */
+final class Listing {
+
+  private static final Pattern WHOLE_AS_DECIMAL = Pattern.compile("\\d+\\.0");
+
+  /** One direction between two nodes. */
+  record Ends(String from, String to) {
+    Ends reversed() {
+      return new Ends(to, from);
+    }
+  }
+
+  private record Quality(int line, double pdr, long rateBps) {}
+
+  private record Change(long atUs, Ends ends, double pdr) {}
+
+  private record Warning(int line, String text, int count) {}
+
+  private final TextFile file;
+  private final Map<String, Integer> firstLines = new LinkedHashMap<>();
+  private final Map<String, Site> listed = new LinkedHashMap<>();
+  private final Map<Ends, Quality> stated = new LinkedHashMap<>();
+  private final Map<Ends, Quality> implied = new LinkedHashMap<>();
+  private final List<Change> changes = new ArrayList<>();
+  private final Map<String, Warning> warnings = new LinkedHashMap<>();
+
+  Listing(TextFile file) {
+    this.file = file;
+    if (file.legacyEncoding()) {
+      warn(0, "is not UTF-8, so it is read as Windows-1252; check accented names");
+    }
+  }
+
+  BadInputException error(int line, String cause) {
+    return file.error(line, cause);
+  }
+
+  /** Warnings of one template are told once, with a count. Its arguments are users' text. */
+  void warn(int line, String template, String... words) {
+    Warning first = warnings.get(template);
+    if (first != null) {
+      warnings.put(template, new Warning(first.line, first.text, first.count + 1));
+      return;
+    }
+    String[] parts = template.split("\\{}", -1);
+    StringBuilder text = new StringBuilder(parts[0]);
+    for (int i = 1; i < parts.length; i++) {
+      text.append(Spelling.quote(words[i - 1])).append(parts[i]);
+    }
+    warnings.put(template, new Warning(line, text.toString(), 1));
+  }
+
+  /** The node that an id means: 8, "8" and 8.0 are one, and so are both spellings of an accent. */
+  String name(int line, String id) {
+    if (firstLines.containsKey(id)) {
+      return id;
+    }
+    String name = Normalizer.normalize(id, Normalizer.Form.NFC).replace('\u00a0', ' ').strip();
+    if (WHOLE_AS_DECIMAL.matcher(name).matches()) {
+      name = name.substring(0, name.length() - 2);
+    }
+    if (name.isEmpty()) {
+      throw error(line, "a node's name is missing");
+    }
+    if (name.length() > Site.MAX_NAME_CHARS || name.chars().anyMatch(Character::isISOControl)) {
+      throw error(
+          line,
+          "the name %s has a control character, or is longer than the limit of %d characters"
+              .formatted(Spelling.quote(name), Site.MAX_NAME_CHARS));
+    }
+    firstLines.putIfAbsent(name, line);
+    if (firstLines.size() > Topology.MAX_NODES) {
+      throw error(line, "has more nodes than the limit of " + Topology.MAX_NODES);
+    }
+    return name;
+  }
+
+  /** The site's name must come from {@link #name}. */
+  void node(int line, Site site) {
+    Site first = listed.putIfAbsent(site.name(), site);
+    if (first == null) {
+      return;
+    }
+    if (!Objects.equals(first.position(), site.position())
+        || !Objects.equals(first.latLon(), site.latLon())) {
+      warn(line, "node {} is listed again in another place; the first counts", site.name());
+    } else {
+      warn(line, "node {} is listed again; the first counts", site.name());
+    }
+  }
+
+  /** For formats in which mentioning a node declares it. */
+  void mention(String name) {
+    listed.putIfAbsent(name, Site.named(name));
+  }
+
+  /** Gives the way back too, unless that has an entry of its own. */
+  void link(int line, Ends ends, double pdr, long rateBps) {
+    directed(line, ends, pdr, rateBps);
+    if (stated.containsKey(ends)) {
+      implied.put(ends.reversed(), stated.get(ends));
+    }
+  }
+
+  /** An entry that speaks for both directions, each of which keeps the best that it is given. */
+  void pair(int line, Ends ends, double pdr, double pdrBack, long rateBps) {
+    directed(line, ends, pdr, rateBps);
+    if (stated.containsKey(ends)) {
+      stated.merge(
+          ends.reversed(), new Quality(line, checked(line, pdrBack), rateBps), Listing::better);
+    }
+  }
+
+  void directed(int line, Ends ends, double pdr, long rateBps) {
+    Quality quality = new Quality(line, checked(line, pdr), rateBps);
+    if (ends.from.equals(ends.to)) {
+      warn(line, "the link from {} to itself is left out", ends.from);
+      return;
+    }
+    if (stated.containsKey(ends)) {
+      warn(line, "the link from {} to {} is repeated; the best counts", ends.from, ends.to);
+    }
+    stated.merge(ends, quality, Listing::better);
+    if (stated.size() > 2 * Topology.MAX_PAIRS) {
+      throw error(line, "has more links than the limit of " + Topology.MAX_PAIRS);
+    }
+  }
+
+  private static Quality better(Quality a, Quality b) {
+    return b.pdr > a.pdr || (b.pdr == a.pdr && b.rateBps > a.rateBps) ? b : a;
+  }
+
+  void change(long atUs, Ends ends, double pdr) {
+    changes.add(new Change(atUs, ends, pdr));
+  }
+
+  Ends ends(int line, String from, String to) {
+    return new Ends(name(line, from), name(line, to));
+  }
+
+  double checked(int line, double pdr) {
+    if (!(pdr >= 0 && pdr <= 1)) {
+      throw error(
+          line,
+          "a link's quality must be from 0 to 1, or a percentage with its % sign, not "
+              + Numbers.format(pdr));
+    }
+    return pdr + 0.0;
+  }
+
+  /** ETX counts the frame and its acknowledgement, which are taken to be equally likely. */
+  double pdrOfEtx(int line, double etx) {
+    if (!(etx >= 1)) {
+      throw error(line, "an ETX is at least 1, not " + Numbers.format(etx));
+    }
+    return 1 / Math.sqrt(etx);
+  }
+
+  long rateBps(int line, @Nullable Double rate) {
+    if (rate != null && !(rate >= 1 && rate <= (double) Link.MAX_RATE_BPS)) {
+      throw error(
+          line,
+          "a rate must be from 1 to %d bit/s, not %s"
+              .formatted(Link.MAX_RATE_BPS, Numbers.format(rate)));
+    }
+    return rate == null ? Link.DEFAULT_RATE_BPS : Math.round(rate);
+  }
+
+  Position position(int line, double xM, double yM) {
+    if (!(Math.abs(xM) <= Position.MAX_M && Math.abs(yM) <= Position.MAX_M)) {
+      throw error(line, "a position is past the limit of " + Numbers.format(Position.MAX_M) + " m");
+    }
+    return new Position(xM + 0.0, yM + 0.0);
+  }
+
+  LatLon latLon(int line, double latitude, double longitude) {
+    if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180)) {
+      throw error(
+          line,
+          "latitude %s and longitude %s are not a place on Earth; are they swapped, or metres?"
+              .formatted(Numbers.format(latitude), Numbers.format(longitude)));
+    }
+    return new LatLon(latitude, longitude);
+  }
+
+  Topology finish() {
+    if (firstLines.isEmpty()) {
+      throw error(0, "lists no nodes and no links");
+    }
+    Topology.Builder builder = Topology.builder();
+    addNodes(builder);
+    implied.forEach(stated::putIfAbsent);
+    stated.forEach(
+        (ends, quality) -> {
+          builder.directed(ends.from, ends.to, quality.pdr, quality.rateBps);
+          if (quality.pdr == 0) {
+            warn(
+                quality.line,
+                "the link from {} to {} has quality 0 and carries nothing",
+                ends.from,
+                ends.to);
+          }
+        });
+    for (Change change : changes) {
+      builder.change(
+          new LinkChange(
+              change.atUs,
+              builder.index(change.ends.from),
+              builder.index(change.ends.to),
+              change.pdr));
+    }
+    if (stated.isEmpty()
+        && builder.build().nodes().stream().allMatch(site -> site.position() != null)) {
+      builder.linksFromPositions();
+    } else {
+      warnOfPoorLinks();
+    }
+    for (Warning warning : warnings.values()) {
+      String more = warning.count > 1 ? " (and " + (warning.count - 1) + " more like it)" : "";
+      builder.warning(BadInputException.located(file.name(), warning.line, warning.text + more));
+    }
+    return builder.build();
+  }
+
+  private void addNodes(Topology.Builder builder) {
+    LatLon origin =
+        listed.values().stream()
+            .map(Site::latLon)
+            .filter(Objects::nonNull)
+            .findFirst()
+            .orElse(null);
+    for (Site site : listed.values()) {
+      LatLon place = site.latLon();
+      builder.node(place == null || origin == null ? site : site.at(place.relativeTo(origin)));
+    }
+    Map<String, String> byLowerCase = new HashMap<>();
+    firstLines.forEach(
+        (name, line) -> {
+          builder.index(name);
+          if (!listed.isEmpty() && !listed.containsKey(name)) {
+            warn(line, "node {} has a link but is not listed; it is added", name);
+          }
+          String twin = byLowerCase.putIfAbsent(name.toLowerCase(Locale.ROOT), name);
+          if (twin != null) {
+            warn(line, "{} and {} differ only in letter case, and are two nodes", twin, name);
+          }
+        });
+  }
+
+  private void warnOfPoorLinks() {
+    long oneWay =
+        stated.keySet().stream().filter(ends -> !stated.containsKey(ends.reversed())).count();
+    long pairs = oneWay + (stated.size() - oneWay) / 2;
+    if (stated.isEmpty()) {
+      warn(0, "has no links, and not every node has a position to derive them from");
+    } else if (2 * oneWay > pairs) {
+      warn(
+          0,
+          "%d of %d pairs are given in one direction only; the mesh uses only links that work both ways"
+              .formatted(oneWay, pairs));
+    }
+    if (!stated.isEmpty() && stated.values().stream().allMatch(quality -> quality.pdr <= 0.02)) {
+      warn(
+          0,
+          "no link delivers more than 2% of its frames; were the qualities divided by 100 twice?");
+    }
+  }
+}

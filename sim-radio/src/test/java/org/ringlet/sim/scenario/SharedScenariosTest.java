@@ -1,0 +1,26 @@
+package org.ringlet.sim.scenario;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.ringlet.sim.SharedFiles;
+
+class SharedScenariosTest {
+  @Test
+  void everyScenarioLoadsAndReadsBackAsWritten() throws IOException {
+    try (Stream<Path> folder = Files.list(SharedFiles.get("scenarios"))) {
+      List<Path> files = folder.filter(file -> file.toString().endsWith(".toml")).toList();
+      assertFalse(files.isEmpty());
+      for (Path file : files) {
+        Scenario scenario = Scenarios.load(file);
+        assertEquals(scenario, Scenarios.parse(ScenarioWriter.toToml(scenario)), file.toString());
+      }
+    }
+  }
+}
