@@ -1,0 +1,213 @@
+package org.ringlet.hal.hat;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.Clock;
+import org.ringlet.hal.Radio;
+import org.ringlet.hal.bus.Board;
+import org.ringlet.hal.driver.Patience;
+import org.ringlet.hal.driver.RadioFault;
+import org.ringlet.hal.driver.SupervisedRadio;
+import org.ringlet.hal.lora.LoraSettings;
+import org.ringlet.hal.lora.Modulation;
+import org.tinylog.Logger;
+
+/**
+ * A LoRa HAT with either chip. Interrupts make it quick, but it does not rest on them: the chip's
+ * flags are polled too, and a reset answers every other fault.
+ */
+public final class HatRadio extends SupervisedRadio {
+  private static final long POLL_US = 20_000;
+  private static final long LATE_EDGE_US = 5_000;
+
+  /** Covers a missed interrupt at either end, and a slow board's work on a frame. */
+  private static final long TURNAROUND_US = 80_000;
+
+  private static final int SENSE_SYMBOLS = 3;
+
+  private final Board board;
+  private final Hat hat;
+  private final LoraSettings settings;
+  private final Patience patience;
+  private final Clock clock = Clock.monotonic();
+  private final Edges edges = new Edges();
+
+  private @Nullable Wiring wiring;
+  private @Nullable Chip chip;
+  private volatile long edgesSeen;
+  private long edgesAtLastEvent;
+  private long receivingUntilUs;
+  private long heardAtUs;
+  private long checkedAtUs;
+
+  /**
+   * Touches no hardware until it is started.
+   *
+   * @throws IllegalArgumentException if the HAT cannot send with that power
+   */
+  public HatRadio(Board board, Hat hat, LoraSettings settings, Patience patience) {
+    super(
+        hat.name(),
+        settings.profile(TURNAROUND_US + SENSE_SYMBOLS * settings.modulation().symbolUs()),
+        "busy_timeouts",
+        "missed_interrupts",
+        "tx_timeouts",
+        "cad_timeouts",
+        "deaf_resets",
+        "silence_resets",
+        "crc_errors");
+    hat.chipDbm(settings.powerDbm());
+    this.board = board;
+    this.hat = hat;
+    this.settings = settings;
+    this.patience = patience;
+  }
+
+  /** The HAT on this Raspberry Pi. */
+  public static Radio of(Hat hat, LoraSettings settings) {
+    return new HatRadio(Board.raspberryPi(), hat, settings, Patience.DEFAULT);
+  }
+
+  @Override
+  protected void open() throws IOException {
+    if (wiring == null) {
+      wiring = new Wiring(board, hat, patience.answerUs(), edges::rise);
+    }
+    wiring.reset();
+    chip =
+        switch (hat.family()) {
+          case SX1262 -> new Sx1262(wiring, hat, settings);
+          case SX1276 -> new Sx1276(wiring, hat, settings);
+        };
+    chip.configure();
+    listen(chip);
+    heardAtUs = clock.nowUs();
+  }
+
+  @Override
+  protected void watch() throws IOException {
+    edges.awaitAfter(edgesSeen, POLL_US);
+    synchronized (device) {
+      if (chip == null) {
+        return;
+      }
+      receive(chip);
+      long nowUs = clock.nowUs();
+      if (nowUs - checkedAtUs >= patience.checkEveryUs()) {
+        checkedAtUs = nowUs;
+        if (!chip.isListening()) {
+          throw new RadioFault("deaf_resets", "the chip has stopped listening");
+        }
+        if (nowUs - heardAtUs > patience.silenceUs()) {
+          throw new RadioFault("silence_resets", "nothing has been heard for a long time");
+        }
+      }
+    }
+  }
+
+  @Override
+  protected boolean send(byte[] frame, int station, boolean senseFirst) throws IOException {
+    Chip radio = Objects.requireNonNull(chip);
+    // Sending overwrites the buffer, so a frame that waits there is fetched first.
+    receive(radio);
+    // A chip that lost its settings would send on another frequency, or with another power.
+    if (!radio.isListening()) {
+      throw new RadioFault("deaf_resets", "the chip has stopped listening");
+    }
+    if (senseFirst && isChannelBusy(radio)) {
+      return false;
+    }
+    radio.send(frame);
+    await(radio, Chip.SENT, profile().airtimeUs(frame.length), "tx_timeouts");
+    listen(radio);
+    return true;
+  }
+
+  private boolean isChannelBusy(Chip radio) throws IOException {
+    // Activity detection would abort a reception, and may miss a frame that is past its preamble.
+    if (clock.nowUs() < receivingUntilUs) {
+      return true;
+    }
+    radio.sense();
+    long senseUs = SENSE_SYMBOLS * settings.modulation().symbolUs();
+    boolean busy = (await(radio, Chip.SENSED, senseUs, "cad_timeouts") & Chip.ACTIVITY) != 0;
+    if (busy) {
+      listen(radio);
+    }
+    return busy;
+  }
+
+  private void listen(Chip radio) throws IOException {
+    receivingUntilUs = 0;
+    radio.listen();
+  }
+
+  private void receive(Chip radio) throws IOException {
+    int events = takeEvents(radio);
+    long nowUs = clock.nowUs();
+    // Noise can pass for a preamble, so each sign of a frame holds the channel only for a while.
+    if ((events & (Chip.RECEIVED | Chip.CORRUPT)) != 0) {
+      receivingUntilUs = 0;
+    } else if ((events & (Chip.HEADER | Chip.PREAMBLE)) != 0) {
+      int bytes = (events & Chip.HEADER) != 0 ? Modulation.MAX_FRAME_BYTES : 0;
+      receivingUntilUs = Math.max(receivingUntilUs, nowUs + profile().airtimeUs(bytes));
+    }
+    if ((events & Chip.CORRUPT) != 0) {
+      count("crc_errors");
+    } else if ((events & Chip.RECEIVED) != 0) {
+      heardAtUs = nowUs;
+      deliver(radio.frame(), radio.reception());
+    }
+  }
+
+  private int await(Chip radio, int event, long expectedUs, String counter) throws IOException {
+    long deadlineUs = clock.nowUs() + expectedUs + patience.answerUs();
+    while (!isClosed()) {
+      edges.awaitAfter(edgesSeen, POLL_US);
+      boolean late = clock.nowUs() > deadlineUs;
+      int events = takeEvents(radio);
+      if ((events & event) != 0) {
+        return events;
+      }
+      if (late) {
+        throw new RadioFault(counter, "the chip does not finish sending or sensing");
+      }
+    }
+    throw new InterruptedIOException(hat.name() + " is closed");
+  }
+
+  private int takeEvents(Chip radio) throws IOException {
+    edgesSeen = edges.count();
+    int events = radio.takeEvents();
+    if ((events & (Chip.RECEIVED | Chip.SENT | Chip.SENSED)) != 0) {
+      // A poll can overtake an edge that is still on its way here.
+      if (!edges.awaitAfter(edgesAtLastEvent, LATE_EDGE_US)) {
+        count("missed_interrupts");
+      }
+      edgesAtLastEvent = edges.count();
+    }
+    return events;
+  }
+
+  @Override
+  protected void stop() {
+    chip = null;
+    try {
+      if (wiring != null) {
+        wiring.reset();
+      }
+    } catch (IOException e) {
+      Logger.debug("Cannot reset {}: {}", hat.name(), e.getMessage());
+    }
+  }
+
+  @Override
+  protected void release() {
+    if (wiring != null) {
+      wiring.release();
+      wiring = null;
+    }
+  }
+}

@@ -1,0 +1,241 @@
+package org.ringlet.hal.rnode;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.Clock;
+import org.ringlet.hal.Radio;
+import org.ringlet.hal.Reception;
+import org.ringlet.hal.bus.SerialLine;
+import org.ringlet.hal.driver.Patience;
+import org.ringlet.hal.driver.RadioFault;
+import org.ringlet.hal.driver.SupervisedRadio;
+import org.ringlet.hal.lora.LoraSettings;
+import org.ringlet.hal.lora.Modulation;
+import org.tinylog.Logger;
+
+/**
+ * An RNode in raw mode, where the firmware adds no byte and splits no frame.
+ *
+ * <p>The firmware always senses the channel itself, and never tells when a frame has left. So
+ * {@link #transmit} waits for the least time that sending takes, and reports a busy channel when
+ * the firmware's queue is full.
+ */
+public final class RnodeRadio extends SupervisedRadio {
+  private static final int BAUD = 115_200;
+  private static final long SERIAL_US_PER_BYTE = 10_000_000 / BAUD + 1;
+  private static final long WATCH_US = 50_000;
+  private static final int DETECT_REQUEST = 0x73;
+  private static final int DETECT_ANSWER = 0x46;
+  private static final int QUERY = 0xff;
+
+  /** Opening the port reboots many boards, which then need a few seconds. */
+  private static final int DETECT_TRIES = 6;
+
+  /** The firmware waits two slots for silence, then up to fifteen more at a light load. */
+  private static final int MIN_ACCESS_SLOTS = 2;
+
+  private static final int MAX_ACCESS_SLOTS = 17;
+
+  private final String name;
+  private final SerialLine.Opener port;
+  private final LoraSettings settings;
+  private final Patience patience;
+  private final Clock clock = Clock.monotonic();
+
+  private @Nullable Modem modem;
+  private volatile long heardAtUs;
+  private long checkedAtUs;
+
+  /**
+   * Touches no hardware until it is started.
+   *
+   * @throws IllegalArgumentException if the power is negative, or the firmware's long preamble
+   *     breaks the region's dwell time
+   */
+  public RnodeRadio(String name, SerialLine.Opener port, LoraSettings settings, Patience patience) {
+    super(
+        name,
+        onAir(settings).profile(turnaroundUs(settings.modulation())),
+        "port_losses",
+        "answer_timeouts",
+        "modem_errors",
+        "deaf_resets",
+        "silence_resets",
+        "garbled_frames");
+    if (settings.powerDbm() < 0) {
+      throw new IllegalArgumentException(
+          "an RNode sends with 0 dBm or more, not " + settings.powerDbm());
+    }
+    this.name = name;
+    this.port = port;
+    this.settings = onAir(settings);
+    this.patience = patience;
+  }
+
+  public static Radio of(Path port, LoraSettings settings) {
+    return new RnodeRadio(port.toString(), SerialLine.at(port, BAUD), settings, Patience.DEFAULT);
+  }
+
+  /**
+   * The firmware picks its own preamble: 24 ms, or 6 ms above 30 kbit/s, and at least 18 symbols. A
+   * longer one in the settings is taken as the owner's word that their firmware differs.
+   */
+  private static LoraSettings onAir(LoraSettings settings) {
+    Modulation asked = settings.modulation();
+    double targetUs = asked.rateBps() > 30_000 ? 6_000 : 24_000;
+    int preamble = Math.max(18, (int) Math.ceil(targetUs / asked.symbolUs()));
+    Modulation used =
+        new Modulation(
+            asked.spreadingFactor(),
+            asked.bandwidthHz(),
+            asked.codingRate(),
+            Math.max(preamble, asked.preambleSymbols()));
+    return new LoraSettings(
+        settings.region(),
+        settings.frequencyHz(),
+        used,
+        settings.powerDbm(),
+        settings.antennaGainDbi());
+  }
+
+  private static long slotUs(Modulation modulation) {
+    return Math.max(24_000, Math.min(100_000, 12 * modulation.symbolUs()));
+  }
+
+  /** A frame and its answer each cross two serial lines and wait for the channel once. */
+  private static long turnaroundUs(Modulation modulation) {
+    return 4 * SERIAL_US_PER_BYTE * Modulation.MAX_FRAME_BYTES
+        + (2 * MAX_ACCESS_SLOTS - MIN_ACCESS_SLOTS) * slotUs(modulation);
+  }
+
+  @Override
+  protected void open() throws IOException {
+    Modulation modulation = settings.modulation();
+    Modem opened = new Modem(port.open(), modulation.rateBps(), this::onFrame, this::count);
+    modem = opened;
+    opened.startReading();
+    detect(opened);
+    set(opened, Modem.RADIO_STATE, "radio state", 0, 1);
+    set(opened, Modem.FREQUENCY, "frequency in Hz", settings.frequencyHz(), 4);
+    set(opened, Modem.BANDWIDTH, "bandwidth in Hz", modulation.bandwidthHz(), 4);
+    set(opened, Modem.POWER, "power in dBm", settings.powerDbm(), 1);
+    set(opened, Modem.SPREADING_FACTOR, "spreading factor", modulation.spreadingFactor(), 1);
+    set(opened, Modem.CODING_RATE, "coding rate", modulation.codingRate(), 1);
+    set(opened, Modem.RAW_MODE, "raw mode", 1, 1);
+    set(opened, Modem.RADIO_STATE, "radio state", 1, 1);
+    // Asked for its place in the stream: by its answer, any report of the preamble has come.
+    ask(opened, Modem.READY, 0, 1);
+    if (opened.preambleSymbols() > modulation.preambleSymbols()) {
+      throw new IOException(
+          ("the RNode on %s sends a preamble of %d symbols, but airtime is counted with %d:"
+                  + " update its firmware, or set the preamble to %2$d")
+              .formatted(name, opened.preambleSymbols(), modulation.preambleSymbols()));
+    }
+    heardAtUs = clock.nowUs();
+  }
+
+  private void detect(Modem opened) throws IOException {
+    for (int i = 0; i < DETECT_TRIES && !isClosed(); i++) {
+      byte[] answer = opened.ask(Modem.DETECT, new byte[] {DETECT_REQUEST}, patience.answerUs());
+      if (answer != null && answer[0] == DETECT_ANSWER) {
+        return;
+      }
+    }
+    throw new IOException(
+        "no RNode answers on " + name + ": check the port, and that the board has RNode firmware");
+  }
+
+  @Override
+  protected void watch() throws IOException {
+    pause(WATCH_US);
+    synchronized (device) {
+      if (modem == null) {
+        return;
+      }
+      modem.requireSound();
+      long nowUs = clock.nowUs();
+      if (nowUs - checkedAtUs >= patience.checkEveryUs()) {
+        checkedAtUs = nowUs;
+        requireListening(modem);
+        if (nowUs - heardAtUs > patience.silenceUs()) {
+          throw new RadioFault("silence_resets", "nothing has been heard for a long time");
+        }
+      }
+    }
+  }
+
+  /** A modem that rebooted has its radio off, or on with stored settings and out of raw mode. */
+  private void requireListening(Modem opened) throws IOException {
+    if (ask(opened, Modem.RAW_MODE, QUERY, 1) != 1
+        || ask(opened, Modem.RADIO_STATE, QUERY, 1) != 1) {
+      throw new RadioFault("deaf_resets", "the RNode has lost its settings");
+    }
+  }
+
+  @Override
+  protected boolean send(byte[] frame, int station, boolean senseFirst) throws IOException {
+    Modem opened = Objects.requireNonNull(modem);
+    requireListening(opened);
+    if (ask(opened, Modem.READY, 0, 1) == 0) {
+      return false;
+    }
+    opened.tell(Modem.DATA, frame);
+    pause(
+        frame.length * SERIAL_US_PER_BYTE
+            + MIN_ACCESS_SLOTS * slotUs(settings.modulation())
+            + profile().airtimeUs(frame.length));
+    opened.requireSound();
+    return true;
+  }
+
+  @Override
+  protected void stop() {
+    if (modem != null) {
+      try {
+        // Or the modem would still send whatever it has queued.
+        modem.tell(Modem.RADIO_STATE, new byte[] {0});
+      } catch (IOException e) {
+        Logger.debug("Cannot turn {} off: {}", name, e.getMessage());
+      }
+      modem.close();
+      modem = null;
+    }
+  }
+
+  private void onFrame(byte[] frame, Reception reception) {
+    heardAtUs = clock.nowUs();
+    deliver(frame, reception);
+  }
+
+  /** The firmware clamps what its board cannot do, and echoes what it applied. */
+  private void set(Modem opened, int command, String what, long value, int bytes)
+      throws IOException {
+    long applied = ask(opened, command, value, bytes);
+    // A chip tunes in steps of up to 61 Hz, and the echo is read back from it.
+    if (Math.abs(applied - value) > (command == Modem.FREQUENCY ? 100 : 0)) {
+      throw new IOException(
+          "the RNode on %s set its %s to %d, not %d: choose what its board supports"
+              .formatted(name, what, applied, value));
+    }
+  }
+
+  private long ask(Modem opened, int command, long value, int bytes) throws IOException {
+    byte[] data = Arrays.copyOfRange(ByteBuffer.allocate(8).putLong(value).array(), 8 - bytes, 8);
+    // The firmware does not answer while it sends.
+    byte[] answer =
+        opened.ask(
+            command, data, patience.answerUs() + profile().airtimeUs(profile().maxFrameBytes()));
+    if (answer == null) {
+      throw new RadioFault("answer_timeouts", "the RNode on " + name + " does not answer");
+    }
+    long result = 0;
+    for (byte b : answer) {
+      result = result << 8 | (b & 0xff);
+    }
+    return result;
+  }
+}
