@@ -11,7 +11,6 @@ import org.ringlet.sim.topology.Topology;
 
 /** Reads the traffic, faults and moves of a scenario, and holds them against its network. */
 final class EventReader {
-  private static final int DEFAULT_BYTES = 20;
   private static final int MAX_PAIRS = 100_000;
   private static final long MIN_INTERVAL_US = Durations.MILLISECOND_US;
 
@@ -45,7 +44,10 @@ final class EventReader {
     long stopUs = stopUs(section, startUs);
     long everyUs = intervalUs(section.get("every"));
     int bytes =
-        section.find("bytes").map(v -> v.integer(0, Traffic.MAX_BYTES)).orElse(DEFAULT_BYTES);
+        section
+            .find("bytes")
+            .map(v -> v.integer(0, Traffic.MAX_BYTES))
+            .orElse(Traffic.DEFAULT_BYTES);
     if ((kind == Kind.UNICAST || kind == Kind.GROUP) && online < 2) {
       throw section.get("kind").error("needs at least two nodes");
     }

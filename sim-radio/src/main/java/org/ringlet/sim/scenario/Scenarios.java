@@ -8,8 +8,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
+import org.ringlet.node.text.LoraSection;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
 import org.ringlet.node.text.TomlSection;
@@ -52,6 +54,12 @@ public final class Scenarios {
   }
 
   private Scenarios() {}
+
+  /** The channel that a bare topology gets. */
+  public static LoraSettings defaultLora() {
+    return LoraSection.read(
+        TomlSection.parse(TextFile.of("the defaults", DEFAULT_LORA)).get("lora").section());
+  }
 
   public static Scenario load(Path file) {
     return load(file, Overrides.NONE);

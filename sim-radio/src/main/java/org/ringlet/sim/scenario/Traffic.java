@@ -17,6 +17,7 @@ public record Traffic(
     int members,
     int senders) {
   public static final int MAX_BYTES = 1024;
+  public static final int DEFAULT_BYTES = 20;
 
   /** Who sends to whom. */
   public enum Kind {

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jgrapht.Graph;
 import org.jgrapht.Graphs;
@@ -25,13 +26,22 @@ public final class UsableLinks {
   private final int[][] neighbours;
 
   public UsableLinks(Topology topology) {
+    this(topology, MIN_PDR, site -> !site.offline());
+  }
+
+  /** For comparison: every node and every pair that the topology lists, however poor. */
+  public static UsableLinks asListed(Topology topology) {
+    return new UsableLinks(topology, 0, site -> true);
+  }
+
+  private UsableLinks(Topology topology, double minPdr, Predicate<Site> counts) {
     IntStream.range(0, topology.size())
-        .filter(i -> !topology.nodes().get(i).offline())
+        .filter(i -> counts.test(topology.nodes().get(i)))
         .forEach(graph::addVertex);
     for (Link link : topology.links()) {
       double back = topology.pdr(link.to(), link.from());
       if (link.from() < link.to()
-          && Math.min(link.pdr(), back) >= MIN_PDR
+          && Math.min(link.pdr(), back) >= minPdr
           && graph.containsVertex(link.from())
           && graph.containsVertex(link.to())) {
         Graphs.addEdge(graph, link.from(), link.to(), 1 / (link.pdr() * back));
@@ -71,23 +81,48 @@ public final class UsableLinks {
         .toList();
   }
 
-  /** A search over arrays, since it runs once for each of up to 20,000 nodes. */
-  private GatewaySite survey(int origin) {
-    int[] hops = new int[neighbours.length];
+  /** How many nodes have a way to one of the gateways, these included, once some are dead. */
+  public int served(List<Integer> gateways, int... dead) {
+    return search(gateways, dead).found;
+  }
+
+  private GatewaySite survey(int node) {
+    Search search = search(List.of(node));
+    int others = search.found - 1;
+    return new GatewaySite(
+        node, others, (double) search.totalHops / Math.max(1, others), search.maxHops);
+  }
+
+  private record Search(int found, long totalHops, int maxHops) {}
+
+  /** Breadth first over arrays, since it runs once for each of up to 20,000 nodes. */
+  private Search search(List<Integer> origins, int... dead) {
+    boolean[] seen = new boolean[neighbours.length];
     int[] queue = new int[neighbours.length];
-    queue[0] = origin;
-    int found = 1;
+    int found = 0;
+    for (int node : dead) {
+      seen[node] = true;
+    }
+    for (int origin : origins) {
+      if (!seen[origin]) {
+        seen[origin] = true;
+        queue[found++] = origin;
+      }
+    }
     long totalHops = 0;
-    for (int next = 0; next < found; next++) {
-      for (int neighbour : neighbours[queue[next]]) {
-        if (hops[neighbour] == 0 && neighbour != origin) {
-          hops[neighbour] = hops[queue[next]] + 1;
-          totalHops += hops[neighbour];
-          queue[found++] = neighbour;
+    int hops = -1;
+    for (int next = 0; next < found; ) {
+      hops++;
+      for (int levelEnd = found; next < levelEnd; next++) {
+        totalHops += hops;
+        for (int neighbour : neighbours[queue[next]]) {
+          if (!seen[neighbour]) {
+            seen[neighbour] = true;
+            queue[found++] = neighbour;
+          }
         }
       }
     }
-    return new GatewaySite(
-        origin, found - 1, (double) totalHops / Math.max(1, found - 1), hops[queue[found - 1]]);
+    return new Search(found, totalHops, hops);
   }
 }

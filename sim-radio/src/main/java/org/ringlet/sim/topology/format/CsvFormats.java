@@ -97,7 +97,7 @@ final class CsvFormats {
     }
     boolean percent = column != Column.ETX && isInPercent(table, column, listing);
     return row -> {
-      if (column == Column.ETX && table.text(row, column).matches("(?i)inf(inite|inity)?")) {
+      if (column == Column.ETX && Element.isInfinite(table.text(row, column))) {
         return 0;
       }
       Double value = table.smallNumber(row, column);
@@ -119,8 +119,12 @@ final class CsvFormats {
     if (table.heading(column).contains("%")) {
       return true;
     }
+    // A 90 among fractions is a slip, and is refused on its line.
+    if (table.rows().stream()
+        .anyMatch(row -> table.text(row, column).matches("0[.,]\\d*[1-9]\\d*"))) {
+      return false;
+    }
     List<Double> bare = bareNumbers(table, column);
-    // One 90 among fractions is a slip, and is refused on its line.
     boolean percent =
         !bare.isEmpty()
             && bare.get(0) >= 1

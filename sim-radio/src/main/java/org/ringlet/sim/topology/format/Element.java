@@ -78,7 +78,19 @@ record Element(int line, String key, @Nullable String text, List<Element> childr
   Optional<Double> pdr(Listing listing) {
     return find("pdr")
         .map(pdr -> listing.checked(pdr.line, pdr.number(listing)))
-        .or(() -> find("etx").map(etx -> listing.pdrOfEtx(etx.line, etx.number(listing))));
+        .or(
+            () ->
+                find("etx")
+                    .map(
+                        etx ->
+                            isInfinite(String.valueOf(etx.text))
+                                ? 0
+                                : listing.pdrOfEtx(etx.line, etx.number(listing))));
+  }
+
+  /** How routing daemons write the ETX of a dead link. */
+  static boolean isInfinite(String etx) {
+    return etx.matches("(?i)inf(inite|inity)?");
   }
 
   long rateBps(Listing listing) {

@@ -83,7 +83,7 @@ final class JsonFormats {
     Optional<Element> collection = root.find("collection");
     if (collection.isPresent() && !collection.get().children().isEmpty()) {
       if (collection.get().children().size() > 1) {
-        listing.warn(collection.get().line(), "only the first graph of the collection is read");
+        listing.warn(collection.get().line(), Listing.FIRST_GRAPH_ONLY);
       }
       readDocument(collection.get().children().get(0), listing);
     } else if (root.find("features").isPresent()) {
@@ -110,6 +110,8 @@ final class JsonFormats {
           "the metric {} is not ETX, so links without a pdr are taken as perfect",
           metric);
     }
+    Edges edges = new Edges(listing);
+    boolean directed = graph.says("directed", true);
     for (Element link : items(graph, listing, "links", "edges")) {
       Listing.Ends ends = link.ends(listing);
       Optional<Double> pdr = link.pdr(listing);
@@ -117,18 +119,9 @@ final class JsonFormats {
       if (netJson) {
         listing.link(
             link.line(), ends, pdr.orElseGet(() -> etx ? pdrOfCost(link, listing) : 1), rateBps);
-      } else if (graph.says("directed", true)) {
-        listing.directed(link.line(), ends, pdr.orElse(1.0), rateBps);
-      } else if (pdr.isPresent()) {
-        listing.link(link.line(), ends, pdr.get(), rateBps);
+      } else if (link.find("source_tq", "target_tq").isEmpty()) {
+        edges.add(link, directed);
       } else {
-        link.find("cost", "weight")
-            .ifPresent(
-                unused ->
-                    listing.warn(
-                        unused.line(),
-                        "a link's {} is not used; give it a pdr or an etx",
-                        unused.key()));
         listing.pair(
             link.line(),
             ends,
@@ -137,6 +130,7 @@ final class JsonFormats {
             rateBps);
       }
     }
+    edges.finish();
   }
 
   private static double pdrOfCost(Element link, Listing listing) {

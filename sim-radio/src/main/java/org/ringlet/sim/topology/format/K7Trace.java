@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.sim.topology.Link;
 import org.ringlet.sim.topology.format.Listing.Ends;
@@ -39,17 +40,20 @@ final class K7Trace {
     }
     ToDoubleFunction<Row> pdr = CsvFormats.quality(table, listing);
     Map<Ends, List<Sample>> samples = new LinkedHashMap<>();
+    Map<String, Instant> times = new HashMap<>();
     Instant start = Instant.MAX;
     for (Row row : table.rows()) {
-      if (List.of(Column.SOURCE, Column.TARGET, Column.PDR).stream()
-              .anyMatch(column -> table.text(row, column).isEmpty())
+      if (table.text(row, Column.SOURCE).isEmpty()
+          || table.text(row, Column.TARGET).isEmpty()
           || Table.isBlank(table.text(row, Column.PDR))) {
         listing.warn(row.line(), "a row without its src, dst or pdr is left out");
         continue;
       }
       Ends ends =
           listing.ends(row.line(), table.text(row, Column.SOURCE), table.text(row, Column.TARGET));
-      Instant time = time(row.line(), table.text(row, Column.TIME), listing);
+      Instant time =
+          times.computeIfAbsent(
+              table.text(row, Column.TIME), text -> time(row.line(), text, listing));
       start = time.isBefore(start) ? time : start;
       String channel = table.text(row, Column.CHANNEL);
       samples
@@ -85,7 +89,15 @@ final class K7Trace {
       boolean lastAtThisTime =
           i + 1 == samples.size() || !samples.get(i + 1).time.equals(sample.time);
       if (lastAtThisTime && pdr != reported) {
-        listing.change(Duration.between(start, sample.time).toMillis() * 1000, ends, pdr);
+        long atUs = Duration.between(start, sample.time).toMillis() * Durations.MILLISECOND_US;
+        if (atUs > Durations.MAX_US) {
+          throw listing.error(
+              sample.line,
+              "is more than "
+                  + Durations.format(Durations.MAX_US)
+                  + " after the trace's first row");
+        }
+        listing.change(atUs, ends, pdr);
         reported = pdr;
       }
     }

@@ -23,6 +23,9 @@ import org.ringlet.sim.topology.Topology;
 
 /** What a file lists. Every format reports here, so that all treat the same oddity alike. */
 final class Listing {
+  static final String TOO_MANY_NODES = "has more nodes than the limit of " + Topology.MAX_NODES;
+  static final String TOO_MANY_LINKS = "has more links than the limit of " + Topology.MAX_PAIRS;
+  static final String FIRST_GRAPH_ONLY = "only the file's first graph is read";
 
   private static final Pattern WHOLE_AS_DECIMAL = Pattern.compile("\\d+\\.0");
 
@@ -93,7 +96,7 @@ final class Listing {
     }
     firstLines.putIfAbsent(name, line);
     if (firstLines.size() > Topology.MAX_NODES) {
-      throw error(line, "has more nodes than the limit of " + Topology.MAX_NODES);
+      throw error(line, TOO_MANY_NODES);
     }
     return name;
   }
@@ -110,11 +113,6 @@ final class Listing {
     } else {
       warn(line, "node {} is listed again; the first counts", site.name());
     }
-  }
-
-  /** For formats in which mentioning a node declares it. */
-  void mention(String name) {
-    listed.putIfAbsent(name, Site.named(name));
   }
 
   /** Gives the way back too, unless that has an entry of its own. */
@@ -145,7 +143,7 @@ final class Listing {
     }
     stated.merge(ends, quality, Listing::better);
     if (stated.size() > 2 * Topology.MAX_PAIRS) {
-      throw error(line, "has more links than the limit of " + Topology.MAX_PAIRS);
+      throw error(line, TOO_MANY_LINKS);
     }
   }
 
@@ -213,6 +211,9 @@ final class Listing {
     Topology.Builder builder = Topology.builder();
     addNodes(builder);
     implied.forEach(stated::putIfAbsent);
+    if (stated.size() > 2 * Topology.MAX_PAIRS) {
+      throw error(0, TOO_MANY_LINKS);
+    }
     stated.forEach(
         (ends, quality) -> {
           builder.directed(ends.from, ends.to, quality.pdr, quality.rateBps);

@@ -23,6 +23,13 @@ public final class Topologies {
 
   private static final Pattern JSON = Pattern.compile("\\s*+(\\{|\\[\\s*+[{\\[\\]])");
 
+  private static final Pattern XML = Pattern.compile("\\s*+<[?!\\w]");
+  private static final Pattern DOT =
+      Pattern.compile("(?im)(^|\\*/)\\h*+(strict\\s++)?(di)?graph\\b[^{\\[\\n]*+\\s*+\\{");
+  private static final Pattern GML =
+      Pattern.compile("(?i)\\bgraph\\s*+\\[\\s*+([\\]#]|[a-z]\\w*+[\\s\\[])");
+  private static final int SNIFFED_CHARS = 1 << 14;
+
   private Topologies() {}
 
   /** A generator such as {@code grid:4x4}, or a file relative to the folder. */
@@ -68,9 +75,15 @@ public final class Topologies {
 
   public static Topology parse(TextFile file) {
     Listing listing = new Listing(file);
-    String text = file.text();
+    String text = file.text().substring(0, Math.min(file.text().length(), SNIFFED_CHARS));
     if (JSON.matcher(text).lookingAt()) {
       JsonFormats.read(file, listing);
+    } else if (XML.matcher(text).lookingAt()) {
+      GraphMl.read(file, listing);
+    } else if (DOT.matcher(text).find()) {
+      Dot.read(file, listing);
+    } else if (GML.matcher(text).find()) {
+      Gml.read(file, listing);
     } else {
       CsvFormats.read(file, listing);
     }

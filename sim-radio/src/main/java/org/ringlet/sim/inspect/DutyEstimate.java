@@ -1,0 +1,128 @@
+package org.ringlet.sim.inspect;
+
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jgrapht.Graph;
+import org.jgrapht.Graphs;
+import org.jgrapht.alg.shortestpath.DijkstraShortestPath;
+import org.jgrapht.alg.shortestpath.TreeSingleSourcePathsImpl;
+import org.jgrapht.graph.DefaultWeightedEdge;
+import org.jgrapht.graph.SimpleWeightedGraph;
+import org.ringlet.hal.lora.LoraSettings;
+import org.ringlet.sim.scenario.Scenario;
+import org.ringlet.sim.topology.UsableLinks;
+
+/**
+ * The share of time that the busiest node spends sending, if every node's readings take the path of
+ * least ETX and each gets its own receipt. Retries after loss count; collisions and beacons do not.
+ *
+ * @param shortestEverySeconds the interval at which that node would reach the limit
+ */
+public record DutyEstimate(
+    String region,
+    double frequencyMhz,
+    int spreadingFactor,
+    double bandwidthKhz,
+    double everySeconds,
+    int bytes,
+    String busiestNode,
+    double duty,
+    double limit,
+    double shortestEverySeconds) {
+
+  /** Besides the payload, and one byte for each hop of the path. */
+  static final int READING_OVERHEAD_BYTES = 34;
+
+  static final int LINK_ACK_BYTES = 18;
+
+  /** Besides one byte for each hop of the path. */
+  static final int RECEIPT_BYTES = 36;
+
+  private static final int ALL_GATEWAYS = -1;
+
+  static DutyEstimate of(
+      Scenario scenario,
+      UsableLinks usable,
+      List<Integer> gateways,
+      LoraSettings lora,
+      long everyUs,
+      int bytes) {
+    int[] parents = parents(usable, gateways, scenario.topology().size());
+    int maxFrameBytes = lora.profile(0).maxFrameBytes();
+    double[] sendingUs = new double[parents.length];
+    double[] up = new double[parents.length];
+    double[] down = new double[parents.length];
+    for (int node = 0; node < parents.length; node++) {
+      // A loss of 1 would make every figure infinite, which JSON cannot hold.
+      double kept = Math.max(0.001, 1 - scenario.loss());
+      up[node] = parents[node] < 0 ? 0 : kept * scenario.topology().pdr(node, parents[node]);
+      down[node] = parents[node] < 0 ? 0 : kept * scenario.topology().pdr(parents[node], node);
+    }
+    for (int source = 0; source < parents.length; source++) {
+      int hops = 0;
+      for (int node = source; parents[node] >= 0; node = parents[node]) {
+        hops++;
+      }
+      Cost reading = Cost.of(READING_OVERHEAD_BYTES + bytes + hops, maxFrameBytes, lora);
+      Cost receipt = Cost.of(RECEIPT_BYTES + hops, maxFrameBytes, lora);
+      for (int node = source; parents[node] >= 0; node = parents[node]) {
+        // A frame is sent until it and its acknowledgement both arrive; each arrival is answered.
+        double etx = 1 / (up[node] * down[node]);
+        sendingUs[node] += etx * (reading.framesUs + down[node] * receipt.acksUs);
+        sendingUs[parents[node]] += etx * (receipt.framesUs + up[node] * reading.acksUs);
+      }
+    }
+    int busiest =
+        IntStream.range(0, parents.length)
+            .boxed()
+            .max(Comparator.comparingDouble(node -> sendingUs[node]))
+            .orElseThrow();
+    double limit = lora.subBand().dutyCycle();
+    return new DutyEstimate(
+        lora.region().name(),
+        lora.frequencyHz() / 1e6,
+        lora.modulation().spreadingFactor(),
+        lora.modulation().bandwidthHz() / 1e3,
+        everyUs / 1e6,
+        bytes,
+        scenario.topology().name(busiest),
+        sendingUs[busiest] / everyUs,
+        limit,
+        Math.ceil(sendingUs[busiest] / 1e6 / limit));
+  }
+
+  /** One hop of one message, without loss. */
+  private record Cost(long framesUs, long acksUs) {
+    /** Each further fragment is taken to repeat a header as long as an acknowledgement. */
+    static Cost of(int bytes, int maxFrameBytes, LoraSettings lora) {
+      int room = maxFrameBytes - LINK_ACK_BYTES;
+      int fullFrames = (bytes - LINK_ACK_BYTES - 1) / room;
+      return new Cost(
+          fullFrames * lora.modulation().airtimeUs(maxFrameBytes)
+              + lora.modulation().airtimeUs(bytes - fullFrames * room),
+          (fullFrames + 1) * lora.modulation().airtimeUs(LINK_ACK_BYTES));
+    }
+  }
+
+  /** Negative for gateways, and for nodes that reach none. */
+  private static int[] parents(UsableLinks usable, List<Integer> gateways, int size) {
+    Graph<Integer, DefaultWeightedEdge> graph =
+        new SimpleWeightedGraph<>(DefaultWeightedEdge.class);
+    Graphs.addGraph(graph, usable.graph());
+    graph.addVertex(ALL_GATEWAYS);
+    gateways.forEach(gateway -> Graphs.addEdge(graph, ALL_GATEWAYS, gateway, 0));
+    var tree =
+        (TreeSingleSourcePathsImpl<Integer, DefaultWeightedEdge>)
+            new DijkstraShortestPath<>(graph).getPaths(ALL_GATEWAYS);
+    return IntStream.range(0, size)
+        .map(
+            node -> {
+              var step = tree.getDistanceAndPredecessorMap().get(node);
+              return step == null || step.getSecond() == null
+                  ? ALL_GATEWAYS
+                  : Graphs.getOppositeVertex(graph, step.getSecond(), node);
+            })
+        .toArray();
+  }
+}
