@@ -18,7 +18,8 @@ import org.ringlet.sim.topology.format.Topologies;
 
 /**
  * Any bytes give a sound result or a refusal in one line. The targets for topologies differ in
- * their saved inputs, which an ordinary build replays; JAZZER_FUZZ=1 searches on from them.
+ * their saved inputs, which an ordinary build replays; JAZZER_FUZZ=1 with -Djazzer.hooks=true
+ * searches on from them.
  */
 class ParserFuzzTest {
   @FuzzTest(maxDuration = "2m")

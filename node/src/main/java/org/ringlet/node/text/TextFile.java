@@ -89,7 +89,12 @@ public record TextFile(String name, String text, boolean legacyEncoding) {
     boolean damaged = charset.newDecoder().decode(ByteBuffer.wrap(bytes), chars, true).isError();
     TextFile file = of(name, chars.flip().toString());
     if (damaged) {
-      if (!charset.equals(UTF_8) || startsWith(bytes, 0xef, 0xbb, 0xbf)) {
+      // Valid accents beside a stray byte mean damaged UTF-8, which Windows-1252 would garble.
+      String lenient = new String(bytes, UTF_8);
+      long strays = lenient.chars().filter(c -> c == 0xfffd).count();
+      if (!charset.equals(UTF_8)
+          || lenient.chars().filter(c -> c > 0x7f).count() >= 2 * strays
+          || startsWith(bytes, 0xef, 0xbb, 0xbf)) {
         throw file.error(file.lineAt(file.text.length()), "is not valid " + charset + " text");
       }
       file = new TextFile(name, new String(bytes, WINDOWS_1252), true);

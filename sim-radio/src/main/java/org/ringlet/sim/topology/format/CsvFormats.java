@@ -173,7 +173,7 @@ final class CsvFormats {
     List<Double> third = bareNumbers(table, Column.PDR);
     String meaning = rows.stream().allMatch(row -> row.cells().size() == 2) ? "" : ", pdr";
     if (!third.isEmpty() && third.get(third.size() - 1) > 1) {
-      if (third.get(0) < 1 || third.get(third.size() / 2) > MAX_USUAL_ETX) {
+      if (third.get(0) < 1 || third.get((third.size() - 1) / 2) > MAX_USUAL_ETX) {
         throw listing.error(
             first.line(),
             "the third column could be a pdr, a percentage, an ETX or a position" + NEEDS_HEADER);

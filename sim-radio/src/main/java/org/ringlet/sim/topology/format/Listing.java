@@ -257,16 +257,21 @@ final class Listing {
       LatLon place = site.latLon();
       builder.node(place == null || origin == null ? site : site.at(place.relativeTo(origin)));
     }
-    Map<String, String> byLowerCase = new HashMap<>();
+    Map<String, String> byLook = new HashMap<>();
     firstLines.forEach(
         (name, line) -> {
           builder.index(name);
           if (!listed.isEmpty() && !listed.containsKey(name)) {
             warn(line, "node {} has a link but is not listed; it is added", name);
           }
-          String twin = byLowerCase.putIfAbsent(name.toLowerCase(Locale.ROOT), name);
+          String twin =
+              byLook.putIfAbsent(
+                  Normalizer.normalize(name, Normalizer.Form.NFKC)
+                      .toLowerCase(Locale.ROOT)
+                      .replaceFirst("[.,;]$", ""),
+                  name);
           if (twin != null) {
-            warn(line, "{} and {} differ only in letter case, and are two nodes", twin, name);
+            warn(line, "{} and {} look alike, but are two nodes", twin, name);
           }
         });
   }

@@ -39,6 +39,11 @@ final class PositionTable {
           listing.name(
               row.line(),
               naming.isEmpty() ? Integer.toString(sites.size()) : table.text(row, naming.get(0)));
+      if (name.matches("(?i)(grand )?total|sum|average")
+          && row.equals(table.rows().get(table.rows().size() - 1))) {
+        throw listing.error(
+            row.line(), Spelling.quote(name) + " looks like a row of totals; remove or rename it");
+      }
       String label = naming.size() > 1 ? table.text(row, naming.get(naming.size() - 1)) : "";
       LatLon place = null;
       Position position = null;

@@ -1,0 +1,78 @@
+package org.ringlet.sim.cli;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.ringlet.hal.lora.Modulation;
+import org.ringlet.node.cli.Main;
+
+class InspectCommandTest {
+  private final StringWriter out = new StringWriter();
+  private final StringWriter err = new StringWriter();
+
+  private int run(String... args) {
+    return Main.run(new PrintWriter(out), new PrintWriter(err), args);
+  }
+
+  @Test
+  void findsTheWeakSpots(@TempDir Path folder) throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("f"),
+            "from,to,pdr\na,b,1\nb,c,1\nc,d,1\nd,e,0.3\na,d,0.9\nd,a,0\nx,y,1\n");
+    assertEquals(0, run("sim", "inspect", file.toString(), "--json", "--gateway", "a"));
+    JsonNode json = new ObjectMapper().readTree(out.toString());
+    assertEquals(
+        List.of(7, 6, 2, 3, 3),
+        Stream.of("nodes", "links", "components", "usable_components", "usable_diameter")
+            .map(key -> json.get(key).asInt())
+            .toList());
+    assertEquals("e", json.at("/weak_links/0/to").asText());
+    assertEquals("a", json.at("/one_way_links/0/from").asText());
+    assertEquals("b", json.at("/gateway_sites/0/node").asText());
+    assertEquals("[\"e\",\"x\",\"y\"]", json.get("isolated").toString());
+    assertEquals(
+        "[{\"node\":\"b\",\"cuts_off\":2},{\"node\":\"c\",\"cuts_off\":1}]",
+        json.get("single_points_of_failure").toString());
+  }
+
+  @Test
+  void aRelaySendsReadingsReceiptsAndAcknowledgements() throws IOException {
+    assertEquals(0, run("sim", "inspect", "line:3", "--gateway", "0", "--every", "100s", "--json"));
+    JsonNode lora = new ObjectMapper().readTree(out.toString()).get("lora");
+    Modulation sf7 = new Modulation(7, 125_000, 5, 8);
+    long sendingUs =
+        sf7.airtimeUs(55) + sf7.airtimeUs(56) + sf7.airtimeUs(38) + 3 * sf7.airtimeUs(18);
+    assertEquals("1", lora.get("busiest_node").asText());
+    assertEquals(sendingUs / 100e6, lora.get("duty").asDouble(), 1e-12);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '@',
+      value = {
+        "smi @ did you mean \"sim\"?",
+        "sim inspect x --jsn @ did you mean \"--json\"?",
+        "sim inspect absent.csv @ absent.csv: no such file",
+        "sim inspect grid:999x999 @ the limit is"
+      })
+  void badInputExitsWithTwoAndNoStackTrace(String line, String message) {
+    assertEquals(2, run(line.split(" ", -1)));
+    assertTrue(err.toString().contains(message), err.toString());
+    assertFalse(err.toString().contains("Exception"));
+  }
+}
