@@ -3,6 +3,7 @@ package org.ringlet.node.text;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.tomlj.Toml;
 import org.tomlj.TomlArray;
@@ -27,9 +28,12 @@ final class TomlSyntax {
       throw file.error(0, "is larger than the limit of " + TextFile.size(TomlSection.MAX_BYTES));
     }
     TomlParseResult result =
-        Toml.parse(
-            file.text(),
-            TomlParseOptions.sourceless().withMaxNestingDepth(TomlSection.MAX_NESTING));
+        tryParse(file.text())
+            .orElseThrow(
+                () ->
+                    file.error(
+                        firstUnparsableLine(file),
+                        "is not valid TOML; check the brackets, commas and quotes"));
     if (result.hasErrors()) {
       TomlParseError first = result.errors().get(0);
       int line = first.position().line();
@@ -39,10 +43,39 @@ final class TomlSyntax {
     return new TomlSyntax(file).section(result, "", 0, 0);
   }
 
+  /** Empty where tomlj itself fails, as it does on some broken lists. */
+  private static Optional<TomlParseResult> tryParse(String text) {
+    try {
+      return Optional.of(
+          Toml.parse(
+              text, TomlParseOptions.sourceless().withMaxNestingDepth(TomlSection.MAX_NESTING)));
+    } catch (RuntimeException failure) {
+      return Optional.empty();
+    }
+  }
+
+  /** Such a failure has no position, so it is found by bisection. */
+  private static int firstUnparsableLine(TextFile file) {
+    int good = 0;
+    int bad = file.text().length();
+    while (bad - good > 1) {
+      int middle = (good + bad) >>> 1;
+      if (tryParse(file.text().substring(0, middle)).isPresent()) {
+        good = middle;
+      } else {
+        bad = middle;
+      }
+    }
+    return file.lineAt(good);
+  }
+
   private static String hint(String line) {
     String value = line.substring(line.indexOf('=') + 1).split("#", 2)[0].strip();
     if (value.chars().anyMatch(c -> "“”„‘’".indexOf(c) >= 0)) {
       return "; use straight quotes (\")";
+    }
+    if (line.indexOf('\u00a0') >= 0) {
+      return "; replace the no-break space with a plain one";
     }
     if (value.matches("-?\\d+,\\d+")) {
       return "; write decimals with a point, and no thousands separator";

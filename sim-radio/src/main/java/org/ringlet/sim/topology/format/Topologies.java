@@ -21,7 +21,8 @@ public final class Topologies {
   static final int MAX_NESTING = 64;
   static final String TOO_DEEP = "is nested deeper than the limit of " + MAX_NESTING;
 
-  private static final Pattern JSON = Pattern.compile("\\s*+(\\{|\\[\\s*+[{\\[\\]])");
+  private static final Pattern JSON =
+      Pattern.compile("\\s*+((#|//).*+\\s*+){0,100}+(\\{|\\[\\s*+[{\\[\\]])");
 
   private static final Pattern XML = Pattern.compile("\\s*+<[?!\\w]");
   private static final Pattern DOT =
