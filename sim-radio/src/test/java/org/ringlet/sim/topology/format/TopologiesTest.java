@@ -70,7 +70,7 @@ class TopologiesTest {
       graph [ node [ id "a" label "x" ] node [ id 8 label "x" ] edge [ source "a" target 8 etx 4 ] ] @ 0.5 @ 0.5 @
       graph { rankdir=LR; edge [pdr=0.5] a -- { 8 } } @ 0.5 @ 0.5 @
       digraph { a -> 8 [pdr=0.5] 8 -> a } @ 0.5 @ 1 @
-      # saved by hand~{"links":[{"source":"a","target":8}]} @ 1 @ 1 @
+      ~# saved by hand~{"links":[{"source":"a","target":8}]} @ 1 @ 1 @
           digraph { a -> 8 } @ 1 @ 1 @ both ways
       digraph topology { a -> 8 [label="4.000"] a -> "10.0.0.0/8" [label="HNA"] "10.0.0.0/8" [shape=diamond] } @ 0.5 @ 0.5 @ subnet
       <graphml><key id="k" attr.name="pdr"><default>0.5</default></key><graph><edge source="a" target="8"/></graph></graphml> @ 0.5 @ 0.5 @
