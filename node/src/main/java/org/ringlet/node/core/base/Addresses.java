@@ -1,0 +1,19 @@
+package org.ringlet.node.core.base;
+
+import java.util.Optional;
+import org.ringlet.node.api.Address;
+
+/** Addresses inside the core, where they are plain unsigned ints. */
+public final class Addresses {
+  public static final int NONE = 0;
+
+  private Addresses() {}
+
+  public static boolean isLower(int address, int than) {
+    return Integer.compareUnsigned(address, than) < 0;
+  }
+
+  public static Optional<Address> optional(int address) {
+    return address == NONE ? Optional.empty() : Optional.of(new Address(address));
+  }
+}

@@ -1,0 +1,84 @@
+package org.ringlet.node.core.base;
+
+import java.util.SplittableRandom;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Outcome;
+
+/** What all protocols of one node share. It lasts for one boot under one address. */
+public final class Context {
+  public final int address;
+  public final boolean gateway;
+  public final long bootId;
+  public final Timers timers;
+  public final Counters counters;
+  public final Tap tap;
+
+  /** That of the node's slowest radio. */
+  public final Pace pace;
+
+  /** For jitter and choices; quick, and not secret. */
+  public final RandomGenerator random;
+
+  private final RandomGenerator entropy;
+  private final long startedUs;
+
+  /** On a board, {@code entropy} must be unpredictable: boot ids and challenges come from it. */
+  public Context(
+      int address,
+      boolean gateway,
+      Timers timers,
+      Counters counters,
+      Tap tap,
+      Pace pace,
+      RandomGenerator entropy) {
+    this.address = address;
+    this.gateway = gateway;
+    this.timers = timers;
+    this.counters = counters;
+    this.tap = tap;
+    this.pace = pace;
+    this.entropy = entropy;
+    this.bootId = entropy.nextLong();
+    this.random = new SplittableRandom(entropy.nextLong());
+    this.startedUs = timers.nowUs();
+  }
+
+  public long nowUs() {
+    return timers.nowUs();
+  }
+
+  public long uptimeUs() {
+    return nowUs() - startedUs;
+  }
+
+  /** An unpredictable number other than 0. */
+  public long challenge() {
+    return entropy.nextLong() | 1;
+  }
+
+  /** Between three and five quarters of {@code us}, so that nodes do not fall into step. */
+  public long jitter(long us) {
+    return us - us / 4 + random.nextLong(us / 2 + 1);
+  }
+
+  public void count(Counter counter) {
+    counters.add(counter);
+  }
+
+  /** Records that this node gave up its copy of a message. */
+  public void dropped(@Nullable Object tag, Outcome cause) {
+    counters.addDrop(cause);
+    tap.onDropped(tag, cause);
+  }
+
+  /** Runs an application's code, whose failure must not leave a protocol half-way. */
+  public void guard(Runnable callback) {
+    try {
+      callback.run();
+    } catch (RuntimeException error) {
+      count(Counter.LISTENER_ERRORS);
+      tap.onListenerError(error);
+    }
+  }
+}

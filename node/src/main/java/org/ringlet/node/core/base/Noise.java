@@ -1,0 +1,24 @@
+package org.ringlet.node.core.base;
+
+import java.util.List;
+import java.util.random.RandomGenerator;
+import org.ringlet.node.api.Address;
+
+/** Random values for the {@code corrupt} fault, with which tests prove recovery from any state. */
+public record Noise(RandomGenerator random, List<Address> addresses) {
+  /** Mostly a real node's address, as those are the harder lies to see through. */
+  public int address() {
+    return random.nextInt(4) == 0
+        ? Address.random(random, random.nextInt(8) == 0).value()
+        : addresses.get(random.nextInt(addresses.size())).value();
+  }
+
+  /** From 0 to {@code max}: as often small, where it passes for true, as anywhere. */
+  public int upTo(int max) {
+    return random.nextInt((random.nextBoolean() ? Math.min(max, 40) : max) + 1);
+  }
+
+  public boolean flip() {
+    return random.nextBoolean();
+  }
+}

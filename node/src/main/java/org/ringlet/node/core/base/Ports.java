@@ -1,0 +1,19 @@
+package org.ringlet.node.core.base;
+
+/**
+ * The ports of Ringlet's own services, all below {@link org.ringlet.node.api.Mesh#FIRST_USER_PORT}.
+ */
+public final class Ports {
+  /** Takes any datagram and does nothing; traces go here. */
+  public static final int DISCARD = 0;
+
+  /** To a gateway, a node's report; to any other node, a request for one. */
+  public static final int REPORT = 1;
+
+  /** Readings of the sensors that the configuration declares. */
+  public static final int SENSOR = 2;
+
+  public static final int COAP = 3;
+
+  private Ports() {}
+}

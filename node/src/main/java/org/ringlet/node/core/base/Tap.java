@@ -1,0 +1,32 @@
+package org.ringlet.node.core.base;
+
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Outcome;
+
+/**
+ * Watches a node from outside, at the very instant that something happens.
+ *
+ * <p>A <em>tag</em> is an object that the watcher attaches to a message. The core hands it on
+ * beside the bytes and never looks at it; on a board it is always null.
+ */
+public interface Tap {
+  Tap NONE = new Tap() {};
+
+  default void onDelivered(@Nullable Object tag) {}
+
+  default void onDropped(@Nullable Object tag, Outcome cause) {}
+
+  default void onSuccessorsChanged() {}
+
+  default void onSessionEnded(int neighbour) {}
+
+  default void onRingChanged() {}
+
+  /** The tag of one of this node's readings, which may be older than the node's boot. */
+  default @Nullable Object tagOfReading(int stream, int sequence) {
+    return null;
+  }
+
+  /** An application's callback threw; the node carries on. */
+  default void onListenerError(RuntimeException error) {}
+}

@@ -1,0 +1,108 @@
+package org.ringlet.node.core.crypto;
+
+import java.security.GeneralSecurityException;
+import javax.crypto.Cipher;
+import javax.crypto.spec.SecretKeySpec;
+
+/**
+ * AES-128 in CCM mode (RFC 3610) with a 13-byte nonce and an 8-byte tag, in place, for one thread.
+ *
+ * <p>The JDK has no CCM, and Scandium's looks up and initialises a cipher for every message. This
+ * keeps the JDK's AES keyed; its tests hold it against Scandium's.
+ */
+public final class Ccm {
+  public static final int KEY_BYTES = 16;
+  public static final int NONCE_BYTES = 13;
+  public static final int TAG_BYTES = 8;
+
+  private static final int BLOCK = 16;
+  private static final int COUNTER_FLAGS = 0x01; // L = 2
+  private static final int MAC_FLAGS = 0x59; // a header, M = 8, L = 2
+
+  private final Cipher aes;
+  private final byte[] input = new byte[BLOCK];
+  private final byte[] mac = new byte[BLOCK];
+  private final byte[] pad = new byte[BLOCK];
+
+  @SuppressWarnings("InsecureCryptoUsage") // ECB is how the JDK offers the bare block cipher.
+  public Ccm(byte[] key) {
+    try {
+      aes = Cipher.getInstance("AES/ECB/NoPadding");
+      aes.init(Cipher.ENCRYPT_MODE, new SecretKeySpec(key, "AES"));
+    } catch (GeneralSecurityException e) {
+      throw new IllegalStateException("every Java has AES", e);
+    }
+  }
+
+  /** Encrypts what lies between a header (never empty) and the last 8 bytes, which get the tag. */
+  public void seal(byte[] nonce, byte[] frame, int headerBytes) {
+    int end = frame.length - TAG_BYTES;
+    authenticate(nonce, frame, headerBytes, end);
+    crypt(nonce, frame, headerBytes, end);
+    System.arraycopy(mac, 0, frame, end, TAG_BYTES);
+  }
+
+  /** Decrypts a sealed frame. If this returns false, the frame's content is rubbish. */
+  public boolean open(byte[] nonce, byte[] frame, int headerBytes) {
+    int end = frame.length - TAG_BYTES;
+    crypt(nonce, frame, headerBytes, end);
+    authenticate(nonce, frame, headerBytes, end);
+    int difference = 0;
+    for (int i = 0; i < TAG_BYTES; i++) {
+      difference |= mac[i] ^ frame[end + i];
+    }
+    return difference == 0;
+  }
+
+  /** Leaves the encrypted tag in {@link #mac}. */
+  private void authenticate(byte[] nonce, byte[] frame, int headerBytes, int end) {
+    encryptNonce(MAC_FLAGS, nonce, end - headerBytes, mac);
+    mac[0] ^= (byte) (headerBytes >>> 8);
+    mac[1] ^= (byte) headerBytes;
+    int first = Math.min(headerBytes, BLOCK - 2);
+    chain(frame, 0, first, 2);
+    for (int at = first; at < headerBytes; at += BLOCK) {
+      chain(frame, at, Math.min(BLOCK, headerBytes - at), 0);
+    }
+    for (int at = headerBytes; at < end; at += BLOCK) {
+      chain(frame, at, Math.min(BLOCK, end - at), 0);
+    }
+    encryptNonce(COUNTER_FLAGS, nonce, 0, pad);
+    for (int i = 0; i < TAG_BYTES; i++) {
+      mac[i] ^= pad[i];
+    }
+  }
+
+  private void chain(byte[] frame, int from, int count, int offset) {
+    System.arraycopy(mac, 0, input, 0, BLOCK);
+    for (int i = 0; i < count; i++) {
+      input[offset + i] ^= frame[from + i];
+    }
+    encryptInput(mac);
+  }
+
+  private void crypt(byte[] nonce, byte[] frame, int from, int end) {
+    for (int at = from, counter = 1; at < end; at += BLOCK, counter++) {
+      encryptNonce(COUNTER_FLAGS, nonce, counter, pad);
+      for (int i = 0, count = Math.min(BLOCK, end - at); i < count; i++) {
+        frame[at + i] ^= pad[i];
+      }
+    }
+  }
+
+  private void encryptNonce(int flags, byte[] nonce, int number, byte[] output) {
+    input[0] = (byte) flags;
+    System.arraycopy(nonce, 0, input, 1, NONCE_BYTES);
+    input[BLOCK - 2] = (byte) (number >>> 8);
+    input[BLOCK - 1] = (byte) number;
+    encryptInput(output);
+  }
+
+  private void encryptInput(byte[] output) {
+    try {
+      aes.update(input, 0, BLOCK, output, 0);
+    } catch (GeneralSecurityException e) {
+      throw new IllegalStateException("a block fits in a block", e);
+    }
+  }
+}

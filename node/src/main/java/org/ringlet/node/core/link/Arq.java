@@ -1,0 +1,204 @@
+package org.ringlet.node.core.link;
+
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Timers;
+
+/**
+ * Sends one message at a time to one neighbour, fragment by fragment, until each is acknowledged.
+ *
+ * <p>Silence is judged in two steps, both against what the link normally loses. The neighbour is
+ * soon <em>suspect</em>, which is cheap to get wrong: traffic that can go round does. Only much
+ * later is it given up, which ends the session.
+ */
+final class Arq {
+  static final int OVERHEAD_BYTES = Frame.Type.DATA.overheadBytes() + 1;
+
+  private static final int REMEMBERED_TRIES = 8;
+
+  private final Link link;
+  private final Context context;
+  private final Neighbour neighbour;
+  private final Channel channel;
+  private final Timers.Timer timeout;
+
+  private @Nullable Outgoing current;
+  private byte[] message = new byte[0];
+  private int offset;
+  private int sequence;
+
+  /** Tries of the current fragment, and the counter and time of the last few. */
+  private int tries;
+
+  private final short[] tryCounters = new short[REMEMBERED_TRIES];
+  private final long[] tryTimesUs = new long[REMEMBERED_TRIES];
+
+  /** Tries in a row that went unanswered, whatever they carried. */
+  private int failures;
+
+  private long failingSinceUs;
+  private long roundTripUs;
+  private long retryAtUs;
+  private long pausedUntilUs;
+  private Priority pausedFrom = Priority.DATA;
+
+  Arq(Link link, Neighbour neighbour, Channel channel) {
+    this.link = link;
+    this.context = link.context;
+    this.neighbour = neighbour;
+    this.channel = channel;
+    this.timeout = context.timers.create(this::onTimeout);
+  }
+
+  @Nullable Outgoing current() {
+    return current;
+  }
+
+  /** When the current message's next frame may go. */
+  long readyAtUs() {
+    return timeout.isSet() ? Timers.NEVER : retryAtUs;
+  }
+
+  /** When a new message may begin. */
+  long freeAtUs(Priority priority) {
+    if (current != null) {
+      return Timers.NEVER;
+    }
+    return priority.compareTo(pausedFrom) >= 0 ? Math.max(retryAtUs, pausedUntilUs) : retryAtUs;
+  }
+
+  void begin(Outgoing outgoing) {
+    current = outgoing;
+    message = outgoing.encode().toBytes();
+    offset = 0;
+    nextFragment();
+  }
+
+  private void nextFragment() {
+    sequence = (sequence + 1) & Reassembly.SEQUENCE_MASK;
+    tries = 0;
+  }
+
+  private int fragmentBytes() {
+    return Math.min(message.length - offset, channel.maxFrameBytes - OVERHEAD_BYTES);
+  }
+
+  private boolean isLastFragment() {
+    return offset + fragmentBytes() == message.length;
+  }
+
+  int frameBytes() {
+    return OVERHEAD_BYTES + fragmentBytes();
+  }
+
+  /** Every try is a new frame with its own counter, so a replay never passes for a retry. */
+  byte[] seal() {
+    byte[] body = new byte[1 + fragmentBytes()];
+    int flags = (offset == 0 ? Reassembly.FIRST : 0) | (isLastFragment() ? Reassembly.LAST : 0);
+    body[0] = (byte) (flags | sequence);
+    System.arraycopy(message, offset, body, 1, body.length - 1);
+    byte[] frame = link.keyring.sealFor(neighbour.session, Frame.Type.DATA, body);
+    if (tries > 0) {
+      context.count(Counter.RETRIES);
+    }
+    tryCounters[tries % REMEMBERED_TRIES] = (short) neighbour.session.sent;
+    tryTimesUs[tries % REMEMBERED_TRIES] = context.nowUs();
+    tries++;
+    retryAtUs = Timers.NEVER;
+    return frame;
+  }
+
+  /**
+   * The radio is done with the frame from {@link #seal}.
+   *
+   * @return for how long an acknowledgement is now awaited
+   */
+  long onTransmitted(boolean sent) {
+    if (retryAtUs != Timers.NEVER) {
+      return 0; // An earlier try was answered meanwhile, or the message was taken back.
+    }
+    retryAtUs = 0;
+    if (!sent) {
+      tries--;
+      return 0;
+    }
+    long waitUs = channel.ackWaitUs;
+    if (!channel.profile.contended()) {
+      waitUs = Math.max(waitUs, Math.min(2 * roundTripUs, 16 * waitUs));
+    }
+    timeout.after(waitUs);
+    return waitUs;
+  }
+
+  /** Takes an acknowledgement, and says whether it was for the current fragment. */
+  boolean onAck(Ack ack) {
+    failures = 0;
+    pausedUntilUs = context.nowUs() + (ack.pauseUs() == 0 ? 0 : context.jitter(ack.pauseUs()));
+    pausedFrom = ack.pausesRouting() ? Priority.ROUTING : Priority.DATA;
+    Outgoing acknowledged = current;
+    int answered = tries - 1;
+    int oldest = Math.max(0, tries - REMEMBERED_TRIES);
+    while (answered >= oldest && tryCounters[answered % REMEMBERED_TRIES] != ack.counter()) {
+      answered--;
+    }
+    if (acknowledged == null || answered < oldest) {
+      return false;
+    }
+    roundTripUs += (context.nowUs() - tryTimesUs[answered % REMEMBERED_TRIES] - roundTripUs) / 4;
+    neighbour.estimate.onAcknowledged(answered + 1);
+    timeout.cancel();
+    retryAtUs = 0;
+    if (isLastFragment()) {
+      release();
+      acknowledged.onAcknowledged();
+    } else {
+      offset += fragmentBytes();
+      nextFragment();
+    }
+    return true;
+  }
+
+  private void onTimeout() {
+    if (failures++ == 0) {
+      failingSinceUs = context.nowUs();
+    }
+    long slotUs = channel.pace.slotUs();
+    boolean slow = channel.pace.isSlow();
+    int suspectAt = Math.min(neighbour.estimate.triesUntil(1e-3, 0.8), slow ? 8 : 24);
+    int deadAt = Math.min(neighbour.estimate.triesUntil(slow ? 1e-5 : 1e-8, 0.6), slow ? 32 : 96);
+    if (failures >= deadAt && context.nowUs() - failingSinceUs >= 1024 * slotUs) {
+      link.end(neighbour);
+      return;
+    }
+    // The window widens so that hidden senders, who cannot hear each other, draw apart.
+    long windowUs =
+        failures < suspectAt
+            ? Pace.backOff(2 * slotUs, failures, channel.profile.contended() ? 32 * slotUs : slotUs)
+            : Pace.backOff(32 * slotUs, failures - suspectAt, 256 * slotUs);
+    retryAtUs = context.nowUs() + context.random.nextLong(windowUs);
+    if (failures >= suspectAt) {
+      link.suspect(neighbour);
+    }
+    channel.wake();
+  }
+
+  /** Gives up the current message, and says whether the neighbour may have all of it. */
+  boolean release() {
+    boolean mayHaveArrived = tries > 0 && isLastFragment();
+    current = null;
+    tries = 0;
+    timeout.cancel();
+    channel.onIdle(this);
+    if (retryAtUs == Timers.NEVER) {
+      retryAtUs = 0;
+    }
+    return mayHaveArrived;
+  }
+
+  Neighbour neighbour() {
+    return neighbour;
+  }
+}

@@ -1,0 +1,125 @@
+package org.ringlet.node.core.report;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.NodeState;
+import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
+
+/**
+ * A node's view of its place in the mesh, as it travels to a gateway.
+ *
+ * @param boot differs after each restart
+ * @param sequence orders the reports of one boot
+ * @param nextWithinS the next report is sent within this time even if nothing changes
+ * @param distance to the nearest gateway; meaningless unless connected
+ * @param extensions what further protocols add, by their number; unknown ones are to be ignored
+ */
+public record Report(
+    int boot,
+    int sequence,
+    int uptimeS,
+    int nextWithinS,
+    boolean gateway,
+    Optional<Address> duplicateOf,
+    Optional<Address> left,
+    Optional<Address> right,
+    NodeState.Status status,
+    int distance,
+    int airtimeMs,
+    int outbox,
+    List<Link> links,
+    Map<Integer, byte[]> extensions) {
+
+  private static final int VERSION = 1;
+  private static final int QUALITY_STEPS = 63;
+  private static final NodeState.Status[] STATUSES = NodeState.Status.values();
+
+  /**
+   * A neighbour.
+   *
+   * @param inbound the share of the neighbour's beacons that arrive at the reporting node
+   * @param outbound the share of the reporting node's beacons that arrive at the neighbour
+   */
+  public record Link(
+      Address address,
+      int cost,
+      double inbound,
+      double outbound,
+      boolean parent,
+      boolean successor) {}
+
+  /** Throws {@link MalformedException} for anything that is not a report of a known version. */
+  public static Report parse(byte[] bytes) {
+    WireReader in = new WireReader(bytes);
+    WireReader.require(in.u8() == VERSION, "unknown version of report");
+    int flags = in.u8();
+    return new Report(
+        in.i32(),
+        in.varint(),
+        in.varint(),
+        in.varint(),
+        (flags & 4) != 0,
+        Addresses.optional((flags & 8) != 0 ? in.address() : Addresses.NONE),
+        Addresses.optional(in.i32()),
+        Addresses.optional(in.i32()),
+        WireReader.choice(STATUSES, flags & 3),
+        in.varint(),
+        in.varint(),
+        in.varint(),
+        readLinks(in),
+        readExtensions(in));
+  }
+
+  private static List<Link> readLinks(WireReader in) {
+    List<Link> links = new ArrayList<>();
+    for (int left = in.u8(); left > 0; left--) {
+      Address address = new Address(in.address());
+      int cost = in.u8();
+      int bits = in.u16();
+      links.add(
+          new Link(
+              address,
+              cost,
+              (bits & QUALITY_STEPS) / (double) QUALITY_STEPS,
+              ((bits >>> 6) & QUALITY_STEPS) / (double) QUALITY_STEPS,
+              (bits & 0x1000) != 0,
+              (bits & 0x2000) != 0));
+    }
+    return links;
+  }
+
+  private static Map<Integer, byte[]> readExtensions(WireReader in) {
+    Map<Integer, byte[]> extensions = new TreeMap<>();
+    while (in.remaining() > 0) {
+      extensions.put(in.u8(), in.bytes(in.u8()));
+    }
+    return extensions;
+  }
+
+  public byte[] toBytes() {
+    WireWriter out = new WireWriter().u8(VERSION);
+    out.u8(status.ordinal() | (gateway ? 4 : 0) | (duplicateOf.isPresent() ? 8 : 0));
+    out.i32(boot).varint(sequence).varint(uptimeS).varint(nextWithinS);
+    duplicateOf.ifPresent(address -> out.i32(address.value()));
+    out.i32(left.map(Address::value).orElse(Addresses.NONE));
+    out.i32(right.map(Address::value).orElse(Addresses.NONE));
+    out.varint(distance).varint(airtimeMs).varint(outbox).u8(links.size());
+    for (Link link : links) {
+      int roles = (link.parent ? 0x1000 : 0) | (link.successor ? 0x2000 : 0);
+      out.i32(link.address.value()).u8(link.cost);
+      out.u16(roles | (steps(link.outbound) << 6) | steps(link.inbound));
+    }
+    new TreeMap<>(extensions).forEach((id, bytes) -> out.u8(id).u8(bytes.length).bytes(bytes));
+    return out.toBytes();
+  }
+
+  private static int steps(double share) {
+    return (int) Math.round(share * QUALITY_STEPS);
+  }
+}
