@@ -252,7 +252,8 @@ public final class Link {
     recall(neighbour, Outgoing::hasOtherWay);
   }
 
-  void end(Neighbour neighbour) {
+  /** Ends a session. The other end learns of it from the next beacon, or by silence. */
+  public void end(Neighbour neighbour) {
     if (!neighbour.up) {
       return;
     }

@@ -137,6 +137,10 @@ public final class Neighbour {
     return adjacent;
   }
 
+  public boolean lists(int other) {
+    return Advert.find(adjacent, other) != null;
+  }
+
   /** The link's rate, less what retries and the duty cycle take. */
   public long capacityBps() {
     return (long)

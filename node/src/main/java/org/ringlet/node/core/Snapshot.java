@@ -1,0 +1,69 @@
+package org.ringlet.node.core;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.NodeState;
+import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.base.Context;
+
+/** A {@link NodeState} that no longer depends on the node. */
+record Snapshot(
+    Address address,
+    boolean isGateway,
+    Optional<Address> duplicateOf,
+    Duration uptime,
+    List<NodeState.Link> neighbours,
+    Optional<Address> left,
+    Optional<Address> right,
+    Address root,
+    NodeState.Uplink uplink,
+    int routes,
+    int outbox,
+    Duration airtime,
+    Map<String, Long> counters)
+    implements NodeState {
+
+  static Snapshot of(Protocols node, Address configured) {
+    Context context = node.context;
+    Address address = new Address(context.address);
+    long ringOnly =
+        IntStream.of(node.ring.left(), node.ring.right())
+            .distinct()
+            .filter(end -> end != Addresses.NONE && !node.cache.contains(end))
+            .count();
+    return new Snapshot(
+        address,
+        context.gateway,
+        Optional.of(configured).filter(original -> !original.equals(address)),
+        Duration.ofMillis(context.uptimeUs() / 1000),
+        node.link.neighbours().stream()
+            .map(neighbour -> neighbour.describe(context.nowUs(), neighbour.capacityBps()))
+            .toList(),
+        Addresses.optional(node.ring.left()),
+        Addresses.optional(node.ring.right()),
+        Addresses.optional(node.election.root()).orElse(address),
+        uplinkOf(node),
+        node.cache.size() + (int) ringOnly,
+        node.readings.outbox().size(),
+        Duration.ofMillis(context.counters.airtimeUs() / 1000),
+        context.counters.byName());
+  }
+
+  private static NodeState.Uplink uplinkOf(Protocols node) {
+    NodeState.Status status =
+        switch (node.paths.status()) {
+          case CORRECT -> NodeState.Status.CONNECTED;
+          case ISOLATED -> NodeState.Status.ISOLATED;
+          case BROADCAST, FEEDBACK -> NodeState.Status.REPAIRING;
+        };
+    return new NodeState.Uplink(
+        status,
+        node.paths.distance(),
+        Optional.ofNullable(node.paths.parent()).map(parent -> new Address(parent.address())),
+        node.dag.successors().stream().map(next -> new Address(next.address())).sorted().toList());
+  }
+}

@@ -1,0 +1,219 @@
+package org.ringlet.node.core.paths;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Noise;
+import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.link.Advertiser;
+import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.link.LinkListener;
+import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
+
+/**
+ * Runs {@link Rules} on copies of the neighbours' variables, which come in beacons.
+ *
+ * <p>A node has two instances. In one, all gateways are the root. The other elects the lowest
+ * address: its root is imaginary and linked to every node with a weight of that node's address,
+ * shifted above all real distances. The shortest path then enters the mesh at the lowest address,
+ * and a dead root is cleared away like any other error.
+ */
+public final class ShortestPaths implements Advertiser, LinkListener {
+  /** A path that costs more is not taken. */
+  public static final int MAX_DISTANCE = 0xfff0;
+
+  public static final int UNKNOWN = -1;
+
+  private static final int DISTANCE_BITS = 16;
+  private static final int DISTANCE_MASK = 0xffff;
+  private static final int NO_LABEL = 255;
+  private static final Rules.Status[] STATUSES = Rules.Status.values();
+
+  private record Copy(Rules.Status status, long distance, int childWeight) {}
+
+  private final Context context;
+  private final Link link;
+  private final boolean elects;
+  private final Map<Neighbour, Copy> copies = new LinkedHashMap<>();
+  private final List<Runnable> listeners = new ArrayList<>();
+  private final Timers.Timer stuck;
+  private Rules.State state = Rules.State.ISOLATED;
+  private int polls;
+  private boolean stale = true;
+
+  private ShortestPaths(Context context, Link link, boolean elects) {
+    this.context = context;
+    this.link = link;
+    this.elects = elects;
+    this.stuck = context.timers.create(this::pollBlockers);
+    link.advertise(this);
+    link.listen(this);
+    evaluate();
+  }
+
+  public static ShortestPaths toGateways(Context context, Link link) {
+    return new ShortestPaths(context, link, false);
+  }
+
+  public static ShortestPaths toLowestAddress(Context context, Link link) {
+    return new ShortestPaths(context, link, true);
+  }
+
+  /** The listener runs after this node's variables have changed. */
+  public void listen(Runnable listener) {
+    listeners.add(listener);
+  }
+
+  public Rules.Status status() {
+    return state.status();
+  }
+
+  public boolean isCorrect() {
+    return state.status() == Rules.Status.CORRECT;
+  }
+
+  public int distance() {
+    return (int) state.distance() & DISTANCE_MASK;
+  }
+
+  /** The elected address. */
+  public int root() {
+    return (int) (state.distance() >>> DISTANCE_BITS);
+  }
+
+  public @Nullable Neighbour parent() {
+    return link.neighbour(state.parent());
+  }
+
+  /** A neighbour's distance if its status is correct, else {@link #UNKNOWN}. */
+  public int distanceOf(Neighbour neighbour) {
+    Copy copy = copies.get(neighbour);
+    return copy != null && copy.status == Rules.Status.CORRECT
+        ? (int) copy.distance & DISTANCE_MASK
+        : UNKNOWN;
+  }
+
+  @Override
+  public int section() {
+    return elects ? 1 : 0;
+  }
+
+  @Override
+  public void writeSection(WireWriter out) {
+    Neighbour parent = parent();
+    out.u8(state.status().ordinal()).u16(distance());
+    out.u8(parent == null ? NO_LABEL : parent.label()).u8(parent == null ? 0 : parent.cost());
+    if (elects) {
+      out.i32(root());
+    }
+  }
+
+  @Override
+  public void readSection(Neighbour from, WireReader in, int mark) {
+    Rules.Status status = WireReader.choice(STATUSES, in.u8());
+    long distance = in.u16();
+    boolean isChild = in.u8() == from.peerLabel();
+    int weight = in.u8();
+    Copy copy = new Copy(status, distance | (elects ? key(in.address()) : 0), isChild ? weight : 0);
+    stale |= !copy.equals(copies.put(from, copy));
+  }
+
+  private static long key(int root) {
+    return Integer.toUnsignedLong(root) << DISTANCE_BITS;
+  }
+
+  @Override
+  public void onAdvert(Neighbour neighbour) {
+    // Unchanged copies are checked now and then too, or a corrupt state could stand for ever.
+    if (stale || neighbour.address() == state.parent() || parent() == null) {
+      evaluate();
+    }
+  }
+
+  @Override
+  public void onChanged(Neighbour neighbour) {
+    evaluate();
+  }
+
+  @Override
+  public void onDown(Neighbour neighbour) {
+    copies.remove(neighbour);
+    evaluate();
+  }
+
+  private void evaluate() {
+    stale = false;
+    Rules.State before = state;
+    if (context.gateway && !elects) {
+      state = new Rules.State(Rules.Status.CORRECT, 0, Rules.NO_PARENT);
+    } else {
+      List<Rules.View> views = views();
+      for (Rules.State last = null; !state.equals(last); state = Rules.step(state, views)) {
+        last = state;
+      }
+    }
+    if (!state.equals(before)) {
+      polls = 0;
+      stuck.after(context.jitter(8 * context.pace.beaconMinUs()));
+      link.announce();
+      listeners.forEach(Runnable::run);
+    }
+  }
+
+  private List<Rules.View> views() {
+    List<Rules.View> views = new ArrayList<>(copies.size() + 1);
+    if (elects) {
+      views.add(new Rules.View(context.address, Rules.Status.CORRECT, 0, key(context.address), 0));
+    }
+    copies.forEach(
+        (neighbour, copy) -> {
+          boolean tooFar = (copy.distance & DISTANCE_MASK) + neighbour.cost() > MAX_DISTANCE;
+          Rules.Status status = tooFar ? Rules.Status.ISOLATED : copy.status;
+          views.add(
+              new Rules.View(
+                  neighbour.address(), status, copy.distance, neighbour.cost(), copy.childWeight));
+        });
+    return views;
+  }
+
+  /** A wave that waits for a lost beacon, or for a dead neighbour, holds up a whole subtree. */
+  private void pollBlockers() {
+    boolean broadcasts = state.status() == Rules.Status.BROADCAST;
+    if (!broadcasts && state.status() != Rules.Status.FEEDBACK) {
+      return;
+    }
+    for (Rules.View view : views()) {
+      Neighbour neighbour = link.neighbour(view.id());
+      if (neighbour != null
+          && (broadcasts ? Rules.holdsUp(state, view) : view.id() == state.parent())) {
+        link.poll(neighbour);
+      }
+    }
+    Pace pace = context.pace;
+    stuck.after(context.jitter(Pace.backOff(16 * pace.beaconMinUs(), polls++, pace.beaconMaxUs())));
+  }
+
+  public void corrupt(Noise noise) {
+    List<Neighbour> neighbours = link.neighbours();
+    int parent =
+        neighbours.isEmpty() || noise.upTo(3) == 0
+            ? noise.address()
+            : neighbours.get(noise.random().nextInt(neighbours.size())).address();
+    Copy own = randomCopy(noise);
+    state = new Rules.State(own.status, own.distance, parent);
+    copies.replaceAll((neighbour, copy) -> randomCopy(noise));
+  }
+
+  private Copy randomCopy(Noise noise) {
+    return new Copy(
+        STATUSES[noise.random().nextInt(STATUSES.length)],
+        noise.upTo(MAX_DISTANCE) | (elects ? key(noise.address()) : 0),
+        noise.flip() ? 0 : noise.upTo(Neighbour.MAX_COST));
+  }
+}

@@ -1,0 +1,162 @@
+package org.ringlet.node.core.report;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.NodeState;
+import org.ringlet.node.api.Outcome;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.link.LinkListener;
+import org.ringlet.node.core.link.Neighbour;
+
+/**
+ * Sends a node's report to a gateway when its neighbours, ring or uplink have changed, and rarely
+ * otherwise. Changes are gathered for a while, and for longer the more reports there have been of
+ * late, so that an unsettled mesh is not also flooded with news of it.
+ */
+public final class Reporter implements LinkListener {
+  private static final int PERIOD_BEACONS = 32;
+
+  /** What is worth a report when it changes. */
+  private record Gist(
+      Map<Address, Integer> costs,
+      Optional<Address> left,
+      Optional<Address> right,
+      NodeState.Uplink uplink,
+      Map<Integer, ByteBuffer> extensions) {}
+
+  private final Context context;
+  private final Supplier<NodeState> state;
+  private final BiConsumer<byte[], Consumer<Outcome>> sender;
+  private final Map<Integer, Supplier<byte[]>> extensions = new TreeMap<>();
+  private final Timers.Timer timer;
+  private @Nullable Gist reported;
+  private long reportedUs;
+  private double recentReports;
+  private int sequence;
+
+  public Reporter(
+      Context context, Supplier<NodeState> state, BiConsumer<byte[], Consumer<Outcome>> sender) {
+    this.context = context;
+    this.state = state;
+    this.sender = sender;
+    this.timer = context.timers.create(this::onTimer);
+    onChange();
+  }
+
+  /** Adds up to 255 bytes to every report; none are sent while there are none to add. */
+  public void extend(int number, Supplier<byte[]> extension) {
+    extensions.put(number, extension);
+  }
+
+  private long periodUs() {
+    return PERIOD_BEACONS * context.pace.beaconMaxUs();
+  }
+
+  /** One report is forgiven for each longest beacon interval. */
+  private double recentReports() {
+    double forgiven = (context.nowUs() - reportedUs) / (double) context.pace.beaconMaxUs();
+    return Math.max(0, recentReports - forgiven);
+  }
+
+  public void onChange() {
+    Pace pace = context.pace;
+    long gatherUs = pace.beaconMaxUs() / (pace.isSlow() ? 2 : 32);
+    timer.within(context.jitter(Pace.backOff(gatherUs, (int) recentReports(), periodUs() / 4)));
+  }
+
+  /** A gateway has asked. */
+  public void onRequest() {
+    reported = null;
+    onChange();
+  }
+
+  @Override
+  public void onUp(Neighbour neighbour) {
+    onChange();
+  }
+
+  @Override
+  public void onDown(Neighbour neighbour) {
+    onChange();
+  }
+
+  @Override
+  public void onChanged(Neighbour neighbour) {
+    onChange();
+  }
+
+  private void onTimer() {
+    NodeState now = state.get();
+    if (!context.gateway && now.uplink().successors().isEmpty()) {
+      reported = null; // The next successor is a change, and sets the timer again.
+      return;
+    }
+    Map<Integer, byte[]> added = new TreeMap<>();
+    extensions.forEach((number, extension) -> added.put(number, extension.get()));
+    added.values().removeIf(bytes -> bytes.length == 0);
+    Gist gist = gistOf(now, added);
+    if (!gist.equals(reported) || context.nowUs() - reportedUs >= periodUs() / 2) {
+      recentReports = recentReports() + 1;
+      reportedUs = context.nowUs();
+      reported = gist;
+      sender.accept(
+          compose(now, added).toBytes(),
+          outcome -> {
+            if (outcome.isDrop()) {
+              onRequest();
+            }
+          });
+    }
+    timer.within(reportedUs + context.jitter(periodUs() * 4 / 5) - context.nowUs());
+  }
+
+  private static Gist gistOf(NodeState now, Map<Integer, byte[]> added) {
+    Map<Address, Integer> costs = new HashMap<>();
+    now.neighbours().forEach(link -> costs.put(link.address(), link.cost()));
+    Map<Integer, ByteBuffer> comparable = new HashMap<>();
+    added.forEach((number, bytes) -> comparable.put(number, ByteBuffer.wrap(bytes)));
+    return new Gist(costs, now.left(), now.right(), now.uplink(), comparable);
+  }
+
+  private Report compose(NodeState now, Map<Integer, byte[]> added) {
+    NodeState.Uplink uplink = now.uplink();
+    List<Report.Link> links = new ArrayList<>();
+    for (NodeState.Link link : now.neighbours()) {
+      links.add(
+          new Report.Link(
+              link.address(),
+              link.cost(),
+              link.inbound(),
+              link.outbound(),
+              uplink.parent().equals(Optional.of(link.address())),
+              uplink.successors().contains(link.address())));
+    }
+    return new Report(
+        (int) context.bootId,
+        sequence++,
+        (int) now.uptime().toSeconds(),
+        (int) (periodUs() / Pace.SECOND_US),
+        context.gateway,
+        now.duplicateOf(),
+        now.left(),
+        now.right(),
+        uplink.status(),
+        uplink.distance(),
+        (int) Math.min(Integer.MAX_VALUE, now.airtime().toMillis()),
+        now.outbox(),
+        links,
+        added);
+  }
+}

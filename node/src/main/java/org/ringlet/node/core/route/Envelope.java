@@ -1,0 +1,164 @@
+package org.ringlet.node.core.route;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.wire.Kind;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
+
+/** A message on a route of full addresses, at the node that holds it. Relays rewrite its plan. */
+public final class Envelope {
+  /** In the order of their numbers on the air. */
+  public enum Type {
+    /** A datagram that opens a flow. */
+    OPEN(Metric.EITHER_WAY),
+    /** The answer to it, which gathers the relays' labels. */
+    OPENED(Metric.EITHER_WAY),
+    /** The answer from the node nearest to an address that is not in the ring. */
+    DEAD_END(Metric.EITHER_WAY),
+    /** A neighbour notification, for whoever is next to the origin on that side. */
+    NOTIFY_LEFT(Metric.LEFTWARD),
+    NOTIFY_RIGHT(Metric.RIGHTWARD),
+    /** Its acknowledgement. */
+    ADOPTED(Metric.EITHER_WAY),
+    /** "There is a node between us." */
+    TEAR_DOWN(Metric.EITHER_WAY),
+    /** Spreads its list of breaks; it may name a ring neighbour whose route crossed one. */
+    BROKEN(Metric.EITHER_WAY),
+    /** "Another live node has your address." */
+    TWIN(Metric.EITHER_WAY);
+
+    final Metric metric;
+
+    Type(Metric metric) {
+      this.metric = metric;
+    }
+  }
+
+  private static final Type[] TYPES = Type.values();
+  private static final int MAX_BREAKS = 15;
+  private static final int MAX_STEPS = 2 * Route.MAX_HOPS;
+  private static final int STRICT = 0x80;
+
+  public final Type type;
+
+  /** The addressee, or the node whose ring neighbour is sought. */
+  public final int goal;
+
+  /** A strict envelope follows its plan or is lost. */
+  final boolean strict;
+
+  /** Links that were found broken on the way, which no relay may plan across again. */
+  final List<Break> breaks = new ArrayList<>();
+
+  final @Nullable Object tag;
+  private final byte[] body;
+
+  /** From the origin to here, over links that have just been crossed. */
+  Route travelled;
+
+  /** From here to the node that it is steering for. */
+  Route plan;
+
+  /**
+   * In {@link Type#OPENED}, the label that each node in {@link #travelled} has for the one before.
+   */
+  byte[] labels = new byte[1];
+
+  int steps;
+
+  Envelope(Type type, int goal, boolean strict, Route plan, byte[] body, @Nullable Object tag) {
+    this.type = type;
+    this.goal = goal;
+    this.strict = strict;
+    this.travelled = Route.at(plan.node(0));
+    this.plan = plan;
+    this.body = body;
+    this.tag = tag;
+  }
+
+  /** Reads an envelope as the receiving node then holds it. */
+  static Envelope read(int flags, WireReader in, @Nullable Object tag) {
+    Type type = WireReader.choice(TYPES, flags);
+    int options = in.u8();
+    int steps = in.varint();
+    Route route = Route.read(in);
+    int here = in.varint();
+    WireReader.require(here > 0 && here <= route.hops(), "not on the route");
+    int goal = type.metric == Metric.EITHER_WAY ? in.address() : route.node(0);
+    List<Break> breaks = new ArrayList<>();
+    for (int left = options & MAX_BREAKS; left > 0; left--) {
+      breaks.add(Break.read(in));
+    }
+    byte[] labels = new byte[here + 1];
+    if (type == Type.OPENED) {
+      System.arraycopy(in.bytes(here - 1), 0, labels, 1, here - 1);
+    }
+    Route plan = route.slice(here, route.hops());
+    Envelope envelope = new Envelope(type, goal, (options & STRICT) != 0, plan, in.rest(), tag);
+    envelope.travelled = route.slice(0, here);
+    envelope.breaks.addAll(breaks);
+    envelope.labels = labels;
+    envelope.steps = steps;
+    return envelope;
+  }
+
+  /** For the next node of the plan. */
+  WireWriter write() {
+    WireWriter out = Kind.ENVELOPE.begin(type.ordinal());
+    travelled.then(plan).write(out.u8((strict ? STRICT : 0) | breaks.size()).varint(steps + 1L));
+    out.varint(travelled.hops() + 1L);
+    if (type.metric == Metric.EITHER_WAY) {
+      out.i32(goal);
+    }
+    breaks.forEach(broken -> broken.write(out));
+    if (type == Type.OPENED) {
+      out.bytes(labels, 1, travelled.hops());
+    }
+    return out.bytes(body);
+  }
+
+  boolean isSpent() {
+    return steps >= MAX_STEPS || travelled.hops() + plan.hops() > Route.MAX_HOPS;
+  }
+
+  void addBreak(Break broken) {
+    if (!breaks.contains(broken)) {
+      if (breaks.size() == MAX_BREAKS) {
+        breaks.remove(0);
+      }
+      breaks.add(broken);
+    }
+  }
+
+  public int origin() {
+    return travelled.node(0);
+  }
+
+  public WireReader body() {
+    return new WireReader(body);
+  }
+
+  public @Nullable Object tag() {
+    return tag;
+  }
+
+  /** From here to the origin. */
+  public Route wayBack() {
+    return travelled.reversed();
+  }
+
+  public Route plan() {
+    return plan;
+  }
+
+  /** The way back as a flow, from the labels that an {@link Type#OPENED} has gathered. */
+  public Flow flowBack() {
+    byte[] forward = new byte[travelled.hops() - 1];
+    for (int i = 0; i < forward.length; i++) {
+      forward[i] = labels[travelled.hops() - 1 - i];
+    }
+    return new Flow(wayBack(), forward);
+  }
+}

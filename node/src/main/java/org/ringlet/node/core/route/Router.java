@@ -1,0 +1,277 @@
+package org.ringlet.node.core.route;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Outcome;
+import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.link.LinkListener;
+import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.link.Outgoing;
+import org.ringlet.node.core.wire.Kind;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
+
+/**
+ * Moves envelopes by SSR's greedy rule. Each relay learns the route so far, steers for a node
+ * nearer to the goal if it knows one, shortens the plan if it can, and repairs it where it breaks.
+ *
+ * <p>Every change of plan is strict progress: a target nearer to the goal, a lower cost to the same
+ * target, or a link struck out.
+ */
+public final class Router implements LinkListener {
+  /** What the ring and the flows want to know. */
+  public interface Listener {
+    /** The envelope is at its goal, or at the node that knows of none nearer. */
+    default void onArrived(Envelope envelope) {}
+
+    default void onRelayed(Envelope envelope) {}
+
+    default void onBreak(Break broken) {}
+
+    default void onFlowLost(Route route, Break broken) {}
+  }
+
+  /** What the ring adds to the cache. */
+  public interface Landmarks {
+    /** The routes to the ring neighbours, which make greedy routing certain to arrive. */
+    List<Route> ringRoutes();
+
+    /** The next hop toward the elected root, if that is below this address. */
+    @Nullable Neighbour towardLowerThan(int address);
+  }
+
+  private static final byte[] NO_BODY = {};
+
+  private final Context context;
+  private final Link link;
+  private final RouteCache cache;
+  private final Landmarks landmarks;
+  private final List<Listener> listeners = new ArrayList<>();
+  private final Route here;
+
+  public Router(Context context, Link link, RouteCache cache, Landmarks landmarks) {
+    this.context = context;
+    this.link = link;
+    this.cache = cache;
+    this.landmarks = landmarks;
+    this.here = Route.at(context.address);
+    link.listen(this);
+    link.handle(
+        Kind.ENVELOPE, (from, flags, body, tag) -> receive(from, Envelope.read(flags, body, tag)));
+  }
+
+  public void listen(Listener listener) {
+    listeners.add(listener);
+  }
+
+  /** Sends an envelope, starting on the plan if there is one. */
+  public void send(
+      Envelope.Type type, int goal, @Nullable Route plan, byte[] body, @Nullable Object tag) {
+    route(new Envelope(type, goal, false, plan == null ? here : plan, body, tag));
+  }
+
+  /** Sends an envelope along exactly this route, with news of a break if there is any. */
+  public void sendStrictly(Envelope.Type type, Route route, @Nullable Break broken, byte[] body) {
+    Envelope envelope = new Envelope(type, route.last(), true, route, body, null);
+    if (broken != null) {
+      envelope.addBreak(broken);
+    }
+    route(envelope);
+  }
+
+  /** Answers an envelope. The breaks that it met go back with the answer. */
+  public void reply(Envelope to, Envelope.Type type, byte[] body) {
+    Envelope answer = new Envelope(type, to.origin(), false, to.wayBack(), body, null);
+    answer.breaks.addAll(to.breaks);
+    route(answer);
+  }
+
+  @Override
+  public void onDown(Neighbour neighbour) {
+    forget(new Break(context.address, neighbour.address()));
+  }
+
+  /** Takes news of a break. About its own links a node believes only itself. */
+  public void forget(Break broken) {
+    if ((broken.from() == context.address && link.neighbour(broken.to()) != null)
+        || (broken.to() == context.address && link.neighbour(broken.from()) != null)) {
+      return;
+    }
+    cache.forget(broken, route -> listeners.forEach(each -> each.onFlowLost(route, broken)));
+    listeners.forEach(listener -> listener.onBreak(broken));
+  }
+
+  private void receive(Neighbour from, Envelope envelope) {
+    Route travelled = envelope.travelled;
+    WireReader.require(
+        travelled.last() == context.address
+            && travelled.node(travelled.hops() - 1) == from.address(),
+        "not sent this way");
+    envelope.breaks.forEach(this::forget);
+    envelope.labels[travelled.hops()] = (byte) from.label();
+    cutCorners(envelope);
+    cache.learn(envelope.wayBack());
+    route(envelope);
+  }
+
+  /** Drops from the travelled route what lies between an earlier visit or neighbour and here. */
+  private void cutCorners(Envelope envelope) {
+    Route travelled = envelope.travelled;
+    int visit = travelled.indexOf(context.address);
+    if (visit < travelled.hops()) {
+      envelope.travelled = travelled.slice(0, visit);
+      return;
+    }
+    int rest = travelled.cost();
+    for (int i = 0; i < travelled.hops() - 1; rest -= travelled.costInto(++i)) {
+      Neighbour earlier = link.neighbour(travelled.node(i));
+      if (earlier != null && !earlier.isSuspect() && earlier.cost() < rest) {
+        envelope.travelled =
+            travelled
+                .slice(0, i)
+                .then(Route.link(earlier.address(), context.address, earlier.cost()));
+        envelope.labels[i + 1] = (byte) earlier.label();
+        return;
+      }
+    }
+  }
+
+  private void route(Envelope envelope) {
+    while (true) {
+      if (!envelope.strict) {
+        steer(envelope);
+      }
+      if (envelope.plan.hops() == 0) {
+        listeners.forEach(listener -> listener.onArrived(envelope));
+        return;
+      }
+      Neighbour next = link.neighbour(envelope.plan.node(1));
+      if (envelope.isSpent() || (next == null && envelope.strict)) {
+        context.count(Counter.CONTROL_DROPPED);
+        return;
+      }
+      if (next != null) {
+        envelope.plan =
+            Route.link(context.address, next.address(), next.cost())
+                .then(envelope.plan.slice(1, envelope.plan.hops()));
+        listeners.forEach(listener -> listener.onRelayed(envelope));
+        link.send(next, new Hop(envelope));
+        return;
+      }
+      repair(envelope);
+    }
+  }
+
+  private void steer(Envelope envelope) {
+    Metric metric = envelope.type.metric;
+    long own = metric.distance(envelope.goal, context.address);
+    long aim = metric.distance(envelope.goal, envelope.plan.last());
+    Route plan = aim < own ? envelope.plan : here;
+    // A plan is given up only for a better interval, or relays would keep turning it round.
+    long limit = aim >= own ? own : metric == Metric.EITHER_WAY ? Long.highestOneBit(aim) : aim;
+    Route nearer = nearest(envelope, limit, false);
+    if (nearer == null && plan.hops() == 0) {
+      nearer = nearest(envelope, limit, true);
+    }
+    plan = nearer == null ? plan : nearer;
+    if (envelope.type == Envelope.Type.NOTIFY_LEFT
+        && !Addresses.isLower(plan.last(), envelope.goal)) {
+      // It would close the ring at its origin, which is not the left end of the whole mesh.
+      Neighbour parent = landmarks.towardLowerThan(envelope.goal);
+      if (parent != null) {
+        envelope.plan = Route.link(context.address, parent.address(), parent.cost());
+        return;
+      }
+    }
+    Route shorter = cache.splice(plan, plan.cost());
+    envelope.plan = shorter == null ? plan : shorter;
+    Route detour = detour(envelope);
+    if (detour != null) {
+      envelope.addBreak(new Break(context.address, envelope.plan.node(1)));
+      envelope.plan = detour;
+    }
+  }
+
+  private @Nullable Route nearest(Envelope envelope, long limit, boolean desperate) {
+    if (limit == 0) {
+      return null;
+    }
+    Metric metric = envelope.type.metric;
+    Route best = cache.routeTo(cache.nearest(metric, envelope.goal, limit, desperate));
+    for (Route route : landmarks.ringRoutes()) {
+      long gap = metric.distance(envelope.goal, route.last());
+      if (gap < (best == null ? limit : metric.distance(envelope.goal, best.last()))) {
+        best = route;
+      }
+    }
+    return best;
+  }
+
+  /** A way round the plan's first hop, if that is suspect and there is one. */
+  private @Nullable Route detour(Envelope envelope) {
+    Route plan = envelope.plan;
+    Neighbour next = plan.hops() == 0 ? null : link.neighbour(plan.node(1));
+    Route detour = next != null && next.isSuspect() ? rejoin(envelope) : null;
+    Neighbour instead =
+        detour == null || detour.hops() == 0 ? null : link.neighbour(detour.node(1));
+    return instead != null && !instead.isSuspect() ? detour : null;
+  }
+
+  /** A doubted node is worth another try only if it is the goal itself. */
+  private @Nullable Route rejoin(Envelope envelope) {
+    boolean toGoal = envelope.plan.last() == envelope.goal;
+    return cache.splice(envelope.plan, (toGoal ? 2 : 1) * LinkGraph.DOUBT_PENALTY);
+  }
+
+  private void repair(Envelope envelope) {
+    Break broken = new Break(context.address, envelope.plan.node(1));
+    context.count(Counter.ROUTES_REPAIRED);
+    envelope.addBreak(broken);
+    forget(broken);
+    if (envelope.travelled.hops() > 0) {
+      // Whoever planned across the link is on the way back, but may be cut from it later.
+      sendStrictly(Envelope.Type.BROKEN, envelope.wayBack(), broken, NO_BODY);
+    }
+    Route rejoined = rejoin(envelope);
+    envelope.plan = rejoined == null ? here : rejoined;
+  }
+
+  private final class Hop extends Outgoing {
+    private final Envelope envelope;
+
+    Hop(Envelope envelope) {
+      super(
+          envelope.type == Envelope.Type.OPEN ? Priority.DATA : Priority.ROUTING,
+          envelope.origin(),
+          context.nowUs() + context.pace.holdUs(),
+          envelope.tag);
+      this.envelope = envelope;
+    }
+
+    @Override
+    protected WireWriter encode() {
+      return envelope.write();
+    }
+
+    @Override
+    protected boolean hasOtherWay() {
+      return !envelope.strict && detour(envelope) != null;
+    }
+
+    @Override
+    protected void onReturned(boolean mayHaveArrived) {
+      route(envelope);
+    }
+
+    /** Even an OPEN is not lost by this: whoever sent it has kept the datagram. */
+    @Override
+    protected void onDropped(Outcome cause) {
+      context.count(Counter.CONTROL_DROPPED);
+    }
+  }
+}

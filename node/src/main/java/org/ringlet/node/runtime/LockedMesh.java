@@ -1,0 +1,103 @@
+package org.ringlet.node.runtime;
+
+import java.time.Duration;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Datagram;
+import org.ringlet.node.api.Mesh;
+import org.ringlet.node.api.NodeState;
+import org.ringlet.node.api.Outcome;
+import org.ringlet.node.api.Reading;
+import org.ringlet.node.api.Trace;
+
+/**
+ * Lets any thread use a node, by taking the lock that whoever runs the node holds while it does.
+ */
+public final class LockedMesh implements Mesh {
+  private final Mesh node;
+  private final Object lock;
+
+  public LockedMesh(Mesh node, Object lock) {
+    this.node = node;
+    this.lock = lock;
+  }
+
+  private <T> T get(Supplier<T> call) {
+    synchronized (lock) {
+      return call.get();
+    }
+  }
+
+  private void run(Runnable call) {
+    synchronized (lock) {
+      call.run();
+    }
+  }
+
+  private Subscription subscribe(Supplier<Subscription> call) {
+    Subscription subscription = get(call);
+    return () -> run(subscription::close);
+  }
+
+  @Override
+  public Address address() {
+    return get(node::address);
+  }
+
+  @Override
+  public void send(Address to, int port, byte[] payload, Consumer<Outcome> outcome) {
+    run(() -> node.send(to, port, payload, outcome));
+  }
+
+  @Override
+  public void sendConfirmed(Address to, int port, byte[] payload, Consumer<Outcome> outcome) {
+    run(() -> node.sendConfirmed(to, port, payload, outcome));
+  }
+
+  @Override
+  public void sendToGateway(int port, byte[] payload, Consumer<Outcome> outcome) {
+    run(() -> node.sendToGateway(port, payload, outcome));
+  }
+
+  @Override
+  public void submitReading(int port, byte[] payload) {
+    run(() -> node.submitReading(port, payload));
+  }
+
+  @Override
+  public Subscription listen(int port, Consumer<Datagram> listener) {
+    return subscribe(() -> node.listen(port, listener));
+  }
+
+  @Override
+  public Subscription listenForReadings(int port, Predicate<Reading> listener) {
+    return subscribe(() -> node.listenForReadings(port, listener));
+  }
+
+  @Override
+  public void trace(Address to, Consumer<Trace> result) {
+    run(() -> node.trace(to, result));
+  }
+
+  @Override
+  public NodeState state() {
+    return get(node::state);
+  }
+
+  @Override
+  public Subscription schedule(Duration delay, Runnable task) {
+    return subscribe(() -> node.schedule(delay, task));
+  }
+
+  @Override
+  public Duration patience() {
+    return get(node::patience);
+  }
+
+  @Override
+  public int unfragmentedBytes() {
+    return get(node::unfragmentedBytes);
+  }
+}

@@ -1,0 +1,5 @@
+/** Running the core among threads. */
+@NullMarked
+package org.ringlet.node.runtime;
+
+import org.jspecify.annotations.NullMarked;
