@@ -199,7 +199,7 @@ public final class RouteCache implements LinkListener {
   }
 
   private static long interval(long gap) {
-    return Long.SIZE - Long.numberOfLeadingZeros(gap);
+    return (long) Long.SIZE - Long.numberOfLeadingZeros(gap);
   }
 
   /**
@@ -210,11 +210,11 @@ public final class RouteCache implements LinkListener {
     graph.refresh();
     Vertex best = null;
     int bestIndex = 0;
-    long bestCost = limit;
+    int bestCost = limit;
     int rest = 0;
     for (int i = plan.hops(); i > 0; rest += plan.costInto(i--)) {
       Vertex vertex = graph.get(plan.node(i));
-      if (vertex != null && (long) vertex.distance + rest < bestCost) {
+      if (vertex != null && vertex.distance < bestCost - rest) {
         best = vertex;
         bestIndex = i;
         bestCost = vertex.distance + rest;
