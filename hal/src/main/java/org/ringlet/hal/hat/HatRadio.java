@@ -6,6 +6,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Clock;
 import org.ringlet.hal.Radio;
+import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.bus.Board;
 import org.ringlet.hal.driver.Patience;
 import org.ringlet.hal.driver.RadioFault;
@@ -50,7 +51,7 @@ public final class HatRadio extends SupervisedRadio {
   public HatRadio(Board board, Hat hat, LoraSettings settings, Patience patience) {
     super(
         hat.name(),
-        settings.profile(TURNAROUND_US + SENSE_SYMBOLS * settings.modulation().symbolUs()),
+        profileOf(settings),
         "busy_timeouts",
         "missed_interrupts",
         "tx_timeouts",
@@ -68,6 +69,11 @@ public final class HatRadio extends SupervisedRadio {
   /** The HAT on this Raspberry Pi. */
   public static Radio of(Hat hat, LoraSettings settings) {
     return new HatRadio(Board.raspberryPi(), hat, settings, Patience.DEFAULT);
+  }
+
+  /** The same for every HAT, and for the simulator's LoRa radio. */
+  public static RadioProfile profileOf(LoraSettings settings) {
+    return settings.profile(TURNAROUND_US + SENSE_SYMBOLS * settings.modulation().symbolUs());
   }
 
   @Override

@@ -7,5 +7,5 @@ import picocli.CommandLine.Command;
 @Command(
     name = "sim",
     description = "Rehearses a mesh on simulated radios.",
-    subcommands = {InspectCommand.class})
+    subcommands = {RunCommand.class, InspectCommand.class})
 public final class SimCommand implements TopLevelCommand {}

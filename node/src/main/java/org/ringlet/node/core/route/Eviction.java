@@ -44,7 +44,7 @@ final class Eviction {
         vertex.worth = Math.max(vertex.worth, (2L << TIER_SHIFT) + vertex.flow.usedUs);
       }
       // Of equals, the farthest goes first. The index makes each value unique.
-      long nearness = 255 - Math.min(255, vertex.distance / Neighbour.COST_UNIT);
+      long nearness = 255L - Math.min(255, vertex.distance / Neighbour.COST_UNIT);
       vertex.worth = (vertex.worth & ~0xffffL) | (nearness << 8) | i;
       worths[i] = vertex.worth;
     }

@@ -1,0 +1,78 @@
+package org.ringlet.sim.cli;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.ObjectWriter;
+import com.fasterxml.jackson.databind.PropertyNamingStrategies;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.ringlet.hal.Clock;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.results.StateFile;
+import org.ringlet.sim.results.Summary;
+import org.ringlet.sim.results.Tally;
+import org.ringlet.sim.results.TraceFile;
+import org.ringlet.sim.scenario.Scenario;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** {@code ringlet sim run}. */
+@Command(name = "run", description = "Runs a scenario in virtual time.", sortOptions = false)
+final class RunCommand implements Callable<Integer> {
+  private static final int PROGRESS_STEPS = 1000;
+
+  @Spec CommandSpec spec = CommandSpec.create();
+
+  @Mixin ScenarioOptions scenarioOptions = new ScenarioOptions();
+
+  @Option(names = "--out", paramLabel = "DIR", description = "For the results. Default: run.")
+  Path folder = Path.of("run");
+
+  @Option(names = "--trace", description = "Also write every event to trace.jsonl.")
+  boolean trace;
+
+  @Override
+  public Integer call() throws IOException {
+    Scenario scenario = scenarioOptions.load();
+    PrintWriter err = spec.commandLine().getErr();
+    scenario.topology().warnings().forEach(warning -> err.println("warning: " + warning));
+    Clock wall = Clock.monotonic();
+    Simulation simulation = new Simulation(scenario);
+    Tally tally = new Tally(simulation);
+    if (Files.exists(folder) && !Files.isDirectory(folder)) {
+      throw new BadInputException("--out " + folder + " is a file, not a folder");
+    }
+    Files.createDirectories(folder);
+    Path traceFile = folder.resolve("trace.jsonl");
+    Files.deleteIfExists(traceFile); // An earlier run's would be taken for this one's.
+    try (TraceFile events = trace ? new TraceFile(Files.newOutputStream(traceFile)) : null;
+        Progress progress = new Progress(err)) {
+      if (events != null) {
+        simulation.observe(events);
+      }
+      for (int step = 1; step < PROGRESS_STEPS; step++) {
+        simulation.runUntil(scenario.durationUs() / PROGRESS_STEPS * step);
+        progress.show(step, PROGRESS_STEPS);
+      }
+      simulation.run();
+    }
+    Summary summary = tally.summary((double) wall.nowUs() / 1e6);
+    ObjectWriter json =
+        new ObjectMapper()
+            .setPropertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
+            .writerWithDefaultPrettyPrinter();
+    json.writeValue(folder.resolve("state.json").toFile(), StateFile.of(simulation));
+    json.writeValue(folder.resolve("summary.json").toFile(), summary);
+    PrintWriter out = spec.commandLine().getOut();
+    summary.print(out);
+    out.println();
+    out.println("Results are in " + folder);
+    return 0;
+  }
+}

@@ -1,0 +1,256 @@
+package org.ringlet.sim.engine;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.MemoryStorage;
+import org.ringlet.hal.Reception;
+import org.ringlet.hal.Storage;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Outcome;
+import org.ringlet.node.core.Node;
+import org.ringlet.node.core.NodeConfig;
+import org.ringlet.node.core.Platform;
+import org.ringlet.node.core.base.Tap;
+import org.ringlet.node.core.crypto.NetworkKey;
+import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.link.Transmitter;
+import org.ringlet.node.core.ring.Ring;
+
+/** One simulated board: what outlives a power cut, and the node that runs on it while it is up. */
+public final class Board {
+  final int index;
+  private final Simulation simulation;
+  private final String name;
+  private final boolean gateway;
+  private final RandomGenerator entropy;
+  private final Storage storage = new MemoryStorage();
+  private final Map<Long, Message> readings = new HashMap<>();
+  private Address address;
+  private @Nullable Node node;
+  private List<Board> successors = List.of();
+
+  /** When the node wants its next poll, and when the timeline next looks at that. */
+  private long alarmUs = Long.MAX_VALUE;
+
+  private long wakeUs = Long.MAX_VALUE;
+
+  Board(
+      Simulation simulation,
+      int index,
+      String name,
+      boolean gateway,
+      Address address,
+      RandomGenerator entropy) {
+    this.simulation = simulation;
+    this.index = index;
+    this.name = name;
+    this.gateway = gateway;
+    this.address = address;
+    this.entropy = entropy;
+  }
+
+  public String name() {
+    return name;
+  }
+
+  /** Its place in the topology. */
+  public int index() {
+    return index;
+  }
+
+  public boolean isGateway() {
+    return gateway;
+  }
+
+  /** The address that it is provisioned with. */
+  public Address address() {
+    return address;
+  }
+
+  /** Provisions it anew, for its next start. */
+  public void setAddress(Address other) {
+    address = other;
+  }
+
+  public Storage storage() {
+    return storage;
+  }
+
+  public boolean isUp() {
+    return node != null;
+  }
+
+  /** The running node; throws {@link IllegalStateException} while the board is down. */
+  public Node node() {
+    if (node == null) {
+      throw new IllegalStateException("node " + name + " is down");
+    }
+    return node;
+  }
+
+  /** The successors with which it really shares a session, in the topology's order. */
+  public List<Board> successors() {
+    return successors;
+  }
+
+  /** The live board at the other end of one of this node's sessions, if that still holds it. */
+  public @Nullable Board peerOf(Neighbour neighbour) {
+    Board peer = simulation.boardAt(neighbour.address());
+    Neighbour back =
+        peer == null || !peer.isUp() || !neighbour.isUp()
+            ? null
+            : peer.node().protocols().link.neighbour(node().protocols().context.address);
+    return back != null && back.sessionId() == neighbour.sessionId() ? peer : null;
+  }
+
+  void boot(NetworkKey key) {
+    Medium medium = simulation.medium;
+    NodeConfig config =
+        new NodeConfig(address, gateway, List.of(key), List.of(medium.profile(this)));
+    Transmitter radio =
+        (number, frame, station, sense, tag) ->
+            medium.transmit(new Transmission(this, node(), frame, station, (Copy) tag), sense);
+    try {
+      node =
+          new Node(
+              config,
+              new Platform(
+                  simulation.timeline(), entropy, storage, radio, this::setAlarm, new Watcher()));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    simulation.register(address, this);
+    setAlarm(simulation.nowUs());
+  }
+
+  void powerOff() {
+    Node dying = node();
+    dying.abandon();
+    node = null;
+    simulation.tell(observer -> observer.onDown(simulation.nowUs(), this));
+    refreshSuccessors();
+    dying.protocols().link.neighbours().forEach(lost -> refreshSuccessorsOf(lost.address()));
+  }
+
+  /** Whether this very node is still running, and not a later boot. */
+  boolean runs(Node sender) {
+    return sender.equals(node);
+  }
+
+  void receive(Transmission transmission, Reception reception) {
+    if (node != null) {
+      Copy copy = transmission.copy();
+      node.onFrame(0, transmission.frame(), reception, copy == null ? null : copy.at(this));
+    }
+  }
+
+  void submitReading(Message message, int port, byte[] payload) {
+    readings.put(node().protocols().readings.nextIdentity(), message);
+    node().submitReading(port, payload);
+  }
+
+  /** Most alarms are moved before they ring, so only an earlier one costs an event. */
+  private void setAlarm(long atUs) {
+    alarmUs = atUs;
+    if (atUs < wakeUs) {
+      wakeUs = atUs;
+      simulation.timeline().at(atUs, () -> wake(atUs));
+    }
+  }
+
+  private void wake(long scheduledUs) {
+    if (scheduledUs == wakeUs) {
+      wakeUs = Long.MAX_VALUE;
+      if (node != null && alarmUs <= simulation.nowUs()) {
+        node.poll();
+      } else if (node != null) {
+        setAlarm(alarmUs);
+      }
+    }
+  }
+
+  private void refreshSuccessorsOf(int otherAddress) {
+    Board other = simulation.boardAt(otherAddress);
+    if (other != null) {
+      other.refreshSuccessors();
+    }
+  }
+
+  private void refreshSuccessors() {
+    List<Board> next = new ArrayList<>();
+    for (Neighbour successor :
+        isUp() ? node().protocols().dag.successors() : List.<Neighbour>of()) {
+      Board peer = peerOf(successor);
+      if (peer != null) {
+        next.add(peer);
+      }
+    }
+    next.sort(Comparator.comparingInt(Board::index));
+    if (!next.equals(successors)) {
+      successors = List.copyOf(next);
+      simulation.tell(observer -> observer.onSuccessors(simulation.nowUs(), this));
+    }
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+
+  private final class Watcher implements Tap {
+    @Override
+    public void onDelivered(@Nullable Object tag) {
+      if (tag instanceof Copy copy) {
+        List<Board> path = copy.path();
+        simulation.tell(observer -> observer.onDeliver(simulation.nowUs(), copy.message(), path));
+      }
+    }
+
+    @Override
+    public void onDropped(@Nullable Object tag, Outcome cause) {
+      if (tag instanceof Copy copy) {
+        simulation.tell(
+            observer -> observer.onDrop(simulation.nowUs(), copy.message(), Board.this, cause));
+      }
+    }
+
+    @Override
+    public void onSuccessorsChanged() {
+      refreshSuccessors();
+    }
+
+    @Override
+    public void onSessionEnded(int neighbour) {
+      refreshSuccessors();
+      refreshSuccessorsOf(neighbour);
+    }
+
+    @Override
+    public void onRingChanged() {
+      simulation.register(node().address(), Board.this); // It may have stepped aside for a twin.
+      Ring ring = node().protocols().ring;
+      String left = simulation.nameOf(ring.left());
+      String right = simulation.nameOf(ring.right());
+      simulation.tell(observer -> observer.onRing(simulation.nowUs(), Board.this, left, right));
+    }
+
+    @Override
+    public @Nullable Object tagOfReading(int stream, int sequence) {
+      Message message = readings.get(((long) stream << 32) | sequence);
+      return message == null ? null : new Copy(message, Board.this, null);
+    }
+
+    /** On a board this is logged. In a rehearsal it is a finding, and ends the run. */
+    @Override
+    public void onListenerError(RuntimeException error) {
+      simulation.onApplicationError(Board.this, error);
+    }
+  }
+}

@@ -1,0 +1,79 @@
+package org.ringlet.sim.engine;
+
+import java.util.List;
+import java.util.Set;
+import java.util.random.RandomGenerator;
+import org.ringlet.sim.scenario.Fault;
+
+/** Plays a scenario's faults. */
+final class Faults {
+  private final Simulation simulation;
+
+  /** How many kills hold each board down; it starts again when the last one ends. */
+  private final int[] kills;
+
+  Faults(Simulation simulation) {
+    this.simulation = simulation;
+    this.kills = new int[simulation.boards().size()];
+  }
+
+  void schedule(Fault fault, RandomGenerator random) {
+    Runnable strike = () -> strike(fault, random);
+    if (fault.everyUs() == 0) {
+      simulation.timeline().at(fault.atUs(), strike);
+    } else {
+      simulation.timeline().repeat(fault.atUs(), fault.everyUs(), fault.stopUs(), strike);
+    }
+  }
+
+  private void strike(Fault fault, RandomGenerator random) {
+    List<Board> victims = victims(fault, random);
+    Runnable undo =
+        switch (fault.action()) {
+          case KILL, REBOOT -> kill(victims);
+          case SPLIT -> {
+            Set<Board> side = Set.copyOf(victims);
+            yield simulation.links().cut((a, b) -> side.contains(a) && !side.contains(b));
+          }
+          case CUT -> {
+            Set<Fault.Pair> pairs = Set.copyOf(fault.links());
+            yield simulation
+                .links()
+                .cut((a, b) -> pairs.contains(new Fault.Pair(a.name(), b.name())));
+          }
+          case CORRUPT -> {
+            new Corruption(simulation, random).strike(victims);
+            yield () -> {};
+          }
+        };
+    if (fault.lastsUs() > 0) {
+      simulation.timeline().after(fault.lastsUs(), undo);
+    }
+  }
+
+  private List<Board> victims(Fault fault, RandomGenerator random) {
+    if (!fault.nodes().isEmpty()) {
+      return fault.nodes().stream().map(simulation::board).toList();
+    }
+    List<Board> eligible =
+        simulation.boards().stream()
+            .filter(Board::isUp)
+            .filter(board -> fault.action() == Fault.Action.CORRUPT || !board.isGateway())
+            .toList();
+    return Draws.some(eligible, fault.count(), random);
+  }
+
+  private Runnable kill(List<Board> victims) {
+    for (Board board : victims) {
+      kills[board.index]++;
+      simulation.kill(board);
+    }
+    return () -> {
+      for (Board board : victims) {
+        if (--kills[board.index] == 0 && simulation.online().contains(board)) {
+          simulation.revive(board);
+        }
+      }
+    };
+  }
+}

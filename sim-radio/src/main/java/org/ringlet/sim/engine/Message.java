@@ -1,0 +1,20 @@
+package org.ringlet.sim.engine;
+
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.sim.scenario.Traffic;
+
+/**
+ * One message of a scenario's traffic.
+ *
+ * @param id counts from 0
+ * @param destination null for "any gateway"
+ */
+public record Message(
+    int id, Traffic.Kind kind, long sentUs, Board source, @Nullable Board destination) {
+
+  /** The kind's name in files. */
+  public String kindLabel() {
+    return kind.name().toLowerCase(Locale.ROOT);
+  }
+}

@@ -1,0 +1,211 @@
+package org.ringlet.sim.engine;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.core.airtime.Governor;
+import org.ringlet.node.core.base.AddressMap;
+import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.crypto.NetworkKey;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.sim.scenario.Scenario;
+import org.ringlet.sim.topology.LinkChange;
+import org.ringlet.sim.topology.Site;
+
+/**
+ * A scenario being played. Everything random comes from its seed, each part from a stream of its
+ * own, so that adding traffic does not change the addresses, nor a fault the traffic.
+ *
+ * <p>Add observers and boot hooks first; the boards start with the first {@link #runUntil}.
+ */
+public final class Simulation {
+  final Medium medium;
+
+  private final Scenario scenario;
+  private final Timeline timeline = new Timeline();
+  private final List<Board> boards = new ArrayList<>();
+  private final List<Board> online = new ArrayList<>();
+  private final AddressMap<Board> byAddress = new AddressMap<>();
+  private final List<Observer> observers = new ArrayList<>();
+  private final List<Consumer<Board>> bootHooks = new ArrayList<>();
+  private final List<Runnable> checks = new ArrayList<>();
+  private final NetworkKey key;
+  private final Links links;
+  private @Nullable RuntimeException applicationError;
+
+  public Simulation(Scenario scenario) {
+    this.scenario = scenario;
+    SplittableRandom random = new SplittableRandom(scenario.seed());
+    this.key = NetworkKey.random(0, random.split());
+    provision(random.split());
+    this.links = new Links(this);
+    this.medium = Medium.of(this, random.split());
+    try {
+      boards.forEach(board -> Governor.maxFrameBytes(medium.profile(board)));
+    } catch (IllegalArgumentException e) {
+      throw new BadInputException(scenario.name() + ": " + e.getMessage());
+    }
+    timeline.at(0, this::start);
+    script(random.split(), random.split(), random.split());
+  }
+
+  private void provision(SplittableRandom random) {
+    for (Site site : scenario.topology().nodes()) {
+      boolean gateway = scenario.gateways().contains(site.name());
+      Address address = Address.random(random, gateway);
+      while (byAddress.get(address.value()) != null) {
+        address = Address.random(random, gateway);
+      }
+      Board board = new Board(this, boards.size(), site.name(), gateway, address, random.split());
+      boards.add(board);
+      register(address, board);
+      if (!site.offline()) {
+        online.add(board);
+      }
+    }
+  }
+
+  private void script(SplittableRandom traffic, SplittableRandom harm, SplittableRandom moves) {
+    Workload workload = new Workload(this);
+    onBoot(workload::onBoot);
+    scenario.traffic().forEach(each -> workload.schedule(each, traffic.split()));
+    Faults faults = new Faults(this);
+    scenario.faults().forEach(each -> faults.schedule(each, harm.split()));
+    if (!scenario.moves().isEmpty()) {
+      Mobility mobility = new Mobility(this);
+      scenario.moves().forEach(each -> mobility.schedule(each, moves.split()));
+    }
+    for (LinkChange change : scenario.topology().changes()) {
+      Board from = boards.get(change.from());
+      Board to = boards.get(change.to());
+      timeline.at(change.atUs(), () -> links.set(from, to, change.pdr(), Double.NaN));
+    }
+  }
+
+  private void start() {
+    links.start();
+    online.forEach(this::revive);
+  }
+
+  public Scenario scenario() {
+    return scenario;
+  }
+
+  public Timeline timeline() {
+    return timeline;
+  }
+
+  public long nowUs() {
+    return timeline.nowUs();
+  }
+
+  public Links links() {
+    return links;
+  }
+
+  /** The network's key, for decrypting captures. */
+  public NetworkKey key() {
+    return key;
+  }
+
+  /** In the topology's order. */
+  public List<Board> boards() {
+    return Collections.unmodifiableList(boards);
+  }
+
+  /** Those that the topology does not list as offline. */
+  List<Board> online() {
+    return online;
+  }
+
+  /** Throws {@link IllegalArgumentException} if no node has that name. */
+  public Board board(String name) {
+    int index = scenario.topology().indexOf(name);
+    if (index < 0) {
+      throw new IllegalArgumentException("no node is named '" + name + "'");
+    }
+    return boards.get(index);
+  }
+
+  public @Nullable Board boardAt(int address) {
+    return byAddress.get(address);
+  }
+
+  /** Null for no address; hexadecimal for one that no board has. */
+  public @Nullable String nameOf(int address) {
+    Board board = boardAt(address);
+    return board != null
+        ? board.name()
+        : Addresses.optional(address).map(Address::toString).orElse(null);
+  }
+
+  void register(Address address, Board board) {
+    byAddress.put(address.value(), board);
+  }
+
+  public void observe(Observer observer) {
+    observers.add(observer);
+  }
+
+  /** The hook runs each time that a board starts, before its node does anything. */
+  public void onBoot(Consumer<Board> hook) {
+    bootHooks.add(hook);
+  }
+
+  /** The check runs after every event, and ends the run by throwing. */
+  public void afterEachEvent(Runnable check) {
+    checks.add(check);
+  }
+
+  void tell(Consumer<Observer> event) {
+    for (int i = 0; i < observers.size(); i++) {
+      event.accept(observers.get(i));
+    }
+  }
+
+  void onApplicationError(Board board, RuntimeException error) {
+    applicationError = new IllegalStateException("the application on " + board + " failed", error);
+  }
+
+  /** Cuts a board's power, if it is up. Only its storage survives. */
+  public void kill(Board board) {
+    if (board.isUp()) {
+      board.powerOff();
+    }
+  }
+
+  /** Starts a board, if it is down. */
+  public void revive(Board board) {
+    if (!board.isUp()) {
+      board.boot(key);
+      tell(observer -> observer.onUp(nowUs(), board));
+      bootHooks.forEach(hook -> hook.accept(board));
+    }
+  }
+
+  /** Runs to the end of the scenario. */
+  public void run() {
+    runUntil(scenario.durationUs());
+  }
+
+  /** Runs to a time, which may lie beyond the scenario's end. */
+  public void runUntil(long endUs) {
+    timeline.runUntil(endUs, this::check);
+    check();
+  }
+
+  private void check() {
+    RuntimeException error = applicationError;
+    if (error != null) {
+      applicationError = null;
+      throw error;
+    }
+    for (int i = 0; i < checks.size(); i++) {
+      checks.get(i).run();
+    }
+  }
+}

@@ -1,0 +1,153 @@
+package org.ringlet.sim.results;
+
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.jgrapht.Graph;
+import org.jgrapht.Graphs;
+import org.jgrapht.alg.connectivity.ConnectivityInspector;
+import org.jgrapht.alg.interfaces.ShortestPathAlgorithm;
+import org.jgrapht.alg.shortestpath.DijkstraShortestPath;
+import org.jgrapht.graph.DefaultDirectedWeightedGraph;
+import org.jgrapht.graph.DefaultWeightedEdge;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.Protocols;
+import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.paths.Rules;
+import org.ringlet.node.core.paths.ShortestPaths;
+import org.ringlet.sim.engine.Board;
+import org.ringlet.sim.engine.Links;
+import org.ringlet.sim.engine.Simulation;
+
+/**
+ * Holds the nodes' state at one instant against what sorting and JGraphT make of their own
+ * neighbour tables. Each check returns what is wrong, or null.
+ */
+public final class Judge {
+  /** The one root that all gateways make. */
+  private static final int ROOT = -1;
+
+  private final Simulation simulation;
+  private final Map<Board, List<Board>> rings = new HashMap<>();
+  private final Map<Board, Integer> places = new HashMap<>();
+  private final ShortestPathAlgorithm.SingleSourcePaths<Integer, DefaultWeightedEdge> distances;
+
+  public Judge(Simulation simulation) {
+    this.simulation = simulation;
+    // Edges point away from the gateways, with the cost that the far end gives them.
+    Graph<Integer, DefaultWeightedEdge> mesh =
+        new DefaultDirectedWeightedGraph<>(DefaultWeightedEdge.class);
+    List<Board> up = simulation.boards().stream().filter(Board::isUp).toList();
+    up.forEach(board -> mesh.addVertex(board.index()));
+    for (Board board : up) {
+      for (Neighbour neighbour : board.node().protocols().link.neighbours()) {
+        Board peer = board.peerOf(neighbour);
+        if (peer != null) {
+          Graphs.addEdge(mesh, peer.index(), board.index(), neighbour.cost());
+        }
+      }
+    }
+    for (Set<Integer> part : new ConnectivityInspector<>(mesh).connectedSets()) {
+      List<Board> ring =
+          part.stream()
+              .map(simulation.boards()::get)
+              .sorted(Comparator.comparing(board -> board.node().address()))
+              .toList();
+      for (int place = 0; place < ring.size(); place++) {
+        rings.put(ring.get(place), ring);
+        places.put(ring.get(place), place);
+      }
+    }
+    mesh.addVertex(ROOT);
+    up.stream().filter(Board::isGateway).forEach(g -> Graphs.addEdge(mesh, ROOT, g.index(), 0));
+    distances = new DijkstraShortestPath<>(mesh).getPaths(ROOT);
+  }
+
+  /** The nodes that share a mesh with this one, by address. */
+  public List<Board> partOf(Board board) {
+    return Objects.requireNonNull(rings.get(board));
+  }
+
+  public boolean isCutOff(Board board) {
+    return Double.isInfinite(distances.getWeight(board.index()));
+  }
+
+  public @Nullable String ringFault(Board board) {
+    List<Board> ring = partOf(board);
+    int place = Objects.requireNonNull(places.get(board));
+    boolean alone = ring.size() == 1;
+    String left = alone ? null : ring.get(Math.floorMod(place - 1, ring.size())).name();
+    String right = alone ? null : ring.get((place + 1) % ring.size()).name();
+    Protocols node = board.node().protocols();
+    String hasLeft = simulation.nameOf(node.ring.left());
+    String hasRight = simulation.nameOf(node.ring.right());
+    if (!Objects.equals(left, hasLeft) || !Objects.equals(right, hasRight)) {
+      return "its ring neighbours are %s and %s, not %s and %s"
+          .formatted(hasLeft, hasRight, left, right);
+    }
+    return null;
+  }
+
+  public @Nullable String rootFault(Board board) {
+    ShortestPaths election = board.node().protocols().election;
+    String lowest = partOf(board).get(0).name();
+    String elected = simulation.nameOf(election.root());
+    return election.isCorrect() && lowest.equals(elected)
+        ? null
+        : "its root is %s (%s), not %s".formatted(elected, election.status(), lowest);
+  }
+
+  public @Nullable String uplinkFault(Board board) {
+    ShortestPaths paths = board.node().protocols().paths;
+    if (isCutOff(board)) {
+      return paths.status() == Rules.Status.ISOLATED && board.successors().isEmpty()
+          ? null
+          : "it is cut off, but %s with successors %s"
+              .formatted(paths.status(), board.successors());
+    }
+    int distance = (int) distances.getWeight(board.index());
+    if (!paths.isCorrect() || paths.distance() != distance) {
+      return "it is %s at distance %d, not %d"
+          .formatted(paths.status(), paths.distance(), distance);
+    }
+    // Successors that are all nearer must end at a gateway.
+    List<Board> nearer =
+        board.node().protocols().link.neighbours().stream()
+            .map(board::peerOf)
+            .filter(Objects::nonNull)
+            .filter(peer -> distances.getWeight(peer.index()) < distance)
+            .sorted(Comparator.comparingInt(Board::index))
+            .toList();
+    return board.successors().equals(nearer)
+        ? null
+        : "its successors are %s, not %s".formatted(board.successors(), nearer);
+  }
+
+  /** A neighbour that cannot be heard, or a link of at least this quality that joins two meshes. */
+  public @Nullable String linkFault(Board board, double usablePdr) {
+    for (Neighbour neighbour : board.node().protocols().link.neighbours()) {
+      Board peer = board.peerOf(neighbour);
+      if (peer == null || bothWays(board, peer) == 0) {
+        return "it lists the ghost " + simulation.nameOf(neighbour.address());
+      }
+    }
+    for (Links.Path path : simulation.links().from(board)) {
+      Board other = path.to();
+      if (other.isUp()
+          && bothWays(board, other) >= usablePdr
+          && !partOf(board).get(0).equals(partOf(other).get(0))) {
+        return "it has not joined " + other;
+      }
+    }
+    return null;
+  }
+
+  private double bothWays(Board a, Board b) {
+    Links.Path there = simulation.links().between(a, b);
+    Links.Path back = simulation.links().between(b, a);
+    return there == null || back == null ? 0 : Math.min(there.pdr(), back.pdr());
+  }
+}

@@ -1,0 +1,117 @@
+package org.ringlet.sim.results;
+
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A run's figures, as in {@code summary.json}; docs/simulator.md explains each.
+ *
+ * @param wallS the only field that differs between two runs with one seed
+ */
+public record Summary(
+    int format,
+    String scenario,
+    long seed,
+    String radio,
+    double durationS,
+    double wallS,
+    int nodes,
+    int nodesUp,
+    int nodesCutOff,
+    int ringCorrect,
+    int uplinkCorrect,
+    double ringSettledS,
+    long frames,
+    double airtimeS,
+    double controlBytesPerNodeS,
+    @Nullable Double worstDutyCycle,
+    Map<String, Delivery> traffic) {
+
+  static final int FORMAT = 1;
+
+  /** One kind of traffic. Latencies and hops are null if nothing arrived. */
+  public record Delivery(
+      int sent,
+      int delivered,
+      int duplicates,
+      @Nullable Double latencyP50S,
+      @Nullable Double latencyP99S,
+      @Nullable Double meanHops,
+      Map<String, Integer> lost) {
+
+    static Delivery of(List<Tally.Fate> fates) {
+      List<Tally.Fate> arrived = fates.stream().filter(Tally.Fate::isDelivered).toList();
+      long[] latenciesUs = arrived.stream().mapToLong(Tally.Fate::latencyUs).sorted().toArray();
+      Map<String, Integer> lost = new TreeMap<>();
+      fates.stream()
+          .filter(fate -> !fate.isDelivered())
+          .forEach(fate -> lost.merge(fate.cause(), 1, Integer::sum));
+      return new Delivery(
+          fates.size(),
+          arrived.size(),
+          fates.stream().mapToInt(Tally.Fate::duplicates).sum(),
+          quantileS(latenciesUs, 0.5),
+          quantileS(latenciesUs, 0.99),
+          arrived.isEmpty()
+              ? null
+              : arrived.stream().mapToInt(Tally.Fate::hops).average().orElseThrow(),
+          lost);
+    }
+
+    private static @Nullable Double quantileS(long[] sortedUs, double share) {
+      return sortedUs.length == 0
+          ? null
+          : (double) sortedUs[(int) (share * (sortedUs.length - 1))] / 1e6;
+    }
+
+    public double share() {
+      return (double) delivered / sent;
+    }
+  }
+
+  /** For people. */
+  public void print(PrintWriter out) {
+    line(out, "%s, seed %d: %d nodes on %s radios", scenario, seed, nodes, radio);
+    line(out, "  time     %.0f s simulated in %.1f s", durationS, wallS);
+    line(out, "  nodes    %d up at the end, %d with no way to a gateway", nodesUp, nodesCutOff);
+    line(out, "  ring     %d correct; last change at %.1f s", ringCorrect, ringSettledS);
+    line(out, "  uplink   %d correct", uplinkCorrect);
+    line(out, "  air      %d frames, %.1f s in all", frames, airtimeS);
+    line(
+        out, "  control  %.2f bytes per node and second in the last quarter", controlBytesPerNodeS);
+    if (worstDutyCycle != null) {
+      line(out, "  duty     %.3f%% in the busiest node's busiest hour", 100 * worstDutyCycle);
+    }
+    if (!traffic.isEmpty()) {
+      line(out, "%n  traffic       sent  delivered    median       99%%   hops  not delivered");
+    }
+    traffic.forEach(
+        (kind, each) ->
+            line(
+                out,
+                "  %-9s %8d   %7.3f%% %9s %9s %6s  %s",
+                kind,
+                each.sent,
+                100 * each.share(),
+                orDash("%.3f s", each.latencyP50S),
+                orDash("%.3f s", each.latencyP99S),
+                orDash("%.1f", each.meanHops),
+                each.lost.entrySet().stream()
+                    .map(loss -> loss.getValue() + " " + loss.getKey().replace('_', ' '))
+                    .collect(Collectors.joining(", "))));
+  }
+
+  private static String orDash(String format, @Nullable Double value) {
+    return value == null ? "-" : String.format(Locale.ROOT, format, value);
+  }
+
+  @SuppressWarnings("AnnotateFormatMethod") // The annotation is not worth a dependency.
+  private static void line(PrintWriter out, String format, Object... values) {
+    out.println(String.format(Locale.ROOT, format, values).stripTrailing());
+  }
+}

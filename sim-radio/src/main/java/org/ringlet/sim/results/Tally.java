@@ -1,0 +1,178 @@
+package org.ringlet.sim.results;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Outcome;
+import org.ringlet.sim.engine.Board;
+import org.ringlet.sim.engine.Message;
+import org.ringlet.sim.engine.Observer;
+import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.scenario.Scenario;
+import org.ringlet.sim.scenario.Traffic;
+
+/** Keeps what a {@link Summary} needs, in memory that grows with the messages, not the frames. */
+public final class Tally implements Observer {
+  private static final long HOUR_US = 3_600_000_000L;
+
+  /** What became of one message. */
+  public static final class Fate {
+    public final Message message;
+    private long latencyUs = -1;
+    private int hops;
+    private final List<Board> receivers = new ArrayList<>(1);
+    private int duplicates;
+    private @Nullable Outcome lastDrop;
+
+    private Fate(Message message) {
+      this.message = message;
+    }
+
+    public boolean isDelivered() {
+      return latencyUs >= 0;
+    }
+
+    public long latencyUs() {
+      return latencyUs;
+    }
+
+    int hops() {
+      return hops;
+    }
+
+    int duplicates() {
+      return duplicates;
+    }
+
+    /** Why it has not arrived. A reading outlives the loss of its copies. */
+    public String cause() {
+      if (message.kind() == Traffic.Kind.READING && lastDrop != Outcome.OUTBOX_FULL) {
+        return "still_in_outbox";
+      }
+      return lastDrop == null ? "under_way" : lastDrop.label();
+    }
+  }
+
+  private record Burst(long startUs, long airtimeUs) {}
+
+  private final Simulation simulation;
+  private final List<Fate> fates = new ArrayList<>();
+  private final long[] airtimeUs;
+  private final long[] lastHourUs;
+
+  /** Each board's frames of the last hour; kept only where the law asks for it. */
+  private final List<ArrayDeque<Burst>> lastHour = new ArrayList<>();
+
+  private long worstHourUs;
+  private long frames;
+  private long lateControlBytes;
+  private long ringSettledUs;
+
+  public Tally(Simulation simulation) {
+    this.simulation = simulation;
+    this.airtimeUs = new long[simulation.boards().size()];
+    this.lastHourUs = new long[airtimeUs.length];
+    if (simulation.scenario().lora() != null) {
+      simulation.boards().forEach(board -> lastHour.add(new ArrayDeque<>()));
+    }
+    simulation.observe(this);
+  }
+
+  @Override
+  public void onTransmit(
+      long nowUs, Board board, byte[] frame, long frameUs, @Nullable Message message) {
+    int index = board.index();
+    frames++;
+    airtimeUs[index] += frameUs;
+    if (message == null && 4 * nowUs >= 3 * simulation.scenario().durationUs()) {
+      lateControlBytes += frame.length;
+    }
+    if (!lastHour.isEmpty()) {
+      ArrayDeque<Burst> bursts = lastHour.get(index);
+      bursts.add(new Burst(nowUs, frameUs));
+      lastHourUs[index] += frameUs;
+      while (bursts.getFirst().startUs <= nowUs - HOUR_US) {
+        lastHourUs[index] -= bursts.remove().airtimeUs;
+      }
+      worstHourUs = Math.max(worstHourUs, lastHourUs[index]);
+    }
+  }
+
+  @Override
+  public void onSend(Message message) {
+    fates.add(new Fate(message));
+  }
+
+  @Override
+  public void onDeliver(long nowUs, Message message, List<Board> path) {
+    Fate fate = fates.get(message.id());
+    Board receiver = path.get(path.size() - 1);
+    if (!fate.isDelivered()) {
+      fate.latencyUs = nowUs - message.sentUs();
+      fate.hops = path.size() - 1;
+    }
+    if (fate.receivers.contains(receiver)) {
+      fate.duplicates++;
+    } else {
+      fate.receivers.add(receiver);
+    }
+  }
+
+  @Override
+  public void onDrop(long nowUs, Message message, Board board, Outcome cause) {
+    fates.get(message.id()).lastDrop = cause;
+  }
+
+  @Override
+  public void onRing(long nowUs, Board board, @Nullable String left, @Nullable String right) {
+    ringSettledUs = nowUs;
+  }
+
+  public List<Fate> fates() {
+    return Collections.unmodifiableList(fates);
+  }
+
+  public long airtimeUs(Board board) {
+    return airtimeUs[board.index()];
+  }
+
+  /** The run so far, which took so long on the wall clock. */
+  public Summary summary(double wallS) {
+    Scenario scenario = simulation.scenario();
+    List<Board> up = simulation.boards().stream().filter(Board::isUp).toList();
+    Judge judge = new Judge(simulation);
+    double lateS = (double) scenario.durationUs() / 4e6;
+    Map<String, Summary.Delivery> traffic = new LinkedHashMap<>();
+    fates.stream()
+        .collect(
+            Collectors.groupingBy(
+                fate -> fate.message.kindLabel(), TreeMap::new, Collectors.toList()))
+        .forEach((kind, ofKind) -> traffic.put(kind, Summary.Delivery.of(ofKind)));
+    return new Summary(
+        Summary.FORMAT,
+        scenario.name(),
+        scenario.seed(),
+        scenario.radio().name().toLowerCase(Locale.ROOT),
+        (double) simulation.nowUs() / 1e6,
+        wallS,
+        simulation.boards().size(),
+        up.size(),
+        (int) up.stream().filter(judge::isCutOff).count(),
+        (int) up.stream().filter(board -> judge.ringFault(board) == null).count(),
+        (int) up.stream().filter(board -> judge.uplinkFault(board) == null).count(),
+        (double) ringSettledUs / 1e6,
+        frames,
+        (double) LongStream.of(airtimeUs).sum() / 1e6,
+        (double) lateControlBytes / lateS / Math.max(1, up.size()),
+        lastHour.isEmpty() ? null : (double) worstHourUs / HOUR_US,
+        traffic);
+  }
+}
