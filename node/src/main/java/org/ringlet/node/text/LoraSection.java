@@ -1,6 +1,5 @@
 package org.ringlet.node.text;
 
-import java.util.function.Supplier;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.hal.lora.Modulation;
 import org.ringlet.hal.lora.Region;
@@ -43,29 +42,21 @@ public final class LoraSection {
 
     // The settings are tried one more at a time, so that a refusal names the line to change.
     Modulation modulation =
-        blame(bandwidth, () -> new Modulation(factor, bandwidthHz, codingRate, preamble));
+        bandwidth.blame(() -> new Modulation(factor, bandwidthHz, codingRate, preamble));
     Modulation quickest =
         new Modulation(
             7, bandwidthHz, Modulation.DEFAULT_CODING_RATE, Modulation.DEFAULT_PREAMBLE_SYMBOLS);
-    blame(
-        bandwidthHz < region.minBandwidthHz() ? bandwidth : frequency,
-        () -> new LoraSettings(region, frequencyHz, quickest, 0, 0));
-    blame(spreading, () -> new LoraSettings(region, frequencyHz, modulation, 0, 0));
-    return blame(
-        lora.find("power_dbm").or(() -> lora.find("antenna_gain_dbi")).orElse(frequency),
-        () -> new LoraSettings(region, frequencyHz, modulation, powerDbm, gainDbi));
+    (bandwidthHz < region.minBandwidthHz() ? bandwidth : frequency)
+        .blame(() -> new LoraSettings(region, frequencyHz, quickest, 0, 0));
+    spreading.blame(() -> new LoraSettings(region, frequencyHz, modulation, 0, 0));
+    return lora.find("power_dbm")
+        .or(() -> lora.find("antenna_gain_dbi"))
+        .orElse(frequency)
+        .blame(() -> new LoraSettings(region, frequencyHz, modulation, powerDbm, gainDbi));
   }
 
   /** Data sheets write 4/5 where drivers take 5. */
   private static int codingRate(TomlValue value) {
     return value.text().matches("4/[5-8]") ? value.text().charAt(2) - '0' : value.integer(5, 8);
-  }
-
-  private static <T> T blame(TomlValue value, Supplier<T> attempt) {
-    try {
-      return attempt.get();
-    } catch (IllegalArgumentException illegal) {
-      throw value.error(String.valueOf(illegal.getMessage()));
-    }
   }
 }

@@ -46,6 +46,11 @@ public final class TomlSection {
     return this;
   }
 
+  /** In the order of the file. */
+  public List<String> keys() {
+    return List.copyOf(values.keySet());
+  }
+
   public boolean has(String key) {
     return values.containsKey(key);
   }

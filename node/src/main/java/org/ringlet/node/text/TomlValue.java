@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.OptionalDouble;
+import java.util.function.Supplier;
 
 /** One value of a TOML file. Each getter refuses a wrong one by its file, line and key. */
 public final class TomlValue {
@@ -57,6 +58,23 @@ public final class TomlValue {
       return content.toString();
     }
     throw expected("text in quotes");
+  }
+
+  /** Any single value as text, for a reader that does its own checking. */
+  public String scalar() {
+    if (isList() || isSection()) {
+      throw expected("a single value");
+    }
+    return content.toString();
+  }
+
+  /** Makes an attempt's {@link IllegalArgumentException} an error in this value. */
+  public <T> T blame(Supplier<T> attempt) {
+    try {
+      return attempt.get();
+    } catch (IllegalArgumentException illegal) {
+      throw error(String.valueOf(illegal.getMessage()));
+    }
   }
 
   public boolean flag() {

@@ -1,0 +1,119 @@
+package org.ringlet.node.config;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.ringlet.hal.device.DeviceProvider.Opener;
+import org.ringlet.hal.device.DeviceTypes;
+import org.ringlet.hal.device.Output;
+import org.ringlet.hal.device.Sensor;
+import org.ringlet.hal.device.SettingException;
+import org.ringlet.hal.device.Settings;
+import org.ringlet.node.config.NodeSettings.OutputSettings;
+import org.ringlet.node.config.NodeSettings.SensorSettings;
+import org.ringlet.node.text.Durations;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.node.text.TomlSection;
+import org.ringlet.node.text.TomlValue;
+
+/** Reads {@code [[sensor]]} and {@code [[output]]}, and keeps their names and pins apart. */
+final class DeviceTables {
+  private static final int MAX_DEVICES = 32;
+  private static final long MIN_INTERVAL_US = 100 * Durations.MILLISECOND_US;
+
+  private final TomlSection toml;
+  private final ClassLoader plugins;
+  private final Set<String> names = new HashSet<>();
+  private final Map<Integer, String> pinUsers = new HashMap<>();
+
+  DeviceTables(TomlSection toml, List<RadioSettings> radios, ClassLoader plugins) {
+    this.toml = toml;
+    this.plugins = plugins;
+    for (RadioSettings radio : radios) {
+      if (radio instanceof RadioSettings.OnHat onHat) {
+        onHat.hat().pins().forEach(pin -> pinUsers.put(pin, radio.label()));
+      }
+    }
+  }
+
+  List<SensorSettings> sensors() throws IOException {
+    List<SensorSettings> sensors = new ArrayList<>();
+    if (toml.has("sensor")) {
+      DeviceTypes<Sensor> types = DeviceTypes.sensors(plugins);
+      for (TomlSection table : toml.sections("sensor")) {
+        TomlValue every = table.get("every");
+        if (every.durationUs() < MIN_INTERVAL_US) {
+          throw every.error("must be at least " + Durations.format(MIN_INTERVAL_US));
+        }
+        sensors.add(
+            new SensorSettings(
+                name(table),
+                Duration.ofMillis(every.durationUs() / 1000),
+                configure(types, table, Set.of("name", "type", "every"))));
+      }
+    }
+    return sensors;
+  }
+
+  List<OutputSettings> outputs() throws IOException {
+    List<OutputSettings> outputs = new ArrayList<>();
+    if (toml.has("output")) {
+      DeviceTypes<Output> types = DeviceTypes.outputs(plugins);
+      for (TomlSection table : toml.sections("output")) {
+        outputs.add(
+            new OutputSettings(name(table), configure(types, table, Set.of("name", "type"))));
+      }
+    }
+    return outputs;
+  }
+
+  private String name(TomlSection table) {
+    TomlValue name = table.get("name");
+    if (!name.text().matches("[A-Za-z0-9][A-Za-z0-9_.-]{0,31}")) {
+      throw name.error("use up to 32 letters, digits, hyphens, underscores and dots");
+    }
+    if (!names.add(name.text())) {
+      throw name.error("two devices are named " + Spelling.quote(name.text()));
+    }
+    if (names.size() > MAX_DEVICES) {
+      throw table.error("a node has at most " + MAX_DEVICES + " sensors and outputs");
+    }
+    return name.text();
+  }
+
+  private <D> Opener<D> configure(DeviceTypes<D> types, TomlSection table, Set<String> ownKeys) {
+    Map<String, String> settings = new LinkedHashMap<>();
+    for (String key : table.keys()) {
+      if (!ownKeys.contains(key)) {
+        settings.put(key, table.get(key).scalar());
+      }
+    }
+    String type = table.get("type").text();
+    Opener<D> opener;
+    try {
+      opener = types.configure(type, settings);
+    } catch (SettingException wrong) {
+      String cause = Spelling.printable(String.valueOf(wrong.getMessage()));
+      throw table
+          .find(wrong.key())
+          .map(value -> value.error(cause.substring(wrong.key().length() + 1)))
+          .orElse(table.error(cause));
+    } catch (RuntimeException | LinkageError broken) {
+      throw table.error("the provider of " + Spelling.quote(type) + " failed: " + broken);
+    }
+    if (type.equalsIgnoreCase("gpio")) {
+      int pin = Settings.of(settings).integer("pin", 0, Integer.MAX_VALUE);
+      String user = pinUsers.putIfAbsent(pin, table.get("name").text());
+      if (user != null) {
+        throw table.get("pin").error("pin " + pin + " is taken by " + user);
+      }
+    }
+    return opener;
+  }
+}

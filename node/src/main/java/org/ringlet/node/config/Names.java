@@ -1,0 +1,106 @@
+package org.ringlet.node.config;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.node.text.TomlSection;
+import org.ringlet.node.text.TomlValue;
+
+/**
+ * The names of a network's nodes, from every {@code names*.toml} in a folder. Nodes that are added
+ * later come in a further file, so that no file ever changes.
+ */
+public final class Names {
+  /** Safe as a folder's name, a level of an MQTT topic and a word on a command line. */
+  private static final Pattern NAME = Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N}_-]{0,31}");
+
+  public record Member(String name, Address address, boolean gateway) {}
+
+  private final Map<Address, Member> members = new LinkedHashMap<>();
+
+  private Names() {}
+
+  public static Names read(Path directory) throws IOException {
+    Names names = new Names();
+    for (Path file : NodeFolder.list(directory, "names*.toml")) {
+      for (TomlSection node :
+          NodeFolder.readVersioned(file).allowOnly("format", "node").sections("node")) {
+        node.allowOnly("name", "address", "gateway");
+        Member member = member(node);
+        names.members.put(member.address, member);
+      }
+    }
+    return names;
+  }
+
+  public static Names none() {
+    return new Names();
+  }
+
+  /** Reads the keys that a {@code node.toml} and an entry of a names file have in common. */
+  public static Member member(TomlSection node) {
+    TomlValue name = node.get("name");
+    TomlValue address = node.get("address");
+    return new Member(
+        name.blame(() -> requireName(name.text())),
+        address.blame(() -> Address.parse(Spelling.printable(address.text().strip()))),
+        node.find("gateway").map(TomlValue::flag).orElse(false));
+  }
+
+  /** Returns the name of a node or network, or throws {@link IllegalArgumentException}. */
+  public static String requireName(String name) {
+    if (!NAME.matcher(name).matches()) {
+      throw new IllegalArgumentException(
+          Spelling.quote(name)
+              + " cannot be a name: use up to 32 letters, digits, hyphens and underscores,"
+              + " starting with a letter or digit");
+    }
+    return name;
+  }
+
+  public static String text(Collection<Member> members) {
+    StringBuilder text = new StringBuilder("# Names to show for addresses.\nformat = 1\n");
+    for (Member member : members) {
+      text.append("\n[[node]]\nname = \"%s\"\n".formatted(member.name))
+          .append("address = \"%s\"\n".formatted(member.address))
+          .append(member.gateway ? "gateway = true\n" : "");
+    }
+    return text.toString();
+  }
+
+  public List<Member> members() {
+    return List.copyOf(members.values());
+  }
+
+  public Optional<String> of(Address address) {
+    return Optional.ofNullable(members.get(address)).map(Member::name);
+  }
+
+  /** In any letter case. Where two files give a name, the one that sorts later has it. */
+  public Optional<Member> named(String name) {
+    return members.values().stream()
+        .filter(member -> member.name.equalsIgnoreCase(name))
+        .reduce((earlier, later) -> later);
+  }
+
+  /** The node that a user means by a name or an address. */
+  public Address resolve(String word) {
+    Optional<Member> member = named(word);
+    try {
+      return member.isPresent() ? member.get().address : Address.parse(word);
+    } catch (IllegalArgumentException noAddress) {
+      List<String> known = members.values().stream().map(Member::name).toList();
+      throw new BadInputException(
+          Spelling.unknown("node", word, known)
+              + " (an address of 8 hexadecimal digits works too)");
+    }
+  }
+}

@@ -1,0 +1,100 @@
+package org.ringlet.node.config;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.ringlet.hal.device.DeviceProvider.Opener;
+import org.ringlet.hal.device.Output;
+import org.ringlet.hal.device.Sensor;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.core.crypto.NetworkKey;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.TomlSection;
+import org.ringlet.node.text.TomlValue;
+
+/**
+ * A {@code node.toml} with its keys, checked in full. Reading it opens no device, and throws {@link
+ * BadInputException} for any mistake in it.
+ *
+ * @param toml the whole file, for a gateway's further tables
+ * @param plugins sees the jars in the folder's {@code plugins}
+ */
+public record NodeSettings(
+    NodeFolder folder,
+    TomlSection toml,
+    String network,
+    String name,
+    Address address,
+    boolean gateway,
+    List<NetworkKey> keys,
+    Path stateDirectory,
+    List<RadioSettings> radios,
+    List<SensorSettings> sensors,
+    List<OutputSettings> outputs,
+    ClassLoader plugins) {
+
+  private static final List<String> KEYS =
+      List.of(
+          "format", "network", "name", "address", "gateway", "keys", "state", "radio", "lora",
+          "sensor", "output");
+
+  public record SensorSettings(String name, Duration interval, Opener<Sensor> opener) {}
+
+  public record OutputSettings(String name, Opener<Output> opener) {}
+
+  /** Reads a node's file. In a gateway's, it leaves further tables to {@code ringlet gateway}. */
+  public static NodeSettings read(Path file) throws IOException {
+    NodeFolder folder = NodeFolder.of(file);
+    TomlSection toml = NodeFolder.readVersioned(folder.configFile());
+    boolean gateway = toml.find("gateway").map(TomlValue::flag).orElse(false);
+    return read(
+        folder,
+        toml,
+        toml.keys().stream().filter(key -> gateway && toml.get(key).isSection()).toList());
+  }
+
+  /** Reads a gateway's file, which may have these tables too. The caller checks what is in them. */
+  public static NodeSettings readGateway(Path file, String... furtherTables) throws IOException {
+    NodeFolder folder = NodeFolder.of(file);
+    TomlSection toml = NodeFolder.readVersioned(folder.configFile());
+    NodeSettings settings = read(folder, toml, List.of(furtherTables));
+    if (!settings.gateway) {
+      throw toml.error("this is not a gateway's file; 'ringlet provision --gateway' makes one");
+    }
+    return settings;
+  }
+
+  private static NodeSettings read(NodeFolder folder, TomlSection toml, List<String> further)
+      throws IOException {
+    List<String> allowed = new ArrayList<>(KEYS);
+    allowed.addAll(further);
+    toml.allowOnly(allowed.toArray(String[]::new));
+    Names.Member self = Names.member(toml);
+    TomlValue network = toml.get("network");
+    List<RadioSettings> radios = RadioTables.read(toml, folder);
+    ClassLoader plugins = folder.plugins();
+    DeviceTables devices = new DeviceTables(toml, radios, plugins);
+    List<SensorSettings> sensors = devices.sensors();
+    List<OutputSettings> outputs = devices.outputs();
+    return new NodeSettings(
+        folder,
+        toml,
+        network.blame(() -> Names.requireName(network.text())),
+        self.name(),
+        self.address(),
+        self.gateway(),
+        KeyFile.readPrivate(folder.keyFile(toml)).keys(),
+        folder.stateDirectory(toml),
+        radios,
+        sensors,
+        outputs,
+        plugins);
+  }
+
+  /** Reads the folder's names files afresh. */
+  public Names names() throws IOException {
+    return Names.read(folder.directory());
+  }
+}
