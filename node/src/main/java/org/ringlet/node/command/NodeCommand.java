@@ -1,0 +1,45 @@
+package org.ringlet.node.command;
+
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
+import org.ringlet.node.cli.TopLevelCommand;
+import org.ringlet.node.config.NodeSettings;
+import org.ringlet.node.daemon.RunningNode;
+import org.ringlet.node.daemon.RunningNode.WithoutRadio;
+import org.tinylog.Logger;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "node", description = "Run a node until it is stopped.")
+public final class NodeCommand implements TopLevelCommand, Callable<Integer> {
+  @Mixin private ConfigOption config = new ConfigOption();
+
+  @Option(
+      names = "--wait-for-radio",
+      description = "If no radio starts, keep trying and keep sampling, instead of ending.")
+  private boolean waitForRadio;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    NodeSettings settings = NodeSettings.read(config.folder().configFile());
+    RunningNode node =
+        RunningNode.start(settings, waitForRadio ? WithoutRadio.WAIT : WithoutRadio.FAIL);
+    Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(node), "node shutdown"));
+    if (settings.gateway()) {
+      Logger.warn("This is a gateway's file, and only 'ringlet gateway' passes readings on");
+    }
+    Logger.info(
+        "Node {} ({}) of {} is ready", settings.name(), settings.address(), settings.network());
+    new CountDownLatch(1).await();
+    return 0;
+  }
+
+  /** A signal is the normal way to end a daemon, so it gives status 0 and not Java's 143. */
+  private static void stop(RunningNode node) {
+    node.close();
+    Logger.info("Node {} has stopped", node.settings().name());
+    Runtime.getRuntime().halt(0);
+  }
+}

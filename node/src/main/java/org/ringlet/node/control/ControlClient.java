@@ -1,0 +1,62 @@
+package org.ringlet.node.control;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedOutputStream;
+import java.io.BufferedReader;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.channels.Channels;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Asks the node that keeps its state in a directory. */
+public final class ControlClient {
+  private ControlClient() {}
+
+  public static boolean isRunning(Path stateDirectory) {
+    try {
+      connect(stateDirectory).close();
+      return true;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  /** Prints the answer as it comes, and returns the exit status. */
+  public static int ask(Path stateDirectory, Request request, PrintWriter out, PrintWriter err)
+      throws IOException {
+    try (SocketChannel node = connect(stateDirectory)) {
+      DataOutputStream question =
+          new DataOutputStream(new BufferedOutputStream(Channels.newOutputStream(node)));
+      request.write(question);
+      question.flush();
+      BufferedReader answer = new BufferedReader(Channels.newReader(node, UTF_8));
+      for (String line = answer.readLine(); line != null; line = answer.readLine()) {
+        switch (line.charAt(0)) {
+          case Reply.OUTPUT -> out.println(line.substring(1));
+          case Reply.ERROR -> err.println("ringlet: " + line.substring(1));
+          case Reply.EXIT -> {
+            return Integer.parseInt(line.substring(1));
+          }
+          default -> {}
+        }
+      }
+    }
+    throw new IOException("the node hung up: it has stopped, or has too many clients");
+  }
+
+  private static SocketChannel connect(Path stateDirectory) throws IOException {
+    try {
+      return SocketFile.use(stateDirectory, SocketChannel::open);
+    } catch (IOException e) {
+      throw new IOException(
+          Files.isDirectory(stateDirectory) && !Files.isExecutable(stateDirectory)
+              ? "only the node's owner may ask it; try sudo"
+              : "no node is running with its state in " + stateDirectory,
+          e);
+    }
+  }
+}

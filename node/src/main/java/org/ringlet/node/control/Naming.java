@@ -1,0 +1,40 @@
+package org.ringlet.node.control;
+
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.config.Names;
+import org.ringlet.node.config.NodeSettings;
+
+/** The names for one answer. They are read each time, so a new names file needs no restart. */
+final class Naming {
+  private final NodeSettings self;
+  private final Names names;
+
+  Naming(NodeSettings self) throws IOException {
+    this.self = self;
+    this.names = self.names();
+  }
+
+  Address resolve(String word) {
+    return word.equalsIgnoreCase(self.name()) ? self.address() : names.resolve(word);
+  }
+
+  Optional<String> nameOf(Address address) {
+    return address.equals(self.address()) ? Optional.of(self.name()) : names.of(address);
+  }
+
+  String text(Address address) {
+    return nameOf(address).map(name -> name + " (" + address + ")").orElse(address.toString());
+  }
+
+  /** Open for further fields. */
+  Map<String, Object> json(Address address) {
+    Map<String, Object> node = new LinkedHashMap<>();
+    node.put("address", address);
+    node.put("name", nameOf(address));
+    return node;
+  }
+}

@@ -1,0 +1,156 @@
+package org.ringlet.node.control;
+
+import static java.util.stream.Collectors.joining;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.ringlet.node.api.NodeState;
+import org.ringlet.node.config.NodeSettings;
+import org.ringlet.node.control.ControlServer.RadioState;
+import org.ringlet.node.core.crypto.NetworkKey;
+
+/** The answers to {@code status} and {@code neighbours}. */
+record StateView(NodeState state, Naming naming, Reply reply) {
+  void status(NodeSettings settings, List<RadioState> radios, boolean json) throws IOException {
+    if (json) {
+      reply.json(statusJson(settings, radios));
+      return;
+    }
+    long upS = state.uptime().toSeconds();
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(
+        List.of(
+            state.isGateway() ? "gateway" : "node",
+            "%s (%s) of %s".formatted(settings.name(), state.address(), settings.network())));
+    state
+        .duplicateOf()
+        .ifPresent(
+            taken ->
+                rows.add(
+                    List.of(
+                        "WARNING", "another node has " + taken + "; provision this board anew")));
+    rows.add(List.of("up", "%dh %dm %ds".formatted(upS / 3600, upS / 60 % 60, upS % 60)));
+    rows.add(List.of("uplink", uplinkText()));
+    rows.add(List.of("neighbours", Integer.toString(state.neighbours().size())));
+    rows.add(
+        List.of(
+            "ring",
+            "left %s, right %s"
+                .formatted(
+                    state.left().map(naming::text).orElse("none"),
+                    state.right().map(naming::text).orElse("none"))));
+    rows.add(List.of("routes", Integer.toString(state.routes())));
+    rows.add(List.of("outbox", state.outbox() + " readings"));
+    rows.add(List.of("airtime", Reply.decimal(state.airtime().toMillis() / 1e3) + " s"));
+    rows.add(
+        List.of(
+            "keys",
+            "sends with %d, accepts %s".formatted(keyIds(settings).get(0), keyIds(settings))));
+    for (RadioState radio : radios) {
+      String condition = radio.problem().isEmpty() ? "started" : "NOT STARTED: " + radio.problem();
+      rows.add(List.of("radio", radio.label() + ": " + condition + counted(radio.counters())));
+    }
+    state.counters().entrySet().stream()
+        .filter(counter -> counter.getValue() != 0)
+        .forEach(counter -> rows.add(List.of(counter.getKey(), counter.getValue().toString())));
+    reply.table(rows);
+  }
+
+  private static String counted(Map<String, Long> counters) {
+    return counters.entrySet().stream()
+        .filter(counter -> counter.getValue() != 0)
+        .map(counter -> ", " + counter.getKey() + " " + counter.getValue())
+        .collect(joining());
+  }
+
+  private static List<Integer> keyIds(NodeSettings settings) {
+    return settings.keys().stream().map(NetworkKey::id).toList();
+  }
+
+  private Optional<Integer> distance() {
+    return Optional.of(state.uplink().distance())
+        .filter(unused -> state.uplink().status() == NodeState.Status.CONNECTED);
+  }
+
+  private String uplinkText() {
+    return state.uplink().status().label()
+        + distance().map(distance -> ", distance " + distance).orElse("")
+        + state.uplink().parent().map(parent -> ", through " + naming.text(parent)).orElse("");
+  }
+
+  private Map<String, Object> statusJson(NodeSettings settings, List<RadioState> radios) {
+    Map<String, Object> uplink = new LinkedHashMap<>();
+    uplink.put("status", state.uplink().status().label());
+    uplink.put("distance", distance());
+    uplink.put("parent", state.uplink().parent().map(naming::json));
+    uplink.put("successors", state.uplink().successors().stream().map(naming::json).toList());
+    Map<String, Object> ring = new LinkedHashMap<>();
+    ring.put("left", state.left().map(naming::json));
+    ring.put("right", state.right().map(naming::json));
+    Map<String, Object> status = naming.json(state.address());
+    status.put("name", settings.name());
+    status.put("network", settings.network());
+    status.put("gateway", state.isGateway());
+    status.put("duplicate_of", state.duplicateOf());
+    status.put("uptime_s", state.uptime().toMillis() / 1e3);
+    status.put("uplink", uplink);
+    status.put("neighbours", state.neighbours().size());
+    status.put("ring", ring);
+    status.put("routes", state.routes());
+    status.put("outbox", state.outbox());
+    status.put("airtime_s", state.airtime().toMillis() / 1e3);
+    status.put("key_ids", keyIds(settings));
+    status.put("radios", radios.stream().map(StateView::radioJson).toList());
+    status.put("counters", state.counters());
+    return status;
+  }
+
+  private static Map<String, Object> radioJson(RadioState radio) {
+    Map<String, Object> json = new LinkedHashMap<>();
+    json.put("radio", radio.label());
+    json.put("problem", Optional.of(radio.problem()).filter(problem -> !problem.isEmpty()));
+    json.put("counters", radio.counters());
+    return json;
+  }
+
+  void neighbours(boolean json) throws IOException {
+    if (json) {
+      reply.json(Map.of("neighbours", state.neighbours().stream().map(this::linkJson).toList()));
+    } else if (state.neighbours().isEmpty()) {
+      reply.line("No neighbours yet.");
+    } else {
+      List<List<String>> rows = new ArrayList<>();
+      rows.add(List.of("NEIGHBOUR", "RADIO", "COST", "IN", "OUT", "RSSI", "SNR", "SILENT"));
+      for (NodeState.Link link : state.neighbours()) {
+        rows.add(
+            List.of(
+                naming.text(link.address()),
+                link.radio(),
+                Integer.toString(link.cost()),
+                Math.round(100 * link.inbound()) + "%",
+                Math.round(100 * link.outbound()) + "%",
+                Reply.decimal(link.rssiDbm()),
+                Reply.decimal(link.snrDb()),
+                link.silentFor().toSeconds() + " s"));
+      }
+      reply.table(rows);
+    }
+  }
+
+  private Map<String, Object> linkJson(NodeState.Link link) {
+    Map<String, Object> json = naming.json(link.address());
+    json.put("radio", link.radio());
+    json.put("cost", link.cost());
+    json.put("inbound", link.inbound());
+    json.put("outbound", link.outbound());
+    json.put("capacity_bps", link.capacityBps());
+    json.put("rssi_dbm", link.rssiDbm());
+    json.put("snr_db", link.snrDb());
+    json.put("silent_s", link.silentFor().toMillis() / 1e3);
+    return json;
+  }
+}
