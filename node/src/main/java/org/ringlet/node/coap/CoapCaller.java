@@ -1,0 +1,22 @@
+package org.ringlet.node.coap;
+
+import java.util.function.Consumer;
+import org.ringlet.hal.PublicApi;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Mesh;
+
+/**
+ * Calls the CoAP resources of other nodes, with or without a gateway. Any thread may call it.
+ * Listeners run as the node's callbacks, so they must not block.
+ */
+@PublicApi
+public interface CoapCaller {
+  /** The answer comes exactly once, while this node runs. Long bodies travel block by block. */
+  void call(Address to, CoapCall call, Consumer<CoapAnswer> answer);
+
+  /**
+   * Gives the resource's state, and then each change. It registers again when an answer outlives
+   * its Max-Age, so it survives a restart of the other node, and ends only when closed.
+   */
+  Mesh.Subscription observe(Address to, CoapCall call, Consumer<CoapAnswer> answers);
+}
