@@ -1,0 +1,98 @@
+package org.ringlet.gateway.bridge;
+
+import java.util.function.Consumer;
+import org.ringlet.gateway.mqtt.Tally;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Mesh;
+import org.ringlet.node.api.Trace;
+import org.ringlet.node.coap.CoapAnswer;
+import org.ringlet.node.coap.CoapCall;
+import org.ringlet.node.coap.CoapCaller;
+
+/**
+ * The one way from outside into the mesh. Proxy and commands share its budget, so that no flood of
+ * requests can swamp the radio: what exceeds it is refused at once.
+ */
+public final class Downlink implements CoapCaller {
+  /** Radios whose frames are shorter than this move kilobits a second. */
+  private static final int SMALL_FRAME_BYTES = 400;
+
+  private static final int SLOW_PER_MINUTE = 6;
+  private static final int FAST_PER_MINUTE = 600;
+  private static final int MIN_BURST = 4;
+  private static final int MAX_BURST = 32;
+
+  /** A long body is charged as one more request for each so many bytes. */
+  private final int bytesPerRequest;
+
+  private final Mesh mesh;
+  private final CoapCaller coap;
+  private final Tally<BridgeEvent> tally;
+  private final double perNs;
+  private final double burst;
+  private double tokens;
+  private long refilledNs = System.nanoTime();
+
+  Downlink(Mesh mesh, CoapCaller coap, int requestsPerMinute, Tally<BridgeEvent> tally) {
+    this.mesh = mesh;
+    this.coap = coap;
+    this.tally = tally;
+    bytesPerRequest = mesh.unfragmentedBytes();
+    int usual = bytesPerRequest < SMALL_FRAME_BYTES ? SLOW_PER_MINUTE : FAST_PER_MINUTE;
+    int perMinute = requestsPerMinute > 0 ? requestsPerMinute : usual;
+    perNs = perMinute / 60e9;
+    burst = Math.max(MIN_BURST, Math.min(MAX_BURST, perMinute / 6));
+    tokens = burst;
+  }
+
+  private synchronized boolean admit() {
+    long nowNs = System.nanoTime();
+    tokens = Math.min(burst, tokens + (nowNs - refilledNs) * perNs);
+    refilledNs = nowNs;
+    if (tokens < 1) {
+      tally.add(BridgeEvent.OVER_BUDGET);
+      return false;
+    }
+    tokens--;
+    return true;
+  }
+
+  private synchronized void charge(int bodyBytes) {
+    int furtherFrames = bodyBytes / bytesPerRequest;
+    tokens -= furtherFrames;
+  }
+
+  @Override
+  public void call(Address to, CoapCall call, Consumer<CoapAnswer> answer) {
+    if (!admit()) {
+      answer.accept(CoapAnswer.OVER_BUDGET);
+      return;
+    }
+    charge(call.payloadBytes());
+    coap.call(
+        to,
+        call,
+        result -> {
+          charge(result.payload().length);
+          answer.accept(result);
+        });
+  }
+
+  @Override
+  public Mesh.Subscription observe(Address to, CoapCall call, Consumer<CoapAnswer> answers) {
+    if (admit()) {
+      return coap.observe(to, call, answers);
+    }
+    answers.accept(CoapAnswer.OVER_BUDGET);
+    return () -> {};
+  }
+
+  /** False if it is over budget. */
+  boolean trace(Address to, Consumer<Trace> result) {
+    boolean admitted = admit();
+    if (admitted) {
+      mesh.trace(to, result);
+    }
+    return admitted;
+  }
+}

@@ -1,0 +1,131 @@
+package org.ringlet.gateway.bridge;
+
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.mqtt.Json;
+import org.ringlet.gateway.mqtt.MqttLink;
+import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.gateway.mqtt.Topics;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Mesh;
+import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.base.RecentMap;
+
+/**
+ * Keeps the last report of each node until the broker has it, and asks for the reports of nodes
+ * that are spoken of but have sent none, as is the case for all of them after a restart.
+ */
+final class Reports {
+  static final int MAX_NODES = 20_000;
+  private static final int MAX_ASKS = 4;
+
+  private static final class Missing {
+    long dueNs;
+    int asks;
+  }
+
+  private final Mesh mesh;
+  private final long patienceNs;
+  private final long askGapNs;
+  private final RecentMap<Address, StateMessage> own = new RecentMap<>(MAX_NODES);
+  private final Set<Address> unpublished = new LinkedHashSet<>();
+
+  /** The gateway that last published each node's state, in the order that the broker gave. */
+  private final RecentMap<Address, Address> vias = new RecentMap<>(MAX_NODES);
+
+  private final Map<Address, Missing> missing = new LinkedHashMap<>();
+  private long nextAskNs = System.nanoTime();
+
+  Reports(Mesh mesh) {
+    this.mesh = mesh;
+    patienceNs = Math.max(Duration.ofSeconds(2).toNanos(), mesh.patience().toNanos());
+    askGapNs = patienceNs / 8;
+  }
+
+  synchronized void fromMesh(StateMessage state) {
+    StateMessage last = own.get(state.address());
+    if (last != null && last.boot() == state.boot() && !state.isAfter(last)) {
+      return;
+    }
+    own.put(state.address(), state);
+    if (unpublished.size() < MAX_NODES) {
+      unpublished.add(state.address());
+    }
+    missing.remove(state.address());
+    state.neighbours().forEach(neighbour -> heardOf(neighbour.address()));
+  }
+
+  /** A retained state may be from before a restart, so only a live one ends the asking. */
+  synchronized void fromBroker(StateMessage state, boolean retained) {
+    vias.put(state.address(), state.via());
+    Missing wanted = missing.get(state.address());
+    if (!retained && wanted != null) {
+      wanted.asks = MAX_ASKS;
+    }
+  }
+
+  synchronized @Nullable Address via(Address node) {
+    return vias.get(node);
+  }
+
+  synchronized void heardOf(Address node) {
+    if (own.get(node) == null && missing.size() < MAX_NODES && !missing.containsKey(node)) {
+      Missing entry = new Missing();
+      // A node that has just joined reports by itself, given a moment.
+      entry.dueNs = System.nanoTime() + 2 * patienceNs;
+      missing.put(node, entry);
+    }
+  }
+
+  /** The broker may have lost what it retained. Another gateway's newer word is left standing. */
+  synchronized void publishAllAgain(Address self) {
+    for (StateMessage state : own.values()) {
+      Address via = vias.get(state.address());
+      if (via == null || via.equals(self)) {
+        unpublished.add(state.address());
+      }
+    }
+  }
+
+  synchronized void publish(MqttLink link, Topics topics) {
+    for (Iterator<Address> each = unpublished.iterator();
+        each.hasNext() && link.hasRoom();
+        each.remove()) {
+      StateMessage state = own.get(each.next());
+      if (state != null
+          && !link.publish(topics.node(state.address(), "state"), Json.bytes(state), true)) {
+        return;
+      }
+    }
+  }
+
+  /** Asks at most one node. The mesh is called without the lock, which its callbacks take. */
+  void askNext() {
+    Address node = nextToAsk();
+    if (node != null) {
+      mesh.send(node, Ports.REPORT, new byte[0], outcome -> {});
+    }
+  }
+
+  private synchronized @Nullable Address nextToAsk() {
+    long nowNs = System.nanoTime();
+    if (nowNs - nextAskNs < 0) {
+      return null;
+    }
+    for (Map.Entry<Address, Missing> each : missing.entrySet()) {
+      Missing entry = each.getValue();
+      if (entry.asks < MAX_ASKS && nowNs - entry.dueNs >= 0) {
+        entry.asks++;
+        entry.dueNs = nowNs + (patienceNs << entry.asks);
+        nextAskNs = nowNs + askGapNs;
+        return each.getKey();
+      }
+    }
+    return null;
+  }
+}

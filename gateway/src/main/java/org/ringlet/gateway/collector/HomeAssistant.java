@@ -1,0 +1,149 @@
+package org.ringlet.gateway.collector;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.mqtt.Json;
+import org.ringlet.gateway.mqtt.ReadingMessage;
+import org.ringlet.gateway.mqtt.Topics;
+
+/** The messages by which Home Assistant discovers a node's sensors, outputs and presence. */
+final class HomeAssistant {
+  /** Home Assistant's spelling of those SenML units that differ. */
+  private static final Map<String, String> UNITS = Map.of("Cel", "°C", "%RH", "%", "%EL", "%");
+
+  /** By SenML unit: a class with any other unit would be refused. */
+  private static final Map<String, String> CLASSES =
+      Map.of(
+          "Cel",
+          "temperature",
+          "%RH",
+          "humidity",
+          "Pa",
+          "pressure",
+          "%EL",
+          "battery",
+          "V",
+          "voltage",
+          "A",
+          "current",
+          "W",
+          "power",
+          "lx",
+          "illuminance");
+
+  private final String prefix;
+  private final String network;
+  private final Topics topics;
+
+  HomeAssistant(String prefix, String network) {
+    this.prefix = prefix;
+    this.network = network;
+    topics = new Topics(network);
+  }
+
+  /** Whether the second reading calls for other entities than the first. */
+  static boolean differ(@Nullable ReadingMessage before, ReadingMessage after) {
+    return before == null
+        || !before.name().equals(after.name())
+        || !before.units().equals(after.units())
+        || !before.values().keySet().equals(after.values().keySet());
+  }
+
+  /** Each configuration by its topic. */
+  Map<String, ObjectNode> discovery(NodeView node) {
+    Map<String, ObjectNode> messages = new LinkedHashMap<>();
+    String status = topics.node(node.address(), "status");
+    entity(node, "binary_sensor", "online", "Online", List.of(topics.collectorStatus()), messages)
+        .put("device_class", "connectivity")
+        .put("entity_category", "diagnostic")
+        .put("state_topic", status)
+        .put("payload_on", Topics.ONLINE)
+        .put("payload_off", Topics.OFFLINE);
+    for (ReadingMessage reading : node.devices()) {
+      for (String quantity : reading.values().keySet()) {
+        String name =
+            reading.values().size() == 1 ? reading.device() : reading.device() + " " + quantity;
+        ObjectNode entity =
+            entity(
+                node,
+                reading.output() ? "switch" : "sensor",
+                id(reading.device()) + "-" + id(quantity),
+                name,
+                List.of(topics.collectorStatus(), status),
+                messages);
+        entity.put("state_topic", topics.reading(reading));
+        describe(reading, quantity, entity);
+      }
+    }
+    return messages;
+  }
+
+  private void describe(ReadingMessage reading, String quantity, ObjectNode entity) {
+    // The template is code to Home Assistant, so the name goes in with nothing but escapes left.
+    String literal =
+        quantity
+            .chars()
+            .mapToObj(
+                c ->
+                    isPlain(c) || c == '_' || c == '-'
+                        ? Character.toString(c)
+                        : "\\u%04x".formatted(c))
+            .collect(Collectors.joining());
+    String value = "value_json['values'].get('" + literal + "')";
+    if (reading.output()) {
+      entity
+          .put("value_template", "{{ '1' if " + value + " else '0' }}")
+          .put(
+              "command_topic",
+              topics.node(reading.address(), "set/" + Topics.level(reading.device())))
+          .put("payload_on", "1")
+          .put("payload_off", "0");
+      return;
+    }
+    entity.put("value_template", "{{ " + value + " }}").put("state_class", "measurement");
+    String unit = reading.units().get(quantity);
+    if (unit != null) {
+      entity.put("unit_of_measurement", UNITS.getOrDefault(unit, unit));
+      Optional.ofNullable(CLASSES.get(unit)).ifPresent(kind -> entity.put("device_class", kind));
+    }
+  }
+
+  private ObjectNode entity(
+      NodeView node,
+      String component,
+      String object,
+      String name,
+      List<String> availability,
+      Map<String, ObjectNode> messages) {
+    String device = "ringlet-" + id(network) + "-" + node.address();
+    ObjectNode entity = Json.object().put("name", name).put("unique_id", device + "-" + object);
+    entity.putObject("origin").put("name", "Ringlet");
+    entity
+        .putObject("device")
+        .put("name", node.name())
+        .put("model", "Ringlet node")
+        .putArray("identifiers")
+        .add(device);
+    ArrayNode sources = entity.put("availability_mode", "all").putArray("availability");
+    availability.forEach(topic -> sources.addObject().put("topic", topic));
+    messages.put(String.join("/", prefix, component, device, object, "config"), entity);
+    return entity;
+  }
+
+  /** Discovery allows only ASCII in its ids. Different texts give different ids. */
+  private static String id(String text) {
+    return text.chars()
+        .mapToObj(c -> isPlain(c) ? Character.toString(c) : "_%x_".formatted(c))
+        .collect(Collectors.joining());
+  }
+
+  private static boolean isPlain(int c) {
+    return c < 128 && Character.isLetterOrDigit(c);
+  }
+}

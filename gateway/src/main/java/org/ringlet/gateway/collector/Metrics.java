@@ -1,0 +1,169 @@
+package org.ringlet.gateway.collector;
+
+import java.io.PrintWriter;
+import java.io.Writer;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.StringJoiner;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
+import org.ringlet.gateway.mqtt.BridgeStats;
+import org.ringlet.gateway.mqtt.ReadingMessage;
+import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.node.api.Address;
+
+/** Prometheus's text format, version 0.0.4. */
+public final class Metrics {
+  private final Snapshot mesh;
+  private final PrintWriter out;
+  private String family = "";
+
+  private Metrics(Snapshot mesh, PrintWriter out) {
+    this.mesh = mesh;
+    this.out = out;
+  }
+
+  public static void write(Collector collector, Writer writer) {
+    Metrics metrics = new Metrics(collector.snapshot(), new PrintWriter(writer));
+    metrics.family("broker_connected", "Whether the collector is connected to the broker.");
+    metrics.sample(collector.isConnected() ? 1 : 0);
+    metrics.family("messages_total", "MQTT messages, by what the collector made of them.");
+    collector
+        .verdicts()
+        .byName()
+        .forEach((verdict, count) -> metrics.sample(count.doubleValue(), "result", verdict));
+    metrics.bridges();
+    metrics.nodes();
+    metrics.linksAndReadings();
+    metrics.out.flush();
+  }
+
+  private void bridges() {
+    family("bridge_up", "Whether a bridge is connected to the broker.");
+    mesh.bridges()
+        .forEach((address, bridge) -> sample(address, bridge.onlineAt(mesh.time()) ? 1 : 0));
+    Map<Address, BridgeStats> stats = new TreeMap<>();
+    mesh.bridges()
+        .forEach(
+            (address, bridge) ->
+                Optional.ofNullable(bridge.stats()).ifPresent(each -> stats.put(address, each)));
+    family(
+        "bridge_spooled_readings", "Readings on a bridge's disk that are not yet safe elsewhere.");
+    stats.forEach((address, each) -> sample(address, each.spooled()));
+    family("bridge_events_total", "What a bridge has counted since it started.");
+    stats.forEach(
+        (address, each) ->
+            each.counters()
+                .forEach((event, count) -> sample(address, count.doubleValue(), "event", event)));
+  }
+
+  private void nodes() {
+    family("node_up", "Whether a node is online.");
+    mesh.nodes().forEach((address, node) -> sample(address, node.online() ? 1 : 0));
+    family("node_age_seconds", "Time since a node was last heard from.");
+    mesh.nodes()
+        .forEach(
+            (address, node) ->
+                Optional.ofNullable(node.heard())
+                    .ifPresent(heard -> sample(address, (double) NetJson.ageS(mesh, heard))));
+    ofStates("node_uptime_seconds", "A node's uptime at its last report.", StateMessage::uptimeS);
+    ofStates(
+        "node_airtime_seconds_total",
+        "Time that a node has spent sending.",
+        StateMessage::airtimeS);
+    ofStates("node_neighbours", "A node's two-way neighbours.", state -> state.neighbours().size());
+    ofStates(
+        "node_successors",
+        "Neighbours that a node's uplink traffic may take.",
+        state -> state.uplink().successors().size());
+    ofStates(
+        "node_outbox_readings",
+        "Readings on a node that wait for a gateway.",
+        StateMessage::outbox);
+  }
+
+  private void ofStates(String name, String help, ToDoubleFunction<StateMessage> value) {
+    family(name, help);
+    mesh.nodes()
+        .forEach(
+            (address, node) ->
+                Optional.ofNullable(node.state())
+                    .ifPresent(state -> sample(address, value.applyAsDouble(state))));
+  }
+
+  private void linksAndReadings() {
+    family("link_quality_ratio", "The share of a node's frames that reach a neighbour.");
+    NetJson.of(mesh).links().stream()
+        .filter(distinctPairs())
+        .forEach(
+            link ->
+                sample(
+                    link.source(),
+                    link.properties().quality(),
+                    "neighbour",
+                    link.target().toString()));
+    family("reading", "The last value of each sensor and output of the nodes that are online.");
+    for (NodeView node : mesh.nodes().values()) {
+      for (ReadingMessage reading : node.online() ? node.devices() : List.<ReadingMessage>of()) {
+        reading
+            .values()
+            .forEach(
+                (quantity, value) ->
+                    sample(
+                        node.address(),
+                        value,
+                        "device",
+                        reading.device(),
+                        "quantity",
+                        quantity,
+                        "unit",
+                        reading.units().getOrDefault(quantity, "")));
+      }
+    }
+  }
+
+  /** Two nodes may share several radios, and Prometheus takes a series only once. */
+  private static Predicate<NetJson.Link> distinctPairs() {
+    Set<List<Address>> seen = new HashSet<>();
+    return link -> seen.add(List.of(link.source(), link.target()));
+  }
+
+  private void family(String name, String help) {
+    family = "ringlet_" + name;
+    out.print("# HELP " + family + " " + help + "\n");
+    out.print("# TYPE " + family + (name.endsWith("_total") ? " counter\n" : " gauge\n"));
+  }
+
+  private void sample(Address node, double value, String... labels) {
+    sample(
+        value,
+        Stream.concat(
+                Stream.of("address", node.toString(), "name", mesh.name(node)),
+                Arrays.stream(labels))
+            .toArray(String[]::new));
+  }
+
+  /** The labels are names and values in turn. */
+  private void sample(double value, String... labels) {
+    StringJoiner set = new StringJoiner(",", "{", "}").setEmptyValue("");
+    for (int i = 0; i < labels.length; i += 2) {
+      set.add(
+          labels[i]
+              + "=\""
+              + labels[i + 1].replace("\\", "\\\\").replace("\"", "\\\"").replace("\n", "\\n")
+              + "\"");
+    }
+    out.print(
+        family
+            + set
+            + " "
+            + (value == (long) value ? Long.toString((long) value) : Double.toString(value))
+            + "\n");
+  }
+}

@@ -1,0 +1,65 @@
+package org.ringlet.gateway.collector;
+
+import com.fasterxml.jackson.annotation.JsonValue;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.config.Place;
+import org.ringlet.gateway.mqtt.ReadingMessage;
+import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.node.api.Address;
+
+/**
+ * All that is known of one node at one moment.
+ *
+ * @param reason why it is not online; empty if it is
+ * @param heard when its last report or reading reached a gateway
+ * @param devices the last reading of each sensor and output
+ */
+public record NodeView(
+    Address address,
+    String name,
+    @Nullable Place position,
+    Status status,
+    String reason,
+    @Nullable Instant heard,
+    @Nullable StateMessage state,
+    List<ReadingMessage> devices) {
+
+  public enum Status {
+    ONLINE,
+    OFFLINE,
+    /** It is configured, or others speak of it, but nothing has come from it. */
+    UNKNOWN;
+
+    @JsonValue
+    public String label() {
+      return name().toLowerCase(Locale.ROOT);
+    }
+  }
+
+  boolean online() {
+    return status == Status.ONLINE;
+  }
+
+  boolean gateway() {
+    return state != null && state.gateway();
+  }
+
+  List<StateMessage.Neighbour> neighbours() {
+    return state == null ? List.of() : state.neighbours();
+  }
+
+  /** Whether this node has reported since that one did, and no longer lists it. */
+  boolean disowns(NodeView other) {
+    return state != null
+        && other.state != null
+        && !state.lists(other.address)
+        && !state.time().isBefore(other.state.time());
+  }
+
+  NodeView offline(String why) {
+    return new NodeView(address, name, position, Status.OFFLINE, why, heard, state, devices);
+  }
+}

@@ -1,0 +1,51 @@
+package org.ringlet.gateway.collector;
+
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.mqtt.BridgeStats;
+import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.node.api.Address;
+
+/** The mesh at one moment. Nothing in it changes, so any thread may take its time over it. */
+public record Snapshot(
+    String network, Instant time, Map<Address, NodeView> nodes, Map<Address, BridgeView> bridges) {
+  /** A bridge, by its last status or statistics. */
+  public record BridgeView(boolean saidOnline, Instant heard, @Nullable BridgeStats stats) {
+    boolean onlineAt(Instant now) {
+      return saidOnline && now.isBefore(heard.plus(BridgeStats.LIFETIME));
+    }
+  }
+
+  /** The far end of a link that a node lists, unless that end has dropped the link since. */
+  @Nullable NodeView across(NodeView from, Address to) {
+    NodeView other = nodes.get(to);
+    return other == null || other.disowns(from) ? null : other;
+  }
+
+  /** For each node that is online, the others that it is linked to by either one's word. */
+  Map<Address, List<Address>> liveLinks() {
+    Map<Address, List<Address>> links = new HashMap<>();
+    for (NodeView node : nodes.values()) {
+      for (StateMessage.Neighbour neighbour :
+          node.online() ? node.neighbours() : List.<StateMessage.Neighbour>of()) {
+        NodeView other = across(node, neighbour.address());
+        if (other != null && other.status() != NodeView.Status.OFFLINE) {
+          links.computeIfAbsent(node.address(), absent -> new ArrayList<>()).add(other.address());
+          if (other.state() == null || !other.state().lists(node.address())) {
+            links.computeIfAbsent(other.address(), absent -> new ArrayList<>()).add(node.address());
+          }
+        }
+      }
+    }
+    return links;
+  }
+
+  public String name(Address address) {
+    NodeView node = nodes.get(address);
+    return node == null ? address.toString() : node.name();
+  }
+}

@@ -1,0 +1,79 @@
+package org.ringlet.gateway.collector;
+
+import java.time.Instant;
+import java.util.List;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.mqtt.ReadingMessage;
+import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.gateway.store.Event;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.text.Numbers;
+
+/** Turns the difference between two moments into events that an operator would want to read. */
+final class Timeline {
+  private Timeline() {}
+
+  /** Link qualities drift all the time, so only who is linked to whom counts as a change. */
+  static boolean placeChanged(@Nullable StateMessage before, StateMessage after) {
+    return before == null
+        || !before.ring().equals(after.ring())
+        || !before.uplink().equals(after.uplink())
+        || before.neighbours().size() != after.neighbours().size()
+        || !before.neighbours().stream().allMatch(each -> after.lists(each.address()));
+  }
+
+  static void ofState(
+      @Nullable StateMessage before, StateMessage after, Snapshot names, List<Event> events) {
+    BiConsumer<String, String> add =
+        (kind, text) ->
+            events.add(new Event(after.time(), after.address(), after.name(), kind, text));
+    Address twin = after.duplicateOf();
+    if (twin != null && (before == null || before.duplicateOf() == null)) {
+      add.accept(
+          "duplicate", "was given the address of " + names.name(twin) + " too, and stepped aside");
+    }
+    if (before == null) {
+      return;
+    }
+    if (before.boot() != after.boot()) {
+      add.accept("restart", "restarted");
+      return;
+    }
+    for (StateMessage.Neighbour each : before.neighbours()) {
+      if (!after.lists(each.address())) {
+        add.accept("link_lost", "lost its link to " + names.name(each.address()));
+      }
+    }
+    Address parent = after.uplink().parent();
+    if (parent != null && !parent.equals(before.uplink().parent())) {
+      add.accept("rerouted", "now reaches a gateway through " + names.name(parent));
+    }
+  }
+
+  static void ofReading(@Nullable ReadingMessage before, ReadingMessage after, List<Event> events) {
+    BiConsumer<String, String> add =
+        (kind, text) ->
+            events.add(new Event(after.time(), after.address(), after.name(), kind, text));
+    if (after.fault() != null) {
+      add.accept("fault", "cannot work " + after.device() + ": " + after.fault());
+    } else if (before != null && before.fault() != null) {
+      add.accept("recovered", "can work " + after.device() + " again");
+    } else if (before != null && after.output() && !before.values().equals(after.values())) {
+      after
+          .values()
+          .values()
+          .forEach(
+              value ->
+                  add.accept("output", "set " + after.device() + " to " + Numbers.format(value)));
+    }
+  }
+
+  static Event ofStatus(NodeView.Status before, NodeView node, Instant now) {
+    String text =
+        !node.online()
+            ? "went offline: " + node.reason()
+            : before == NodeView.Status.OFFLINE ? "is back online" : "joined";
+    return new Event(now, node.address(), node.name(), node.status().label(), text);
+  }
+}

@@ -1,0 +1,284 @@
+package org.ringlet.gateway.config;
+
+import io.netty.util.NetUtil;
+import java.io.ByteArrayInputStream;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateFactory;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import javax.net.ssl.SSLContext;
+import org.eclipse.californium.elements.util.SslContextUtil;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Mesh;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.node.text.TextFile;
+import org.ringlet.node.text.TomlSection;
+import org.ringlet.node.text.TomlValue;
+
+/** Reads the gateway's part of a configuration file. Relative paths start at the file's folder. */
+public final class GatewayTables {
+  /** The top-level keys that are read here; all others belong to the node. */
+  public static final List<String> KEYS =
+      List.of("network", "mqtt", "http", "coap", "store", "nodes");
+
+  private static final int MAX_FILE_BYTES = 1 << 20;
+  private static final int MIN_SECRET_CHARS = 8;
+
+  private final TomlSection root;
+  private final Path folder;
+
+  private GatewayTables(TomlSection root, Path folder) {
+    this.root = root;
+    this.folder = folder;
+  }
+
+  /** Throws {@link BadInputException}. The data directory counts where the file names none. */
+  public static GatewayConfig read(TomlSection root, Path folder, Path dataDirectory) {
+    return new GatewayTables(root, folder).read(dataDirectory);
+  }
+
+  private GatewayConfig read(Path dataDirectory) {
+    TomlSection mqtt =
+        table(
+            "mqtt",
+            "url",
+            "listen",
+            "port",
+            "username",
+            "password",
+            "password_file",
+            "ca_file",
+            "receipts",
+            "spool_readings",
+            "ports",
+            "home_assistant",
+            "home_assistant_prefix");
+    TomlSection http = table("http", "listen", "port", "username", "password", "password_file");
+    TomlSection coap =
+        table("coap", "listen", "port", "identity", "psk", "psk_file", "requests_per_minute");
+    TomlSection store = table("store", "directory", "retention");
+    Credentials login = credentials(mqtt, "username", "password");
+    Credentials psk = credentials(coap, "identity", "psk");
+    BrokerAccess broker = mqtt.has("url") ? broker(mqtt, login) : null;
+    if (mqtt.has("ca_file") && (broker == null || !broker.isTls())) {
+      throw mqtt.get("ca_file").error("goes with a url that starts with mqtts://");
+    }
+    GatewayConfig.Bridging usual = GatewayConfig.Bridging.DEFAULT;
+    return new GatewayConfig(
+        root.find("network").map(GatewayTables::name).orElse("default"),
+        directory(),
+        store.find("directory").map(this::path).orElse(dataDirectory),
+        broker,
+        broker != null
+            ? Listener.loopback(0)
+            : listener(mqtt, GatewayConfig.MQTT_PORT, login, "username and password"),
+        listener(
+            http,
+            GatewayConfig.HTTP_PORT,
+            credentials(http, "username", "password"),
+            "username and password"),
+        listener(
+            coap,
+            psk == null ? GatewayConfig.COAP_PORT : GatewayConfig.COAPS_PORT,
+            psk,
+            "identity and psk, for DTLS"),
+        new GatewayConfig.Bridging(
+            integer(mqtt, "spool_readings", 1, 100_000_000, usual.spoolReadings()),
+            mqtt.find("receipts").map(TomlValue::flag).orElse(usual.receipts()),
+            integer(coap, "requests_per_minute", 1, 60_000, usual.requestsPerMinute()),
+            mqtt.list("ports").stream()
+                .map(port -> port.integer(Mesh.FIRST_USER_PORT, Mesh.LAST_PORT))
+                .distinct()
+                .toList()),
+        store
+            .find("retention")
+            .map(value -> Duration.ofMillis(value.positiveDurationUs() / 1000))
+            .orElse(GatewayConfig.RETENTION),
+        homeAssistantPrefix(mqtt));
+  }
+
+  private TomlSection table(String key, String... keys) {
+    return root.find(key)
+        .map(TomlValue::section)
+        .orElseGet(() -> TomlSection.parse(TextFile.of(key, "")))
+        .allowOnly(keys);
+  }
+
+  private static int integer(TomlSection table, String key, int min, int max, int absent) {
+    return table.find(key).map(value -> value.integer(min, max)).orElse(absent);
+  }
+
+  private static String name(TomlValue value) {
+    String name = value.text().strip();
+    if (name.isEmpty() || name.length() > Directory.MAX_NAME_CHARS) {
+      throw value.error("a name has 1 to " + Directory.MAX_NAME_CHARS + " characters");
+    }
+    return name;
+  }
+
+  private static @Nullable String homeAssistantPrefix(TomlSection mqtt) {
+    Optional<TomlValue> prefix = mqtt.find("home_assistant_prefix");
+    if (prefix.isPresent() && !prefix.get().text().matches("[\\w/-]{1,100}")) {
+      throw prefix.get().error("may hold only letters, digits, '-', '_' and '/'");
+    }
+    return mqtt.find("home_assistant").map(TomlValue::flag).orElse(true)
+        ? prefix.map(TomlValue::text).orElse(GatewayConfig.HOME_ASSISTANT_PREFIX)
+        : null;
+  }
+
+  private Path path(TomlValue value) {
+    try {
+      return folder.resolve(value.text());
+    } catch (InvalidPathException e) {
+      throw value.error("is no path: " + e.getReason());
+    }
+  }
+
+  private @Nullable Credentials credentials(TomlSection table, String userKey, String secretKey) {
+    Optional<TomlValue> file = table.find(secretKey + "_file");
+    if (file.isPresent() && table.has(secretKey)) {
+      throw file.get().error("give either this or " + secretKey);
+    }
+    if (file.isEmpty() && !table.has(secretKey) && !table.has(userKey)) {
+      return null;
+    }
+    String secret =
+        file.isPresent()
+            ? TextFile.read(path(file.get()), MAX_FILE_BYTES).text().strip()
+            : secret(table.get(secretKey));
+    return new Credentials(table.get(userKey).text(), secret);
+  }
+
+  /** The usual message would repeat the value. */
+  private static String secret(TomlValue value) {
+    try {
+      return value.text();
+    } catch (BadInputException notText) {
+      throw value.error("expected text in quotes");
+    }
+  }
+
+  private static Listener listener(
+      TomlSection table, int usualPort, @Nullable Credentials credentials, String needed) {
+    InetAddress host =
+        table.find("listen").map(GatewayTables::host).orElse(InetAddress.getLoopbackAddress());
+    if (credentials == null && !host.isLoopbackAddress()) {
+      throw table.get("listen").error("listening beyond loopback needs " + needed);
+    }
+    if (credentials != null && credentials.secret().length() < MIN_SECRET_CHARS) {
+      throw table.error("the secret must have at least " + MIN_SECRET_CHARS + " characters");
+    }
+    return new Listener(
+        new InetSocketAddress(host, integer(table, "port", 0, 0xffff, usualPort)), credentials);
+  }
+
+  /** Literals only: a gateway must start while no name server is in reach. */
+  private static InetAddress host(TomlValue value) {
+    String text = value.text().strip();
+    byte[] bytes =
+        NetUtil.createByteArrayFromIpAddressString(
+            text.equalsIgnoreCase("localhost") ? "127.0.0.1" : text);
+    try {
+      return InetAddress.getByAddress(bytes);
+    } catch (UnknownHostException e) {
+      throw value.error(
+          "expected an IP address such as \"127.0.0.1\" or \"0.0.0.0\", not "
+              + Spelling.quote(text));
+    }
+  }
+
+  private BrokerAccess broker(TomlSection mqtt, @Nullable Credentials login) {
+    for (String key : List.of("listen", "port")) {
+      if (mqtt.has(key)) {
+        throw mqtt.get(key)
+            .error("is for the embedded broker, which does not run when url names another");
+      }
+    }
+    TomlValue url = mqtt.get("url");
+    String text = url.text();
+    BrokerAccess parsed;
+    try {
+      parsed = BrokerAccess.parse(text);
+    } catch (BadInputException e) {
+      throw url.error(String.valueOf(e.getMessage()));
+    }
+    return new BrokerAccess(
+        parsed.url(),
+        login != null ? login : parsed.credentials(),
+        mqtt.find("ca_file").map(this::trusting).orElse(null));
+  }
+
+  private SSLContext trusting(TomlValue file) {
+    byte[] pem = TextFile.bytes(path(file), MAX_FILE_BYTES);
+    try {
+      Certificate[] roots =
+          CertificateFactory.getInstance("X.509")
+              .generateCertificates(new ByteArrayInputStream(pem))
+              .toArray(Certificate[]::new);
+      SSLContext context = SSLContext.getInstance("TLS");
+      context.init(null, SslContextUtil.createTrustManager("broker", roots), null);
+      return context;
+    } catch (GeneralSecurityException | IllegalArgumentException e) {
+      throw file.error("holds no certificate in PEM or DER");
+    }
+  }
+
+  private Directory directory() {
+    List<Directory.Entry> entries = new ArrayList<>();
+    Map<Object, Integer> lines = new HashMap<>();
+    for (TomlSection node : root.sections("nodes")) {
+      node.allowOnly("name", "address", "position");
+      Directory.Entry entry =
+          new Directory.Entry(
+              address(node.get("address")),
+              name(node.get("name")),
+              node.find("position").map(GatewayTables::place).orElse(null));
+      requireNew(entry.address(), node.get("address"), lines);
+      requireNew(Directory.fold(entry.name()), node.get("name"), lines);
+      entries.add(entry);
+    }
+    return new Directory(entries);
+  }
+
+  private static void requireNew(Object key, TomlValue value, Map<Object, Integer> lines) {
+    Integer line = lines.putIfAbsent(key, value.line());
+    if (line != null) {
+      throw value.error("is also given on line " + line);
+    }
+  }
+
+  private static Address address(TomlValue value) {
+    try {
+      return Address.parse(value.text().strip());
+    } catch (IllegalArgumentException e) {
+      throw value.error(Spelling.printable(String.valueOf(e.getMessage())));
+    }
+  }
+
+  private static Place place(TomlValue value) {
+    if (!value.isSection()) {
+      throw value.error("write {lat = 51.34, lon = 12.37}, or {x = 120, y = 40} in metres");
+    }
+    TomlSection at = value.section();
+    if (at.has("x") || at.has("y")) {
+      at.allowOnly("x", "y");
+      return Place.metres(
+          at.get("x").number(-Place.MAX_M, Place.MAX_M),
+          at.get("y").number(-Place.MAX_M, Place.MAX_M));
+    }
+    at.allowOnly("lat", "lon");
+    return Place.degrees(at.get("lat").number(-90, 90), at.get("lon").number(-180, 180));
+  }
+}

@@ -1,0 +1,72 @@
+package org.ringlet.gateway.mqtt;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Trace;
+import org.ringlet.node.coap.CoapAnswer;
+import org.ringlet.node.coap.CoapCall;
+
+/**
+ * How a command ended.
+ *
+ * @param status a {@link CoapAnswer.Status#label}, or {@link #BAD_REQUEST}
+ * @param payload the body, if it is text; otherwise {@code payloadBase64} has it
+ * @param error why a bad request was refused
+ */
+public record AnswerMessage(
+    int v,
+    @Nullable String id,
+    String status,
+    @Nullable String code,
+    @Nullable Integer contentFormat,
+    @Nullable String payload,
+    @Nullable String payloadBase64,
+    @Nullable Route trace,
+    @Nullable String error) {
+
+  public static final String BAD_REQUEST = "bad_request";
+
+  public record Route(List<Trace.Hop> hops, Trace.@Nullable Hop broken, long elapsedMs) {}
+
+  public AnswerMessage {
+    Json.require(v == Json.VERSION, "version");
+    Json.requireText(status, 32, "status");
+  }
+
+  public static AnswerMessage of(@Nullable String id, CoapAnswer answer) {
+    if (answer.status() != CoapAnswer.Status.ANSWERED) {
+      return new AnswerMessage(
+          Json.VERSION, id, answer.status().label(), null, null, null, null, null, null);
+    }
+    boolean text = Arrays.equals(answer.text().getBytes(UTF_8), answer.payload());
+    return new AnswerMessage(
+        Json.VERSION,
+        id,
+        answer.status().label(),
+        answer.code(),
+        answer.contentFormat() == CoapCall.NO_FORMAT ? null : answer.contentFormat(),
+        text ? answer.text() : null,
+        text ? null : Base64.getEncoder().encodeToString(answer.payload()),
+        null,
+        null);
+  }
+
+  public static AnswerMessage of(@Nullable String id, Trace trace) {
+    CoapAnswer.Status status =
+        switch (trace.outcome()) {
+          case DELIVERED -> CoapAnswer.Status.ANSWERED;
+          case UNREACHABLE -> CoapAnswer.Status.UNREACHABLE;
+          default -> CoapAnswer.Status.TIMED_OUT;
+        };
+    Route route = new Route(trace.hops(), trace.broken().orElse(null), trace.elapsed().toMillis());
+    return new AnswerMessage(Json.VERSION, id, status.label(), null, null, null, null, route, null);
+  }
+
+  public static AnswerMessage refusal(@Nullable String id, @Nullable String error) {
+    return new AnswerMessage(Json.VERSION, id, BAD_REQUEST, null, null, null, null, null, error);
+  }
+}

@@ -1,0 +1,96 @@
+package org.ringlet.gateway.mqtt;
+
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Base64;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.hal.device.Measurement;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Datagram;
+import org.ringlet.node.api.Mesh;
+import org.ringlet.node.api.Reading;
+import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.service.Sample;
+
+/**
+ * One sample of one device. It may be published more than once, always with the same id.
+ *
+ * @param id the source's address, stream and sequence
+ * @param time when it was taken, by the gateway's clock
+ * @param timeUncertain the node restarted in between, so it was taken earlier than that
+ * @param units for those values that have one
+ * @param fault why the device gave no values
+ * @param data an application's own bytes, in base64
+ */
+public record ReadingMessage(
+    int v,
+    String id,
+    Address address,
+    String name,
+    Address via,
+    String device,
+    boolean output,
+    Instant time,
+    boolean timeUncertain,
+    Map<String, Double> values,
+    Map<String, String> units,
+    @Nullable String fault,
+    @Nullable String data) {
+
+  private static final int MAX_KEY_CHARS = 64;
+
+  public ReadingMessage {
+    Json.require(v == Json.VERSION, "version");
+    Json.require(address != null && via != null && time != null, "address, via or time");
+    Json.requireText(id, MAX_KEY_CHARS, "id");
+    Json.requireText(name, Directory.MAX_NAME_CHARS, "name");
+    Json.requireText(device, MAX_KEY_CHARS, "device");
+    Json.require(values != null && values.size() <= Sample.MAX_MEASUREMENTS, "values");
+    Json.require(units != null && values.keySet().containsAll(units.keySet()), "units");
+    values.forEach(
+        (quantity, value) -> {
+          Json.requireText(quantity, MAX_KEY_CHARS, "quantity");
+          Json.require(value != null && Double.isFinite(value), "value");
+        });
+    units.values().forEach(unit -> Json.requireText(unit, MAX_KEY_CHARS, "unit"));
+    Json.require(values.isEmpty() == (fault != null || data != null), "values, fault or data");
+    Json.require(
+        (fault == null || fault.length() <= 255)
+            && (data == null || data.length() <= 2 * Mesh.MAX_PAYLOAD_BYTES),
+        "fault or data");
+  }
+
+  /** Throws {@link MalformedException} if a reading for the sensors' port holds no sample. */
+  public static ReadingMessage of(Reading reading, Address via, Instant now, Directory directory) {
+    Datagram datagram = reading.datagram();
+    Sample sample = datagram.port() == Ports.SENSOR ? Sample.parse(datagram.payload()) : null;
+    Map<String, Double> values = new LinkedHashMap<>();
+    Map<String, String> units = new LinkedHashMap<>();
+    for (Measurement each : sample == null ? List.<Measurement>of() : sample.measurements()) {
+      values.put(each.name(), each.value());
+      if (!each.unit().isEmpty()) {
+        units.put(each.name(), each.unit());
+      }
+    }
+    return new ReadingMessage(
+        Json.VERSION,
+        "%s-%08x-%s"
+            .formatted(
+                datagram.source(), reading.stream(), Integer.toUnsignedString(reading.sequence())),
+        datagram.source(),
+        directory.name(datagram.source()),
+        via,
+        sample == null ? "port-" + datagram.port() : sample.device(),
+        sample != null && sample.kind() == Sample.Kind.OUTPUT,
+        now.minus(reading.age()).truncatedTo(ChronoUnit.MILLIS),
+        reading.ageUncertain(),
+        values,
+        units,
+        sample == null || sample.fault().isEmpty() ? null : sample.fault(),
+        sample == null ? Base64.getEncoder().encodeToString(datagram.payload()) : null);
+  }
+}

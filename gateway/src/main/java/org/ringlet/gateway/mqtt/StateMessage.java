@@ -1,0 +1,149 @@
+package org.ringlet.gateway.mqtt;
+
+import java.time.Instant;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.gateway.config.Place;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.core.report.Report;
+
+/**
+ * A node's report, as a bridge publishes it.
+ *
+ * @param via the gateway that received it
+ * @param time by that gateway's clock
+ * @param extensions what further protocols add, in base64 by their number
+ */
+public record StateMessage(
+    int v,
+    Address address,
+    String name,
+    @Nullable Place position,
+    boolean gateway,
+    Address via,
+    Instant time,
+    int boot,
+    int sequence,
+    int uptimeS,
+    int nextWithinS,
+    @Nullable Address duplicateOf,
+    List<Neighbour> neighbours,
+    Ring ring,
+    Uplink uplink,
+    double airtimeS,
+    int outbox,
+    @Nullable Map<Integer, String> extensions) {
+
+  public static final int MAX_NEIGHBOURS = 255;
+  private static final int MAX_EXTENSION_CHARS = 1400;
+
+  /** The shares are of beacons: those heard from the neighbour, and those that it hears. */
+  public record Neighbour(Address address, int cost, double inbound, double outbound) {
+    public Neighbour {
+      Json.require(address != null && cost >= 0, "neighbour");
+      Json.require(inbound >= 0 && inbound <= 1 && outbound >= 0 && outbound <= 1, "quality");
+    }
+  }
+
+  public record Ring(@Nullable Address left, @Nullable Address right) {}
+
+  public record Uplink(
+      String status, int distance, @Nullable Address parent, List<Address> successors) {
+    public Uplink {
+      Json.requireText(status, 32, "status");
+      Json.requireList(successors, MAX_NEIGHBOURS, "successors");
+      status = status.intern();
+      successors = List.copyOf(successors);
+    }
+  }
+
+  public StateMessage {
+    Json.require(v == Json.VERSION, "version");
+    Json.require(address != null && via != null && time != null, "address, via or time");
+    Json.requireText(name, Directory.MAX_NAME_CHARS, "name");
+    Json.requireList(neighbours, MAX_NEIGHBOURS, "neighbours");
+    Json.require(ring != null && uplink != null, "ring or uplink");
+    Json.require(
+        uptimeS >= 0
+            && nextWithinS >= 0
+            && outbox >= 0
+            && airtimeS >= 0
+            && Double.isFinite(airtimeS),
+        "counter");
+    Json.require(
+        extensions == null
+            || (extensions.size() <= 256
+                && extensions.values().stream()
+                        .mapToInt(text -> String.valueOf(text).length())
+                        .sum()
+                    <= 2 * MAX_EXTENSION_CHARS),
+        "extensions");
+    neighbours = List.copyOf(neighbours);
+  }
+
+  public static StateMessage of(
+      Address source, Report report, Address via, Instant time, Directory directory) {
+    List<Report.Link> links = report.links();
+    Map<Integer, String> extensions = new TreeMap<>();
+    report
+        .extensions()
+        .forEach((id, bytes) -> extensions.put(id, Base64.getEncoder().encodeToString(bytes)));
+    return new StateMessage(
+        Json.VERSION,
+        source,
+        directory.name(source),
+        directory.find(source).map(Directory.Entry::position).orElse(null),
+        report.gateway(),
+        via,
+        time,
+        report.boot(),
+        report.sequence(),
+        report.uptimeS(),
+        report.nextWithinS(),
+        report.duplicateOf().orElse(null),
+        links.stream()
+            .map(
+                link ->
+                    new Neighbour(
+                        link.address(),
+                        link.cost(),
+                        rounded(link.inbound()),
+                        rounded(link.outbound())))
+            .toList(),
+        new Ring(report.left().orElse(null), report.right().orElse(null)),
+        new Uplink(
+            report.status().label(),
+            report.distance(),
+            links.stream()
+                .filter(Report.Link::parent)
+                .map(Report.Link::address)
+                .findFirst()
+                .orElse(null),
+            links.stream().filter(Report.Link::successor).map(Report.Link::address).toList()),
+        report.airtimeMs() / 1000.0,
+        report.outbox(),
+        extensions.isEmpty() ? null : extensions);
+  }
+
+  private static double rounded(double share) {
+    return Math.round(share * 100) / 100.0;
+  }
+
+  /** Within one boot the sequence decides, so the gateways' clocks need not agree. */
+  public boolean isAfter(StateMessage other) {
+    return boot == other.boot ? sequence > other.sequence : !time.isBefore(other.time);
+  }
+
+  public boolean lists(Address neighbour) {
+    for (Neighbour each : neighbours) {
+      if (each.address.equals(neighbour)) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,186 @@
+package org.ringlet.gateway.store;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.sqlite.SQLiteConfig;
+import org.tinylog.Logger;
+
+/** One connection to a versioned SQLite file. A write that has returned outlives power loss. */
+public final class Database implements AutoCloseable {
+  public interface Work<T> {
+    T run() throws SQLException, IOException;
+  }
+
+  public interface RowHandler {
+    void take(ResultSet row) throws SQLException, IOException;
+  }
+
+  public interface RowMapper<T> {
+    T map(ResultSet row) throws SQLException;
+  }
+
+  private final Path file;
+  private final Connection connection;
+  private final Map<String, PreparedStatement> statements = new HashMap<>();
+
+  private Database(Path file, SQLiteConfig config) throws IOException {
+    this.file = file;
+    config.setBusyTimeout(10_000);
+    try {
+      connection = config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());
+    } catch (SQLException e) {
+      throw failure(file, e);
+    }
+  }
+
+  /**
+   * Opens or creates the file, and brings its schema up to date.
+   *
+   * @param migrations the statements that lead to version 1, then to version 2, and so on
+   * @throws IOException also if a later release wrote the file, which is then left alone
+   */
+  public static Database open(Path file, List<List<String>> migrations) throws IOException {
+    SQLiteConfig config = new SQLiteConfig();
+    config.setJournalMode(SQLiteConfig.JournalMode.WAL);
+    config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
+    config.setJournalSizeLimit(16 << 20);
+    config.setGetGeneratedKeys(false);
+    Database database = new Database(file, config);
+    try {
+      database.transaction(() -> database.migrate(migrations));
+    } catch (IOException e) {
+      database.close();
+      throw e;
+    }
+    return database;
+  }
+
+  /** A second connection, whose long queries hold up no writer. */
+  public static Database openForReading(Path file, int knownVersion) throws IOException {
+    SQLiteConfig config = new SQLiteConfig();
+    config.setReadOnly(true);
+    Database database = new Database(file, config);
+    try {
+      database.version(knownVersion);
+    } catch (IOException e) {
+      database.close();
+      throw e;
+    }
+    return database;
+  }
+
+  private int version(int known) throws IOException {
+    int version = list("PRAGMA user_version", row -> row.getInt(1)).get(0);
+    if (version > known) {
+      throw new IOException(file + " is from a later release of Ringlet (schema " + version + ")");
+    }
+    return version;
+  }
+
+  private int migrate(List<List<String>> migrations) throws SQLException, IOException {
+    int version = version(migrations.size());
+    try (Statement statement = connection.createStatement()) {
+      for (; version < migrations.size(); version++) {
+        for (String sql : migrations.get(version)) {
+          statement.execute(sql);
+        }
+        statement.execute("PRAGMA user_version = " + (version + 1));
+      }
+    }
+    return version;
+  }
+
+  /** All of the work is stored, or none of it. */
+  public synchronized <T> T transaction(Work<T> work) throws IOException {
+    update("BEGIN IMMEDIATE");
+    boolean committed = false;
+    try {
+      T result = work.run();
+      update("COMMIT");
+      committed = true;
+      return result;
+    } catch (SQLException e) {
+      throw failure(file, e);
+    } finally {
+      if (!committed) {
+        rollBack();
+      }
+    }
+  }
+
+  private void rollBack() {
+    try {
+      update("ROLLBACK");
+    } catch (IOException e) {
+      Logger.debug(e, "SQLite has rolled back by itself, as it does on a full disk");
+    }
+  }
+
+  /** Returns how many rows changed. */
+  public synchronized int update(String sql, @Nullable Object... values) throws IOException {
+    try {
+      return bound(sql, values).executeUpdate();
+    } catch (SQLException e) {
+      throw forget(sql, e);
+    }
+  }
+
+  public synchronized void each(String sql, RowHandler handler, @Nullable Object... values)
+      throws IOException {
+    try (ResultSet rows = bound(sql, values).executeQuery()) {
+      while (rows.next()) {
+        handler.take(rows);
+      }
+    } catch (SQLException e) {
+      throw forget(sql, e);
+    }
+  }
+
+  public <T> List<T> list(String sql, RowMapper<T> mapper, @Nullable Object... values)
+      throws IOException {
+    List<T> items = new ArrayList<>();
+    each(sql, row -> items.add(mapper.map(row)), values);
+    return items;
+  }
+
+  private PreparedStatement bound(String sql, @Nullable Object[] values) throws SQLException {
+    PreparedStatement statement = statements.get(sql);
+    if (statement == null) {
+      statement = connection.prepareStatement(sql);
+      statements.put(sql, statement);
+    }
+    for (int i = 0; i < values.length; i++) {
+      statement.setObject(i + 1, values[i]);
+    }
+    return statement;
+  }
+
+  /** The driver finalizes a statement that has failed, so it cannot be used again. */
+  private IOException forget(String sql, SQLException cause) {
+    statements.remove(sql);
+    return failure(file, cause);
+  }
+
+  private static IOException failure(Path file, SQLException cause) {
+    return new IOException(file + ": " + cause.getMessage(), cause);
+  }
+
+  @Override
+  public synchronized void close() {
+    try {
+      connection.close();
+    } catch (SQLException e) {
+      Logger.warn("{}: {}", file, e.getMessage());
+    }
+  }
+}

@@ -1,0 +1,180 @@
+package org.ringlet.gateway.store;
+
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.mqtt.Json;
+import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.core.wire.MalformedException;
+import org.tinylog.Logger;
+
+/** Reads a store, also while a collector writes it. Each query has a connection of its own. */
+public final class History {
+  private static final int CHART_POINTS = 240;
+
+  /** A span of time, for one node or for all. */
+  public record Range(@Nullable Address node, Instant from, Instant to) {
+    String condition() {
+      return (node == null ? "?1 IS NULL" : "node = ?1") + " AND time_ms BETWEEN ?2 AND ?3";
+    }
+
+    @Nullable Object[] values() {
+      return new @Nullable Object[] {
+        node == null ? null : node.toString(), from.toEpochMilli(), to.toEpochMilli()
+      };
+    }
+  }
+
+  /** Each point is the time in milliseconds, and the mean, least and greatest value around it. */
+  public record Series(String device, String quantity, String unit, List<List<Number>> points) {}
+
+  private final Path file;
+
+  public History(Path directory) {
+    file = directory.resolve(Store.FILE);
+  }
+
+  private Database open() throws IOException {
+    return Database.openForReading(file, Store.MIGRATIONS.size());
+  }
+
+  /** The last state of every node, where it can still be read. */
+  public void eachLatestState(Consumer<StateMessage> states) throws IOException {
+    try (Database database = open()) {
+      database.each(
+          "SELECT state FROM node",
+          row -> {
+            try {
+              states.accept(Json.parse(row.getBytes(1), StateMessage.class));
+            } catch (MalformedException e) {
+              Logger.warn("{}: skipped a node's damaged state", file);
+            }
+          });
+    }
+  }
+
+  /** Newest first. */
+  public List<Event> events(@Nullable Address node, int limit) throws IOException {
+    try (Database database = open()) {
+      return database.list(
+          "SELECT time_ms, node, name, kind, text FROM event WHERE %s ORDER BY rowid DESC LIMIT ?2"
+              .formatted(node == null ? "?1 IS NULL" : "node = ?1"),
+          row ->
+              new Event(
+                  Instant.ofEpochMilli(row.getLong(1)),
+                  Address.parse(row.getString(2)),
+                  row.getString(3),
+                  row.getString(4),
+                  row.getString(5)),
+          node == null ? null : node.toString(),
+          limit);
+    }
+  }
+
+  /** A node's readings, thinned to what a chart can show. */
+  public List<Series> series(Address node, Instant from, Instant to) throws IOException {
+    Map<List<String>, Series> series = new LinkedHashMap<>();
+    try (Database database = open()) {
+      database.each(
+          """
+          WITH span AS (SELECT * FROM reading WHERE node = ?1 AND time_ms BETWEEN ?2 AND ?3 AND value IS NOT NULL)
+          SELECT device, quantity, unit, max(time_ms), avg(value), min(value), max(value) FROM span
+          GROUP BY device, quantity, unit, time_ms / (SELECT 1 + (max(time_ms) - min(time_ms)) / ?4 FROM span)
+          ORDER BY 1, 2, 4""",
+          row ->
+              series
+                  .computeIfAbsent(
+                      List.of(row.getString(1), row.getString(2), row.getString(3)),
+                      key -> new Series(key.get(0), key.get(1), key.get(2), new ArrayList<>()))
+                  .points()
+                  .add(
+                      List.of(
+                          row.getLong(4), row.getDouble(5), row.getDouble(6), row.getDouble(7))),
+          node.toString(),
+          from.toEpochMilli(),
+          to.toEpochMilli(),
+          CHART_POINTS);
+    }
+    return List.copyOf(series.values());
+  }
+
+  /** One row for each quantity of each reading, in the order of storing or, for one node, time. */
+  public void writeReadingsCsv(Range range, Writer out) throws IOException {
+    Csv csv =
+        new Csv(
+            out,
+            "time",
+            "address",
+            "name",
+            "device",
+            "quantity",
+            "value",
+            "unit",
+            "text",
+            "time_uncertain",
+            "id");
+    try (Database database = open()) {
+      database.each(
+          """
+          SELECT time_ms, node, coalesce((SELECT name FROM node n WHERE n.node = reading.node), node),
+            device, quantity, value, unit, text, time_uncertain, reading_id FROM reading WHERE
+          """
+              + range.condition(),
+          row ->
+              csv.row(
+                  Instant.ofEpochMilli(row.getLong(1)),
+                  row.getString(2),
+                  row.getString(3),
+                  row.getString(4),
+                  row.getString(5),
+                  row.getObject(6),
+                  row.getString(7),
+                  row.getString(8),
+                  row.getBoolean(9),
+                  row.getString(10)),
+          range.values());
+    }
+  }
+
+  /** For each change in a node's place in the mesh, one row for each neighbour that it then had. */
+  public void writeLinksCsv(Range range, Writer out) throws IOException {
+    Csv csv =
+        new Csv(
+            out,
+            "time",
+            "address",
+            "name",
+            "neighbour",
+            "cost",
+            "inbound",
+            "outbound",
+            "successor");
+    try (Database database = open()) {
+      database.each(
+          "SELECT state FROM topology WHERE " + range.condition(),
+          row -> {
+            StateMessage state = Json.parse(row.getBytes(1), StateMessage.class);
+            for (StateMessage.Neighbour each : state.neighbours()) {
+              csv.row(
+                  state.time(),
+                  state.address(),
+                  state.name(),
+                  each.address(),
+                  each.cost(),
+                  each.inbound(),
+                  each.outbound(),
+                  state.uplink().successors().contains(each.address()));
+            }
+          },
+          range.values());
+    }
+  }
+}

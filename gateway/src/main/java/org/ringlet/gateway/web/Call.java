@@ -1,0 +1,112 @@
+package org.ringlet.gateway.web;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.sun.net.httpserver.Headers;
+import com.sun.net.httpserver.HttpExchange;
+import java.io.BufferedWriter;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
+import java.io.Writer;
+import java.net.URLDecoder;
+import java.time.DateTimeException;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.zip.GZIPOutputStream;
+import org.ringlet.gateway.mqtt.Json;
+import org.ringlet.node.core.wire.MalformedException;
+import org.ringlet.node.text.BadInputException;
+
+/** One HTTP request, and the ways to answer it. */
+final class Call {
+  interface Body {
+    void write(Writer out) throws IOException;
+  }
+
+  private final HttpExchange exchange;
+
+  Call(HttpExchange exchange) {
+    this.exchange = exchange;
+    Headers headers = exchange.getResponseHeaders();
+    // Cytoscape styles its own container, so styles may be inline; scripts may not.
+    headers.set(
+        "Content-Security-Policy",
+        "default-src 'self'; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'; base-uri 'none'");
+    headers.set("Cross-Origin-Resource-Policy", "same-origin");
+    headers.set("X-Content-Type-Options", "nosniff");
+    headers.set("Cache-Control", "no-store");
+  }
+
+  String path() {
+    return Objects.toString(exchange.getRequestURI().getRawPath(), "");
+  }
+
+  void require(String method) {
+    if (!exchange.getRequestMethod().equals(method)) {
+      exchange.getResponseHeaders().set("Allow", method);
+      throw new Refusal(405, "this takes " + method);
+    }
+  }
+
+  /** Throws {@link Refusal} if the value is there and the function refuses it. */
+  <T> Optional<T> parameter(String name, Function<String, T> parse) {
+    try {
+      return Arrays.stream(Objects.toString(exchange.getRequestURI().getRawQuery(), "").split("&"))
+          .filter(pair -> pair.startsWith(name + "="))
+          .findFirst()
+          .map(pair -> parse.apply(URLDecoder.decode(pair.substring(name.length() + 1), UTF_8)));
+    } catch (IllegalArgumentException | DateTimeException | BadInputException e) {
+      throw new Refusal(400, name + ": " + e.getMessage());
+    }
+  }
+
+  <T> T body(Class<T> type) throws IOException {
+    require("POST");
+    byte[] bytes = exchange.getRequestBody().readNBytes(Json.MAX_MESSAGE_BYTES / 2 + 1);
+    if (bytes.length > Json.MAX_MESSAGE_BYTES / 2) {
+      throw new Refusal(413, "the body is too long");
+    }
+    try {
+      return Json.parse(bytes, type);
+    } catch (MalformedException e) {
+      throw new Refusal(400, String.valueOf(e.getMessage()));
+    }
+  }
+
+  void json(Object value) throws IOException {
+    send(200, "application/json", out -> Json.write(value, out));
+  }
+
+  void download(String fileName, Body csv) throws IOException {
+    exchange.getResponseHeaders().set("Content-Disposition", "attachment; filename=" + fileName);
+    send(200, "text/csv", csv);
+  }
+
+  /** If the body fails the stream is left unfinished, so that no client takes a part for all. */
+  void send(int status, String type, Body body) throws IOException {
+    boolean gzip =
+        Objects.toString(exchange.getRequestHeaders().getFirst("Accept-Encoding"), "")
+            .contains("gzip");
+    exchange.getResponseHeaders().set("Content-Type", type + "; charset=utf-8");
+    if (gzip) {
+      exchange.getResponseHeaders().set("Content-Encoding", "gzip");
+    }
+    exchange.sendResponseHeaders(status, 0);
+    OutputStream bytes = exchange.getResponseBody();
+    Writer out =
+        new BufferedWriter(
+            new OutputStreamWriter(gzip ? new GZIPOutputStream(bytes) : bytes, UTF_8));
+    body.write(out);
+    out.close();
+  }
+
+  void refuse(int status, String reason) throws IOException {
+    if (exchange.getResponseCode() >= 0) {
+      throw new IOException(reason);
+    }
+    send(status, "text/plain", out -> out.write(reason + "\n"));
+  }
+}

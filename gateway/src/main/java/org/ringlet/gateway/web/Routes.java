@@ -1,0 +1,203 @@
+package org.ringlet.gateway.web;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.net.URI;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.collector.Collector;
+import org.ringlet.gateway.collector.Findings;
+import org.ringlet.gateway.collector.Metrics;
+import org.ringlet.gateway.collector.NetJson;
+import org.ringlet.gateway.collector.NodeView;
+import org.ringlet.gateway.collector.Snapshot;
+import org.ringlet.gateway.mqtt.AnswerMessage;
+import org.ringlet.gateway.mqtt.CommandMessage;
+import org.ringlet.gateway.store.History;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.text.Durations;
+import org.tinylog.Logger;
+
+/** What each path answers. */
+final class Routes {
+  private static final Pattern NODE = Pattern.compile("/api/nodes/([^/]+)(/.*)?");
+  private static final Pattern ASSET = Pattern.compile("/([a-z]+\\.(html|js|css|svg))");
+  private static final Map<String, String> TYPES =
+      Map.of(
+          "html", "text/html", "js", "text/javascript", "css", "text/css", "svg", "image/svg+xml");
+  private static final String CYTOSCAPE =
+      "/META-INF/resources/webjars/cytoscape/3.33.1/dist/cytoscape.min.js";
+  private static final int MAX_EVENTS = 1000;
+
+  /** The list of nodes that are switched off is there only where there is a switch. */
+  record Overview(
+      String network,
+      Instant time,
+      boolean brokerConnected,
+      List<Findings.Finding> findings,
+      @Nullable Set<Address> switchedOff) {}
+
+  record Power(@Nullable Boolean on) {}
+
+  private final Collector collector;
+  private final @Nullable PowerSwitch power;
+  private final Executor threads;
+
+  Routes(Collector collector, @Nullable PowerSwitch power, Executor threads) {
+    this.collector = collector;
+    this.power = power;
+    this.threads = threads;
+  }
+
+  void answer(Call call) throws IOException {
+    Snapshot mesh = collector.snapshot();
+    Matcher node = NODE.matcher(call.path());
+    if (node.matches()) {
+      answerForNode(
+          call,
+          find(mesh, URI.create("/" + node.group(1)).getPath().substring(1)),
+          Objects.toString(node.group(2), ""));
+      return;
+    }
+    call.require("GET");
+    History history = collector.history();
+    switch (call.path()) {
+      case "/api/topology" -> call.json(NetJson.of(mesh));
+      case "/api/status" -> call.json(overview(mesh));
+      case "/api/events" ->
+          call.json(
+              history.events(
+                  nodeParameter(call, mesh),
+                  call.parameter(
+                          "limit",
+                          text -> Math.max(0, Math.min(MAX_EVENTS, Integer.parseInt(text))))
+                      .orElse(100)));
+      case "/api/readings.csv" -> {
+        History.Range range = range(call, nodeParameter(call, mesh));
+        call.download("readings.csv", out -> history.writeReadingsCsv(range, out));
+      }
+      case "/api/links.csv" -> {
+        History.Range range = range(call, nodeParameter(call, mesh));
+        call.download("links.csv", out -> history.writeLinksCsv(range, out));
+      }
+      case "/metrics" ->
+          call.send(200, "text/plain; version=0.0.4", out -> Metrics.write(collector, out));
+      default -> asset(call);
+    }
+  }
+
+  private Overview overview(Snapshot mesh) {
+    boolean connected = collector.isConnected();
+    return new Overview(
+        mesh.network(),
+        mesh.time(),
+        connected,
+        Findings.of(mesh, connected, collector.isStoreFailing()),
+        power == null ? null : power.off());
+  }
+
+  private void answerForNode(Call call, NodeView node, String rest) throws IOException {
+    switch (rest) {
+      case "" -> {
+        call.require("GET");
+        call.json(node);
+      }
+      case "/series" -> {
+        call.require("GET");
+        History.Range range = range(call, node.address());
+        call.json(collector.history().series(node.address(), range.from(), range.to()));
+      }
+      case "/command" -> {
+        // An answer over LoRa may take minutes, and no thread waits for it.
+        var unused =
+            collector
+                .ask(node.address(), call.body(CommandMessage.class))
+                .thenAcceptAsync(answer -> reply(call, answer), threads);
+      }
+      case "/power" -> switchPower(call, node.address());
+      default -> throw new Refusal(404, "there is no such route");
+    }
+  }
+
+  private static void reply(Call call, AnswerMessage answer) {
+    try {
+      call.json(answer);
+    } catch (IOException e) {
+      Logger.debug(e, "the client left before the node answered");
+    }
+  }
+
+  private void switchPower(Call call, Address node) throws IOException {
+    Power wanted = call.body(Power.class);
+    if (wanted.on == null) {
+      throw new Refusal(400, "send {\"on\": true} or {\"on\": false}");
+    }
+    if (power == null || !power.set(node, wanted.on)) {
+      throw new Refusal(404, "only a simulated node has a power switch");
+    }
+    call.json(wanted);
+  }
+
+  private static NodeView find(Snapshot mesh, String nameOrAddress) {
+    return mesh.nodes().values().stream()
+        .filter(
+            node ->
+                node.address().toString().equalsIgnoreCase(nameOrAddress)
+                    || node.name().equalsIgnoreCase(nameOrAddress))
+        .min(Comparator.comparing(node -> node.name().equalsIgnoreCase(nameOrAddress)))
+        .orElseThrow(() -> new Refusal(404, "no node has this name or address"));
+  }
+
+  private static @Nullable Address nodeParameter(Call call, Snapshot mesh) {
+    return call.parameter("node", text -> find(mesh, text).address()).orElse(null);
+  }
+
+  private static History.Range range(Call call, @Nullable Address node) {
+    return new History.Range(
+        node,
+        call.parameter("from", Routes::time).orElse(Instant.ofEpochMilli(Long.MIN_VALUE)),
+        call.parameter("to", Routes::time).orElse(Instant.ofEpochMilli(Long.MAX_VALUE)));
+  }
+
+  /** A date in UTC, a time with its zone, or a duration before now. */
+  private static Instant time(String text) {
+    if (text.matches("\\d{4}-\\d\\d-\\d\\d")) {
+      return LocalDate.parse(text).atStartOfDay(ZoneOffset.UTC).toInstant();
+    }
+    // A plus that was not escaped arrives as a space.
+    return text.matches("\\d{4}-.*")
+        ? OffsetDateTime.parse(text.replace(' ', '+')).toInstant()
+        : Instant.now().minusMillis(Durations.parseUs(text) / 1000);
+  }
+
+  private static void asset(Call call) throws IOException {
+    Matcher asset = ASSET.matcher(call.path().equals("/") ? "/index.html" : call.path());
+    try (InputStream in =
+        asset.matches()
+            ? Routes.class.getResourceAsStream(
+                asset.group(1).equals("cytoscape.js") ? CYTOSCAPE : asset.group(1))
+            : null) {
+      if (in == null) {
+        throw new Refusal(404, "there is no such route");
+      }
+      call.send(
+          200,
+          Objects.requireNonNull(TYPES.get(asset.group(2))),
+          new InputStreamReader(in, UTF_8)::transferTo);
+    }
+  }
+}

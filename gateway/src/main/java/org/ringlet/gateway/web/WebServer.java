@@ -1,0 +1,72 @@
+package org.ringlet.gateway.web;
+
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpServer;
+import java.io.IOException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.collector.Collector;
+import org.ringlet.gateway.config.Listener;
+import org.tinylog.Logger;
+
+/** Serves a collector's picture of the mesh, on the JDK's own HTTP server. */
+public final class WebServer implements AutoCloseable {
+  private static final int THREADS = 8;
+  private static final int MAX_CONNECTIONS = 256;
+
+  private final HttpServer server;
+  private final ExecutorService threads = Executors.newFixedThreadPool(THREADS);
+  private final Listener listener;
+
+  private WebServer(HttpServer server, Listener listener) {
+    this.server = server;
+    this.listener = listener;
+  }
+
+  /** Without a switch, the dashboard offers no way to kill a node. */
+  public static WebServer start(Listener listener, Collector collector, @Nullable PowerSwitch power)
+      throws IOException {
+    // The JDK takes these limits only as properties. They also bound the threads' queue.
+    System.getProperties().putIfAbsent("jdk.httpserver.maxConnections", "" + MAX_CONNECTIONS);
+    System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "30");
+    System.getProperties().putIfAbsent("sun.net.httpserver.maxRspTime", "900");
+    System.getProperties().putIfAbsent("sun.net.httpserver.nodelay", "true");
+    WebServer web;
+    try {
+      web = new WebServer(HttpServer.create(listener.address(), 0), listener);
+    } catch (IOException e) {
+      throw listener.refused("the dashboard", e);
+    }
+    Routes routes = new Routes(collector, power, web.threads);
+    web.server.createContext("/", exchange -> web.handle(exchange, routes));
+    web.server.setExecutor(web.threads);
+    web.server.start();
+    return web;
+  }
+
+  private void handle(HttpExchange exchange, Routes routes) throws IOException {
+    Call call = new Call(exchange);
+    try {
+      Access.check(exchange, listener.credentials());
+      routes.answer(call);
+    } catch (Refusal refusal) {
+      call.refuse(refusal.status, String.valueOf(refusal.getMessage()));
+    } catch (IOException e) {
+      call.refuse(500, String.valueOf(e.getMessage()));
+    } catch (RuntimeException e) {
+      Logger.error(e, "cannot answer {}", call.path());
+      call.refuse(500, "internal error");
+    }
+  }
+
+  public String url() {
+    return listener.url("http", server.getAddress().getPort());
+  }
+
+  @Override
+  public void close() {
+    server.stop(0);
+    threads.shutdownNow();
+  }
+}

@@ -1,0 +1,106 @@
+// Polls the collector, and keeps header, map and side panel up to date.
+import { nodePage } from "./node.js";
+import { api, fill, h, pressable, timeline } from "./page.js";
+
+const POLL_MS = 1000;
+// A large mesh is polled less often, to spare a small gateway.
+const POLL_MS_PER_NODE = 6;
+
+const byId = (id) => document.getElementById(id);
+let graph = { nodes: [], links: [] };
+let status = { findings: [] };
+let layer = "links";
+let selected = null;
+let page = null;
+
+const mesh = {
+  nameOf: (address) => graph.nodes.find((node) => node.id === address)?.label ?? address,
+  mark: (addresses) => map.mark(addresses),
+  canSwitch: () => status.switched_off !== undefined,
+  isOff: (address) => status.switched_off?.includes(address),
+  flip: (address) => api(`nodes/${address}/power`, { on: mesh.isOff(address) }).finally(refresh),
+};
+
+const map = RingletMap.create(byId("map"), {
+  onTap(address) {
+    if (address && byId("kill").checked) mesh.flip(address);
+    else location.hash = address ? `node/${address}` : "";
+  },
+});
+
+function drawMap() {
+  fill(byId("layers"), Object.entries(RingletMap.layers).map(([name, { title }]) => pressable(title, name === layer, () => {
+    layer = name;
+    drawMap();
+  })));
+  const key = (shape, colour, text) => h("li", {}, h("i", { class: shape, style: `--tone: var(--${colour})` }), text);
+  fill(byId("legend"), key("square", "ink", "gateway"), key("dot", "good", "online"), key("dot", "bad", "offline"),
+    RingletMap.layers[layer].legend.map(([colour, text]) => key("line", colour, text)));
+  byId("empty").hidden = graph.nodes.length > 0;
+  byId("saboteur").hidden = !mesh.canSwitch();
+  map.show(graph, layer, status.switched_off);
+}
+
+function drawHeader() {
+  document.title = `${status.network} · Ringlet`;
+  fill(byId("network"), status.network);
+  fill(byId("counts"), [["online", "online"], ["offline", "offline"], ["unknown", "not heard"]].map(([name, text]) => {
+    const count = graph.nodes.filter((node) => node.properties.status === name).length;
+    return count > 0 && h("span", { class: `pill ${name}` }, `${count} ${text}`);
+  }));
+  fill(byId("names"), graph.nodes.map((node) => h("option", { value: node.label })));
+}
+
+function finding({ severity, text, nodes }) {
+  const pointing = { href: `#node/${nodes[0]}`, onmouseenter: () => map.mark(nodes), onmouseleave: () => selected || map.mark([]) };
+  return h("li", { class: severity }, nodes.length ? h("a", pointing, text) : h("span", {}, text));
+}
+
+async function drawPanel() {
+  if (page && graph.nodes.some((node) => node.id === selected)) return page.refresh(Date.parse(status.time));
+  fill(byId("findings"), status.findings.length ? status.findings.map(finding) : h("li", { class: "online" }, h("span", {}, "Nothing is wrong.")));
+  fill(byId("timeline"), timeline(await api("events?limit=40")));
+}
+
+async function refresh() {
+  try {
+    [graph, status] = await Promise.all([api("topology"), api("status")]);
+    drawHeader();
+    drawMap();
+    await drawPanel();
+    byId("alarm").hidden = true;
+  } catch (error) {
+    console.warn(error);
+    byId("alarm").hidden = false;
+  }
+}
+
+async function navigate() {
+  selected = location.hash.match(/^#node\/([0-9a-f]{8})$/)?.[1];
+  page = selected && nodePage(byId("node"), selected, mesh);
+  byId("node").hidden = !selected;
+  byId("overview").hidden = Boolean(selected);
+  await refresh();
+  map.mark(selected ? [selected] : []);
+}
+
+async function poll() {
+  if (!document.hidden) await refresh();
+  setTimeout(poll, Math.max(POLL_MS, graph.nodes.length * POLL_MS_PER_NODE));
+}
+
+byId("fit").onclick = () => map.fit();
+byId("search").onchange = ({ target }) => {
+  const wanted = target.value.trim().toLowerCase();
+  const found = graph.nodes.find((node) => node.id === wanted || node.label.toLowerCase() === wanted)
+    ?? graph.nodes.find((node) => wanted && node.label.toLowerCase().includes(wanted));
+  if (found) {
+    location.hash = `node/${found.id}`;
+    target.value = "";
+  }
+};
+window.onhashchange = navigate;
+// For a browser's console, and for tests.
+window.ringletMap = map;
+await navigate();
+setTimeout(poll, POLL_MS);

@@ -1,0 +1,119 @@
+// Gives every node of a NetJSON graph a point: its position where that is known, and otherwise a
+// place at which distances on the screen follow distances in hops (stress majorization).
+"use strict";
+const RingletLayout = (() => {
+  const HOP_PX = 100;
+  const METRES_PER_DEGREE = 111195;
+  // Each node is held against its neighbours and this many others, so the work grows linearly.
+  const LANDMARKS = 150;
+  const ROUNDS = 60;
+
+  /** Metres east and south. Where degrees and metres are mixed, the commoner kind counts. */
+  function surveyed(nodes) {
+    const having = (key) => nodes.filter((node) => node.properties.position?.[key] !== undefined);
+    const [degrees, metres] = [having("lat"), having("x")];
+    if (metres.length >= degrees.length) {
+      return new Map(metres.map(({ id, properties: { position } }) => [id, { x: position.x, y: -position.y }]));
+    }
+    const origin = degrees[0].properties.position;
+    const narrowing = Math.cos((origin.lat * Math.PI) / 180);
+    return new Map(degrees.map(({ id, properties: { position } }) => [id, {
+      x: (((position.lon - origin.lon + 540) % 360) - 180) * narrowing * METRES_PER_DEGREE,
+      y: (origin.lat - position.lat) * METRES_PER_DEGREE,
+    }]));
+  }
+
+  /** Scaled so that the typical node is about a hop from the nearest other. */
+  function pinned(nodes) {
+    const points = surveyed(nodes);
+    const all = [...points.values()];
+    const gaps = all.slice(0, LANDMARKS)
+      .map((a) => all.reduce((least, b) => Math.min(least, Math.hypot(a.x - b.x, a.y - b.y) || Infinity), Infinity))
+      .filter(Number.isFinite)
+      .sort((a, b) => a - b);
+    const scale = gaps.length ? HOP_PX / gaps[gaps.length >> 1] : 1;
+    return new Map([...points].map(([id, { x, y }]) => [id, { x: x * scale, y: y * scale }]));
+  }
+
+  /** A node that cannot be reached counts as just beyond the farthest that can. */
+  function hopsFrom(start, neighbours) {
+    const hops = neighbours.map(() => -1);
+    const queue = [start];
+    hops[start] = 0;
+    for (const node of queue) {
+      for (const next of neighbours[node]) {
+        if (hops[next] < 0) {
+          hops[next] = hops[node] + 1;
+          queue.push(next);
+        }
+      }
+    }
+    const beyond = hops[queue.at(-1)] + 1;
+    return hops.map((count) => (count < 0 ? beyond : count));
+  }
+
+  /** Each is the node farthest from those before it. */
+  function landmarks(neighbours) {
+    const chosen = [];
+    const nearest = neighbours.map(() => Infinity);
+    for (let next = 0; chosen.length < Math.min(LANDMARKS, neighbours.length); ) {
+      const hops = hopsFrom(next, neighbours);
+      chosen.push({ index: next, hops });
+      hops.forEach((count, i) => (nearest[i] = Math.min(nearest[i], count)));
+      next = nearest.reduce((best, count, i) => (count > nearest[best] ? i : best), 0);
+    }
+    return chosen;
+  }
+
+  function relax(i, points, marks, neighbours) {
+    let [x, y, total] = [0, 0, 0];
+    const hold = (j, hops) => {
+      if (j === i) return;
+      const [dx, dy] = [points[i].x - points[j].x, points[i].y - points[j].y];
+      const stretch = (hops * HOP_PX) / (Math.sqrt(dx * dx + dy * dy) || 1);
+      const weight = 1 / (hops * hops);
+      x += weight * (points[j].x + dx * stretch);
+      y += weight * (points[j].y + dy * stretch);
+      total += weight;
+    };
+    marks.forEach((mark) => hold(mark.index, mark.hops[i]));
+    neighbours[i].forEach((j) => hold(j, 1));
+    if (total) points[i] = { x: x / total, y: y / total };
+  }
+
+  /** A map from id to {x, y}. The points of an earlier call, if given, keep the picture steady. */
+  function place(graph, earlier = new Map()) {
+    const pins = pinned(graph.nodes);
+    if (pins.size === graph.nodes.length) return pins;
+    const indices = new Map(graph.nodes.map((node, i) => [node.id, i]));
+    const neighbours = graph.nodes.map(() => new Set());
+    for (const { source, target } of graph.links) {
+      neighbours[indices.get(source)].add(indices.get(target));
+      neighbours[indices.get(target)].add(indices.get(source));
+    }
+    const marks = landmarks(neighbours);
+    const along = (i, a, b) => ((marks[a % marks.length].hops[i] - marks[b % marks.length].hops[i]) * HOP_PX) / 2;
+    const anchor = pins.values().next().value ?? { x: 0, y: 0 };
+    // The small turn parts nodes that are as far as each other from every landmark.
+    const points = graph.nodes.map(({ id }, i) => pins.get(id) ?? earlier.get(id) ?? {
+      x: anchor.x + along(i, 1, 2) + 20 * Math.cos(i),
+      y: anchor.y + along(i, 3, 4) + 20 * Math.sin(i),
+    });
+    for (let round = 0; round < ROUNDS; round++) {
+      graph.nodes.forEach(({ id }, i) => pins.has(id) || relax(i, points, marks, neighbours));
+    }
+    return new Map(graph.nodes.map(({ id }, i) => [id, points[i]]));
+  }
+
+  /** On a circle in the order of their addresses, where a correct ring is the circle itself. */
+  function circle(graph) {
+    const ids = graph.nodes.map((node) => node.id).sort();
+    const radius = HOP_PX * Math.max(1.5, ids.length / 7);
+    return new Map(ids.map((id, i) => {
+      const angle = (2 * Math.PI * i) / ids.length;
+      return [id, { x: radius * Math.sin(angle), y: -radius * Math.cos(angle) }];
+    }));
+  }
+
+  return { place, circle };
+})();

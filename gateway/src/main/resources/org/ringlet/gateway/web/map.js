@@ -1,0 +1,174 @@
+// The map. It takes a NetJSON graph as /api/topology gives it, fetches nothing, and needs only
+// cytoscape.js and layout.js, so it also works inlined in a file.
+//
+//   const map = RingletMap.create(element, { onTap: (id) => {} });
+//   map.show(graph, "links");
+//
+// A layer is an entry of RingletMap.layers: a title, a legend of [colour, text], a function from
+// the graph to edges {source, target, colour, width, arrow, dashed}, and perhaps its own `place`.
+// Colours name CSS variables of the page.
+"use strict";
+const RingletMap = (() => {
+  const WEAK = 0.5;
+  const FAIR = 0.8;
+  const MAX_LABELS = 120;
+  const FALLBACK = {
+    ground: "#f3f5f4", ink: "#1c2624", faint: "#5f6d69", link: "#9fb0ab",
+    good: "#14866d", warn: "#c27400", bad: "#cc3340", accent: "#2b62c9",
+  };
+
+  function pairs(graph) {
+    const edges = new Map();
+    for (const { source, target, properties } of graph.links) {
+      const ends = [source, target].sort();
+      const key = ends.join(" ");
+      const quality = Math.min(properties.quality * properties.quality_back, edges.get(key)?.quality ?? 1);
+      const colour = quality < WEAK ? "bad" : quality < FAIR ? "warn" : "link";
+      edges.set(key, { source: ends[0], target: ends[1], quality, colour, width: 1 + quality, dashed: quality < WEAK });
+    }
+    return [...edges.values()];
+  }
+
+  function successors(graph) {
+    return graph.links.filter((link) => link.properties.successor).map(({ source, target, properties: { parent } }) => (
+      { source, target, colour: parent ? "accent" : "link", width: parent ? 2.4 : 1.4, arrow: true }));
+  }
+
+  function ring(graph) {
+    const online = graph.nodes.filter(({ properties }) => properties.status === "online");
+    const lefts = new Map(online.map(({ id, properties }) => [id, properties.ring?.left]));
+    return online.filter(({ properties }) => properties.ring?.right).map(({ id, properties: { ring: { right } } }) => {
+      const mutual = lefts.get(right) === id;
+      return { source: id, target: right, colour: mutual ? "accent" : "warn", width: 2, arrow: true, dashed: !mutual };
+    });
+  }
+
+  const layers = {
+    links: { title: "Links", edges: pairs, legend: [["link", "good link"], ["warn", "fair"], ["bad", "weak"]] },
+    dag: { title: "c-DAG", edges: successors, legend: [["accent", "shortest way to a gateway"], ["link", "other successor"]] },
+    ring: { title: "Ring", edges: ring, place: RingletLayout.circle, legend: [["accent", "next address, agreed"], ["warn", "not yet agreed"]] },
+  };
+
+  /** Sizes are in pixels of the screen, so that zooming in makes room and not larger dots. */
+  function stylesheet(colour, px, dot, labelled) {
+    const size = (factor) => ({ width: dot * factor * px, height: dot * factor * px });
+    const tone = (edge) => colour(edge.data("colour"));
+    const thinning = Math.min(1, dot / 14);
+    return Object.entries({
+      node: {
+        ...size(1), label: labelled ? "data(label)" : "", "background-color": colour("good"),
+        "border-width": 2 * thinning * px, "border-color": colour("ground"), color: colour("ink"),
+        "font-size": 12 * px, "font-family": "system-ui, sans-serif", "text-valign": "bottom",
+        "text-margin-y": 4 * px, "text-outline-color": colour("ground"), "text-outline-width": 2.5 * px,
+        "text-wrap": "ellipsis", "text-max-width": 140 * px, "overlay-opacity": 0,
+      },
+      "node[?gateway]": { ...size(1.3 / thinning), shape: "round-rectangle", "background-color": colour("ink"), label: "data(label)", "font-weight": "bold", "z-index": 2 },
+      "node[status = 'unknown']": { "background-color": colour("link"), color: colour("faint") },
+      "node[status = 'offline']": { "background-color": colour("bad"), color: colour("bad") },
+      "node[?off]": { "background-color": colour("ground"), "border-color": colour("bad"), "border-width": 3 * px, color: colour("bad") },
+      "node.marked": { "underlay-color": colour("accent"), "underlay-opacity": 0.25, "underlay-padding": 7 * px, "underlay-shape": "ellipse", "z-index": 3 },
+      "node.named": { label: "data(label)", "z-index": 4 },
+      edge: { width: (edge) => edge.data("width") * thinning * px, "line-color": tone, "curve-style": "straight", events: "no" },
+      "edge[?arrow]": { "target-arrow-shape": "triangle", "target-arrow-color": tone, "arrow-scale": Math.min(1, px) * 0.9 },
+      "edge[?dashed]": { "line-style": "dashed", "line-dash-pattern": [6 * px, 4 * px] },
+    }).map(([selector, style]) => ({ selector, style }));
+  }
+
+  function create(container, { onTap = () => {} } = {}) {
+    const cy = cytoscape({ container, autoungrabify: true, autounselectify: true, minZoom: 0.002, maxZoom: 6 });
+    const colour = (name) => getComputedStyle(container).getPropertyValue(`--${name}`).trim() || FALLBACK[name];
+    let points = new Map();
+    let laidOutFor = "";
+    let arrangement = "";
+    let steered = false;
+    let restyling;
+
+    function restyle() {
+      const { x1, x2, y1, y2 } = cy.extent();
+      const inView = cy.nodes().filter((node) => {
+        const { x, y } = node.position();
+        return x >= x1 && x <= x2 && y >= y1 && y <= y2;
+      }).length;
+      const roomPx = Math.sqrt((cy.width() * cy.height()) / (inView || 1));
+      const dot = Math.max(6, Math.min(20, roomPx / 4));
+      cy.style(stylesheet(colour, 1 / cy.zoom(), dot, inView <= MAX_LABELS && roomPx > 60));
+    }
+
+    function fit() {
+      steered = false;
+      if (cy.nodes().empty()) return;
+      const [xs, ys] = ["x", "y"].map((axis) => cy.nodes().map((node) => node.position(axis)));
+      const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+      const zoom = Math.max(cy.minZoom(), Math.min(2, (cy.width() - 100) / (right - left), (cy.height() - 80) / (bottom - top)));
+      cy.viewport({ zoom, pan: { x: (cy.width() - zoom * (left + right)) / 2, y: (cy.height() - zoom * (top + bottom)) / 2 } });
+      restyle();
+    }
+
+    /** Nodes move only when one comes, goes or gets its first link, not while the mesh heals. */
+    const everLinked = new Set();
+    function arrange(graph, layer) {
+      graph.links.forEach(({ source, target }) => everLinked.add(source).add(target));
+      const key = JSON.stringify([everLinked.size, graph.nodes.map(({ id, properties }) => [id, properties.position])]);
+      if (key !== laidOutFor) {
+        const steady = points.size > 0.9 * graph.nodes.length && laidOutFor.startsWith(`[${everLinked.size},`);
+        points = RingletLayout.place(graph, steady ? points : undefined);
+        laidOutFor = key;
+      }
+      const wanted = key + (layer.place ? layer.title : "");
+      if (wanted === arrangement) return;
+      const reshaped = arrangement.startsWith(key);
+      arrangement = wanted;
+      const shown = layer.place?.(graph) ?? points;
+      cy.nodes().positions((node) => shown.get(node.id()));
+      if (reshaped || !steered) fit();
+    }
+
+    function update(group, items) {
+      const wanted = new Map(items.map((data) => [data.id, data]));
+      cy[group]().filter((element) => !wanted.has(element.id())).remove();
+      const fresh = [];
+      for (const data of wanted.values()) {
+        const element = cy.getElementById(data.id);
+        if (element.empty()) fresh.push({ group, data });
+        else if (Object.keys(data).some((key) => data[key] !== element.data(key))) element.data(data);
+      }
+      cy.add(fresh);
+    }
+
+    /** The ids in `off` are drawn as switched off, whatever their status. */
+    function show(graph, layerName, off = []) {
+      const layer = layers[layerName];
+      const ids = new Set(graph.nodes.map((node) => node.id));
+      cy.batch(() => {
+        update("nodes", graph.nodes.map(({ id, label, properties: { status, gateway } }) => ({ id, label, status, gateway, off: off.includes(id) })));
+        update("edges", layer.edges(graph).filter(({ source, target }) => ids.has(source) && ids.has(target))
+          .map((edge) => ({ arrow: false, dashed: false, ...edge, id: `${edge.source} to ${edge.target}` })));
+      });
+      arrange(graph, layer);
+    }
+
+    /** Rings these nodes, and names the first. */
+    function mark(ids) {
+      cy.batch(() => {
+        cy.nodes(".marked").removeClass("marked named");
+        ids.forEach((id, i) => cy.getElementById(id).addClass(i ? "marked" : "marked named"));
+      });
+    }
+
+    cy.on("tap", (event) => onTap(event.target === cy ? null : event.target.id()));
+    cy.on("mouseover mouseout", "node", ({ type, target }) => {
+      container.style.cursor = type === "mouseover" ? "pointer" : "";
+      target.toggleClass("named", type === "mouseover" || target.hasClass("marked"));
+    });
+    cy.on("dragpan scrollzoom pinchzoom", () => {
+      steered = true;
+      clearTimeout(restyling);
+      restyling = setTimeout(restyle, 120);
+    });
+    cy.on("resize", () => steered || fit());
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", restyle);
+    return { show, mark, fit, cy };
+  }
+
+  return { create, layers };
+})();

@@ -1,0 +1,56 @@
+// What all parts of the dashboard share. Text enters the page only as text nodes, never as markup.
+
+function build(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element[name] = value;
+    else element.setAttribute(name, value);
+  }
+  element.append(...children.flat().filter((child) => child || child === 0));
+  return element;
+}
+
+export const h = (tag, attributes = {}, ...children) => build(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes = {}, ...children) =>
+  build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+/** Leaves the element alone if nothing has changed, so that a selection or a press survives. */
+export function fill(element, ...children) {
+  const draft = h("div", {}, ...children);
+  if (draft.innerHTML !== element.innerHTML) element.replaceChildren(...draft.childNodes);
+}
+
+/** With a body it is a POST. */
+export async function api(path, body) {
+  const options = body
+    ? { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) }
+    : { signal: AbortSignal.timeout(20000) };
+  // A page opened as user:password@host may not fetch from its own URL as it stands.
+  const response = await fetch(new URL(`api/${path}`, location.origin + location.pathname), options);
+  if (!response.ok) throw new Error(await response.text());
+  return response.json();
+}
+
+export const nodeLink = (address, name) => h("a", { href: `#node/${address}` }, name);
+
+export const pressable = (text, pressed, onclick) => h("button", { type: "button", "aria-pressed": pressed, onclick }, text);
+
+export function duration(seconds) {
+  const [size, unit] = [[86400, "d"], [3600, "h"], [60, "min"]].find(([each]) => seconds >= 2 * each) ?? [1, "s"];
+  return `${Math.round(seconds / size)} ${unit}`;
+}
+
+export function clock(time) {
+  const date = new Date(time);
+  return date.toDateString() === new Date().toDateString()
+    ? date.toLocaleTimeString([], { hourCycle: "h23" })
+    : date.toLocaleString([], { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
+}
+
+export function timeline(events) {
+  if (!events.length) return h("li", { class: "faint" }, "Nothing yet.");
+  return events.map((event) => h("li", { class: event.kind },
+    h("time", { datetime: event.time }, clock(event.time)),
+    h("i"),
+    h("span", {}, nodeLink(event.address, event.name), ` ${event.text}`)));
+}
