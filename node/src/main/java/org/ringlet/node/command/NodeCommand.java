@@ -21,9 +21,16 @@ public final class NodeCommand implements TopLevelCommand, Callable<Integer> {
       description = "If no radio starts, keep trying and keep sampling, instead of ending.")
   private boolean waitForRadio;
 
+  @Option(names = "--check", description = "Check the configuration, and touch no device.")
+  private boolean checkOnly;
+
   @Override
   public Integer call() throws IOException, InterruptedException {
     NodeSettings settings = NodeSettings.read(config.folder().configFile());
+    if (checkOnly) {
+      settings.names();
+      return 0;
+    }
     RunningNode node =
         RunningNode.start(settings, waitForRadio ? WithoutRadio.WAIT : WithoutRadio.FAIL);
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(node), "node shutdown"));

@@ -1,0 +1,49 @@
+package org.ringlet.node.provision;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
+
+/** Writes whole files, which are private from their first byte. */
+final class PrivateFiles {
+  private PrivateFiles() {}
+
+  static void createDirectory(Path directory) throws IOException {
+    if (!Files.isDirectory(directory)) {
+      Files.createDirectories(directory);
+      permit(directory, "rwx------");
+    }
+  }
+
+  static void writeSecret(Path file, String text) throws IOException {
+    write(file, text, "rw-------");
+  }
+
+  /** Readable, so that a node's own user can read it once root has copied it into place. */
+  static void writePlain(Path file, String text) throws IOException {
+    write(file, text, "rw-r--r--");
+  }
+
+  private static void write(Path file, String text, String mode) throws IOException {
+    // A temporary file is created for its owner alone.
+    Path draft = Files.createTempFile(file.toAbsolutePath().resolveSibling(""), ".draft", "");
+    try {
+      Files.writeString(draft, text, UTF_8, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+      permit(draft, mode);
+      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      Files.deleteIfExists(draft);
+    }
+  }
+
+  private static void permit(Path path, String mode) throws IOException {
+    if (path.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+      Files.setPosixFilePermissions(path, PosixFilePermissions.fromString(mode));
+    }
+  }
+}

@@ -1,0 +1,127 @@
+package org.ringlet.node.provision;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.cli.TopLevelCommand;
+import org.ringlet.node.config.Names.Member;
+import org.ringlet.node.config.NodeFolder;
+import org.ringlet.node.text.BadInputException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "provision",
+    description = "Create or extend a network, with a ready folder for each board.",
+    sortOptions = false)
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
+public final class ProvisionCommand implements TopLevelCommand, Callable<Integer> {
+  @Spec private CommandSpec spec;
+
+  @Parameters(paramLabel = "DIR", description = "The network's folder.")
+  private Path directory;
+
+  @Option(
+      names = "--gateway",
+      paramLabel = "NAME",
+      split = ",",
+      description = "Add a gateway. May be repeated.")
+  private List<String> gateways = new ArrayList<>();
+
+  @Option(
+      names = "--node",
+      paramLabel = "NAME",
+      split = ",",
+      description = "Add a node. May be repeated.")
+  private List<String> nodes = new ArrayList<>();
+
+  @Option(
+      names = "--network",
+      paramLabel = "NAME",
+      description = "The name in MQTT topics. Default: that of DIR.")
+  private @Nullable String name;
+
+  @Mixin private RadioPlan radios;
+
+  @Option(
+      names = "--rotate-key",
+      paramLabel = "PHASE",
+      description = "Move to a new key: add, then switch, then retire.")
+  private @Nullable Rotation phase;
+
+  @Override
+  public Integer call() throws IOException {
+    Map<String, Boolean> wanted = new LinkedHashMap<>();
+    gateways.forEach(gateway -> want(wanted, gateway, true));
+    nodes.forEach(node -> want(wanted, node, false));
+    if (wanted.isEmpty() == (phase == null)) {
+      throw new BadInputException("give either --gateway NAME and --node NAME, or --rotate-key");
+    }
+    Network network = new Network(directory, Optional.ofNullable(name), new SecureRandom());
+    PrintWriter out = spec.commandLine().getOut();
+    if (phase == null) {
+      report(network, wanted, network.add(wanted, radios), out);
+    } else {
+      Rotation next = network.rotate(phase);
+      out.printf(
+          "Wrote %s in each node's folder. Copy it to each board and restart the node, one by one.%n",
+          NodeFolder.KEYS);
+      out.println(
+          next == Rotation.ADD
+              ? "Then the old key opens nothing."
+              : "Only when every board has it, go on with --rotate-key " + next.label() + ".");
+    }
+    return 0;
+  }
+
+  private static void want(Map<String, Boolean> wanted, String node, boolean gateway) {
+    if (wanted.put(Network.checked(node), gateway) != null) {
+      throw new BadInputException("the name " + node + " is given twice");
+    }
+  }
+
+  private void report(
+      Network network, Map<String, Boolean> wanted, List<Member> added, PrintWriter out) {
+    out.printf("Network %s has %s nodes.%n", network.name(), network.members().size());
+    for (Member node : network.members()) {
+      if (wanted.containsKey(node.name())) {
+        out.printf(
+            "  %-7s  %s  %s%s%n",
+            node.gateway() ? "gateway" : "node",
+            node.address(),
+            directory.resolve(node.name()),
+            added.contains(node) ? "" : " (was there already; unchanged)");
+      }
+    }
+    if (added.isEmpty()) {
+      return;
+    }
+    if (radios.isDesk()) {
+      out.println(
+          "These talk over loopback, for a desk test; for boards, see --radio. Start each:");
+      out.printf(
+          "  ringlet %s --config %s%n",
+          added.get(0).gateway() ? "gateway" : "node",
+          directory.resolve(added.get(0).name()).resolve(NodeFolder.CONFIG));
+    } else {
+      out.println("Copy each folder to the boot partition of its board's SD card.");
+    }
+    if (network.members().stream().anyMatch(node -> node.gateway() && !added.contains(node))) {
+      out.printf(
+          "For the new names, copy %s from each gateway's folder to its /etc/ringlet.%n",
+          Network.laterNames(added));
+    }
+  }
+}

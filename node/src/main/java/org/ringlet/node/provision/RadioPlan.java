@@ -1,0 +1,203 @@
+package org.ringlet.node.provision;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.hat.Hat;
+import org.ringlet.hal.lora.LoraSettings;
+import org.ringlet.hal.lora.Region;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.Numbers;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.node.text.TomlSection;
+import org.ringlet.node.text.TomlValue;
+import picocli.CommandLine.Option;
+
+/** The radios of new nodes: what the flags say, and otherwise what the network's file says. */
+final class RadioPlan {
+  /** Every desk node lists this many ports from the start, so a later node changes no file. */
+  static final int DESK_PORTS = 64;
+
+  static final List<String> KEYS =
+      List.of("desk", "interface", "hat", "rnode", "region", "frequency_mhz", "spreading_factor");
+
+  enum Kind {
+    DESK,
+    UDP,
+    HAT,
+    RNODE
+  }
+
+  @Option(
+      names = "--radio",
+      paramLabel = "KIND",
+      split = ",",
+      description = {
+        "desk (UDP on loopback), udp, hat or rnode; several make a bridge.",
+        "Default: what the flags below imply, else as the first nodes, else desk."
+      })
+  private List<Kind> kinds = new ArrayList<>();
+
+  @Option(names = "--interface", paramLabel = "NAME", description = "For udp. Default: wlan0.")
+  private @Nullable String link;
+
+  @Option(names = "--hat", paramLabel = "PRESET", description = "Such as waveshare-sx1262.")
+  private @Nullable String hat;
+
+  @Option(names = "--rnode", paramLabel = "PORT", description = "Best under /dev/serial/by-id.")
+  private @Nullable String rnode;
+
+  @Option(
+      names = "--region",
+      paramLabel = "REGION",
+      description = "Required for LoRa: ${COMPLETION-CANDIDATES}.")
+  private @Nullable Region region;
+
+  @Option(names = "--frequency-mhz", paramLabel = "MHZ", description = "Default: by region.")
+  private @Nullable Double frequencyMhz;
+
+  @Option(names = "--spreading-factor", paramLabel = "N", description = "7 to 12. Default: 7.")
+  private @Nullable Integer spreadingFactor;
+
+  private boolean desk;
+
+  /** Fills in what the flags leave open, from the {@code [defaults]} of an existing network. */
+  void complete(Optional<TomlSection> defaults) {
+    desk = kinds.contains(Kind.DESK);
+    boolean unsaid = kinds.isEmpty() && link == null && hat == null && rnode == null;
+    if (defaults.isPresent()) {
+      inherit(defaults.get().allowOnly(KEYS.toArray(String[]::new)), unsaid);
+    } else {
+      desk |= unsaid;
+    }
+    if (link == null && kinds.contains(Kind.UDP)) {
+      link = "wlan0";
+    }
+    if (hat == null && kinds.contains(Kind.HAT)) {
+      throw new BadInputException(
+          "say which HAT with --hat: "
+              + String.join(", ", Hat.PRESETS.stream().map(Hat::name).toList()));
+    }
+    if (rnode == null && kinds.contains(Kind.RNODE)) {
+      throw new BadInputException("say which serial port with --rnode");
+    }
+    if (isLora() && region == null) {
+      throw new BadInputException(
+          "LoRa never sends without a region; give --region, one of " + List.of(Region.values()));
+    }
+  }
+
+  private void inherit(TomlSection first, boolean unsaid) {
+    desk |= unsaid && first.find("desk").map(TomlValue::flag).orElse(false);
+    if (link == null && (unsaid || kinds.contains(Kind.UDP))) {
+      link = first.find("interface").map(TomlValue::text).orElse(null);
+    }
+    if (hat == null && (unsaid || kinds.contains(Kind.HAT))) {
+      hat = first.find("hat").map(TomlValue::text).orElse(null);
+    }
+    if (rnode == null && (unsaid || kinds.contains(Kind.RNODE))) {
+      rnode = first.find("rnode").map(TomlValue::text).orElse(null);
+    }
+    Region before = first.find("region").map(v -> v.choice(Region.class)).orElse(null);
+    region = region == null ? before : region;
+    if (frequencyMhz == null && region == before) {
+      frequencyMhz = first.find("frequency_mhz").map(v -> v.number(100, 2500)).orElse(null);
+    }
+    if (spreadingFactor == null) {
+      spreadingFactor = first.find("spreading_factor").map(v -> v.integer(7, 12)).orElse(null);
+    }
+  }
+
+  boolean isDesk() {
+    return desk;
+  }
+
+  private boolean isLora() {
+    return hat != null || rnode != null;
+  }
+
+  /** The keys of {@code [defaults]}. */
+  String defaults() {
+    return (desk ? "desk = true\n" : "")
+        + line("interface", link)
+        + line("hat", hat)
+        + line("rnode", rnode)
+        + channel();
+  }
+
+  private String channel() {
+    if (region == null) {
+      return "";
+    }
+    return line("region", region.name())
+        + "frequency_mhz = "
+        + Numbers.format(frequencyMhz == null ? usualMhz(region) : frequencyMhz)
+        + "\nspreading_factor = "
+        + (spreadingFactor == null ? 7 : spreadingFactor)
+        + "\n";
+  }
+
+  /** In EU868 the one sub-band with a duty cycle of 10%. */
+  private static double usualMhz(Region region) {
+    return switch (region) {
+      case EU868 -> 869.525;
+      case US915 -> 914.0;
+      case AU915 -> 921.0;
+      case AS923 -> 923.2;
+      case IN865 -> 866.0;
+    };
+  }
+
+  /** The radio tables of a {@code node.toml}. */
+  String tables(int firstDeskPort, int deskSlot) {
+    StringBuilder text = new StringBuilder();
+    if (desk) {
+      text.append(
+          """
+
+          # A desk test: all nodes run on one machine. On boards with Wi-Fi or Ethernet,
+          # replace port and peers with a line such as: interface = "wlan0"
+          [[radio]]
+          type = "udp"
+          port = %s
+          peers = ["127.0.0.1:%s-%s"]
+          """
+              .formatted(firstDeskPort + deskSlot, firstDeskPort, firstDeskPort + DESK_PORTS - 1));
+    }
+    if (link != null) {
+      text.append("\n# Everyone on this interface's link. It needs no IP address to be set up.\n")
+          .append("[[radio]]\ntype = \"udp\"\n" + line("interface", link));
+    }
+    if (hat != null) {
+      text.append("\n[[radio]]\ntype = \"hat\"\n" + line("hat", hat));
+    }
+    if (rnode != null) {
+      text.append("\n[[radio]]\ntype = \"rnode\"\n" + line("port", rnode));
+    }
+    if (region != null && isLora()) {
+      text.append("\n# All nodes must agree on the channel. Illegal settings are refused.\n")
+          .append("[lora]\n" + channel())
+          .append("bandwidth_khz = " + Math.max(125, region.minBandwidthHz() / 1000) + "\n")
+          .append("power_dbm = " + powerDbm() + "\n")
+          .append("antenna_gain_dbi = " + LoraSettings.DEFAULT_ANTENNA_GAIN_DBI + "\n");
+    }
+    return text.toString();
+  }
+
+  /** An amplifier may be unable to go as low as the usual power. */
+  private int powerDbm() {
+    return Hat.PRESETS.stream()
+        .filter(preset -> preset.name().equalsIgnoreCase(hat))
+        .mapToInt(Hat::minPowerDbm)
+        .reduce(LoraSettings.DEFAULT_POWER_DBM, Math::max);
+  }
+
+  private static String line(String key, @Nullable String value) {
+    if (value == null) {
+      return "";
+    }
+    String escaped = Spelling.printable(value).replace("\\", "\\\\").replace("\"", "\\\"");
+    return key + " = \"" + escaped + "\"\n";
+  }
+}
