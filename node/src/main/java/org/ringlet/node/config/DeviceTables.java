@@ -17,6 +17,7 @@ import org.ringlet.hal.device.SettingException;
 import org.ringlet.hal.device.Settings;
 import org.ringlet.node.config.NodeSettings.OutputSettings;
 import org.ringlet.node.config.NodeSettings.SensorSettings;
+import org.ringlet.node.service.Sample;
 import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TomlSection;
@@ -75,9 +76,7 @@ final class DeviceTables {
 
   private String name(TomlSection table) {
     TomlValue name = table.get("name");
-    if (!name.text().matches("[A-Za-z0-9][A-Za-z0-9_.-]{0,31}")) {
-      throw name.error("use up to 32 letters, digits, hyphens, underscores and dots");
-    }
+    name.blame(() -> Sample.requireDeviceName(name.text()));
     if (!names.add(name.text())) {
       throw name.error("two devices are named " + Spelling.quote(name.text()));
     }

@@ -52,7 +52,11 @@ public record NodeSettings(
     return read(
         folder,
         toml,
-        toml.keys().stream().filter(key -> gateway && toml.get(key).isSection()).toList());
+        toml.keys().stream().filter(key -> gateway && isTable(toml.get(key))).toList());
+  }
+
+  private static boolean isTable(TomlValue value) {
+    return value.list().stream().allMatch(TomlValue::isSection);
   }
 
   /** Reads a gateway's file, which may have these tables too. The caller checks what is in them. */

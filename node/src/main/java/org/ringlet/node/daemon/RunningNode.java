@@ -22,6 +22,7 @@ import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.config.RadioSettings;
 import org.ringlet.node.control.ControlServer;
 import org.ringlet.node.control.ControlServer.RadioState;
+import org.ringlet.node.service.NodeServices;
 import org.tinylog.Logger;
 
 /** A whole node: radios, storage, devices, services, control channel and users' applications. */
@@ -39,6 +40,7 @@ public final class RunningNode implements AutoCloseable {
   private final NodeSettings settings;
   private final Storage storage;
   private final Engine engine;
+  private final NodeServices services;
 
   /** In the order of closing, which is the reverse of opening. */
   private final Deque<AutoCloseable> parts;
@@ -52,8 +54,11 @@ public final class RunningNode implements AutoCloseable {
     lock(settings.stateDirectory().toRealPath(), parts);
     engine = new Engine(settings, radios, storage);
     parts.push(engine);
-    addDevices(settings, parts);
+    NodeServices.Builder builder = NodeServices.builder(engine.mesh(), storage, settings.name());
+    addDevices(settings, builder, parts);
     engine.start(without == WithoutRadio.FAIL);
+    services = builder.start();
+    parts.push(services);
   }
 
   public static RunningNode start(NodeSettings settings) throws IOException {
@@ -93,10 +98,12 @@ public final class RunningNode implements AutoCloseable {
     throw new IOException("a node is running already with its state in " + state);
   }
 
-  private static void addDevices(NodeSettings settings, Deque<AutoCloseable> parts) {
+  private static void addDevices(
+      NodeSettings settings, NodeServices.Builder services, Deque<AutoCloseable> parts) {
     for (NodeSettings.OutputSettings each : settings.outputs()) {
       Reopening.OfOutput output = new Reopening.OfOutput(each.opener());
       parts.push(output);
+      services.output(each.name(), output);
       try {
         output.device();
       } catch (IOException | RuntimeException | LinkageError e) {
@@ -106,6 +113,7 @@ public final class RunningNode implements AutoCloseable {
     for (NodeSettings.SensorSettings each : settings.sensors()) {
       Reopening.OfSensor sensor = new Reopening.OfSensor(each.opener());
       parts.push(sensor);
+      services.sensor(each.name(), sensor, each.interval());
     }
   }
 
@@ -138,6 +146,10 @@ public final class RunningNode implements AutoCloseable {
 
   public Storage storage() {
     return storage;
+  }
+
+  public NodeServices services() {
+    return services;
   }
 
   public List<RadioState> radios() {
