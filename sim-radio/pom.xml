@@ -46,6 +46,18 @@
   </dependencies>
 
   <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <resource>
+        <directory>../examples</directory>
+        <targetPath>org/ringlet/sim/demo</targetPath>
+        <includes>
+          <include>orchard.toml</include>
+        </includes>
+      </resource>
+    </resources>
     <plugins>
       <!-- The launcher runs this module's jar with everything in target/lib. -->
       <plugin>

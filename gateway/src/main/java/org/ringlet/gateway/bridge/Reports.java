@@ -23,6 +23,7 @@ import org.ringlet.node.core.base.RecentMap;
 final class Reports {
   static final int MAX_NODES = 20_000;
   private static final int MAX_ASKS = 4;
+  private static final int DOUBT_PATIENCES = 2;
 
   private static final class Missing {
     long dueNs;
@@ -58,6 +59,18 @@ final class Reports {
     }
     missing.remove(state.address());
     state.neighbours().forEach(neighbour -> heardOf(neighbour.address()));
+    state.neighbours().forEach(neighbour -> doubt(neighbour.address(), state));
+    if (last != null) {
+      last.neighbours().forEach(neighbour -> doubt(neighbour.address(), state));
+    }
+  }
+
+  /** A node whose report a neighbour contradicts is dead, or its newer report was lost. */
+  private void doubt(Address node, StateMessage witness) {
+    StateMessage state = own.get(node);
+    if (state != null && state.lists(witness.address()) != witness.lists(node)) {
+      want(node, DOUBT_PATIENCES);
+    }
   }
 
   /** A retained state may be from before a restart, so only a live one ends the asking. */
@@ -74,10 +87,16 @@ final class Reports {
   }
 
   synchronized void heardOf(Address node) {
-    if (own.get(node) == null && missing.size() < MAX_NODES && !missing.containsKey(node)) {
+    if (own.get(node) == null) {
+      want(node, 1);
+    }
+  }
+
+  /** It may be about to report by itself, so it is given some time. */
+  private void want(Address node, int patiences) {
+    if (missing.size() < MAX_NODES && !missing.containsKey(node)) {
       Missing entry = new Missing();
-      // A node that has just joined reports by itself, given a moment.
-      entry.dueNs = System.nanoTime() + 2 * patienceNs;
+      entry.dueNs = System.nanoTime() + patiences * patienceNs;
       missing.put(node, entry);
     }
   }

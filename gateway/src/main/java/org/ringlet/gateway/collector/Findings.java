@@ -86,11 +86,9 @@ public final class Findings {
   }
 
   private String names(List<Address> nodes) {
-    String named =
-        nodes.stream().limit(MAX_NAMED).map(mesh::name).collect(Collectors.joining(", "));
-    return nodes.size() > MAX_NAMED
-        ? named + " and " + (nodes.size() - MAX_NAMED) + " more"
-        : named;
+    int shown = nodes.size() <= MAX_NAMED + 2 ? nodes.size() : MAX_NAMED;
+    String named = nodes.stream().limit(shown).map(mesh::name).collect(Collectors.joining(", "));
+    return nodes.size() > shown ? named + " and " + (nodes.size() - shown) + " more" : named;
   }
 
   private void bridges() {

@@ -22,6 +22,7 @@ public final class Directory {
   private final Map<Address, Entry> byAddress = new LinkedHashMap<>();
   private final Map<String, Address> byName = new HashMap<>();
 
+  /** A later entry replaces an earlier one for the same address. */
   public Directory(List<Entry> entries) {
     for (Entry entry : entries) {
       byAddress.put(entry.address, entry);

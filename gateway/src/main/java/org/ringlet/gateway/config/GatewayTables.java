@@ -2,11 +2,10 @@ package org.ringlet.gateway.config;
 
 import io.netty.util.NetUtil;
 import java.io.ByteArrayInputStream;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
-import java.nio.file.InvalidPathException;
-import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
@@ -21,6 +20,8 @@ import org.eclipse.californium.elements.util.SslContextUtil;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
+import org.ringlet.node.config.Names;
+import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
@@ -29,27 +30,27 @@ import org.ringlet.node.text.TomlValue;
 
 /** Reads the gateway's part of a configuration file. Relative paths start at the file's folder. */
 public final class GatewayTables {
-  /** The top-level keys that are read here; all others belong to the node. */
-  public static final List<String> KEYS =
-      List.of("network", "mqtt", "http", "coap", "store", "nodes");
+  public static final List<String> TABLES = List.of("mqtt", "http", "coap", "store", "nodes");
 
   private static final int MAX_FILE_BYTES = 1 << 20;
   private static final int MIN_SECRET_CHARS = 8;
 
   private final TomlSection root;
-  private final Path folder;
+  private final NodeFolder folder;
 
-  private GatewayTables(TomlSection root, Path folder) {
+  private GatewayTables(TomlSection root, NodeFolder folder) {
     this.root = root;
     this.folder = folder;
   }
 
-  /** Throws {@link BadInputException}. The data directory counts where the file names none. */
-  public static GatewayConfig read(TomlSection root, Path folder, Path dataDirectory) {
-    return new GatewayTables(root, folder).read(dataDirectory);
+  /**
+   * Also takes the names that provisioning left in the folder. Throws {@link BadInputException}.
+   */
+  public static GatewayConfig read(TomlSection root, NodeFolder folder) throws IOException {
+    return new GatewayTables(root, folder).read();
   }
 
-  private GatewayConfig read(Path dataDirectory) {
+  private GatewayConfig read() throws IOException {
     TomlSection mqtt =
         table(
             "mqtt",
@@ -78,8 +79,11 @@ public final class GatewayTables {
     GatewayConfig.Bridging usual = GatewayConfig.Bridging.DEFAULT;
     return new GatewayConfig(
         root.find("network").map(GatewayTables::name).orElse("default"),
-        directory(),
-        store.find("directory").map(this::path).orElse(dataDirectory),
+        directory(Names.read(folder.directory())),
+        store
+            .find("directory")
+            .map(folder::resolve)
+            .orElse(folder.stateDirectory(root).resolve("gateway")),
         broker,
         broker != null
             ? Listener.loopback(0)
@@ -138,14 +142,6 @@ public final class GatewayTables {
         : null;
   }
 
-  private Path path(TomlValue value) {
-    try {
-      return folder.resolve(value.text());
-    } catch (InvalidPathException e) {
-      throw value.error("is no path: " + e.getReason());
-    }
-  }
-
   private @Nullable Credentials credentials(TomlSection table, String userKey, String secretKey) {
     Optional<TomlValue> file = table.find(secretKey + "_file");
     if (file.isPresent() && table.has(secretKey)) {
@@ -156,7 +152,7 @@ public final class GatewayTables {
     }
     String secret =
         file.isPresent()
-            ? TextFile.read(path(file.get()), MAX_FILE_BYTES).text().strip()
+            ? TextFile.read(folder.resolve(file.get()), MAX_FILE_BYTES).text().strip()
             : secret(table.get(secretKey));
     return new Credentials(table.get(userKey).text(), secret);
   }
@@ -221,7 +217,7 @@ public final class GatewayTables {
   }
 
   private SSLContext trusting(TomlValue file) {
-    byte[] pem = TextFile.bytes(path(file), MAX_FILE_BYTES);
+    byte[] pem = TextFile.bytes(folder.resolve(file), MAX_FILE_BYTES);
     try {
       Certificate[] roots =
           CertificateFactory.getInstance("X.509")
@@ -235,19 +231,28 @@ public final class GatewayTables {
     }
   }
 
-  private Directory directory() {
+  private Directory directory(Names provisioned) {
     List<Directory.Entry> entries = new ArrayList<>();
+    provisioned
+        .members()
+        .forEach(each -> entries.add(new Directory.Entry(each.address(), each.name(), null)));
     Map<Object, Integer> lines = new HashMap<>();
     for (TomlSection node : root.sections("nodes")) {
       node.allowOnly("name", "address", "position");
-      Directory.Entry entry =
+      String name = name(node.get("name"));
+      Address address =
+          node.find("address")
+              .map(GatewayTables::address)
+              .or(() -> provisioned.named(name).map(Names.Member::address))
+              .orElseThrow(
+                  () ->
+                      node.get("name")
+                          .error("no provisioned node has this name, so it needs an address"));
+      requireNew(Directory.fold(name), node.get("name"), lines);
+      requireNew(address, node.find("address").orElse(node.get("name")), lines);
+      entries.add(
           new Directory.Entry(
-              address(node.get("address")),
-              name(node.get("name")),
-              node.find("position").map(GatewayTables::place).orElse(null));
-      requireNew(entry.address(), node.get("address"), lines);
-      requireNew(Directory.fold(entry.name()), node.get("name"), lines);
-      entries.add(entry);
+              address, name, node.find("position").map(GatewayTables::place).orElse(null)));
     }
     return new Directory(entries);
   }

@@ -35,6 +35,7 @@ public final class Database implements AutoCloseable {
 
   private Database(Path file, SQLiteConfig config) throws IOException {
     this.file = file;
+    NativeLibrary.load();
     config.setBusyTimeout(10_000);
     try {
       connection = config.createConnection("jdbc:sqlite:" + file.toAbsolutePath().toUri());

@@ -10,7 +10,7 @@
 "use strict";
 const RingletMap = (() => {
   const WEAK = 0.5;
-  const FAIR = 0.8;
+  const FAIR = 0.65;
   const MAX_LABELS = 120;
   const FALLBACK = {
     ground: "#f3f5f4", ink: "#1c2624", faint: "#5f6d69", link: "#9fb0ab",
@@ -22,7 +22,9 @@ const RingletMap = (() => {
     for (const { source, target, properties } of graph.links) {
       const ends = [source, target].sort();
       const key = ends.join(" ");
-      const quality = Math.min(properties.quality * properties.quality_back, edges.get(key)?.quality ?? 1);
+      // Both ends report the link, each at its own time, so it gets the mean of the two.
+      const reported = properties.quality * properties.quality_back;
+      const quality = (reported + (edges.get(key)?.quality ?? reported)) / 2;
       const colour = quality < WEAK ? "bad" : quality < FAIR ? "warn" : "link";
       edges.set(key, { source: ends[0], target: ends[1], quality, colour, width: 1 + quality, dashed: quality < WEAK });
     }

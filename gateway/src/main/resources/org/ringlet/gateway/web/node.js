@@ -21,6 +21,7 @@ export function nodePage(element, address, mesh) {
   const link = (other) => nodeLink(other, mesh.nameOf(other));
   let span = "24h";
   let chartsDue = 0;
+  let outputs = [];
 
   async function command(button, body, describe) {
     button.disabled = true;
@@ -45,15 +46,15 @@ export function nodePage(element, address, mesh) {
     ];
   }
 
-  function factsOf({ state, heard }, now) {
+  function factsOf({ state, heard, status }, now) {
     const fact = (name, ...value) => h("div", {}, h("dt", {}, name), h("dd", {}, ...value));
     return h("dl", { class: "facts" },
       fact("Address", address),
       heard && fact("Last heard", `${duration(Math.max(0, now - Date.parse(heard)) / 1000)} ago`),
       state && [
-        fact("Uptime", duration(state.uptime_s)),
-        fact("Uplink", state.gateway ? "gateway" : state.uplink.status),
-        fact("Airtime used", `${state.airtime_s.toFixed(1)} s`, state.uptime_s > 0 && ` · ${((100 * state.airtime_s) / state.uptime_s).toFixed(2)}%`),
+        status === "online" && fact("Uptime", duration(state.uptime_s + Math.max(0, now - Date.parse(state.time)) / 1000)),
+        status === "online" && fact("Uplink", state.gateway ? "gateway" : state.uplink.status),
+        fact("Airtime used", `${state.airtime_s.toFixed(state.airtime_s < 10 ? 2 : 0)} s`, state.uptime_s > 0 && ` · ${((100 * state.airtime_s) / state.uptime_s).toFixed(2)}%`),
         fact("Readings waiting", state.outbox),
       ]);
   }
@@ -82,7 +83,7 @@ export function nodePage(element, address, mesh) {
       span = each;
       refreshCharts();
     }))));
-    const series = await api(`nodes/${address}/series?from=${span}`);
+    const series = (await api(`nodes/${address}/series?from=${span}`)).filter(({ device }) => !outputs.includes(device));
     fill(charts, series.length ? series.map(chart) : h("p", { class: "faint" }, "No readings in this time."));
   }
 
@@ -92,6 +93,7 @@ export function nodePage(element, address, mesh) {
     fill(title, h("div", { class: "row" }, h("h1", {}, node.name), h("span", { class: `pill ${node.status}` }, node.status), h("span", { class: "faint" }, node.reason)));
     fill(facts, factsOf(node, now));
     fill(power, mesh.canSwitch() && h("button", { type: "button", id: "power", onclick: () => mesh.flip(address) }, mesh.isOff(address) ? "Revive" : "Kill"));
+    outputs = node.devices.filter((each) => each.output).map((each) => each.device);
     fill(devices, node.devices.map(deviceRow));
     fill(neighbours, node.state ? neighbourTable(node.state) : h("p", { class: "faint" }, "It has sent no report."));
     fill(events, timeline(recent));

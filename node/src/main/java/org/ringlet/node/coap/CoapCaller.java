@@ -11,6 +11,15 @@ import org.ringlet.node.api.Mesh;
  */
 @PublicApi
 public interface CoapCaller {
+  /**
+   * The caller of the node that an application was given.
+   *
+   * @throws IllegalStateException if no {@link org.ringlet.node.service.NodeServices} run on it
+   */
+  static CoapCaller of(Mesh mesh) {
+    return MeshCoap.on(mesh);
+  }
+
   /** The answer comes exactly once, while this node runs. Long bodies travel block by block. */
   void call(Address to, CoapCall call, Consumer<CoapAnswer> answer);
 

@@ -1,9 +1,14 @@
 package org.ringlet.node.coap;
 
+import java.lang.ref.WeakReference;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.eclipse.californium.core.CoapResource;
@@ -27,6 +32,10 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
 
   /** Header, token, a path and the block options. */
   private static final int OVERHEAD_BYTES = 40;
+
+  /** Weak both ways, since a simulated node that loses power closes nothing. */
+  private static final Map<Mesh, WeakReference<MeshCoap>> RUNNING =
+      Collections.synchronizedMap(new WeakHashMap<>());
 
   private final Mesh mesh;
   private final MeshExecutor executor;
@@ -58,6 +67,13 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
     server.addEndpoint(endpoint);
     resources.forEach(server::add);
     server.start();
+    RUNNING.put(mesh, new WeakReference<>(this));
+  }
+
+  static MeshCoap on(Mesh mesh) {
+    return Optional.ofNullable(RUNNING.get(mesh))
+        .map(WeakReference::get)
+        .orElseThrow(() -> new IllegalStateException("this node serves no CoAP"));
   }
 
   /** The longest that one exchange takes, retransmissions included, before it times out. */
@@ -135,6 +151,7 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
 
   @Override
   public void close() {
+    RUNNING.remove(mesh);
     server.destroy();
     executor.shutdown();
   }

@@ -75,21 +75,28 @@ final class MeshConnector implements Connector {
         new Address(
             ByteBuffer.wrap(message.getInetSocketAddress().getAddress().getAddress()).getInt(12));
     message.onContextEstablished(new AddressEndpointContext(message.getInetSocketAddress()));
-    message.onSent();
     if (to.equals(mesh.address())) {
+      message.onSent();
       receive(to, message.getBytes());
-      return;
+    } else {
+      mesh.send(
+          to,
+          Ports.COAP,
+          message.getBytes(),
+          outcome -> executor.execute(() -> left(message, outcome)));
     }
-    mesh.send(
-        to,
-        Ports.COAP,
-        message.getBytes(),
-        outcome -> {
-          // Other drops may pass, and CoAP sends again.
-          if (outcome == Outcome.UNREACHABLE || outcome == Outcome.NO_LISTENER) {
-            executor.execute(() -> message.onError(new UnreachableException(outcome)));
-          }
-        });
+  }
+
+  /**
+   * CoAP's timer starts only now, so no copies pile up while the mesh looks for a route or waits
+   * for airtime. A drop that may pass counts as sent, and CoAP tries again.
+   */
+  private static void left(RawData message, Outcome outcome) {
+    if (outcome == Outcome.UNREACHABLE || outcome == Outcome.NO_LISTENER) {
+      message.onError(new UnreachableException(outcome));
+    } else {
+      message.onSent();
+    }
   }
 
   @Override

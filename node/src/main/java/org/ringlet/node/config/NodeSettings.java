@@ -35,7 +35,7 @@ public record NodeSettings(
     List<OutputSettings> outputs,
     ClassLoader plugins) {
 
-  private static final List<String> KEYS =
+  public static final List<String> KEYS =
       List.of(
           "format", "network", "name", "address", "gateway", "keys", "state", "radio", "lora",
           "sensor", "output");

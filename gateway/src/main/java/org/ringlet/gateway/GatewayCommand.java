@@ -1,0 +1,91 @@
+package org.ringlet.gateway;
+
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.config.GatewayTables;
+import org.ringlet.node.cli.TopLevelCommand;
+import org.ringlet.node.command.ConfigOption;
+import org.ringlet.node.config.NodeFolder;
+import org.ringlet.node.config.NodeSettings;
+import org.ringlet.node.daemon.RunningNode;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.node.text.TomlSection;
+import org.tinylog.Logger;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** {@code ringlet gateway}. */
+@Command(
+    name = "gateway",
+    description = "Runs a gateway: its node, the bridge to MQTT, the collector and the dashboard.",
+    sortOptions = false)
+public final class GatewayCommand implements TopLevelCommand, Callable<Integer> {
+  enum Part {
+    BRIDGE,
+    COLLECTOR
+  }
+
+  @Mixin ConfigOption configOption = new ConfigOption();
+
+  @Option(
+      names = "--only",
+      paramLabel = "PART",
+      description =
+          "'bridge': the node, the bridge and the CoAP proxy. 'collector': the store and the dashboard, with no radio.")
+  @Nullable Part only;
+
+  @Option(names = "--check", description = "Check the configuration, and start nothing.")
+  boolean checkOnly;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    NodeFolder folder = configOption.folder();
+    TomlSection toml = NodeFolder.readVersioned(folder.configFile());
+    NodeSettings node = only == Part.COLLECTOR ? null : nodeSettings(folder, toml);
+    if (node == null) {
+      toml.allowOnly(
+          Stream.concat(NodeSettings.KEYS.stream(), GatewayTables.TABLES.stream())
+              .toArray(String[]::new));
+    }
+    GatewayConfig config = GatewayTables.read(toml, folder);
+    if (!checkOnly) {
+      run(node, config);
+    }
+    return 0;
+  }
+
+  private static NodeSettings nodeSettings(NodeFolder folder, TomlSection toml) throws IOException {
+    if (!toml.has("name") && !toml.has("address")) {
+      throw toml.error(
+          "this file describes no node; 'ringlet provision' writes one that does, and '--only collector' needs none");
+    }
+    return NodeSettings.readGateway(
+        folder.configFile(), GatewayTables.TABLES.toArray(String[]::new));
+  }
+
+  /** A radio that is missing must not take the dashboard with it, so the node waits for one. */
+  private void run(@Nullable NodeSettings settings, GatewayConfig config)
+      throws IOException, InterruptedException {
+    CountDownLatch stop = new CountDownLatch(1);
+    try (Shutdown shutdown = new Shutdown();
+        RunningNode node =
+            settings == null ? null : RunningNode.start(settings, RunningNode.WithoutRadio.WAIT);
+        Gateway gateway = new Gateway(config)) {
+      if (only != Part.BRIDGE) {
+        gateway.collect(null);
+      }
+      if (node != null) {
+        gateway.proxy(gateway.bridge(node.mesh(), node.services().coap()).downlink());
+      }
+      shutdown.onSignal(stop::countDown);
+      gateway.addresses().forEach((service, url) -> Logger.info("{}: {}", service, url));
+      Logger.info("The gateway of {} is ready", Spelling.printable(config.network()));
+      stop.await();
+    }
+  }
+}

@@ -1,0 +1,153 @@
+package org.ringlet.sim.demo;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.Gateway;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.config.Place;
+import org.ringlet.gateway.web.PowerSwitch;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Mesh;
+import org.ringlet.node.service.NodeServices;
+import org.ringlet.sim.engine.Board;
+import org.ringlet.sim.engine.Observer;
+import org.ringlet.sim.engine.RealTime;
+import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.scenario.RadioKind;
+import org.ringlet.sim.scenario.Scenario;
+import org.ringlet.sim.scenario.Scenarios;
+import org.ringlet.sim.topology.LatLon;
+import org.ringlet.sim.topology.Position;
+import org.ringlet.sim.topology.Site;
+
+/** Joins a simulation to a gateway. The gateway learns only names and positions from it. */
+final class Demo implements PowerSwitch, AutoCloseable {
+  private static final String EXAMPLE = "orchard.toml";
+  private static final Duration LORA_INTERVAL = Duration.ofMinutes(10);
+  private static final long WIFI_INTERVAL_MS = 5000;
+  private static final long WIFI_INTERVAL_MS_PER_NODE = 200;
+
+  private final Simulation simulation;
+  private final RealTime realTime;
+  private final Gateway gateway;
+  private final Bridges bridges;
+
+  /** Starts everything but the simulation's clock. */
+  Demo(Simulation simulation, GatewayConfig config) throws IOException {
+    this.simulation = simulation;
+    realTime = new RealTime(simulation);
+    gateway = new Gateway(config);
+    bridges = new Bridges(config, gateway.broker());
+    simulation.onBoot(this::onBoot);
+    simulation.observe(
+        new Observer() {
+          @Override
+          public void onDown(long nowUs, Board board) {
+            bridges.stop(board.address());
+          }
+        });
+    try {
+      gateway.collect(this);
+      gateway.proxy(bridges);
+      realTime.call(
+          () -> {
+            simulation.runUntil(0);
+            return true;
+          });
+      bridges.settle();
+    } catch (IOException | RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  static Scenario example() throws IOException {
+    try (InputStream in = Objects.requireNonNull(Demo.class.getResourceAsStream(EXAMPLE))) {
+      return Scenarios.parse(new String(in.readAllBytes(), UTF_8));
+    }
+  }
+
+  static Directory directory(Simulation simulation) {
+    List<Directory.Entry> entries = new ArrayList<>();
+    for (Board board : simulation.boards()) {
+      Site site = simulation.scenario().topology().nodes().get(board.index());
+      entries.add(new Directory.Entry(board.address(), board.name(), place(site)));
+    }
+    return new Directory(entries);
+  }
+
+  private static @Nullable Place place(Site site) {
+    LatLon degrees = site.latLon();
+    Position metres = site.position();
+    if (degrees != null) {
+      return Place.degrees(degrees.latitude(), degrees.longitude());
+    }
+    return metres == null ? null : Place.metres(metres.xM(), metres.yM());
+  }
+
+  private void onBoot(Board board) {
+    Duration interval =
+        simulation.scenario().radio() == RadioKind.LORA
+            ? LORA_INTERVAL
+            : Duration.ofMillis(
+                Math.max(WIFI_INTERVAL_MS, WIFI_INTERVAL_MS_PER_NODE * simulation.boards().size()));
+    Mesh mesh = realTime.mesh(board);
+    NodeServices services = Devices.start(simulation, board, mesh, interval);
+    if (board.isGateway()) {
+      bridges.start(mesh, services.coap());
+    }
+  }
+
+  Map<String, String> addresses() {
+    return gateway.addresses();
+  }
+
+  /** Plays on the calling thread until that virtual time, or until {@link #stop}. */
+  void runUntil(long endUs) throws InterruptedException {
+    realTime.runUntil(endUs);
+  }
+
+  void stop() {
+    realTime.stop();
+  }
+
+  @Override
+  public boolean set(Address node, boolean on) {
+    Board board =
+        realTime.call(() -> Optional.ofNullable(simulation.boardAt(node.value()))).orElse(null);
+    if (board != null && on) {
+      realTime.revive(board);
+    } else if (board != null) {
+      realTime.kill(board);
+    }
+    return board != null;
+  }
+
+  @Override
+  public Set<Address> off() {
+    return realTime.call(
+        () ->
+            simulation.boards().stream()
+                .filter(board -> !board.isUp())
+                .map(Board::address)
+                .collect(Collectors.toSet()));
+  }
+
+  @Override
+  public void close() {
+    bridges.close();
+    gateway.close();
+  }
+}

@@ -1,0 +1,161 @@
+package org.ringlet.sim.demo;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.Shutdown;
+import org.ringlet.gateway.config.BrokerAccess;
+import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.config.Listener;
+import org.ringlet.gateway.mqtt.Topics;
+import org.ringlet.node.cli.TopLevelCommand;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.Durations;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.sim.engine.Board;
+import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.scenario.Scenario;
+import org.ringlet.sim.scenario.Scenarios;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code ringlet demo}. */
+@Command(
+    name = "demo",
+    description = "Runs a simulated mesh in real time, with the real gateway behind it.",
+    sortOptions = false)
+public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
+  @Spec CommandSpec spec = CommandSpec.create();
+
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "SCENARIO",
+      description = "A scenario, a topology, or a generator such as grid:5x5. Default: an orchard.")
+  @Nullable String source;
+
+  @Option(
+      names = "--mqtt",
+      paramLabel = "URL",
+      description = "Use this broker and not the embedded one.")
+  @Nullable String mqtt;
+
+  @Option(
+      names = "--http-port",
+      paramLabel = "N",
+      description = "Default: 8080, or any if that is taken.")
+  @Nullable Integer httpPort;
+
+  @Option(
+      names = "--mqtt-port",
+      paramLabel = "N",
+      description = "Of the embedded broker. Default: 1883, or any.")
+  @Nullable Integer mqttPort;
+
+  @Option(names = "--coap-port", paramLabel = "N", description = "Default: 5683, or any.")
+  @Nullable Integer coapPort;
+
+  @Option(names = "--for", paramLabel = "TIME", description = "Stop after this time, such as 60s.")
+  @Nullable String lasts;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    long endUs = lasts == null ? Durations.MAX_US : Durations.parseUs(lasts);
+    Scenario scenario =
+        source == null ? Demo.example() : Scenarios.load(source, Scenarios.Overrides.NONE);
+    if (scenario.gateways().isEmpty()) {
+      throw new BadInputException(scenario.name() + " has no gateway, so there is nothing to show");
+    }
+    scenario
+        .topology()
+        .warnings()
+        .forEach(warning -> spec.commandLine().getErr().println("warning: " + warning));
+    Simulation simulation = new Simulation(scenario);
+    try (Shutdown shutdown = new Shutdown()) {
+      Path data = Files.createTempDirectory("ringlet-demo");
+      try (Demo demo = new Demo(simulation, configure(simulation, data))) {
+        shutdown.onSignal(demo::stop);
+        introduce(simulation, demo.addresses());
+        demo.runUntil(endUs);
+      } finally {
+        delete(data);
+      }
+    }
+    return 0;
+  }
+
+  private GatewayConfig configure(Simulation simulation, Path data) {
+    return new GatewayConfig(
+        simulation.scenario().name(),
+        Demo.directory(simulation),
+        data,
+        mqtt == null ? null : BrokerAccess.parse(mqtt),
+        listener(mqttPort, GatewayConfig.MQTT_PORT),
+        listener(httpPort, GatewayConfig.HTTP_PORT),
+        listener(coapPort, GatewayConfig.COAP_PORT),
+        GatewayConfig.Bridging.DEFAULT,
+        GatewayConfig.RETENTION,
+        // Made-up sensors must not turn up in the Home Assistant behind someone's real broker.
+        mqtt == null ? GatewayConfig.HOME_ASSISTANT_PREFIX : null);
+  }
+
+  private static Listener listener(@Nullable Integer asked, int usual) {
+    if (asked != null && (asked < 0 || asked > 0xffff)) {
+      throw new BadInputException("a port is a number from 0 to 65535, not " + asked);
+    }
+    return Listener.loopback(asked != null ? asked : isFree(usual) ? usual : 0);
+  }
+
+  private static boolean isFree(int port) {
+    InetAddress loopback = InetAddress.getLoopbackAddress();
+    try (ServerSocket tcp = new ServerSocket(port, 1, loopback);
+        DatagramSocket udp = new DatagramSocket(port, loopback)) {
+      return tcp.isBound() && udp.isBound();
+    } catch (IOException taken) {
+      return false;
+    }
+  }
+
+  private void introduce(Simulation simulation, Map<String, String> addresses) {
+    PrintWriter out = spec.commandLine().getOut();
+    List<Board> boards = simulation.boards();
+    Board last = boards.get(boards.size() - 1);
+    URI broker = URI.create(addresses.get("MQTT"));
+    out.printf(
+        "Simulating %s: %d nodes.%n%n",
+        Spelling.printable(simulation.scenario().name()), boards.size());
+    for (String service : List.of("Dashboard", "MQTT", "CoAP")) {
+      out.printf("  %-10s %s%n", service, addresses.get(service));
+    }
+    out.printf("%nTry:%n");
+    out.printf(
+        "  mosquitto_sub -h %s -p %d -v -t '%s'%n",
+        broker.getHost(), broker.getPort(), new Topics(simulation.scenario().name()).all());
+    out.printf(
+        "  coap-client-notls %s/%s/sensors/air%n",
+        addresses.get("CoAP"), last.name().matches("[\\w-]+") ? last.name() : last.address());
+    out.printf("%nCtrl-C stops it.%n");
+    out.flush();
+  }
+
+  private static void delete(Path folder) throws IOException {
+    try (Stream<Path> files = Files.list(folder)) {
+      for (Path file : files.toList()) {
+        Files.deleteIfExists(file);
+      }
+    }
+    Files.delete(folder);
+  }
+}
