@@ -48,7 +48,11 @@ public final class Tally implements Observer {
       return hops;
     }
 
-    int duplicates() {
+    public boolean wasDropped() {
+      return lastDrop != null;
+    }
+
+    public int duplicates() {
       return duplicates;
     }
 

@@ -169,17 +169,20 @@ final class Arq {
     boolean slow = channel.pace.isSlow();
     int suspectAt = Math.min(neighbour.estimate.triesUntil(1e-3, 0.8), slow ? 8 : 24);
     int deadAt = Math.min(neighbour.estimate.triesUntil(slow ? 1e-5 : 1e-8, 0.6), slow ? 32 : 96);
-    if (failures >= deadAt && context.nowUs() - failingSinceUs >= 1024 * slotUs) {
+    // One that still sends is more likely drowned in others' frames than gone.
+    int patience = neighbour.overheardUs > failingSinceUs ? 3 : 1;
+    if (failures >= patience * deadAt
+        && context.nowUs() - failingSinceUs >= patience * 1024 * slotUs) {
       link.end(neighbour);
       return;
     }
-    // The window widens so that hidden senders, who cannot hear each other, draw apart.
-    long windowUs =
-        failures < suspectAt
-            ? Pace.backOff(2 * slotUs, failures, channel.profile.contended() ? 32 * slotUs : slotUs)
-            : Pace.backOff(32 * slotUs, failures - suspectAt, 256 * slotUs);
+    long windowUs = Pace.backOff(16 * slotUs, failures - suspectAt, 256 * slotUs);
+    if (failures < suspectAt) {
+      channel.contention.onUnanswered();
+      windowUs = channel.profile.contended() ? Pace.backOff(slotUs, failures, 16 * slotUs) : slotUs;
+    }
     retryAtUs = context.nowUs() + context.random.nextLong(windowUs);
-    if (failures >= suspectAt) {
+    if (failures >= suspectAt * Math.min(2, patience)) {
       link.suspect(neighbour);
     }
     channel.wake();

@@ -25,6 +25,8 @@ import org.ringlet.node.core.wire.WireWriter;
 final class Channel {
   private static final int MAX_ACKS = NeighbourTable.CAPACITY;
 
+  private static final int CROWDED = 24;
+
   private record DueAck(Neighbour to, short counter, @Nullable Object tag) {}
 
   final RadioProfile profile;
@@ -33,6 +35,7 @@ final class Channel {
   final int maxFrameBytes;
   final long ackWaitUs;
   final Trickle trickle;
+  final Contention contention;
 
   private final Link link;
   private final Context context;
@@ -56,6 +59,7 @@ final class Channel {
 
   private long onAirUs;
   private long quietUntilUs;
+  private long restUntilUs;
   private int busyStreak;
 
   Channel(Link link, int index, RadioProfile profile, Governor governor, Transmitter transmitter) {
@@ -70,6 +74,7 @@ final class Channel {
     this.ackWaitUs = profile.airtimeUs(Ack.FRAME_BYTES) + profile.turnaroundUs();
     this.pump = context.timers.create(this::pump);
     this.expiry = context.timers.create(this::expire);
+    this.contention = new Contention(context, pace.slotUs());
     this.trickle = new Trickle(context, pace, this::onBeaconDue);
   }
 
@@ -124,6 +129,7 @@ final class Channel {
   }
 
   void onAnswered() {
+    contention.onAnswered();
     quietUntilUs = 0;
     stayQuiet(0);
     wake();
@@ -181,8 +187,9 @@ final class Channel {
     if (onAir != null || transmitAck()) {
       return;
     }
-    if (context.nowUs() < quietUntilUs) {
-      pump.at(quietUntilUs);
+    long freeUs = Math.max(quietUntilUs, restUntilUs);
+    if (context.nowUs() < freeUs) {
+      pump.at(freeUs);
     } else if (!transmitHello() && !transmitBeacon()) {
       transmitData();
     }
@@ -192,8 +199,10 @@ final class Channel {
   private boolean transmitAck() {
     for (DueAck due = acks.poll(); due != null; due = acks.poll()) {
       if (due.to.up) {
-        long crowdedUs = queue.size() > SendQueue.CAPACITY / 2 ? 64 * pace.slotUs() : 0;
-        boolean starved = governor.waitUs(0, Priority.ROUTING) > 0;
+        // A relay that cannot get a word in asks for the time that its backlog needs.
+        long crowdedUs = queue.size() > CROWDED ? 4 * queue.size() * pace.slotUs() : 0;
+        boolean starved =
+            crowdedUs > governor.pauseUs() || governor.waitUs(0, Priority.ROUTING) > 0;
         Ack ack = new Ack(due.counter, Math.max(governor.pauseUs(), crowdedUs), starved);
         byte[] frame = link.keyring.sealFor(due.to.session, Frame.Type.ACK, ack.toBytes());
         if (transmit(frame, due.to.reception.station(), false, due.tag, sent -> stayQuiet(0))) {
@@ -218,6 +227,7 @@ final class Channel {
         sent -> {
           if (sent) {
             stayQuiet(greeting.onSent());
+            rest();
           } else if (greeting.isOpen()) {
             hellos.addFirst(greeting);
           }
@@ -246,12 +256,33 @@ final class Channel {
             // The next turn starts with the last of this one, so that no address falls between.
             beaconFrom =
                 advert.toHighest() ? Addresses.NONE : listed.get(listed.size() - 1).address();
-            trickle.onSent(link.table.countOn(this));
+            takeStock();
             stayQuiet(0);
           } else {
             beaconDue = true;
           }
         });
+  }
+
+  /** Sizes beacon intervals and gaps to the busiest neighbourhood that this node's frames reach. */
+  private void takeStock() {
+    int crowd = link.table.countOn(this);
+    int hidden = 0;
+    for (Neighbour neighbour : link.table.all()) {
+      if (neighbour.channel == this) {
+        crowd = Math.max(crowd, neighbour.adjacent().size());
+        hidden = Math.max(hidden, link.table.strangersAmong(neighbour.adjacent()) - 1);
+      }
+    }
+    trickle.onSent(crowd);
+    contention.setHiddenSenders(hidden);
+  }
+
+  /** Acknowledgements apart, a node's frames keep their distance. */
+  private void rest() {
+    if (profile.contended()) {
+      restUntilUs = context.nowUs() + contention.gapAfterUs(onAirUs);
+    }
   }
 
   private void transmitData() {
@@ -303,7 +334,12 @@ final class Channel {
         arq.neighbour().reception.station(),
         true,
         message.tag,
-        sent -> stayQuiet(arq.onTransmitted(sent)));
+        sent -> {
+          stayQuiet(arq.onTransmitted(sent));
+          if (sent) {
+            rest();
+          }
+        });
   }
 
   /** If the budget does not allow the frame yet, arranges to look again when it does. */

@@ -138,6 +138,10 @@ public final class Link {
         return;
       }
       Frame frame = Frame.parse(bytes);
+      Neighbour sender = table.get(frame.source());
+      if (sender != null) {
+        sender.overheardUs = context.nowUs();
+      }
       if (frame.type().isInSession()) {
         onSessionFrame(channels.get(radio), frame, bytes, reception, tag);
       } else {

@@ -6,6 +6,7 @@ import java.util.List;
 import org.ringlet.hal.Reception;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
+import org.ringlet.node.core.base.Pace;
 
 /** A node in range, for the length of one session. A new session is a new neighbour. */
 public final class Neighbour {
@@ -17,8 +18,8 @@ public final class Neighbour {
   /** So that traffic takes a few hops of Wi-Fi before one of LoRa. */
   private static final int SLOW_RADIO_FACTOR = 4;
 
-  private static final double COST_RISE = 1.45;
-  private static final double COST_FALL = 1.35;
+  private static final double COST_RISE = 1.6;
+  private static final double COST_FALL = 1.45;
 
   final Session session;
   final Channel channel;
@@ -27,6 +28,10 @@ public final class Neighbour {
   final Arq arq;
   Reception reception;
   long heardUs;
+
+  /** When any frame bore its address. Anyone could forge one, so this only buys it patience. */
+  long overheardUs;
+
   boolean up = true;
   boolean suspect;
 
@@ -40,6 +45,7 @@ public final class Neighbour {
   private final int address;
   private int cost;
   private long costSetUs;
+  private int revisions;
   private List<Advert.Entry> adjacent = List.of();
 
   Neighbour(
@@ -78,9 +84,13 @@ public final class Neighbour {
     int estimated = costOf(estimate, channel);
     double doubt = 1 + 2 / estimate.evidence();
     boolean moved = estimated >= cost * COST_RISE * doubt || estimated * COST_FALL * doubt <= cost;
-    if (!moved || nowUs - costSetUs < channel.pace.beaconMaxUs() / 8) {
+    // Each revision makes the next wait longer, unless the link has clearly gone bad.
+    long calmUs = channel.pace.beaconMaxUs();
+    long restUs = Pace.backOff(calmUs / 8, estimated >= 3 * cost ? 0 : 2 * revisions, 16 * calmUs);
+    if (!moved || nowUs - costSetUs < restUs) {
       return false;
     }
+    revisions = nowUs - costSetUs > 32 * calmUs ? 1 : revisions + 1;
     cost = estimated;
     costSetUs = nowUs;
     return true;

@@ -87,6 +87,14 @@ final class NeighbourTable {
     return detourCost(address) < Integer.MAX_VALUE;
   }
 
+  int strangersAmong(List<Advert.Entry> entries) {
+    int count = 0;
+    for (Advert.Entry entry : entries) {
+      count += get(entry.address()) == null ? 1 : 0;
+    }
+    return count;
+  }
+
   int countOn(Channel channel) {
     int count = 0;
     for (Neighbour neighbour : sorted) {

@@ -5,10 +5,13 @@ import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 
 /**
- * Paces beacons as RFC 6206 does: the interval doubles while nothing changes and collapses when
+ * Paces beacons as RFC 6206 does: the interval grows while nothing changes and collapses when
  * something does. Nothing is suppressed, since every node's beacon says something of its own.
  */
 final class Trickle {
+  /** Twice the RFC's factor, which halves the beacons that each change costs. */
+  private static final int GROWTH = 4;
+
   private final Context context;
   private final Pace pace;
   private final Timers.Timer timer;
@@ -34,7 +37,7 @@ final class Trickle {
   /** The minimum grows with the crowd, so that a neighbourhood's beacons keep to their share. */
   void onSent(int neighbours) {
     minimumUs = pace.beaconMinUs() + pace.beaconMinUs() * neighbours / 6;
-    intervalUs = Math.min(2 * intervalUs, pace.beaconMaxUs());
+    intervalUs = Math.min(GROWTH * intervalUs, pace.beaconMaxUs());
     timer.within(context.jitter(intervalUs));
   }
 }

@@ -5,7 +5,6 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
-import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.Link;
@@ -44,7 +43,7 @@ public final class Ring implements Router.Listener, Router.Landmarks, LinkListen
   private final Router router;
   private final Side left;
   private final Side right;
-  private final Runnable onAddressTaken;
+  private final Twins twins;
   private final List<Runnable> listeners = new ArrayList<>();
   private final Timers.Timer rootSettled;
   private int settledRoot = Addresses.NONE;
@@ -57,13 +56,15 @@ public final class Ring implements Router.Listener, Router.Landmarks, LinkListen
       Runnable onAddressTaken) {
     this.context = context;
     this.election = election;
-    this.onAddressTaken = onAddressTaken;
+
     this.router = new Router(context, link, cache, this);
     this.left = new Side(context, link, cache, this, Metric.LEFTWARD);
     this.right = new Side(context, link, cache, this, Metric.RIGHTWARD);
     this.rootSettled = context.timers.create(this::onRootSettled);
     link.listen(this);
     router.listen(this);
+    this.twins = new Twins(context, router, onAddressTaken);
+    router.listen(twins);
     EdgeWatch watch = new EdgeWatch(context, router);
     link.listen(watch);
     router.listen(watch);
@@ -154,14 +155,8 @@ public final class Ring implements Router.Listener, Router.Landmarks, LinkListen
     router.send(Envelope.Type.TEAR_DOWN, route.last(), route, body(side, 0).toBytes(), null);
   }
 
-  /** Makes whoever is at the end of exactly this route notify again. */
-  void challenge(Side side, Route route) {
-    router.sendStrictly(Envelope.Type.TEAR_DOWN, route, null, body(side, 0).toBytes());
-  }
-
-  void reportTwin(Route route, int boot) {
-    context.count(Counter.DUPLICATE_ADDRESSES);
-    router.sendStrictly(Envelope.Type.TWIN, route, null, new WireWriter().i32(boot).toBytes());
+  void onTwoBoots(Route first, Route second) {
+    twins.inquire(first, second);
   }
 
   @Override
@@ -191,11 +186,7 @@ public final class Ring implements Router.Listener, Router.Landmarks, LinkListen
           left.onEdgeBroken(named);
           right.onEdgeBroken(named);
         }
-        case TWIN -> {
-          if (in.i32() == (int) context.bootId) {
-            onAddressTaken.run();
-          }
-        }
+
         default -> {}
       }
     }

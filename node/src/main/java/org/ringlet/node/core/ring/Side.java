@@ -19,8 +19,6 @@ import org.ringlet.node.core.route.RouteCache;
  * to its right now and then, and asks its left if none has come from there.
  */
 final class Side {
-  /** Returns of a boot that had been replaced; a single one may be a message that was held up. */
-  private static final int TWIN_EVIDENCE = 3;
 
   /** Checks cost in proportion to the square of the hops; beyond this many they get rarer. */
   private static final int CHEAP_HOPS = 10;
@@ -48,8 +46,6 @@ final class Side {
   private long heardUs;
   private int tornDownBy = Addresses.NONE;
   private int boot;
-  private int formerBoot;
-  private int bootReturns;
 
   Side(Context context, Link link, RouteCache cache, Ring ring, Metric metric) {
     this.context = context;
@@ -129,7 +125,8 @@ final class Side {
     if (asking) {
       confirmed = false;
       Pace pace = context.pace;
-      timer.after(context.jitter(Pace.backOff(pace.answerUs(), fruitless++, periodUs(pace) / 2)));
+      timer.after(
+          context.jitter(Pace.backOff(2 * pace.answerUs(), fruitless++, periodUs(pace) / 2)));
     } else {
       fruitless = 0;
       rest();
@@ -143,9 +140,8 @@ final class Side {
     boolean changed = to.last() != neighbour;
     if (changed) {
       fruitless = 0;
-      bootReturns = 0;
-    } else if (itsBoot != boot) {
-      onOtherBoot(former, to, itsBoot);
+    } else if (itsBoot != boot && former != null) {
+      ring.onTwoBoots(former, to);
     }
     boot = itsBoot;
     route = to;
@@ -165,18 +161,6 @@ final class Side {
     }
     if (changed && former != null) {
       ring.tearDown(this, former);
-    }
-  }
-
-  /** The neighbour has restarted, or has a twin. If the old boot still answers, it is a twin. */
-  private void onOtherBoot(@Nullable Route former, Route to, int itsBoot) {
-    bootReturns = itsBoot == formerBoot ? bootReturns + 1 : 0;
-    formerBoot = boot;
-    if (bootReturns >= TWIN_EVIDENCE) {
-      bootReturns = 0;
-      ring.reportTwin(to, itsBoot);
-    } else if (former != null) {
-      ring.challenge(this, former);
     }
   }
 

@@ -26,7 +26,7 @@ public final class Envelope {
     TEAR_DOWN(Metric.EITHER_WAY),
     /** Spreads its list of breaks; it may name a ring neighbour whose route crossed one. */
     BROKEN(Metric.EITHER_WAY),
-    /** "Another live node has your address." */
+    /** A step of the inquiry into whether two nodes have one address. */
     TWIN(Metric.EITHER_WAY);
 
     final Metric metric;

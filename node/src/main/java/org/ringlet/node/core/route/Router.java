@@ -248,7 +248,8 @@ public final class Router implements LinkListener {
       super(
           envelope.type == Envelope.Type.OPEN ? Priority.DATA : Priority.ROUTING,
           envelope.origin(),
-          context.nowUs() + context.pace.holdUs(),
+          // By then its origin has asked again, and this one would only add to a jam.
+          context.nowUs() + 4 * context.pace.answerUs(),
           envelope.tag);
       this.envelope = envelope;
     }
