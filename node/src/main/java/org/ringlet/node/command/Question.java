@@ -1,6 +1,7 @@
 package org.ringlet.node.command;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.ringlet.node.cli.TopLevelCommand;
@@ -31,6 +32,9 @@ public abstract class Question implements TopLevelCommand, Callable<Integer> {
   public Integer call() throws IOException {
     Request request = request();
     NodeFolder folder = config.folder();
+    if (Files.exists(folder.configFile()) && !Files.isReadable(folder.configFile())) {
+      throw new IOException(ControlClient.OWNER_ONLY);
+    }
     Path state = folder.stateDirectory(NodeFolder.readVersioned(folder.configFile()));
     return ControlClient.ask(
         state, request, spec.commandLine().getOut(), spec.commandLine().getErr());

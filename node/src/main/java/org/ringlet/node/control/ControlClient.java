@@ -14,6 +14,8 @@ import java.nio.file.Path;
 
 /** Asks the node that keeps its state in a directory. */
 public final class ControlClient {
+  public static final String OWNER_ONLY = "only the node's owner may ask it; try sudo";
+
   private ControlClient() {}
 
   public static boolean isRunning(Path stateDirectory) {
@@ -54,7 +56,7 @@ public final class ControlClient {
     } catch (IOException e) {
       throw new IOException(
           Files.isDirectory(stateDirectory) && !Files.isExecutable(stateDirectory)
-              ? "only the node's owner may ask it; try sudo"
+              ? OWNER_ONLY
               : "no node is running with its state in " + stateDirectory,
           e);
     }

@@ -32,12 +32,21 @@ final class NodeTemplate {
       # safe = "off"
       """;
 
+  private static final String GATEWAY =
+      """
+
+      # The gateway runs its own broker and dashboard, on loopback. To use another broker:
+      # [mqtt]
+      # url = "mqtt://192.168.1.10:1883"
+      """;
+
   private NodeTemplate() {}
 
   static String text(String network, Member node, String radioTables) {
     return IDENTITY.formatted(network, node.name(), node.address())
         + (node.gateway() ? "gateway = true\n" : "")
         + radioTables
-        + DEVICES;
+        + DEVICES
+        + (node.gateway() ? GATEWAY : "");
   }
 }
