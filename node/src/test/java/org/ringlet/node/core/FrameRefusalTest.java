@@ -246,6 +246,25 @@ class FrameRefusalTest {
   }
 
   @Test
+  void oldBeaconsWithGapsDoNotMakeALiveLinkLookLossy() throws IOException {
+    converse();
+    run(1800);
+    List<byte[]> beacons =
+        sensor.sent.stream().filter(f -> Frame.parse(f).type() == Frame.Type.BEACON).toList();
+    sensor.boot(key);
+    run(60);
+
+    List<Object> beliefs = gateway.beliefs();
+    double inbound = gateway.node.state().neighbours().get(0).inbound();
+    for (int i = 0; i < beacons.size(); i += 5) {
+      assertTrue(offer(beacons.get(i)));
+    }
+    assertEquals(inbound, gateway.node.state().neighbours().get(0).inbound());
+    run(120);
+    assertEquals(beliefs, gateway.beliefs());
+  }
+
+  @Test
   void aRecordingCannotStandInForANodeThatIsGone() throws IOException {
     List<byte[]> recording = converse();
     gateway.card = new MemoryStorage();

@@ -97,8 +97,11 @@ final class Greeter {
 
   private void onBeacon(Channel channel, Contact contact, Advert advert, Reception reception) {
     channel.onHeardBeacon();
-    contact.estimate(channel).onBeacon(advert.number());
     Neighbour known = link.table.get(contact.address);
+    // Another boot's beacons may be a recording, whose gaps would make the live link look lossy.
+    if (known == null || known.session.peerBootId == contact.bootId) {
+      contact.estimate(channel).onBeacon(advert.number());
+    }
     if (known != null && known.session.peerBootId == contact.bootId) {
       if (known.channel == channel) {
         link.onHeard(known, reception);
