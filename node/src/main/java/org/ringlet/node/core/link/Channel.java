@@ -200,7 +200,7 @@ final class Channel {
     for (DueAck due = acks.poll(); due != null; due = acks.poll()) {
       if (due.to.up) {
         // A relay that cannot get a word in asks for the time that its backlog needs.
-        long crowdedUs = queue.size() > CROWDED ? 4 * queue.size() * pace.slotUs() : 0;
+        long crowdedUs = queue.size() > CROWDED ? 4L * queue.size() * pace.slotUs() : 0;
         boolean starved =
             crowdedUs > governor.pauseUs() || governor.waitUs(0, Priority.ROUTING) > 0;
         Ack ack = new Ack(due.counter, Math.max(governor.pauseUs(), crowdedUs), starved);
