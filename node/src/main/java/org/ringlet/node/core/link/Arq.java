@@ -172,7 +172,7 @@ final class Arq {
     // One that still sends is more likely drowned in others' frames than gone.
     int patience = neighbour.overheardUs > failingSinceUs ? 3 : 1;
     if (failures >= patience * deadAt
-        && context.nowUs() - failingSinceUs >= patience * 1024 * slotUs) {
+        && context.nowUs() - failingSinceUs >= patience * 1024L * slotUs) {
       link.end(neighbour);
       return;
     }
