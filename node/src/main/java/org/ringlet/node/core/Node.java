@@ -180,7 +180,7 @@ public final class Node implements Mesh {
       return;
     }
     former.dropAll();
-    former.link.neighbours().forEach(lost -> platform.tap().onSessionEnded(lost.address()));
+    former.link.neighbours().forEach(lost -> platform.tap().onSessionChanged(lost.address()));
     platform.tap().onRingChanged();
   }
 

@@ -227,7 +227,7 @@ public final class Board {
     }
 
     @Override
-    public void onSessionEnded(int neighbour) {
+    public void onSessionChanged(int neighbour) {
       refreshSuccessors();
       refreshSuccessorsOf(neighbour);
     }

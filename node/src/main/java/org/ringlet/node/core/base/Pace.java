@@ -25,9 +25,9 @@ public record Pace(long slotUs, long beatUs, long beaconMinUs, long beaconMaxUs)
     long thriftyUs = (long) (frameUs * Math.max(1, ROOMY_DUTY_CYCLE / radio.rule().dutyCycle()));
     long slotUs = Math.max(frameUs, radio.turnaroundUs() / 4);
     long beaconMinUs = Math.max(32 * thriftyUs, radio.turnaroundUs());
-    long beaconMaxUs = Math.max(40 * SECOND_US, Math.min(8192 * thriftyUs, HOUR_US));
-    return new Pace(
-        slotUs, Math.max(slotUs, thriftyUs), beaconMinUs, Math.max(beaconMaxUs, 32 * beaconMinUs));
+    long beatUs = Math.max(slotUs, thriftyUs);
+    long beaconMaxUs = Math.max(40 * SECOND_US, Math.min(8192 * beatUs, HOUR_US));
+    return new Pace(slotUs, beatUs, beaconMinUs, Math.max(beaconMaxUs, 32 * beaconMinUs));
   }
 
   /** Whether airtime is so dear that a retry or a spare neighbour has to earn its keep. */

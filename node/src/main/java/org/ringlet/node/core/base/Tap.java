@@ -18,7 +18,7 @@ public interface Tap {
 
   default void onSuccessorsChanged() {}
 
-  default void onSessionEnded(int neighbour) {}
+  default void onSessionChanged(int neighbour) {}
 
   default void onRingChanged() {}
 

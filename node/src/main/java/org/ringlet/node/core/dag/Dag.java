@@ -156,6 +156,11 @@ public final class Dag implements Advertiser, LinkListener {
   }
 
   @Override
+  public void onRecheck() {
+    evaluate();
+  }
+
+  @Override
   public void onPolled(Neighbour neighbour) {
     Peer peer = peers.get(neighbour);
     if (peer != null && peer.successor && depth() < Rank.LIMIT) {

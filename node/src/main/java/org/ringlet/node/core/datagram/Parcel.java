@@ -5,17 +5,19 @@ import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.base.Context;
-import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.wire.Age;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
-/** One node's copy of a datagram. It ends here in exactly one {@link #finish}. */
+/**
+ * One node's copy of a datagram. It ends here in exactly one {@link #finish}.
+ *
+ * <p>Any relay that misses an acknowledgement may send a second copy, and a destination forgets
+ * what it has delivered when it restarts. So a datagram carries the time since it first left its
+ * origin, and a node delivers none that left before the node's own boot.
+ */
 public final class Parcel {
-  /** In a message's flags: another copy may have been delivered, and the header says since when. */
-  private static final int IN_DOUBT = 1;
-
-  private static final int MAX_DOUBT_S = 255;
 
   public final int origin;
 
@@ -29,7 +31,7 @@ public final class Parcel {
 
   private final Context context;
   private @Nullable Consumer<Outcome> sender;
-  private long doubtSinceUs = Timers.NEVER;
+  private long leftUs = Timers.NEVER;
 
   Parcel(
       Context context,
@@ -49,46 +51,34 @@ public final class Parcel {
     this.deadlineUs = context.nowUs() + context.pace.holdUs();
   }
 
-  /** Reads the rest of a message. */
-  public static Parcel read(Context context, int flags, WireReader in, @Nullable Object tag) {
+  /** Reads the rest of a message that has itself been under way for so long. */
+  public static Parcel read(Context context, WireReader in, long underWayUs, @Nullable Object tag) {
     int origin = in.address();
     int id = in.u24();
     int port = in.u8();
-    int doubtS = (flags & IN_DOUBT) == 0 ? -1 : in.u8();
+    long ageUs = Age.decodeUs(in.u8()) + underWayUs;
     WireReader.require(in.remaining() <= Mesh.MAX_PAYLOAD_BYTES, "payload too long");
     Parcel parcel = new Parcel(context, origin, id, port, in.rest(), tag, null);
-    if (doubtS >= 0) {
-      long agoUs = doubtS * Pace.SECOND_US;
-      parcel.doubtSince(
-          context.nowUs() - (doubtS < MAX_DOUBT_S ? agoUs : agoUs + context.pace.holdUs()));
-    }
+    parcel.leftUs = context.nowUs() - ageUs;
     return parcel;
   }
 
-  public int flags() {
-    return doubtSinceUs == Timers.NEVER ? 0 : IN_DOUBT;
-  }
-
   public WireWriter write(WireWriter out) {
-    out.i32(origin).u24(id).u8(port);
-    if (doubtSinceUs != Timers.NEVER) {
-      out.u8((int) Math.min(MAX_DOUBT_S, (context.nowUs() - doubtSinceUs) / Pace.SECOND_US));
-    }
-    return out.bytes(payload);
+    leftUs = Math.min(leftUs, context.nowUs());
+    return out.i32(origin).u24(id).u8(port).u8(Age.encode(context.nowUs() - leftUs)).bytes(payload);
   }
 
-  /** An earlier try may have got through, at any time since this node took the datagram. */
-  public void doubt() {
-    doubtSince(deadlineUs - context.pace.holdUs());
+  public boolean hasLeft() {
+    return leftUs != Timers.NEVER;
   }
 
-  private void doubtSince(long us) {
-    doubtSinceUs = Math.min(doubtSinceUs, us);
+  /** Every copy that left is known to have come to nothing. */
+  public void restartAge() {
+    leftUs = Timers.NEVER;
   }
 
-  /** Whether an earlier boot of this node may have delivered it. */
   boolean predatesBoot() {
-    return doubtSinceUs < context.nowUs() - context.uptimeUs();
+    return leftUs < context.nowUs() - context.uptimeUs();
   }
 
   public long key() {

@@ -104,7 +104,7 @@ public final class Courier implements Router.Listener {
     boolean mine = envelope.goal == context.address;
     if (envelope.type == Envelope.Type.OPEN) {
       WireReader in = envelope.body();
-      Parcel parcel = Parcel.read(context, in.u8(), in, envelope.tag());
+      Parcel parcel = Parcel.read(context, in, context.nowUs() - envelope.sentUs(), envelope.tag());
       WireWriter answer = new WireWriter().i32(parcel.origin).u24(parcel.id);
       if (mine) {
         answer.u8(Arrays.asList(VERDICTS).indexOf(post.deliver(parcel)));
@@ -118,7 +118,7 @@ public final class Courier implements Router.Listener {
       WireReader in = envelope.body();
       Opening opening = openings.get(Parcel.key(in.address(), in.u24()));
       if (opening != null) {
-        opening.onDeadEnd();
+        opening.onDeadEnd(envelope.isForked());
       }
     }
   }
@@ -165,9 +165,13 @@ public final class Courier implements Router.Listener {
     private int attempts;
     private int deadEnds;
 
+    /** Whether no copy can be about but those that this opening has sent. */
+    private boolean onlyCopy;
+
     Opening(int to, Parcel parcel) {
       this.to = to;
       this.parcel = parcel;
+      this.onlyCopy = !parcel.hasLeft();
     }
 
     void attempt() {
@@ -175,17 +179,18 @@ public final class Courier implements Router.Listener {
         end(deadEnds > 0 ? Outcome.UNREACHABLE : Outcome.UNCONFIRMED, false);
         return;
       }
-      if (attempts > 0) {
-        parcel.doubt();
+      if (attempts == deadEnds && onlyCopy) {
+        parcel.restartAge();
       }
       retryAfter(context.pace.answerUs(), attempts++ - deadEnds);
       Flow flow = cache.flowTo(to);
-      byte[] body = parcel.write(new WireWriter().u8(parcel.flags())).toBytes();
+      byte[] body = parcel.write(new WireWriter()).toBytes();
       router.send(Envelope.Type.OPEN, to, flow == null ? null : flow.route, body, parcel.tag);
     }
 
     /** The ring may only be under repair, so one dead end is no verdict. */
-    void onDeadEnd() {
+    void onDeadEnd(boolean forked) {
+      onlyCopy &= !forked;
       retryAfter(context.pace.answerUs() / 4, deadEnds++);
     }
 

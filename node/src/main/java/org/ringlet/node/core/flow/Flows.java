@@ -66,7 +66,7 @@ final class Flows {
     byte[] labels = in.bytes(in.u8());
     int used = in.u8();
     int to = in.address();
-    Parcel parcel = Parcel.read(context, flags, in, tag);
+    Parcel parcel = Parcel.read(context, in, 0, tag);
     WireReader.require(used <= labels.length && labels.length < 255, "past the route's end");
     if (to == context.address) {
       post.deliver(parcel);
@@ -133,7 +133,7 @@ final class Flows {
 
     @Override
     protected WireWriter encode() {
-      WireWriter out = Kind.FLOW.begin(parcel.flags());
+      WireWriter out = Kind.FLOW.begin(0);
       return parcel.write(out.u8(labels.length).bytes(labels).u8(used).i32(to));
     }
 
@@ -149,9 +149,7 @@ final class Flows {
 
     @Override
     protected void onReturned(boolean mayHaveArrived) {
-      if (mayHaveArrived) {
-        parcel.doubt();
-      }
+
       if (next.isUp()) {
         rescue.resend(to, parcel); // Only suspect: the source keeps its route for now.
       } else {

@@ -96,6 +96,12 @@ final class Arq {
 
   /** Every try is a new frame with its own counter, so a replay never passes for a retry. */
   byte[] seal() {
+    if (current != null && current.priority == Priority.DATA && offset == 0 && retryAtUs > 0) {
+      // Data says how old it is. The fragments must stay where they were, as this one may be a
+      // repeat.
+      byte[] fresher = current.encode().toBytes();
+      message = fresher.length == message.length ? fresher : message;
+    }
     byte[] body = new byte[1 + fragmentBytes()];
     int flags = (offset == 0 ? Reassembly.FIRST : 0) | (isLastFragment() ? Reassembly.LAST : 0);
     body[0] = (byte) (flags | sequence);

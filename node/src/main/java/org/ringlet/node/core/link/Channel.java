@@ -85,6 +85,7 @@ final class Channel {
   }
 
   private void onBeaconDue() {
+    link.tell(LinkListener::onRecheck);
     beaconDue = true;
     wake();
   }

@@ -240,6 +240,7 @@ public final class Link {
   void open(Neighbour neighbour) {
     context.count(Counter.SESSIONS_OPENED);
     table.add(neighbour);
+    context.tap.onSessionChanged(neighbour.address());
     tell(listener -> listener.onUp(neighbour));
     update(neighbour);
     announceSoon();
@@ -264,7 +265,7 @@ public final class Link {
     neighbour.up = false;
     table.remove(neighbour);
     context.count(Counter.SESSIONS_ENDED);
-    context.tap.onSessionEnded(neighbour.address());
+    context.tap.onSessionChanged(neighbour.address());
     tell(listener -> listener.onDown(neighbour));
     recall(neighbour, message -> true);
     announceSoon();

@@ -13,6 +13,9 @@ public interface LinkListener {
   /** Every section of an advert has been read. */
   default void onAdvert(Neighbour neighbour) {}
 
+  /** A beacon is due: the time to recheck one's own state, which may be corrupt with no news. */
+  default void onRecheck() {}
+
   /** The neighbour waits for this node's variables; the link layer answers by itself. */
   default void onPolled(Neighbour neighbour) {}
 }

@@ -42,7 +42,7 @@ public abstract class Outgoing {
     };
   }
 
-  /** Called once, when its turn comes, so that what it says is fresh. */
+  /** Called when its turn comes, and for data before each retry, so that what it says is fresh. */
   protected abstract WireWriter encode();
 
   /** Whether it would rather go another way than wait for a neighbour that is suspect. */

@@ -130,10 +130,14 @@ public final class ShortestPaths implements Advertiser, LinkListener {
 
   @Override
   public void onAdvert(Neighbour neighbour) {
-    // Unchanged copies are checked now and then too, or a corrupt state could stand for ever.
-    if (stale || neighbour.address() == state.parent() || parent() == null) {
+    if (stale) {
       evaluate();
     }
+  }
+
+  @Override
+  public void onRecheck() {
+    evaluate();
   }
 
   @Override

@@ -108,10 +108,6 @@ final class ReadingCopy implements Uplink.Cargo {
     return tag;
   }
 
-  /** The ledger knows a repeat, even across a restart. */
-  @Override
-  public void doubt() {}
-
   @Override
   public void finish(Outcome outcome) {
     if (outcome.isDrop()) {

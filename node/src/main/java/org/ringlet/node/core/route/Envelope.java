@@ -3,6 +3,7 @@ package org.ringlet.node.core.route;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.wire.Age;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
@@ -40,6 +41,7 @@ public final class Envelope {
   private static final int MAX_BREAKS = 15;
   private static final int MAX_STEPS = 2 * Route.MAX_HOPS;
   private static final int STRICT = 0x80;
+  private static final int FORKED = 0x40;
 
   public final Type type;
 
@@ -68,7 +70,25 @@ public final class Envelope {
 
   int steps;
 
-  Envelope(Type type, int goal, boolean strict, Route plan, byte[] body, @Nullable Object tag) {
+  /** When its origin sent it, by this node's clock; known only of an {@link Type#OPEN}. */
+  long sentUs;
+
+  /** When this node got or made it. */
+  final long heldSinceUs;
+
+  /** A relay has sent it another way after a try that may have got through. */
+  boolean forked;
+
+  Envelope(
+      Type type,
+      int goal,
+      boolean strict,
+      Route plan,
+      byte[] body,
+      @Nullable Object tag,
+      long nowUs) {
+    this.sentUs = nowUs;
+    this.heldSinceUs = nowUs;
     this.type = type;
     this.goal = goal;
     this.strict = strict;
@@ -79,10 +99,11 @@ public final class Envelope {
   }
 
   /** Reads an envelope as the receiving node then holds it. */
-  static Envelope read(int flags, WireReader in, @Nullable Object tag) {
+  static Envelope read(int flags, WireReader in, @Nullable Object tag, long nowUs) {
     Type type = WireReader.choice(TYPES, flags);
     int options = in.u8();
     int steps = in.varint();
+    long ageUs = type == Type.OPEN ? Age.decodeUs(in.u8()) : 0;
     Route route = Route.read(in);
     int here = in.varint();
     WireReader.require(here > 0 && here <= route.hops(), "not on the route");
@@ -96,18 +117,25 @@ public final class Envelope {
       System.arraycopy(in.bytes(here - 1), 0, labels, 1, here - 1);
     }
     Route plan = route.slice(here, route.hops());
-    Envelope envelope = new Envelope(type, goal, (options & STRICT) != 0, plan, in.rest(), tag);
+    Envelope envelope =
+        new Envelope(type, goal, (options & STRICT) != 0, plan, in.rest(), tag, nowUs);
+    envelope.sentUs = nowUs - ageUs;
     envelope.travelled = route.slice(0, here);
     envelope.breaks.addAll(breaks);
     envelope.labels = labels;
     envelope.steps = steps;
+    envelope.forked = (options & FORKED) != 0;
     return envelope;
   }
 
   /** For the next node of the plan. */
-  WireWriter write() {
+  WireWriter write(long nowUs) {
     WireWriter out = Kind.ENVELOPE.begin(type.ordinal());
-    travelled.then(plan).write(out.u8((strict ? STRICT : 0) | breaks.size()).varint(steps + 1L));
+    out.u8((strict ? STRICT : 0) | (forked ? FORKED : 0) | breaks.size()).varint(steps + 1L);
+    if (type == Type.OPEN) {
+      out.u8(Age.encode(nowUs - sentUs));
+    }
+    travelled.then(plan).write(out);
     out.varint(travelled.hops() + 1L);
     if (type.metric == Metric.EITHER_WAY) {
       out.i32(goal);
@@ -130,6 +158,15 @@ public final class Envelope {
       }
       breaks.add(broken);
     }
+  }
+
+  /** Whether another copy of it, or of the envelope that it answers, may be about. */
+  public boolean isForked() {
+    return forked;
+  }
+
+  public long sentUs() {
+    return sentUs;
   }
 
   public int origin() {

@@ -62,7 +62,9 @@ public final class Router implements LinkListener {
     this.here = Route.at(context.address);
     link.listen(this);
     link.handle(
-        Kind.ENVELOPE, (from, flags, body, tag) -> receive(from, Envelope.read(flags, body, tag)));
+        Kind.ENVELOPE,
+        (from, flags, body, tag) ->
+            receive(from, Envelope.read(flags, body, tag, context.nowUs())));
   }
 
   public void listen(Listener listener) {
@@ -72,12 +74,12 @@ public final class Router implements LinkListener {
   /** Sends an envelope, starting on the plan if there is one. */
   public void send(
       Envelope.Type type, int goal, @Nullable Route plan, byte[] body, @Nullable Object tag) {
-    route(new Envelope(type, goal, false, plan == null ? here : plan, body, tag));
+    route(new Envelope(type, goal, false, plan == null ? here : plan, body, tag, context.nowUs()));
   }
 
   /** Sends an envelope along exactly this route, with news of a break if there is any. */
   public void sendStrictly(Envelope.Type type, Route route, @Nullable Break broken, byte[] body) {
-    Envelope envelope = new Envelope(type, route.last(), true, route, body, null);
+    Envelope envelope = new Envelope(type, route.last(), true, route, body, null, context.nowUs());
     if (broken != null) {
       envelope.addBreak(broken);
     }
@@ -86,8 +88,10 @@ public final class Router implements LinkListener {
 
   /** Answers an envelope. The breaks that it met go back with the answer. */
   public void reply(Envelope to, Envelope.Type type, byte[] body) {
-    Envelope answer = new Envelope(type, to.origin(), false, to.wayBack(), body, null);
+    Envelope answer =
+        new Envelope(type, to.origin(), false, to.wayBack(), body, null, context.nowUs());
     answer.breaks.addAll(to.breaks);
+    answer.forked = to.forked;
     route(answer);
   }
 
@@ -249,14 +253,14 @@ public final class Router implements LinkListener {
           envelope.type == Envelope.Type.OPEN ? Priority.DATA : Priority.ROUTING,
           envelope.origin(),
           // By then its origin has asked again, and this one would only add to a jam.
-          context.nowUs() + 4 * context.pace.answerUs(),
+          envelope.heldSinceUs + 4 * context.pace.answerUs(),
           envelope.tag);
       this.envelope = envelope;
     }
 
     @Override
     protected WireWriter encode() {
-      return envelope.write();
+      return envelope.write(context.nowUs());
     }
 
     @Override
@@ -266,6 +270,7 @@ public final class Router implements LinkListener {
 
     @Override
     protected void onReturned(boolean mayHaveArrived) {
+      envelope.forked |= mayHaveArrived;
       route(envelope);
     }
 

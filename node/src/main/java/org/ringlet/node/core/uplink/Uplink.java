@@ -33,9 +33,6 @@ public final class Uplink {
 
     WireWriter encode();
 
-    /** A try went unanswered, but may have got through. */
-    void doubt();
-
     void finish(Outcome outcome);
   }
 
@@ -161,9 +158,7 @@ public final class Uplink {
 
     @Override
     protected void onReturned(boolean mayHaveArrived) {
-      if (mayHaveArrived) {
-        cargo.doubt();
-      }
+
       send(cargo);
     }
 

@@ -26,7 +26,7 @@ public final class UplinkDatagrams {
         Kind.UPLINK,
         (from, flags, body, tag) -> {
           int hopsLeft = body.u8();
-          pass(Parcel.read(context, flags, body, tag), hopsLeft);
+          pass(Parcel.read(context, body, 0, tag), hopsLeft);
         });
   }
 
@@ -62,12 +62,7 @@ public final class UplinkDatagrams {
 
     @Override
     public WireWriter encode() {
-      return parcel.write(Kind.UPLINK.begin(parcel.flags()).u8(hopsLeft));
-    }
-
-    @Override
-    public void doubt() {
-      parcel.doubt();
+      return parcel.write(Kind.UPLINK.begin(0).u8(hopsLeft));
     }
 
     @Override
