@@ -102,12 +102,24 @@ public final class Board {
 
   /** The live board at the other end of one of this node's sessions, if that still holds it. */
   public @Nullable Board peerOf(Neighbour neighbour) {
-    Board peer = simulation.boardAt(neighbour.address());
-    Neighbour back =
-        peer == null || !peer.isUp() || !neighbour.isUp()
-            ? null
-            : peer.node().protocols().link.neighbour(node().protocols().context.address);
-    return back != null && back.sessionId() == neighbour.sessionId() ? peer : null;
+    for (Board peer : inRangeAt(neighbour.address())) {
+      Neighbour back = peer.node().protocols().link.neighbour(node().protocols().context.address);
+      if (neighbour.isUp() && back != null && back.sessionId() == neighbour.sessionId()) {
+        return peer;
+      }
+    }
+    return null;
+  }
+
+  /** More than one only where twins share an address. */
+  private List<Board> inRangeAt(int otherAddress) {
+    List<Board> found = new ArrayList<>(1);
+    for (Links.Path path : simulation.links().from(this)) {
+      if (path.to.isUp() && path.to.node().protocols().context.address == otherAddress) {
+        found.add(path.to);
+      }
+    }
+    return found;
   }
 
   void boot(NetworkKey key) {
@@ -177,10 +189,7 @@ public final class Board {
   }
 
   private void refreshSuccessorsOf(int otherAddress) {
-    Board other = simulation.boardAt(otherAddress);
-    if (other != null) {
-      other.refreshSuccessors();
-    }
+    inRangeAt(otherAddress).forEach(Board::refreshSuccessors);
   }
 
   private void refreshSuccessors() {

@@ -44,6 +44,11 @@ public final class Context {
     this.startedUs = timers.nowUs();
   }
 
+  /** Which of two twins gives up the address. All who notice them must agree, or both would. */
+  public static boolean yields(long bootId, long twinBootId) {
+    return (int) bootId > (int) twinBootId;
+  }
+
   public long nowUs() {
     return timers.nowUs();
   }

@@ -86,7 +86,7 @@ final class Adverts {
             to.stateQueued = false;
             to.pollWanted = false;
             return new Advert(0, false, false, false, sections(), List.of(entryFor(to)))
-                .write(out.i32(link.keyring.nextSerial()));
+                .write(out.i32(link.keyring.nextSerial()).i32(to.advertSerial));
           }
 
           @Override
@@ -101,10 +101,15 @@ final class Adverts {
 
   void onState(Neighbour from, int flags, WireReader in) {
     int serial = in.i32();
+    int echoed = in.i32();
     Advert advert = Advert.read(in);
+    from.echoedSerial = echoed;
     if (!from.introduced || isNewer(serial, from)) {
       from.introduced = true;
       take(from, serial, advert);
+    } else {
+      link.tell(
+          listener -> listener.onAdvert(from)); // A beacon has overtaken it; the echo is news.
     }
     if ((flags & POLL) != 0) {
       sendState(from, false);

@@ -237,7 +237,7 @@ final class Greeter {
     if (contact.address == context.address) {
       // A live node with this address. Both greet, so both get here, and one steps aside.
       context.count(Counter.DUPLICATE_ADDRESSES);
-      if (context.bootId > greeting.bootId) {
+      if (Context.yields(context.bootId, greeting.bootId)) {
         link.onOwnAddressTaken();
       }
       return;
@@ -259,7 +259,8 @@ final class Greeter {
     link.open(neighbour);
     if (greeting.bootId != contact.provenBootId) {
       // A boot that has ended never answers a challenge again, so this is a second node.
-      if (greeting.bootId == contact.formerBootId) {
+      if (greeting.bootId == contact.formerBootId
+          && Context.yields(greeting.bootId, contact.provenBootId)) {
         context.count(Counter.DUPLICATE_ADDRESSES);
         link.send(neighbour, Outgoing.control(context, Priority.LINK, Kind.DUPLICATE.begin(0)));
       }

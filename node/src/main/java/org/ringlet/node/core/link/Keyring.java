@@ -31,6 +31,10 @@ final class Keyring {
     return ++serial;
   }
 
+  int serial() {
+    return serial;
+  }
+
   byte[] sealOpenly(Frame.Type type, int target, byte[] body) {
     return new Frame(type, keys.get(0).id(), context.address, context.bootId, nextSerial(), target)
         .seal(own, 0, body);

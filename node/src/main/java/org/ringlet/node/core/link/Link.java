@@ -112,6 +112,11 @@ public final class Link {
     adverts.sendState(neighbour, true);
   }
 
+  /** Names the present, for {@link Neighbour#hasHeard}. */
+  public int moment() {
+    return keyring.serial();
+  }
+
   /** Sends this node's variables to one neighbour now. */
   public void update(Neighbour neighbour) {
     adverts.sendState(neighbour, false);

@@ -39,6 +39,10 @@ public final class Neighbour {
   boolean introduced;
 
   int advertSerial;
+
+  /** The serial of this node's that it had last taken when it made its last state. */
+  int echoedSerial;
+
   boolean stateQueued;
   boolean pollWanted;
 
@@ -145,6 +149,11 @@ public final class Neighbour {
   /** Its own neighbours, this node included. */
   public List<Advert.Entry> adjacent() {
     return adjacent;
+  }
+
+  /** Whether its variables, as known here, answer this node's as they were after that moment. */
+  public boolean hasHeard(int moment) {
+    return Integer.compareUnsigned(echoedSerial, moment) > 0;
   }
 
   public boolean lists(int other) {

@@ -33,9 +33,10 @@ public final class ShortestPaths implements Advertiser, LinkListener {
   private static final int DISTANCE_BITS = 16;
   private static final int DISTANCE_MASK = 0xffff;
   private static final int NO_LABEL = 255;
+  private static final int HAS_CLAIM = 0x80;
   private static final Rules.Status[] STATUSES = Rules.Status.values();
 
-  private record Copy(Rules.Status status, long distance, int childWeight) {}
+  private record Copy(Rules.Status status, long distance, int childWeight, boolean claims) {}
 
   private final Context context;
   private final Link link;
@@ -43,6 +44,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
   private final Map<Neighbour, Copy> copies = new LinkedHashMap<>();
   private final List<Runnable> listeners = new ArrayList<>();
   private final Timers.Timer stuck;
+  private final JoinGuard guard;
   private Rules.State state = Rules.State.ISOLATED;
   private int polls;
   private boolean stale = true;
@@ -52,6 +54,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
     this.link = link;
     this.elects = elects;
     this.stuck = context.timers.create(this::pollBlockers);
+    this.guard = new JoinGuard(context, link);
     link.advertise(this);
     link.listen(this);
     evaluate();
@@ -84,7 +87,11 @@ public final class ShortestPaths implements Advertiser, LinkListener {
 
   /** The elected address. */
   public int root() {
-    return (int) (state.distance() >>> DISTANCE_BITS);
+    return rootOf(state.distance());
+  }
+
+  private static int rootOf(long distance) {
+    return (int) (distance >>> DISTANCE_BITS);
   }
 
   public @Nullable Neighbour parent() {
@@ -107,20 +114,27 @@ public final class ShortestPaths implements Advertiser, LinkListener {
   @Override
   public void writeSection(WireWriter out) {
     Neighbour parent = parent();
-    out.u8(state.status().ordinal()).u16(distance());
+    Neighbour claimed = guard.claimed();
+    out.u8(state.status().ordinal() | (claimed == null ? 0 : HAS_CLAIM)).u16(distance());
     out.u8(parent == null ? NO_LABEL : parent.label()).u8(parent == null ? 0 : parent.cost());
     if (elects) {
       out.i32(root());
+    }
+    if (claimed != null) {
+      out.u8(claimed.label());
     }
   }
 
   @Override
   public void readSection(Neighbour from, WireReader in, int mark) {
-    Rules.Status status = WireReader.choice(STATUSES, in.u8());
+    int head = in.u8();
+    Rules.Status status = WireReader.choice(STATUSES, head & ~HAS_CLAIM);
     long distance = in.u16();
     boolean isChild = in.u8() == from.peerLabel();
     int weight = in.u8();
-    Copy copy = new Copy(status, distance | (elects ? key(in.address()) : 0), isChild ? weight : 0);
+    distance |= elects ? key(in.address()) : 0;
+    boolean claims = (head & HAS_CLAIM) != 0 && in.u8() == from.peerLabel();
+    Copy copy = new Copy(status, distance, isChild ? weight : 0, claims);
     stale |= !copy.equals(copies.put(from, copy));
   }
 
@@ -130,7 +144,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
 
   @Override
   public void onAdvert(Neighbour neighbour) {
-    if (stale) {
+    if (stale || neighbour.equals(guard.claimed())) {
       evaluate();
     }
   }
@@ -158,7 +172,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
       state = new Rules.State(Rules.Status.CORRECT, 0, Rules.NO_PARENT);
     } else {
       List<Rules.View> views = views();
-      for (Rules.State last = null; !state.equals(last); state = Rules.step(state, views)) {
+      for (Rules.State last = null; !state.equals(last); state = guardedStep(views)) {
         last = state;
       }
     }
@@ -168,6 +182,36 @@ public final class ShortestPaths implements Advertiser, LinkListener {
       link.announce();
       listeners.forEach(Runnable::run);
     }
+  }
+
+  private Rules.State guardedStep(List<Rules.View> views) {
+    Rules.State next = Rules.step(state, views);
+    boolean joins = next.status() == Rules.Status.CORRECT && !next.equals(state);
+    Neighbour unsafe = null;
+    for (Rules.View view : views) {
+      if (joins && view.id() == next.parent() && !mayJoin(view)) {
+        unsafe = link.neighbour(view.id());
+      }
+    }
+    guard.claim(unsafe);
+    if (unsafe != null) {
+      // Meanwhile a correct node must still notice an error; any other just waits.
+      next = isCorrect() ? Rules.step(state, views.stream().filter(this::mayJoin).toList()) : state;
+    }
+    if (next.status() == Rules.Status.FEEDBACK && copies.values().stream().anyMatch(Copy::claims)) {
+      return state;
+    }
+    if (isCorrect() && next.status() != Rules.Status.CORRECT) {
+      guard.onLost(root(), state.distance());
+    }
+    return next;
+  }
+
+  private boolean mayJoin(Rules.View view) {
+    Neighbour neighbour = link.neighbour(view.id());
+    return neighbour == null
+        || (isCorrect() && view.id() == state.parent())
+        || guard.mayJoin(neighbour, rootOf(view.distance()), view.distance());
   }
 
   private List<Rules.View> views() {
@@ -194,8 +238,12 @@ public final class ShortestPaths implements Advertiser, LinkListener {
     }
     for (Rules.View view : views()) {
       Neighbour neighbour = link.neighbour(view.id());
+      Copy copy = copies.get(neighbour);
       if (neighbour != null
-          && (broadcasts ? Rules.holdsUp(state, view) : view.id() == state.parent())) {
+          && copy != null
+          && (broadcasts
+              ? copy.claims || Rules.holdsUp(state, view)
+              : view.id() == state.parent())) {
         link.poll(neighbour);
       }
     }
@@ -218,6 +266,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
     return new Copy(
         STATUSES[noise.random().nextInt(STATUSES.length)],
         noise.upTo(MAX_DISTANCE) | (elects ? key(noise.address()) : 0),
-        noise.flip() ? 0 : noise.upTo(Neighbour.MAX_COST));
+        noise.flip() ? 0 : noise.upTo(Neighbour.MAX_COST),
+        noise.flip());
   }
 }

@@ -15,7 +15,7 @@ import org.ringlet.node.core.wire.WireWriter;
  *
  * <p>Two boots of an address are normally a restart, perhaps with messages out of order. But a boot
  * that has ended never answers again, so fresh answers from one, the other and the first once more
- * prove twins. The one that came second is then told to step aside.
+ * prove twins. One of them is then told to step aside.
  */
 final class Twins implements Router.Listener {
   private static final int QUESTION = 0;
@@ -86,7 +86,8 @@ final class Twins implements Router.Listener {
     }
     if (answers.size() == 3 && answers.get(0) == boot) {
       context.count(Counter.DUPLICATE_ADDRESSES);
-      send(routes.get(1), VERDICT, challenge, answers.get(1));
+      int loser = Context.yields(boot, answers.get(1)) ? 0 : 1;
+      send(routes.get(loser), VERDICT, challenge, answers.get(loser));
     }
     routes = List.of();
   }

@@ -1,0 +1,26 @@
+package org.ringlet.sim.explore;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.ringlet.sim.scenario.Fault;
+import org.ringlet.sim.scenario.Scenario;
+import org.ringlet.sim.scenario.ScenarioWriter;
+import org.ringlet.sim.scenario.Scenarios;
+
+class ShrinkerTest {
+  @Test
+  void onlyWhatTheFailureNeedsIsLeftAndItReadsBack() {
+    Scenario scenario = RandomScenarios.of(3);
+    Fault culprit = scenario.faults().get(0);
+
+    Scenario shrunk = Shrinker.shrink(scenario, smaller -> smaller.faults().contains(culprit));
+
+    assertEquals(List.of(culprit), shrunk.faults());
+    assertEquals(List.of(), shrunk.traffic());
+    assertTrue(shrunk.topology().pairCount() <= 1);
+    assertEquals(shrunk, Scenarios.parse(ScenarioWriter.toToml(shrunk)));
+  }
+}
