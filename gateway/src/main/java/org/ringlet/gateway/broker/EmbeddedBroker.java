@@ -3,9 +3,9 @@ package org.ringlet.gateway.broker;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameDecoder;
 import java.io.IOException;
 import java.net.ServerSocket;
-import java.security.cert.X509Certificate;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.apache.activemq.artemis.api.core.TransportConfiguration;
 import org.apache.activemq.artemis.core.config.impl.ConfigurationImpl;
@@ -19,7 +19,7 @@ import org.apache.activemq.artemis.core.server.ActiveMQServers;
 import org.apache.activemq.artemis.core.settings.impl.AddressFullMessagePolicy;
 import org.apache.activemq.artemis.core.settings.impl.AddressSettings;
 import org.apache.activemq.artemis.spi.core.protocol.RemotingConnection;
-import org.apache.activemq.artemis.spi.core.security.ActiveMQSecurityManager2;
+import org.apache.activemq.artemis.spi.core.security.ActiveMQSecurityManager3;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.Credentials;
@@ -104,7 +104,7 @@ public final class EmbeddedBroker implements AutoCloseable {
     }
   }
 
-  private record Doorman(@Nullable Credentials credentials) implements ActiveMQSecurityManager2 {
+  private record Doorman(@Nullable Credentials credentials) implements ActiveMQSecurityManager3 {
     @Override
     public boolean validateUser(@Nullable String user, @Nullable String password) {
       return credentials == null
@@ -117,26 +117,28 @@ public final class EmbeddedBroker implements AutoCloseable {
       return validateUser(user, password);
     }
 
-    @Override
-    public boolean validateUser(
-        @Nullable String user, @Nullable String password, X509Certificate[] certificates) {
-      return validateUser(user, password);
-    }
-
     /** Artemis also takes MQTT over WebSocket, which any web page could open, even to loopback. */
     @Override
-    public boolean validateUserAndRole(
+    public @Nullable String validateUser(
+        @Nullable String user, @Nullable String password, @Nullable RemotingConnection connection) {
+      boolean fromBrowser =
+          connection != null
+              && connection.getTransportConnection() instanceof NettyConnection netty
+              && netty.getChannel().pipeline().get(WebSocketFrameDecoder.class) != null;
+      return !fromBrowser && validateUser(user, password)
+          ? Objects.toString(user, "anonymous")
+          : null;
+    }
+
+    @Override
+    public @Nullable String validateUserAndRole(
         @Nullable String user,
         @Nullable String password,
         Set<Role> roles,
         CheckType check,
         String address,
         @Nullable RemotingConnection connection) {
-      boolean fromBrowser =
-          connection != null
-              && connection.getTransportConnection() instanceof NettyConnection netty
-              && netty.getChannel().pipeline().get(WebSocketFrameDecoder.class) != null;
-      return !fromBrowser && validateUser(user, password);
+      return validateUser(user, password, connection);
     }
   }
 }

@@ -72,10 +72,11 @@ public final class GatewayTables {
     TomlSection store = table("store", "directory", "retention");
     Credentials login = credentials(mqtt, "username", "password");
     Credentials psk = credentials(coap, "identity", "psk");
-    BrokerAccess broker = mqtt.has("url") ? broker(mqtt, login) : null;
-    if (mqtt.has("ca_file") && (broker == null || !broker.isTls())) {
+    if (mqtt.has("ca_file") && !(mqtt.has("url") && url(mqtt.get("url")).isTls())) {
       throw mqtt.get("ca_file").error("goes with a url that starts with mqtts://");
     }
+    BrokerAccess broker = mqtt.has("url") ? broker(mqtt, login) : null;
+
     GatewayConfig.Bridging usual = GatewayConfig.Bridging.DEFAULT;
     return new GatewayConfig(
         root.find("network").map(GatewayTables::name).orElse("default"),
@@ -202,18 +203,20 @@ public final class GatewayTables {
             .error("is for the embedded broker, which does not run when url names another");
       }
     }
-    TomlValue url = mqtt.get("url");
-    String text = url.text();
-    BrokerAccess parsed;
-    try {
-      parsed = BrokerAccess.parse(text);
-    } catch (BadInputException e) {
-      throw url.error(String.valueOf(e.getMessage()));
-    }
+    BrokerAccess parsed = url(mqtt.get("url"));
     return new BrokerAccess(
         parsed.url(),
         login != null ? login : parsed.credentials(),
         mqtt.find("ca_file").map(this::trusting).orElse(null));
+  }
+
+  private static BrokerAccess url(TomlValue value) {
+    String text = value.text();
+    try {
+      return BrokerAccess.parse(text);
+    } catch (BadInputException e) {
+      throw value.error(String.valueOf(e.getMessage()));
+    }
   }
 
   private SSLContext trusting(TomlValue file) {

@@ -165,9 +165,9 @@ public final class History {
             for (StateMessage.Neighbour each : state.neighbours()) {
               csv.row(
                   state.time(),
-                  state.address(),
+                  state.address().toString(),
                   state.name(),
-                  each.address(),
+                  each.address().toString(),
                   each.cost(),
                   each.inbound(),
                   each.outbound(),

@@ -68,7 +68,7 @@ final class Devices {
     return Math.rint(value * 10) / 10;
   }
 
-  private static final class Valve implements Output {
+  static final class Valve implements Output {
     boolean open;
 
     @Override

@@ -1,0 +1,169 @@
+package org.ringlet.gateway;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.io.IOException;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.gateway.collector.Collector;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.mqtt.Topics;
+import org.ringlet.gateway.store.History;
+import org.ringlet.node.api.Address;
+
+class BridgeTest {
+  private static final Address NODE = new Address(5);
+  private static final String READ = "{\"id\": \"%s\", \"path\": \"/info\"}";
+  private static Rig rig;
+
+  @TempDir Path data;
+  private final String network = "n" + UUID.randomUUID();
+  private final Topics topics = new Topics(network);
+  private final Rig.Root root = new Rig.Root(1);
+
+  @BeforeAll
+  static void startBroker() throws Exception {
+    rig = new Rig();
+  }
+
+  @AfterAll
+  static void stopBroker() throws Exception {
+    rig.close();
+  }
+
+  private Gateway gateway(int spoolReadings, boolean receipts) throws IOException {
+    Directory names = new Directory(List.of(new Directory.Entry(NODE, "a/b#", null)));
+    return new Gateway(
+        rig.config(
+            network,
+            data,
+            names,
+            new GatewayConfig.Bridging(spoolReadings, receipts, 0, List.of()),
+            null));
+  }
+
+  private void bridge(Gateway gateway, Rig.Root node) throws Exception {
+    String stats = topics.gateway(node.mesh.address(), "status");
+    int before = rig.heard(stats).size();
+    gateway.bridge(node.mesh, node);
+    rig.await(stats, before + 1);
+  }
+
+  @Test
+  void readingsOutliveTheBridgeAndWaitForACollectorsReceipt() throws Exception {
+    try (Gateway first = gateway(3, true)) {
+      bridge(first, root);
+      for (int sequence = 0; sequence < 3; sequence++) {
+        assertTrue(root.offer(Samples.raw(5, sequence, 20)));
+      }
+      rig.await(topics.node(NODE, "reading/air"), 3);
+      assertFalse(root.offer(Samples.raw(5, 3, 20)), "the broker's word empties no spool");
+    }
+    try (Gateway second = gateway(3, true)) {
+      bridge(second, root);
+      Collector collector = second.collect(null);
+      Rig.until("room in the spool", () -> root.offer(Samples.raw(5, 3, 20)));
+      Rig.until("four readings", () -> rows(collector) == 4);
+    }
+  }
+
+  private static long rows(Collector collector) throws IOException {
+    StringWriter csv = new StringWriter();
+    collector
+        .history()
+        .writeReadingsCsv(new History.Range(null, Instant.EPOCH, Instant.now()), csv);
+    return csv.toString().lines().count() - 1;
+  }
+
+  @Test
+  void withoutReceiptsTheBrokersWordIsEnough() throws Exception {
+    try (Gateway gateway = gateway(1, false)) {
+      bridge(gateway, root);
+      assertTrue(root.offer(Samples.raw(5, 0, 20)));
+      Rig.until("room in the spool", () -> root.offer(Samples.raw(5, 1, 20)));
+    }
+  }
+
+  @Test
+  void aCommandRunsOnceOnTheGatewayThatHeardTheNodeAndThenOnAnother() throws Exception {
+    Rig.Root near = new Rig.Root(2);
+    String answers = topics.node("a/b#", "answer");
+    try (Gateway far = gateway(9, true)) {
+      bridge(far, root);
+      try (Gateway second = gateway(9, true)) {
+        bridge(second, near);
+        near.report(5, Samples.report(1, 0, false, 2));
+        rig.await(topics.node(NODE, "state"), 1);
+        rig.publish(topics.node("a/b#", "command"), READ.formatted("x"), false);
+        assertEquals(
+            "{\"v\":1,\"id\":\"x\",\"status\":\"unreachable\"}", rig.await(answers, 1).get(0));
+        rig.publish(topics.node("a/b#", "command"), READ.formatted("x"), false);
+        rig.await(answers, 2);
+      }
+      rig.await(topics.gateway(new Address(2), "status"), 2);
+      rig.publish(topics.node("a/b#", "command"), READ.formatted("y"), false);
+      assertEquals(3, rig.await(answers, 3).size());
+    }
+    assertEquals(List.of(NODE), List.copyOf(near.called));
+    assertEquals(List.of(NODE), List.copyOf(root.called));
+  }
+
+  @Test
+  void retainedCommandsAreIgnoredAndAFloodIsRefusedWithAReason() throws Exception {
+    rig.publish(topics.node(new Address(6), "command"), READ.formatted("old"), true);
+    rig.publish(topics.node(new Address(6), "set/valve"), "1", true);
+    try (Gateway gateway = gateway(9, true)) {
+      bridge(gateway, root);
+      long startNs = System.nanoTime();
+      for (int i = 0; i < 60; i++) {
+        rig.publish(topics.node(NODE, "command"), READ.formatted(i), false);
+      }
+      List<String> answers = rig.await(topics.node(NODE, "answer"), 60);
+      long earned = Duration.ofNanos(System.nanoTime() - startNs).toSeconds() / 10;
+      assertTrue(
+          root.called.size() >= 4 && root.called.size() <= 4 + earned, root.called.size() + " ran");
+      assertEquals(
+          60 - root.called.size(),
+          answers.stream().filter(each -> each.contains("over_budget")).count());
+      assertEquals(Set.of(NODE), Set.copyOf(root.called));
+    }
+  }
+
+  @Test
+  void aWrongCommandIsAnsweredToo() throws Exception {
+    try (Gateway gateway = gateway(9, true)) {
+      bridge(gateway, root);
+      rig.publish(topics.node(NODE, "command"), "{oops", false);
+      rig.publish(topics.node(NODE, "command"), "{\"id\": 7, \"method\": \"EAT\"}", false);
+      rig.publish(topics.node("nobody", "command"), READ.formatted("z"), false);
+      List<String> answers = rig.await(topics.node(NODE, "answer"), 2);
+      assertTrue(answers.get(0).contains("bad_request"), answers.get(0));
+      assertTrue(
+          answers.get(1).contains("\"id\":\"7\",\"status\":\"bad_request\""), answers.get(1));
+      assertTrue(
+          rig.await(topics.node("nobody", "answer"), 1).get(0).contains("no node has this name"));
+    }
+  }
+
+  @Test
+  void nodesThatAreSpokenOfAreAskedForTheirReports() throws Exception {
+    try (Gateway gateway = gateway(9, true)) {
+      bridge(gateway, root);
+      root.report(5, Samples.report(1, 0, false, 1, 6));
+      Rig.until("a request to node 6", () -> root.askedForReport.contains(new Address(6)));
+      assertFalse(root.askedForReport.contains(NODE));
+    }
+  }
+}

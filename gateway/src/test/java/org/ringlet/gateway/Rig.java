@@ -1,0 +1,169 @@
+package org.ringlet.gateway;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.io.IOException;
+import java.lang.reflect.Proxy;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.eclipse.paho.client.mqttv3.IMqttMessageListener;
+import org.eclipse.paho.client.mqttv3.MqttClient;
+import org.eclipse.paho.client.mqttv3.MqttConnectOptions;
+import org.eclipse.paho.client.mqttv3.MqttException;
+import org.eclipse.paho.client.mqttv3.MqttMessage;
+import org.eclipse.paho.client.mqttv3.persist.MemoryPersistence;
+import org.ringlet.gateway.broker.EmbeddedBroker;
+import org.ringlet.gateway.config.Credentials;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.config.Listener;
+import org.ringlet.gateway.mqtt.Json;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Datagram;
+import org.ringlet.node.api.Mesh;
+import org.ringlet.node.api.Reading;
+import org.ringlet.node.coap.CoapAnswer;
+import org.ringlet.node.coap.CoapCall;
+import org.ringlet.node.coap.CoapCaller;
+import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.report.Report;
+
+/** One embedded broker, and a client that hears all of it, for the tests of a class. */
+final class Rig implements AutoCloseable {
+  static final Credentials LOGIN = new Credentials("operator", "correct horse");
+  private static final Duration DEADLINE = Duration.ofSeconds(60);
+
+  final EmbeddedBroker broker =
+      EmbeddedBroker.start(new Listener(Listener.loopback(0).address(), LOGIN));
+  private final MqttClient client =
+      new MqttClient(broker.access().url(), "rig", new MemoryPersistence());
+  private final Queue<Map.Entry<String, String>> heard = new ConcurrentLinkedQueue<>();
+
+  Rig() throws IOException, MqttException {
+    MqttConnectOptions options = new MqttConnectOptions();
+    options.setUserName(LOGIN.user());
+    options.setPassword(LOGIN.secret().toCharArray());
+    options.setMaxInflight(1000);
+    client.connect(options);
+    client.subscribe(
+        new String[] {"ringlet/#", "homeassistant/#"},
+        new IMqttMessageListener[] {this::hear, this::hear});
+  }
+
+  private void hear(String topic, MqttMessage message) {
+    heard.add(Map.entry(topic, new String(message.getPayload(), UTF_8)));
+  }
+
+  GatewayConfig config(
+      String network,
+      Path data,
+      Directory directory,
+      GatewayConfig.Bridging bridging,
+      Credentials http) {
+    Listener any = Listener.loopback(0);
+    return new GatewayConfig(
+        network,
+        directory,
+        data,
+        broker.access(),
+        any,
+        new Listener(any.address(), http),
+        any,
+        bridging,
+        GatewayConfig.RETENTION,
+        "homeassistant");
+  }
+
+  void publish(String topic, Object message, boolean retained) throws MqttException {
+    client.publish(
+        topic,
+        message instanceof String text ? text.getBytes(UTF_8) : Json.bytes(message),
+        1,
+        retained);
+  }
+
+  List<String> heard(String topic) {
+    return heard.stream()
+        .filter(each -> each.getKey().equals(topic))
+        .map(Map.Entry::getValue)
+        .toList();
+  }
+
+  List<String> await(String topic, int count) throws Exception {
+    until(count + " messages on " + topic, () -> heard(topic).size() >= count);
+    return heard(topic);
+  }
+
+  static void until(String what, Callable<Boolean> condition) throws Exception {
+    for (long end = System.nanoTime() + DEADLINE.toNanos(); !condition.call(); Thread.sleep(10)) {
+      assertTrue(System.nanoTime() < end, "waited in vain for " + what);
+    }
+  }
+
+  @Override
+  public void close() throws MqttException {
+    client.disconnect();
+    client.close();
+    broker.close();
+  }
+
+  /**
+   * A root node with nothing behind it: tests play the mesh, and see what the bridge asks of it.
+   */
+  static final class Root implements CoapCaller {
+    final Queue<Address> called = new ConcurrentLinkedQueue<>();
+    final Queue<Address> askedForReport = new ConcurrentLinkedQueue<>();
+    final Mesh mesh;
+    private final Map<String, Object> listeners = new ConcurrentHashMap<>();
+
+    Root(int address) {
+      mesh =
+          (Mesh)
+              Proxy.newProxyInstance(
+                  Mesh.class.getClassLoader(),
+                  new Class<?>[] {Mesh.class},
+                  (self, method, arguments) ->
+                      switch (method.getName()) {
+                        case "address" -> new Address(address);
+                        case "patience" -> Duration.ofMillis(100);
+                        case "unfragmentedBytes" -> 200;
+                        case "send" -> askedForReport.add((Address) arguments[0]);
+                        default -> {
+                          listeners.put(method.getName(), arguments[1]);
+                          yield (Mesh.Subscription) () -> {};
+                        }
+                      });
+    }
+
+    @SuppressWarnings("unchecked")
+    boolean offer(Reading reading) {
+      return ((Predicate<Reading>) listeners.get("listenForReadings")).test(reading);
+    }
+
+    @SuppressWarnings("unchecked")
+    void report(int node, Report report) {
+      ((Consumer<Datagram>) listeners.get("listen"))
+          .accept(new Datagram(new Address(node), Ports.REPORT, report.toBytes()));
+    }
+
+    @Override
+    public void call(Address to, CoapCall call, Consumer<CoapAnswer> answer) {
+      called.add(to);
+      answer.accept(CoapAnswer.UNREACHABLE);
+    }
+
+    @Override
+    public Mesh.Subscription observe(Address to, CoapCall call, Consumer<CoapAnswer> answers) {
+      throw new UnsupportedOperationException();
+    }
+  }
+}

@@ -1,0 +1,75 @@
+package org.ringlet.gateway;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.gateway.mqtt.ReadingMessage;
+import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.hal.device.Measurement;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Datagram;
+import org.ringlet.node.api.NodeState;
+import org.ringlet.node.api.Reading;
+import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.report.Report;
+import org.ringlet.node.service.Sample;
+
+/** Messages as a bridge would make them, for nodes with small numbers. Node 1 is the gateway. */
+public final class Samples {
+  public static final Instant START = Instant.parse("2026-05-01T12:00:00Z");
+  public static final List<String> AWKWARD_NAMES =
+      List.of("<script>", "a/b#", "=1+1", "Küche", "say \"hi\"\\\n+");
+
+  private Samples() {}
+
+  public static Report report(int boot, int sequence, boolean gateway, int... neighbours) {
+    List<Report.Link> links = new ArrayList<>();
+    for (int each : neighbours) {
+      links.add(new Report.Link(new Address(each), 4, 1, 1, links.isEmpty(), links.isEmpty()));
+    }
+    return new Report(
+        boot,
+        sequence,
+        100,
+        600,
+        gateway,
+        Optional.empty(),
+        Optional.empty(),
+        Optional.empty(),
+        NodeState.Status.CONNECTED,
+        4,
+        50,
+        0,
+        links,
+        Map.of());
+  }
+
+  public static StateMessage state(int node, int sequence, Instant time, int... neighbours) {
+    return StateMessage.of(
+        new Address(node),
+        report(7, sequence, node == 1, neighbours),
+        new Address(1),
+        time,
+        Directory.EMPTY);
+  }
+
+  public static Reading raw(int node, int sequence, double celsius) {
+    Sample sample =
+        new Sample(
+            Sample.Kind.SENSOR, "air", List.of(new Measurement("temperature", celsius, "Cel")), "");
+    return new Reading(
+        new Datagram(new Address(node), Ports.SENSOR, sample.toBytes()),
+        9,
+        sequence,
+        Duration.ZERO,
+        false);
+  }
+
+  public static ReadingMessage reading(int node, int sequence, Instant time, double celsius) {
+    return ReadingMessage.of(raw(node, sequence, celsius), new Address(1), time, Directory.EMPTY);
+  }
+}

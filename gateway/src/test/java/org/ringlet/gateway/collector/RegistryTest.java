@@ -1,0 +1,203 @@
+package org.ringlet.gateway.collector;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.ringlet.gateway.Samples.START;
+import static org.ringlet.gateway.Samples.state;
+
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeSet;
+import org.junit.jupiter.api.Test;
+import org.ringlet.gateway.Samples;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.NodeState;
+import org.ringlet.node.core.report.Report;
+
+class RegistryTest {
+  private final Registry registry = new Registry("test", Directory.EMPTY);
+
+  private static Instant at(int seconds) {
+    return START.plusSeconds(seconds);
+  }
+
+  private void report(int seconds, int node, int... neighbours) {
+    assertEquals(
+        Verdict.ACCEPTED,
+        registry.accept(state(node, seconds, at(seconds), neighbours), at(seconds)));
+  }
+
+  /** A triangle 1, 2, 3, with the chain 4, 5 on node 3. */
+  private void formMesh() {
+    report(0, 1, 2, 3);
+    report(0, 2, 1, 3);
+    report(0, 3, 1, 2, 4);
+    report(0, 4, 3, 5);
+    report(0, 5, 4);
+  }
+
+  private List<Integer> offlineAt(int seconds) {
+    return registry.snapshot(at(seconds)).nodes().values().stream()
+        .filter(node -> node.status() == NodeView.Status.OFFLINE)
+        .map(node -> node.address().value())
+        .sorted()
+        .toList();
+  }
+
+  private List<String> findingsAt(int seconds) {
+    return Findings.of(registry.snapshot(at(seconds)), true, false).stream()
+        .map(Findings.Finding::text)
+        .toList();
+  }
+
+  @Test
+  void aNodeIsOfflineAfterTwoMissedReportsUnlessReadingsCome() {
+    report(0, 1, 2);
+    report(0, 2, 1);
+    registry.accept(Samples.reading(1, 0, at(1000), 20), at(1000));
+    assertEquals(List.of(), offlineAt(1229));
+    assertEquals(List.of(2), offlineAt(1231));
+  }
+
+  @Test
+  void whatAllNeighboursHaveDroppedIsOfflineAtOnceAndBackWhenHeard() {
+    formMesh();
+    report(10, 1, 2);
+    assertEquals(List.of(), offlineAt(20));
+    report(20, 2, 1);
+    assertEquals(List.of(3, 4, 5), offlineAt(30));
+    assertEquals(2, NetJson.of(registry.snapshot(at(30))).links().size());
+    report(40, 3, 2, 4);
+    assertEquals(List.of(), offlineAt(41));
+  }
+
+  @Test
+  void aNodeThatIsHeardIsOnlineThoughItsWayIsUnknown() {
+    report(0, 1, 2);
+    report(1, 9, 8);
+    assertEquals(List.of(), offlineAt(60));
+    assertEquals(
+        NodeView.Status.UNKNOWN, registry.snapshot(at(60)).nodes().get(new Address(8)).status());
+  }
+
+  @Test
+  void aBridgesLastWillTakesItsPartOfTheMeshWithIt() {
+    formMesh();
+    registry.bridge(new Address(1), false, null, at(10));
+    assertEquals(List.of(1, 2, 3, 4, 5), offlineAt(20));
+    registry.bridge(new Address(1), true, null, at(30));
+    assertEquals(List.of(), offlineAt(31));
+  }
+
+  @Test
+  void aRestartBeginsANewSequenceAndALateReportOfTheOldBootIsSkipped() {
+    report(50, 2, 1);
+    StateMessage rebooted =
+        StateMessage.of(
+            new Address(2), Samples.report(8, 0, false), new Address(1), at(60), Directory.EMPTY);
+    assertEquals(Verdict.ACCEPTED, registry.accept(rebooted, at(60)));
+    assertEquals(Verdict.OUT_OF_ORDER, registry.accept(state(2, 51, at(55)), at(61)));
+  }
+
+  @Test
+  void aDateInTheFutureKeepsNoNodeAlive() {
+    registry.accept(state(2, 0, at(999_999)), at(0));
+    assertEquals(List.of(2), offlineAt(1300));
+  }
+
+  @Test
+  void itHoldsALimitedNumberOfNodes() {
+    for (int node = 1; node <= Registry.MAX_NODES; node++) {
+      report(0, node);
+    }
+    assertEquals(Verdict.OVER_LIMIT, registry.accept(state(-1, 0, START), START));
+  }
+
+  @Test
+  void findingsNameTheOutermostSinglePointAWeakLinkAndATwin() {
+    formMesh();
+    assertEquals(
+        List.of("These 2 nodes hang on 00000003 alone: 00000004, 00000005."), findingsAt(1));
+    List<Report.Link> links =
+        List.of(
+            new Report.Link(new Address(1), 16, 0.6, 0.4, true, true),
+            new Report.Link(new Address(3), 4, 1, 1, false, false));
+    Report twin =
+        new Report(
+            7,
+            5,
+            1,
+            600,
+            false,
+            Optional.of(new Address(5)),
+            Optional.empty(),
+            Optional.empty(),
+            NodeState.Status.CONNECTED,
+            16,
+            0,
+            0,
+            links,
+            Map.of());
+    registry.accept(
+        StateMessage.of(new Address(2), twin, new Address(1), at(2), Directory.EMPTY), at(2));
+    List<String> findings = findingsAt(3);
+    assertTrue(
+        findings.get(0).startsWith("Two nodes have the address of 00000005"), findings.toString());
+    assertTrue(
+        findings.contains(
+            "00000002 depends on a weak link to 00000001: 40% of its frames get there, and 60% come back."),
+        findings.toString());
+  }
+
+  @Test
+  void cutNodesAgreeWithRemovingEachNodeInTurn() {
+    for (int seed = 0; seed < 300; seed++) {
+      Random random = new Random(seed);
+      Map<Address, List<Address>> links = new HashMap<>();
+      for (int i = 0; i < 14; i++) {
+        Address a = new Address(1 + random.nextInt(12));
+        Address b = new Address(1 + random.nextInt(12));
+        links.computeIfAbsent(a, absent -> new ArrayList<>()).add(b);
+        links.computeIfAbsent(b, absent -> new ArrayList<>()).add(a);
+      }
+      Set<Address> gateways = new TreeSet<>(List.of(new Address(1), new Address(2)));
+      Map<Address, Set<Address>> expected = new HashMap<>();
+      for (Address removed : links.keySet()) {
+        Set<Address> lost = reach(links, gateways, null);
+        lost.removeAll(reach(links, gateways, removed));
+        lost.remove(removed);
+        expected.put(removed, lost);
+      }
+      List<Address> inner = expected.values().stream().flatMap(Set::stream).toList();
+      expected
+          .entrySet()
+          .removeIf(each -> each.getValue().isEmpty() || inner.contains(each.getKey()));
+      Map<Address, Set<Address>> found = new HashMap<>();
+      CutNodes.find(links, gateways).forEach((stem, behind) -> found.put(stem, Set.copyOf(behind)));
+      assertEquals(expected, found, "seed " + seed);
+    }
+  }
+
+  private static Set<Address> reach(
+      Map<Address, List<Address>> links, Set<Address> from, Address without) {
+    Set<Address> reached = new HashSet<>();
+    for (Deque<Address> open = new ArrayDeque<>(from); !open.isEmpty(); ) {
+      Address next = open.pop();
+      if (!next.equals(without) && reached.add(next)) {
+        open.addAll(links.getOrDefault(next, List.of()));
+      }
+    }
+    return reached;
+  }
+}

@@ -1,0 +1,122 @@
+package org.ringlet.gateway.store;
+
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.ringlet.gateway.Samples.START;
+
+import java.io.IOException;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.gateway.Samples;
+import org.ringlet.gateway.mqtt.ReadingMessage;
+import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.node.api.Address;
+
+class StoreTest {
+  private static final History.Range ALL =
+      new History.Range(null, Instant.EPOCH, START.plusSeconds(1 << 30));
+
+  private Path folder;
+
+  @BeforeEach
+  void useAnAwkwardFolder(@TempDir Path temporary) throws IOException {
+    folder = Files.createDirectory(temporary.resolve("a b?c#d%20"));
+  }
+
+  private int write(Instant now, ReadingMessage... readings) throws IOException {
+    Store.Batch batch = new Store.Batch();
+    batch.readings.addAll(List.of(readings));
+    try (Store store = new Store(folder)) {
+      return store.write(batch, now);
+    }
+  }
+
+  private List<String> rows() throws IOException {
+    StringWriter csv = new StringWriter();
+    new History(folder).writeReadingsCsv(ALL, csv);
+    return csv.toString().lines().skip(1).toList();
+  }
+
+  @Test
+  void aReadingIsStoredOnceThoughTwoGatewaysDateItDifferently() throws IOException {
+    assertEquals(
+        1, write(START, Samples.reading(2, 0, START, 20.5), Samples.reading(2, 0, START, 20.5)));
+    assertEquals(0, write(START, Samples.reading(2, 0, START.plusSeconds(3), 20.5)));
+    assertEquals(
+        List.of(
+            "2026-05-01T12:00:00Z,\"00000002\",\"00000002\",\"air\",\"temperature\",20.5,\"Cel\",,false,\"00000002-00000009-0\""),
+        rows());
+    assertTrue(Files.exists(folder.resolve(Store.FILE)));
+  }
+
+  @Test
+  void retentionGoesByTheTimeOfStoring() throws IOException {
+    write(START, Samples.reading(2, 0, START, 1));
+    write(START.plusSeconds(100), Samples.reading(2, 1, Instant.EPOCH, 2));
+    try (Store store = new Store(folder)) {
+      assertTrue(store.prune(START.plusSeconds(50)));
+      assertFalse(store.prune(START.plusSeconds(50)));
+    }
+    assertEquals(1, rows().size());
+    assertTrue(rows().get(0).startsWith("1970"));
+  }
+
+  @Test
+  void aChartIsThinnedButKeepsItsPeak() throws IOException {
+    write(
+        START,
+        IntStream.range(0, 2000)
+            .mapToObj(i -> Samples.reading(2, i, START.plusSeconds(i), i == 777 ? 99 : 20))
+            .toArray(ReadingMessage[]::new));
+    List<List<Number>> points =
+        new History(folder).series(new Address(2), ALL.from(), ALL.to()).get(0).points();
+    assertTrue(points.size() > 200 && points.size() <= 241, points.size() + " points");
+    assertEquals(
+        99, points.stream().mapToDouble(point -> point.get(3).doubleValue()).max().orElseThrow());
+  }
+
+  @Test
+  void statesAndTheirHistoryOutliveARestart() throws IOException {
+    StateMessage state = Samples.state(2, 0, START, 1, 3);
+    Store.Batch batch = new Store.Batch();
+    batch.latestStates.put(state.address(), state);
+    batch.changedStates.add(state);
+    try (Store store = new Store(folder)) {
+      store.write(batch, START);
+    }
+    List<StateMessage> restored = new ArrayList<>();
+    new History(folder).eachLatestState(restored::add);
+    assertEquals(List.of(state), restored);
+    StringWriter csv = new StringWriter();
+    new History(folder).writeLinksCsv(ALL, csv);
+    assertTrue(
+        csv.toString()
+            .endsWith(
+                "2026-05-01T12:00:00Z,\"00000002\",\"00000002\",\"00000003\",4,1,1,false\r\n"),
+        csv.toString());
+  }
+
+  @Test
+  void aLaterReleasesStoreIsRefusedAndLeftAlone() throws IOException {
+    write(START, Samples.reading(2, 0, START, 1));
+    Path file = folder.resolve(Store.FILE);
+    Database.open(file, List.of(Store.MIGRATIONS.get(0), List.of("CREATE TABLE more (x)"))).close();
+    byte[] before = Files.readAllBytes(file);
+    assertTrue(
+        assertThrows(IOException.class, () -> new Store(folder))
+            .getMessage()
+            .contains("later release"));
+    assertArrayEquals(before, Files.readAllBytes(file));
+  }
+}

@@ -1,0 +1,109 @@
+package org.ringlet.sim.demo;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DashboardIT {
+  private static final String EDGES = "ringletMap.cy.edges().length";
+
+  @TempDir Path folder;
+
+  @Test
+  void anOperatorSeesWorksAndBreaksTheOrchard() throws Exception {
+    try (Programs programs = new Programs(folder)) {
+      String url = programs.demo().await("Dashboard +(\\S+)");
+      Browser browser = new Browser(programs, folder.resolve("profile"));
+      browser.open(url, 1280, 720);
+      browser.until(EDGES + " === " + Demo.example().topology().pairCount());
+      browser.untilText("#findings", "These 5 nodes hang on pump-house alone");
+      browser.screenshot("links");
+      browser.click("#layers :nth-child(3)");
+      browser.until(EDGES + " === 20 && ringletMap.cy.edges('[?dashed]').empty()");
+      browser.screenshot("ring");
+      browser.click("#layers :nth-child(2)");
+      browser.until("ringletMap.cy.edges('[colour = \"accent\"]').length === 18");
+
+      browser.clickNode("pond");
+      browser.untilText("#node h1", "pond");
+      browser.untilText("#node table", "pump-house");
+      browser.untilText("#node .facts", "Airtime used");
+      browser.until("document.querySelectorAll('#node .chart').length === 3");
+      browser.click("#node .output :last-child");
+      browser.untilText("#node .timeline", "set valve to 1");
+      browser.click("#trace");
+      browser.untilText("#result", "pump-house → ");
+      browser.screenshot("node");
+
+      browser.click(".brand");
+      browser.click("#kill");
+      browser.clickNode("weather-mast");
+      browser.untilText("#findings", "weather-mast is offline");
+      browser.untilText("#findings", "These 6 nodes hang on cherries alone");
+      browser.screenshot("healed");
+      browser.clickNode("weather-mast");
+      browser.untilText("#timeline", "weather-mast is back online");
+
+      browser.open(url, 390, 780);
+      browser.untilText("#findings", "pump-house");
+      assertEquals(390, browser.evaluate("document.documentElement.scrollWidth").asInt());
+      browser.screenshot("phone");
+      assertEquals(List.of(), browser.complaints());
+    }
+  }
+
+  @Test
+  void namesStayTextAndFiveHundredNodesFitTheMap() throws Exception {
+    List<String> names =
+        List.of(
+            "<script>window.hurt = 1</script>",
+            "<img src=x onerror='window.hurt = 1'>",
+            "a/b#",
+            "=1+1",
+            "Küche");
+    int port = Programs.freePort();
+    Files.writeString(
+        folder.resolve("collector.toml"),
+        "network = '<b>big'\n[http]\nport = 0\n[mqtt]\nport = " + port);
+    try (Programs programs = new Programs(folder)) {
+      Programs.Running collector =
+          programs.ringlet("gateway", "--config", "collector.toml", "--only", "collector");
+      String url = collector.await("Dashboard: (\\S+)");
+      collector.await("collector: connected");
+      try (Grid grid = new Grid(port, "<b>big", 25, 20)) {
+        for (int node = 0; node < 500; node++) {
+          grid.publishState(node, node < names.size() ? names.get(node) : "node " + node, 0);
+        }
+        Programs.until("every node", () -> Programs.metric(url, "node_up") == 500);
+      }
+      Browser browser = new Browser(programs, folder.resolve("profile"));
+      browser.open(url, 1280, 720);
+      browser.until(EDGES + " === " + (24 * 20 + 25 * 19));
+      browser.untilText("#network", "<b>big");
+      assertEquals(
+          500,
+          browser
+              .evaluate(
+                  "new Set(ringletMap.cy.nodes().map(node => node.renderedPosition()).filter(({x, y}) => x > 0 && y > 0 && x < ringletMap.cy.width() && y < ringletMap.cy.height()).map(({x, y}) => [x >> 3, y >> 3].join())).size")
+              .asInt(),
+          "each in view, in a place of its own");
+      browser.screenshot("large");
+      for (int node = 0; node < names.size(); node++) {
+        browser.evaluate("location.hash = 'node/%s'".formatted(Grid.address(node)));
+        browser.untilText("#node h1", names.get(node));
+        browser.untilText("#node .timeline", names.get(node));
+      }
+      assertTrue(
+          browser
+              .evaluate(
+                  "window.hurt === undefined && !document.querySelector('main img, main script, header b')")
+              .asBoolean());
+      assertEquals(List.of(), browser.complaints());
+    }
+  }
+}
