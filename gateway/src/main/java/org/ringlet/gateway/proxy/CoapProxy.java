@@ -1,5 +1,9 @@
 package org.ringlet.gateway.proxy;
 
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
@@ -59,6 +63,9 @@ import org.tinylog.Logger;
 public final class CoapProxy implements AutoCloseable {
   private static final int MAX_OBSERVED = 64;
 
+  /** A client repeats its request for at least 62 s (RFC 7252, section 4.8.2). */
+  private static final int ACKNOWLEDGE_AFTER_S = 45;
+
   private record Target(Address node, String path, int accept) {
     CoapCall call(CoapCall.Method method) {
       return CoapCall.of(method, path).accepting(accept);
@@ -68,8 +75,7 @@ public final class CoapProxy implements AutoCloseable {
   private final CoapCaller mesh;
   private final Directory directory;
   private final CoapServer server;
-  private final ScheduledExecutorService thread =
-      Executors.newSingleThreadScheduledExecutor(new DaemonThreadFactory("coap proxy "));
+  private final ScheduledThreadPoolExecutor thread = new ScheduledThreadPoolExecutor(1, new DaemonThreadFactory("coap proxy "));
 
   /** Used only on the proxy's one thread, as is everything in it. */
   private final Map<Target, Relay> relays = new HashMap<>();
@@ -80,6 +86,8 @@ public final class CoapProxy implements AutoCloseable {
     this.mesh = mesh;
     this.directory = directory;
     server = new CoapServer(configuration);
+thread.setRemoveOnCancelPolicy(true);
+thread.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
   }
 
   public static CoapProxy start(Listener listener, CoapCaller mesh, Directory directory)
@@ -204,12 +212,17 @@ public final class CoapProxy implements AutoCloseable {
     }
     return replying(
         asked -> {
-          asked.accept();
-          mesh.call(
-              target.node,
-              call,
-              answer -> asked.respond(forward ? response(answer) : relinked(answer, name)));
-        });
+Future<?> acknowledgement = acknowledgeLate(asked);
+mesh.call(target.node, call, answer -> {
+acknowledgement.cancel(false);
+asked.respond(forward ? response(answer) : relinked(answer, name));
+});
+});
+  }
+
+  /** libcoap 4.3.1 fetches no further blocks of an answer that follows an empty acknowledgement. */
+  private Future<?> acknowledgeLate(CoapExchange exchange) {
+    return thread.schedule(exchange::accept, ACKNOWLEDGE_AFTER_S, TimeUnit.SECONDS);
   }
 
   private static CoapCall.Method method(Request request) {
@@ -260,7 +273,7 @@ public final class CoapProxy implements AutoCloseable {
       } else if (waiting.size() >= MAX_OBSERVED) {
         exchange.respond(response(CoapAnswer.OVER_BUDGET));
       } else {
-        exchange.accept();
+var unused = acknowledgeLate(exchange);
         waiting.add(exchange);
         if (upstream == null) {
           upstream =
