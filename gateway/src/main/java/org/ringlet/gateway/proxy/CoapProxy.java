@@ -1,9 +1,5 @@
 package org.ringlet.gateway.proxy;
 
-import java.util.concurrent.Future;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
@@ -16,9 +12,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.eclipse.californium.core.CoapResource;
@@ -75,7 +72,8 @@ public final class CoapProxy implements AutoCloseable {
   private final CoapCaller mesh;
   private final Directory directory;
   private final CoapServer server;
-  private final ScheduledThreadPoolExecutor thread = new ScheduledThreadPoolExecutor(1, new DaemonThreadFactory("coap proxy "));
+  private final ScheduledThreadPoolExecutor thread =
+      new ScheduledThreadPoolExecutor(1, new DaemonThreadFactory("coap proxy "));
 
   /** Used only on the proxy's one thread, as is everything in it. */
   private final Map<Target, Relay> relays = new HashMap<>();
@@ -86,8 +84,8 @@ public final class CoapProxy implements AutoCloseable {
     this.mesh = mesh;
     this.directory = directory;
     server = new CoapServer(configuration);
-thread.setRemoveOnCancelPolicy(true);
-thread.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
+    thread.setRemoveOnCancelPolicy(true);
+    thread.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
   }
 
   public static CoapProxy start(Listener listener, CoapCaller mesh, Directory directory)
@@ -212,12 +210,15 @@ thread.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
     }
     return replying(
         asked -> {
-Future<?> acknowledgement = acknowledgeLate(asked);
-mesh.call(target.node, call, answer -> {
-acknowledgement.cancel(false);
-asked.respond(forward ? response(answer) : relinked(answer, name));
-});
-});
+          Future<?> acknowledgement = acknowledgeLate(asked);
+          mesh.call(
+              target.node,
+              call,
+              answer -> {
+                acknowledgement.cancel(false);
+                asked.respond(forward ? response(answer) : relinked(answer, name));
+              });
+        });
   }
 
   /** libcoap 4.3.1 fetches no further blocks of an answer that follows an empty acknowledgement. */
@@ -273,7 +274,7 @@ asked.respond(forward ? response(answer) : relinked(answer, name));
       } else if (waiting.size() >= MAX_OBSERVED) {
         exchange.respond(response(CoapAnswer.OVER_BUDGET));
       } else {
-var unused = acknowledgeLate(exchange);
+        var unused = acknowledgeLate(exchange);
         waiting.add(exchange);
         if (upstream == null) {
           upstream =

@@ -115,5 +115,5 @@ const RingletLayout = (() => {
     }));
   }
 
-  return { place, circle };
+  return { place, circle, HOP_PX };
 })();

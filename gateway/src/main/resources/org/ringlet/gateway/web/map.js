@@ -60,11 +60,11 @@ const RingletMap = (() => {
       node: {
         ...size(1), label: labelled ? "data(label)" : "", "background-color": colour("good"),
         "border-width": 2 * thinning * px, "border-color": colour("ground"), color: colour("ink"),
-        "font-size": 12 * px, "font-family": "system-ui, sans-serif", "text-valign": "bottom",
+        "font-size": (dot < 16 ? 9 : 12) * px, "font-family": "system-ui, sans-serif", "text-valign": "bottom",
         "text-margin-y": 4 * px, "text-outline-color": colour("ground"), "text-outline-width": 2.5 * px,
         "text-wrap": "ellipsis", "text-max-width": 140 * px, "overlay-opacity": 0,
       },
-      "node[?gateway]": { ...size(1.3 / thinning), shape: "round-rectangle", "background-color": colour("ink"), label: "data(label)", "font-weight": "bold", "z-index": 2 },
+      "node[?gateway]": { ...size(Math.max(1.3, 14 / dot)), shape: "round-rectangle", "background-color": colour("ink"), label: "data(label)", "font-weight": "bold", "z-index": 2 },
       "node[status = 'unknown']": { "background-color": colour("link"), color: colour("faint") },
       "node[status = 'offline']": { "background-color": colour("bad"), color: colour("bad") },
       "node[?off]": { "background-color": colour("ground"), "border-color": colour("bad"), "border-width": 3 * px, color: colour("bad") },
@@ -91,9 +91,9 @@ const RingletMap = (() => {
         const { x, y } = node.position();
         return x >= x1 && x <= x2 && y >= y1 && y <= y2;
       }).length;
-      const roomPx = Math.sqrt((cy.width() * cy.height()) / (inView || 1));
-      const dot = Math.max(6, Math.min(20, roomPx / 4));
-      cy.style(stylesheet(colour, 1 / cy.zoom(), dot, inView <= MAX_LABELS && roomPx > 60));
+      const roomPx = Math.min(RingletLayout.HOP_PX * cy.zoom(), Math.sqrt((cy.width() * cy.height()) / (inView || 1)));
+      const dot = Math.max(6, Math.min(20, roomPx / 3.5));
+      cy.style(stylesheet(colour, 1 / cy.zoom(), dot, inView <= MAX_LABELS && roomPx > 35));
     }
 
     function fit() {

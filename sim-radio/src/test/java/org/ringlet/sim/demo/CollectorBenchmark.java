@@ -63,7 +63,7 @@ class CollectorBenchmark {
       double takenS = (System.nanoTime() - startNs) / 1e9;
       Duration cpu = collector.process().info().totalCpuDuration().orElseThrow().minus(cpuBefore);
       assertEquals(total, accepted(url));
-      assertEquals(NODES, Programs.metric(url, "node_up"));
+      assertEquals(NODES, Programs.metric(url, "node_up{"));
       String peak =
           Files.readAllLines(Path.of("/proc/" + collector.process().pid() + "/status")).stream()
               .filter(line -> line.startsWith("VmHWM"))

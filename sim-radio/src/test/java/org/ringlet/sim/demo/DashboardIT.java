@@ -79,7 +79,7 @@ class DashboardIT {
         for (int node = 0; node < 500; node++) {
           grid.publishState(node, node < names.size() ? names.get(node) : "node " + node, 0);
         }
-        Programs.until("every node", () -> Programs.metric(url, "node_up") == 500);
+        Programs.until("every node", () -> Programs.metric(url, "node_up{") == 500);
       }
       Browser browser = new Browser(programs, folder.resolve("profile"));
       browser.open(url, 1280, 720);
