@@ -1,5 +1,6 @@
 package org.ringlet.node.api;
 
+import java.util.Optional;
 import org.ringlet.hal.PublicApi;
 
 /** A message as its listener gets it. */
@@ -9,7 +10,14 @@ public final class Datagram {
   private final int port;
   private final byte[] payload;
 
+  private final Optional<String> group;
+
   public Datagram(Address source, int port, byte[] payload) {
+    this(source, port, payload, Optional.empty());
+  }
+
+  public Datagram(Address source, int port, byte[] payload, Optional<String> group) {
+    this.group = group;
     this.source = source;
     this.port = port;
     this.payload = payload.clone();
@@ -21,6 +29,11 @@ public final class Datagram {
 
   public int port() {
     return port;
+  }
+
+  /** The group that it was sent to, if it was not for this node alone. */
+  public Optional<String> group() {
+    return group;
   }
 
   public byte[] payload() {

@@ -22,6 +22,9 @@ public interface Mesh {
 
   int LAST_PORT = 255;
 
+  /** In UTF-8. */
+  int MAX_GROUP_NAME_BYTES = 64;
+
   /** Ends a subscription. */
   interface Subscription extends AutoCloseable {
     @Override
@@ -63,6 +66,33 @@ public interface Mesh {
    * @throws IllegalStateException if the port has a listener for readings
    */
   Subscription listenForReadings(int port, Predicate<Reading> listener);
+
+  /**
+   * Makes this node a member of a group until the subscription is closed. The group's datagrams go
+   * to their port's listener.
+   *
+   * @throws IllegalStateException if the node is in 32 groups already
+   */
+  Subscription join(String group);
+
+  /**
+   * Sends a datagram to every other member of a group, at most once each. The sender need not be a
+   * member. {@link Outcome#FORWARDED} is the best outcome: members do not answer.
+   */
+  void sendToGroup(String group, int port, byte[] payload, Consumer<Outcome> outcome);
+
+  /**
+   * Reserves a stream from this node to the {@linkplain NodeState#root root}, which is a gateway
+   * wherever there is one. The handler hears that it is open, or why not.
+   */
+  void openStream(int port, long rateBps, ReservedStream.Handler handler);
+
+  /**
+   * While this node is the root, takes the streams for a port.
+   *
+   * @throws IllegalStateException if the port has a handler
+   */
+  Subscription acceptStreams(int port, ReservedStream.Handler handler);
 
   /** Finds the way to a node and back, or the hop where it breaks. */
   void trace(Address to, Consumer<Trace> result);

@@ -38,6 +38,7 @@ public interface NodeState {
       double inbound,
       double outbound,
       long capacityBps,
+      long reservedBps,
       double rssiDbm,
       double snrDb,
       Duration silentFor) {}
@@ -49,6 +50,21 @@ public interface NodeState {
    * @param successors the neighbours that uplink traffic may take
    */
   record Uplink(Status status, int distance, Optional<Address> parent, List<Address> successors) {}
+
+  /**
+   * The way to the root with the greatest free capacity.
+   *
+   * @param flowBps the most that a stream could reserve from here; 0 while there is no parent
+   */
+  record Widest(boolean root, long flowBps, Optional<Address> parent) {}
+
+  /**
+   * A group whose tree passes through this node.
+   *
+   * @param id the first four bytes of the SHA-256 of its name
+   * @param memberOf its name, if this node is a member; mere relays do not know it
+   */
+  record Group(int id, Optional<String> memberOf, boolean connected, Optional<Address> parent) {}
 
   Address address();
 
@@ -70,6 +86,10 @@ public interface NodeState {
   Address root();
 
   Uplink uplink();
+
+  Widest widest();
+
+  List<Group> groups();
 
   /** How many destinations the route cache holds. */
   int routes();

@@ -3,10 +3,12 @@ package org.ringlet.node.core;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +21,7 @@ import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.api.Reading;
+import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.api.Trace;
 import org.ringlet.node.core.airtime.Governor;
 import org.ringlet.node.core.base.Context;
@@ -27,6 +30,7 @@ import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.datagram.Parcel;
+import org.ringlet.node.core.group.Groups;
 import org.ringlet.node.core.link.Link;
 
 /**
@@ -42,6 +46,11 @@ public final class Node implements Mesh {
   private final Counters counters = new Counters();
   private final Listeners<Consumer<Datagram>> listeners = new Listeners<>();
   private final Listeners<Predicate<Reading>> readingListeners = new Listeners<>();
+  private final Listeners<ReservedStream.Handler> streamHandlers = new Listeners<>();
+
+  /** One entry for each subscription, so a name may repeat. */
+  private final List<String> joined = new ArrayList<>();
+
   private final Map<AirtimeRule, Governor> governors = new HashMap<>();
 
   /** The applications' timers, which outlive a change of address as the protocols' do not. */
@@ -180,6 +189,7 @@ public final class Node implements Mesh {
       return;
     }
     former.dropAll();
+    joined.forEach(protocols.groups::join);
     former.link.neighbours().forEach(lost -> platform.tap().onSessionChanged(lost.address()));
     platform.tap().onRingChanged();
   }
@@ -188,6 +198,10 @@ public final class Node implements Mesh {
     return port == Ports.REPORT && !config.gateway()
         ? request -> protocols.reporter.onRequest()
         : listeners.get(port);
+  }
+
+  ReservedStream.@Nullable Handler streamHandlerOn(int port) {
+    return streamHandlers.get(port);
   }
 
   @Nullable Predicate<Reading> readingListenerOn(int port) {
@@ -278,6 +292,52 @@ public final class Node implements Mesh {
   public Subscription listenForReadings(int port, Predicate<Reading> listener) {
     check(port, 0);
     return readingListeners.add(port, listener);
+  }
+
+  @Override
+  public Subscription join(String group) {
+    Groups.idOf(group);
+    if (!joined.contains(group) && Set.copyOf(joined).size() >= Groups.MAX_JOINED) {
+      throw new IllegalStateException("a node joins at most " + Groups.MAX_JOINED + " groups");
+    }
+    joined.add(group);
+    run(() -> protocols.groups.join(group));
+    List<String> once = new ArrayList<>(List.of(group));
+    return () -> {
+      if (once.remove(group) && joined.remove(group) && !joined.contains(group)) {
+        run(() -> protocols.groups.leave(group));
+      }
+    };
+  }
+
+  @Override
+  public void sendToGroup(String group, int port, byte[] payload, Consumer<Outcome> outcome) {
+    sendToGroup(group, port, payload, null, outcome);
+  }
+
+  /** Sends with a {@link Tap}'s tag. */
+  public void sendToGroup(
+      String group, int port, byte[] payload, @Nullable Object tag, Consumer<Outcome> outcome) {
+    post(port, payload, tag, outcome, parcel -> protocols.groups.send(group, parcel));
+  }
+
+  @Override
+  public void openStream(int port, long rateBps, ReservedStream.Handler handler) {
+    check(port, 0);
+    if (rateBps < 1 || rateBps > Integer.MAX_VALUE) {
+      throw new IllegalArgumentException(
+          "a rate is 1 to " + Integer.MAX_VALUE + " bit/s, not " + rateBps);
+    }
+    if (stopped) {
+      throw new IllegalStateException("the node has stopped");
+    }
+    run(() -> protocols.streams.open(port, (int) rateBps, handler));
+  }
+
+  @Override
+  public Subscription acceptStreams(int port, ReservedStream.Handler handler) {
+    check(port, 0);
+    return streamHandlers.add(port, handler);
   }
 
   @Override

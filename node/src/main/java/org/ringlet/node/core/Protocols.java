@@ -1,6 +1,7 @@
 package org.ringlet.node.core;
 
 import java.io.IOException;
+import java.util.List;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Noise;
@@ -8,14 +9,18 @@ import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.dag.Dag;
 import org.ringlet.node.core.datagram.Post;
 import org.ringlet.node.core.flow.Courier;
+import org.ringlet.node.core.group.Groups;
 import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.paths.RootRole;
 import org.ringlet.node.core.paths.ShortestPaths;
 import org.ringlet.node.core.reading.Readings;
 import org.ringlet.node.core.report.Reporter;
 import org.ringlet.node.core.ring.Ring;
 import org.ringlet.node.core.route.RouteCache;
+import org.ringlet.node.core.stream.Streams;
 import org.ringlet.node.core.uplink.Uplink;
 import org.ringlet.node.core.uplink.UplinkDatagrams;
+import org.ringlet.node.core.widest.WidestTree;
 
 /** Every protocol of a node, wired together, for one boot under one address. */
 public final class Protocols {
@@ -29,6 +34,9 @@ public final class Protocols {
   public final Post post;
   public final Courier courier;
   public final Readings readings;
+  public final Groups groups;
+  public final Streams streams;
+  public final WidestTree widest;
   final Uplink uplink;
   final UplinkDatagrams toGateway;
   final Reporter reporter;
@@ -52,6 +60,11 @@ public final class Protocols {
             context,
             node::state,
             (report, outcome) -> toGateway.send(post.wrap(Ports.REPORT, report, null, outcome)));
+    RootRole role = new RootRole(context, link, election);
+    groups = new Groups(context, link, role, post, reporter::onChange);
+    streams =
+        new Streams(context, link, role, node::streamHandlerOn, node::run, reporter::onChange);
+    widest = streams.tree();
     link.listen(reporter);
     paths.listen(reporter::onChange);
     dag.listen(reporter::onChange);
@@ -59,12 +72,14 @@ public final class Protocols {
   }
 
   /** Overwrites every routing variable and cached route, and tells nobody. */
-  public void corrupt(Noise noise) {
+  public void corrupt(Noise noise, List<String> groupNames) {
     paths.corrupt(noise);
     election.corrupt(noise);
     dag.corrupt(noise);
     cache.corrupt(noise);
     ring.corrupt(noise);
+    groups.corrupt(noise, groupNames);
+    widest.corrupt(noise);
   }
 
   /** Gives up every message that is held in memory. */
@@ -72,5 +87,6 @@ public final class Protocols {
     link.dropAll();
     uplink.dropAll();
     courier.dropAll();
+    streams.endAll();
   }
 }

@@ -21,6 +21,8 @@ record Snapshot(
     Optional<Address> right,
     Address root,
     NodeState.Uplink uplink,
+    NodeState.Widest widest,
+    List<NodeState.Group> groups,
     int routes,
     int outbox,
     Duration airtime,
@@ -41,12 +43,22 @@ record Snapshot(
         Optional.of(configured).filter(original -> !original.equals(address)),
         Duration.ofMillis(context.uptimeUs() / 1000),
         node.link.neighbours().stream()
-            .map(neighbour -> neighbour.describe(context.nowUs(), neighbour.capacityBps()))
+            .map(
+                neighbour ->
+                    neighbour.describe(
+                        context.nowUs(),
+                        node.streams.freeBps(neighbour),
+                        node.streams.reservedBps(neighbour)))
             .toList(),
         Addresses.optional(node.ring.left()),
         Addresses.optional(node.ring.right()),
         Addresses.optional(node.election.root()).orElse(address),
         uplinkOf(node),
+        new NodeState.Widest(
+            node.widest.isRoot(),
+            node.widest.flowBps(),
+            Optional.ofNullable(node.widest.parent()).map(parent -> new Address(parent.address()))),
+        node.groups.describe(),
         node.cache.size() + (int) ringOnly,
         node.readings.outbox().size(),
         Duration.ofMillis(context.counters.airtimeUs() / 1000),

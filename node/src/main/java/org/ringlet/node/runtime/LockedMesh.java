@@ -10,6 +10,7 @@ import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.api.Reading;
+import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.api.Trace;
 
 /**
@@ -74,6 +75,26 @@ public final class LockedMesh implements Mesh {
   @Override
   public Subscription listenForReadings(int port, Predicate<Reading> listener) {
     return subscribe(() -> node.listenForReadings(port, listener));
+  }
+
+  @Override
+  public Subscription join(String group) {
+    return subscribe(() -> node.join(group));
+  }
+
+  @Override
+  public void sendToGroup(String group, int port, byte[] payload, Consumer<Outcome> outcome) {
+    run(() -> node.sendToGroup(group, port, payload, outcome));
+  }
+
+  @Override
+  public void openStream(int port, long rateBps, ReservedStream.Handler handler) {
+    run(() -> node.openStream(port, rateBps, new LockingHandler(handler, lock)));
+  }
+
+  @Override
+  public Subscription acceptStreams(int port, ReservedStream.Handler handler) {
+    return subscribe(() -> node.acceptStreams(port, new LockingHandler(handler, lock)));
   }
 
   @Override

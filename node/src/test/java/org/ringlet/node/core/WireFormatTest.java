@@ -15,6 +15,7 @@ import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.constraints.LongRange;
 import org.junit.jupiter.api.Test;
 import org.ringlet.node.api.NodeState;
+import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.link.Frame;
 import org.ringlet.node.core.paths.Rules;
@@ -34,11 +35,13 @@ class WireFormatTest {
   void constantsKeepTheirNumbers() {
     assertNumbered("BEACON HELLO DATA ACK", Frame.Type.values());
     assertNumbered(
-        "STATE DUPLICATE UPLINK READING RECEIPT FLOW FLOW_ERROR ENVELOPE", Kind.values());
+        "STATE DUPLICATE UPLINK READING RECEIPT FLOW FLOW_ERROR ENVELOPE GROUP WIDEST STREAM",
+        Kind.values());
     assertNumbered(
         "OPEN OPENED DEAD_END NOTIFY_LEFT NOTIFY_RIGHT ADOPTED TEAR_DOWN BROKEN TWIN",
         Envelope.Type.values());
     assertNumbered("ISOLATED CORRECT BROADCAST FEEDBACK", Rules.Status.values());
+    assertNumbered("CLOSED REFUSED NO_LISTENER LOST", ReservedStream.Reason.values());
     assertNumbered("CONNECTED REPAIRING ISOLATED", NodeState.Status.values());
   }
 

@@ -42,7 +42,9 @@ final class Corruption {
             .sorted(Comparator.comparing(board -> board.node().address()))
             .toList();
     Noise noise = new Noise(random, simulation.boards().stream().map(Board::address).toList());
-    victims.forEach(board -> board.node().run(() -> board.node().protocols().corrupt(noise)));
+    victims.forEach(
+        board ->
+            board.node().run(() -> board.node().protocols().corrupt(noise, simulation.groups())));
     List<Board> relays = victims.stream().filter(board -> !board.isGateway()).toList();
     Draws.some(relays, CYCLES, random).forEach(start -> plantCycle(start, relays));
     int rings = random.nextInt(2, 4); // With three, a third of the nodes keep their random edges.

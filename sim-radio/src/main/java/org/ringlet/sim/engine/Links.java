@@ -58,8 +58,9 @@ public final class Links {
     for (Link link : scenario.topology().links()) {
       Path path = add(boards.get(link.from()), boards.get(link.to()), link.rateBps());
       path.quality = link.pdr();
-      setPower(path, link.receivedDbm() == null ? Double.NaN : link.receivedDbm());
+      path.receivedDbm = link.receivedDbm() == null ? Double.NaN : link.receivedDbm();
     }
+    bySender.forEach(paths -> paths.forEach(path -> setPower(path, path.receivedDbm)));
   }
 
   void start() {
@@ -89,7 +90,9 @@ public final class Links {
   private void setPower(Path path, double dbm) {
     int station = scenario.radio() == RadioKind.LORA ? Radio.EVERYONE : path.from.index;
     path.receivedDbm = dbm;
-    path.reception = new Reception(station, path.rateBps, dbm, Double.NaN);
+    // A radio reports the rate at which it sends to that neighbour.
+    Path back = between(path.to, path.from);
+    path.reception = new Reception(station, (back == null ? path : back).rateBps, dbm, Double.NaN);
   }
 
   /** Changes one direction; the power is NaN where only the delivery is known. */

@@ -8,10 +8,15 @@ import org.ringlet.sim.scenario.Traffic;
  * One message of a scenario's traffic.
  *
  * @param id counts from 0
- * @param destination null for "any gateway"
+ * @param destination null for "any gateway", and for a group
  */
 public record Message(
-    int id, Traffic.Kind kind, long sentUs, Board source, @Nullable Board destination) {
+    int id,
+    Traffic.Kind kind,
+    long sentUs,
+    Board source,
+    @Nullable Board destination,
+    @Nullable String group) {
 
   /** The kind's name in files. */
   public String kindLabel() {

@@ -20,6 +20,9 @@ public interface Observer {
   default void onTransmit(
       long nowUs, Board board, byte[] frame, long airtimeUs, @Nullable Message message) {}
 
+  /** A member of a scenario's group has started. */
+  default void onJoin(long nowUs, Board board, String group) {}
+
   default void onSend(Message message) {}
 
   /** The path ends with the node that has handed the message to its application. */

@@ -13,6 +13,7 @@ import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.scenario.Scenario;
+import org.ringlet.sim.scenario.Traffic;
 import org.ringlet.sim.topology.LinkChange;
 import org.ringlet.sim.topology.Site;
 
@@ -93,6 +94,15 @@ public final class Simulation {
 
   public Scenario scenario() {
     return scenario;
+  }
+
+  /** The names of the scenario's groups. */
+  public List<String> groups() {
+    return scenario.traffic().stream()
+        .filter(traffic -> traffic.kind() == Traffic.Kind.GROUP)
+        .map(Traffic::group)
+        .distinct()
+        .toList();
   }
 
   public Timeline timeline() {

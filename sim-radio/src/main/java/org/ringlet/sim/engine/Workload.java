@@ -1,14 +1,16 @@
 package org.ringlet.sim.engine;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
-import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.scenario.Traffic;
 
 /** Plays a scenario's traffic. */
@@ -17,6 +19,7 @@ final class Workload {
   static final int PORT = Mesh.LAST_PORT;
 
   private final Simulation simulation;
+  private final Map<Board, Set<String>> memberships = new HashMap<>();
   private int messages;
 
   Workload(Simulation simulation) {
@@ -27,6 +30,10 @@ final class Workload {
     if (!simulation.scenario().traffic().isEmpty()) {
       board.node().listen(PORT, datagram -> {});
       board.node().listenForReadings(PORT, reading -> true);
+    }
+    for (String group : memberships.getOrDefault(board, Set.of())) {
+      board.node().join(group);
+      simulation.tell(observer -> observer.onJoin(simulation.nowUs(), board, group));
     }
   }
 
@@ -58,7 +65,14 @@ final class Workload {
           }
         }
       }
-      case GROUP -> throw new BadInputException("this release cannot send to groups");
+      case GROUP -> {
+        List<Board> members = Draws.some(boards, traffic.members(), random);
+        members.forEach(
+            member ->
+                memberships.computeIfAbsent(member, key -> new TreeSet<>()).add(traffic.group()));
+        Draws.some(members, traffic.senders(), random)
+            .forEach(from -> flows.add(() -> send(traffic, from, null)));
+      }
     }
     for (Runnable flow : flows) {
       long firstUs = traffic.startUs() + random.nextLong(traffic.everyUs());
@@ -70,11 +84,14 @@ final class Workload {
     if (!from.isUp()) {
       return;
     }
-    Message message = new Message(messages++, traffic.kind(), simulation.nowUs(), from, to);
+    String group = traffic.kind() == Traffic.Kind.GROUP ? traffic.group() : null;
+    Message message = new Message(messages++, traffic.kind(), simulation.nowUs(), from, to, group);
     simulation.tell(observer -> observer.onSend(message));
     byte[] payload = new byte[traffic.bytes()];
     if (traffic.kind() == Traffic.Kind.READING) {
       from.submitReading(message, PORT, payload);
+    } else if (group != null) {
+      from.node().sendToGroup(group, PORT, payload, new Copy(message, from, null), outcome -> {});
     } else {
       Address address = to == null ? null : to.address();
       from.node().send(address, PORT, payload, new Copy(message, from, null), outcome -> {});

@@ -51,6 +51,10 @@ public final class StateFile {
         .put("status", uplink.status().label())
         .put("distance", connected ? Integer.valueOf(uplink.distance()) : null)
         .put("parent", name.apply(uplink.parent()));
+    node.putObject("widest")
+        .put("root", state.widest().root())
+        .put("flow", state.widest().flowBps())
+        .put("parent", name.apply(state.widest().parent()));
     node.put("outbox", state.outbox());
     ObjectNode counters = node.putObject("counters");
     state.counters().entrySet().stream()

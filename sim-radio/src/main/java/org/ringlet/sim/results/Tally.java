@@ -3,10 +3,13 @@ package org.ringlet.sim.results;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
@@ -29,6 +32,7 @@ public final class Tally implements Observer {
     private long latencyUs = -1;
     private int hops;
     private final List<Board> receivers = new ArrayList<>(1);
+    private Set<Board> awaited = Set.of();
     private int duplicates;
     private @Nullable Outcome lastDrop;
 
@@ -36,6 +40,7 @@ public final class Tally implements Observer {
       this.message = message;
     }
 
+    /** A group's message is, once all who were members when it was sent have it. */
     public boolean isDelivered() {
       return latencyUs >= 0;
     }
@@ -61,6 +66,9 @@ public final class Tally implements Observer {
       if (message.kind() == Traffic.Kind.READING && lastDrop != Outcome.OUTBOX_FULL) {
         return "still_in_outbox";
       }
+      if (message.group() != null) {
+        return "missed_a_member";
+      }
       return lastDrop == null ? "under_way" : lastDrop.label();
     }
   }
@@ -69,6 +77,7 @@ public final class Tally implements Observer {
 
   private final Simulation simulation;
   private final List<Fate> fates = new ArrayList<>();
+  private final Map<String, Set<Board>> members = new HashMap<>();
   private final long[] airtimeUs;
   private final long[] lastHourUs;
 
@@ -112,14 +121,27 @@ public final class Tally implements Observer {
 
   @Override
   public void onSend(Message message) {
-    fates.add(new Fate(message));
+    Fate fate = new Fate(message);
+    if (message.group() != null) {
+      fate.awaited = new HashSet<>(members.getOrDefault(message.group(), Set.of()));
+      fate.awaited.removeIf(member -> !member.isUp() || member.equals(message.source()));
+    }
+    fates.add(fate);
+  }
+
+  @Override
+  public void onJoin(long nowUs, Board board, String group) {
+    members.computeIfAbsent(group, key -> new HashSet<>()).add(board);
   }
 
   @Override
   public void onDeliver(long nowUs, Message message, List<Board> path) {
     Fate fate = fates.get(message.id());
     Board receiver = path.get(path.size() - 1);
-    if (!fate.isDelivered()) {
+    if (!fate.awaited.isEmpty()) {
+      fate.awaited.remove(receiver);
+    }
+    if (!fate.isDelivered() && fate.awaited.isEmpty()) {
       fate.latencyUs = nowUs - message.sentUs();
       fate.hops = path.size() - 1;
     }

@@ -98,6 +98,11 @@ public final class TraceFile implements Observer, Closeable {
   }
 
   @Override
+  public void onJoin(long nowUs, Board board, String group) {
+    event(nowUs, "join", board, out -> out.writeStringField("group", group));
+  }
+
+  @Override
   public void onSend(Message message) {
     event(
         message.sentUs(),
@@ -110,6 +115,9 @@ public final class TraceFile implements Observer, Closeable {
           Board destination = message.destination();
           if (destination != null) {
             out.writeStringField("dst", destination.name());
+          }
+          if (message.group() != null) {
+            out.writeStringField("group", message.group());
           }
         });
   }

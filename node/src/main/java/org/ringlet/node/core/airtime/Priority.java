@@ -9,7 +9,9 @@ public enum Priority {
   UPKEEP(0.18),
   /** The ring's and the routes' own messages. */
   ROUTING(0.3),
-  DATA(0.42);
+  DATA(0.42),
+  /** Reserved streams, which must not hold up a reading. */
+  BULK(0.48);
 
   /** The share of the governor's bucket that must stay for those above. */
   final double reserve;

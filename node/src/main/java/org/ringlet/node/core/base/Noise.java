@@ -2,6 +2,7 @@ package org.ringlet.node.core.base;
 
 import java.util.List;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 
 /** Random values for the {@code corrupt} fault, with which tests prove recovery from any state. */
@@ -16,6 +17,11 @@ public record Noise(RandomGenerator random, List<Address> addresses) {
   /** From 0 to {@code max}: as often small, where it passes for true, as anywhere. */
   public int upTo(int max) {
     return random.nextInt((random.nextBoolean() ? Math.min(max, 40) : max) + 1);
+  }
+
+  public <T> @Nullable T oneOrNone(List<T> items) {
+    int index = random.nextInt(items.size() + 1);
+    return index < items.size() ? items.get(index) : null;
   }
 
   public boolean flip() {

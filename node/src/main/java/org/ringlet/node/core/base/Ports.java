@@ -15,5 +15,8 @@ public final class Ports {
 
   public static final int COAP = 3;
 
+  /** File transfer, on reserved streams and the datagrams that ask for them. */
+  public static final int COPY = 4;
+
   private Ports() {}
 }

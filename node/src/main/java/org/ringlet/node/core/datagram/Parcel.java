@@ -77,8 +77,15 @@ public final class Parcel {
     leftUs = Timers.NEVER;
   }
 
-  boolean predatesBoot() {
-    return leftUs < context.nowUs() - context.uptimeUs();
+  public boolean leftBefore(long us) {
+    return leftUs < us;
+  }
+
+  /** Ends it unless its sender has had an outcome. */
+  public void expireIfAwaited() {
+    if (sender != null) {
+      finish(Outcome.EXPIRED);
+    }
   }
 
   public long key() {

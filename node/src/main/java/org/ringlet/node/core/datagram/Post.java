@@ -1,5 +1,6 @@
 package org.ringlet.node.core.datagram;
 
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +36,10 @@ public final class Post {
 
   /** Takes a datagram that is for this node, and says what became of it or of its earlier copy. */
   public Outcome deliver(Parcel parcel) {
+    return deliver(parcel, null);
+  }
+
+  public Outcome deliver(Parcel parcel, @Nullable String group) {
     long forgetUs = context.nowUs() - 16 * context.pace.holdUs();
     recent.expire(delivery -> delivery.atUs < forgetUs);
     Delivery earlier = recent.get(parcel.key());
@@ -45,7 +50,7 @@ public final class Post {
     }
     Consumer<Datagram> listener = listeners.apply(parcel.port);
     Outcome outcome = Outcome.DELIVERED;
-    if (parcel.predatesBoot() && parcel.port != Ports.DISCARD) {
+    if (parcel.leftBefore(context.nowUs() - context.uptimeUs()) && parcel.port != Ports.DISCARD) {
       outcome = Outcome.MAYBE_DUPLICATE;
     } else if (listener == null && parcel.port > Ports.REPORT) {
       outcome = Outcome.NO_LISTENER;
@@ -57,7 +62,11 @@ public final class Post {
       context.guard(
           () ->
               listener.accept(
-                  new Datagram(new Address(parcel.origin), parcel.port, parcel.payload)));
+                  new Datagram(
+                      new Address(parcel.origin),
+                      parcel.port,
+                      parcel.payload,
+                      Optional.ofNullable(group))));
     }
     parcel.finish(outcome);
     return outcome;

@@ -10,6 +10,11 @@ public interface Advertiser {
   /** Its number in the beacon, from 0 to 7. */
   int section();
 
+  /** Where frames are very short, a section that is not essential rides in every other beacon. */
+  default boolean isEssential() {
+    return true;
+  }
+
   /** Writes at most 31 bytes. */
   void writeSection(WireWriter out);
 

@@ -32,10 +32,14 @@ final class Adverts {
 
   /** A beacon with as many neighbours as fit, starting at an address. */
   Advert beacon(Channel channel, int number, int from) {
-    Map<Integer, byte[]> sections = sections();
-    int room = channel.maxFrameBytes - Frame.Type.BEACON.overheadBytes() - 2;
-    for (byte[] section : sections.values()) {
-      room -= 1 + section.length;
+    Map<Integer, byte[]> sections = sections(true);
+    if (number % 2 == 0 && roomBeside(sections, channel) < 2 * Advert.ENTRY_BYTES) {
+      sections = sections(false); // A list advances only by two entries or more.
+    }
+    int room = roomBeside(sections, channel);
+    if (room < 0) {
+      sections = sections(false);
+      room = roomBeside(sections, channel);
     }
     List<Advert.Entry> entries = new ArrayList<>();
     boolean toHighest = true;
@@ -51,12 +55,22 @@ final class Adverts {
     return new Advert(number & 0xff, full, from == Addresses.NONE, toHighest, sections, entries);
   }
 
-  private Map<Integer, byte[]> sections() {
+  private static int roomBeside(Map<Integer, byte[]> sections, Channel channel) {
+    int room = channel.maxFrameBytes - Frame.Type.BEACON.overheadBytes() - 2;
+    for (byte[] section : sections.values()) {
+      room -= 1 + section.length;
+    }
+    return room;
+  }
+
+  private Map<Integer, byte[]> sections(boolean all) {
     Map<Integer, byte[]> sections = new TreeMap<>();
     for (Advertiser advertiser : advertisers) {
-      WireWriter out = new WireWriter();
-      advertiser.writeSection(out);
-      sections.put(advertiser.section(), out.toBytes());
+      if (all || advertiser.isEssential()) {
+        WireWriter out = new WireWriter();
+        advertiser.writeSection(out);
+        sections.put(advertiser.section(), out.toBytes());
+      }
     }
     return sections;
   }
@@ -85,7 +99,7 @@ final class Adverts {
             WireWriter out = Kind.STATE.begin(to.pollWanted ? POLL : 0);
             to.stateQueued = false;
             to.pollWanted = false;
-            return new Advert(0, false, false, false, sections(), List.of(entryFor(to)))
+            return new Advert(0, false, false, false, sections(true), List.of(entryFor(to)))
                 .write(out.i32(link.keyring.nextSerial()).i32(to.advertSerial));
           }
 
@@ -129,12 +143,30 @@ final class Adverts {
     }
   }
 
+  /** A neighbour that another has lost may be dead, which an idle link would take long to show. */
+  private void followUpLosses(Neighbour from, Advert advert) {
+    if (advert.entries().equals(from.adjacent())) {
+      return;
+    }
+    for (Advert.Entry known : from.adjacent()) {
+      Neighbour common = link.table.get(known.address());
+      if (common != null
+          && !common.channel.pace.isSlow()
+          && context.nowUs() - common.overheardUs > common.channel.pace.answerUs()
+          && advert.covers(known.address())
+          && Advert.find(advert.entries(), known.address()) == null) {
+        link.poll(common);
+      }
+    }
+  }
+
   private static boolean isNewer(int serial, Neighbour from) {
     return Integer.compareUnsigned(serial, from.advertSerial) > 0;
   }
 
   private void take(Neighbour from, int serial, Advert advert) {
     from.advertSerial = serial;
+    followUpLosses(from, advert);
     from.learnAdjacent(advert);
     Advert.Entry mine = Advert.find(advert.entries(), context.address);
     if (mine != null) {

@@ -255,8 +255,11 @@ final class Channel {
             beaconNumber++;
             List<Advert.Entry> listed = advert.entries();
             // The next turn starts with the last of this one, so that no address falls between.
-            beaconFrom =
-                advert.toHighest() ? Addresses.NONE : listed.get(listed.size() - 1).address();
+            if (advert.toHighest()) {
+              beaconFrom = Addresses.NONE;
+            } else if (!listed.isEmpty()) {
+              beaconFrom = listed.get(listed.size() - 1).address();
+            }
             takeStock();
             stayQuiet(0);
           } else {

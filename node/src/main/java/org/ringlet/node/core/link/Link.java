@@ -11,6 +11,7 @@ import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.Reception;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Governor;
+import org.ringlet.node.core.airtime.Priority;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Timers;
@@ -18,6 +19,7 @@ import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
 
 /**
  * The link layer as the protocols see it: a table of neighbours, a reliable ordered channel to each
@@ -92,6 +94,33 @@ public final class Link {
     to.channel.send(to, message);
   }
 
+  /**
+   * Queues a message that only the end of the session can lose, for protocols that need the papers'
+   * reliable channel. Those of one priority arrive in order. If the queue overflows, the session
+   * ends.
+   */
+  public void sendWhileUp(Neighbour to, Priority priority, WireWriter message) {
+    if (!to.up) {
+      return;
+    }
+    send(
+        to,
+        new Outgoing(priority, context.address, Timers.NEVER, null) {
+          @Override
+          protected WireWriter encode() {
+            return message;
+          }
+
+          @Override
+          protected void onReturned(boolean mayHaveArrived) {}
+
+          @Override
+          protected void onDropped(Outcome cause) {
+            context.timers.create(() -> end(to)).after(0);
+          }
+        });
+  }
+
   /** Hands back those of a neighbour's waiting messages that pass the test. */
   public void recall(Neighbour from, Predicate<Outgoing> test) {
     from.channel.recall(from, test);
@@ -102,8 +131,8 @@ public final class Link {
     channels.forEach(channel -> channel.trickle.reset(1));
   }
 
-  /** The list of neighbours has changed, which can wait for more news. */
-  private void announceSoon() {
+  /** Something has changed that can wait for more news, such as the list of neighbours. */
+  public void announceSoon() {
     channels.forEach(channel -> channel.trickle.reset(channel.pace.isSlow() ? 16 : 2));
   }
 

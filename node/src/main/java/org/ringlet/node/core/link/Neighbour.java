@@ -137,6 +137,11 @@ public final class Neighbour {
     return cost;
   }
 
+  /** When its last authentic frame came. */
+  public long heardUs() {
+    return heardUs;
+  }
+
   public boolean isUp() {
     return up;
   }
@@ -166,7 +171,7 @@ public final class Neighbour {
         (reception.rateBps() * channel.governor.sustainedShare() * unitCost(channel) / cost);
   }
 
-  public NodeState.Link describe(long nowUs, long freeBps) {
+  public NodeState.Link describe(long nowUs, long freeBps, long reservedBps) {
     return new NodeState.Link(
         new Address(address),
         channel.profile.kind(),
@@ -174,6 +179,7 @@ public final class Neighbour {
         estimate.inbound(),
         estimate.outbound(),
         freeBps,
+        reservedBps,
         reception.rssiDbm(),
         reception.snrDb(),
         Duration.ofNanos(1000 * (nowUs - heardUs)));

@@ -252,14 +252,11 @@ public final class ShortestPaths implements Advertiser, LinkListener {
   }
 
   public void corrupt(Noise noise) {
-    List<Neighbour> neighbours = link.neighbours();
-    int parent =
-        neighbours.isEmpty() || noise.upTo(3) == 0
-            ? noise.address()
-            : neighbours.get(noise.random().nextInt(neighbours.size())).address();
+    Neighbour neighbour = noise.oneOrNone(link.neighbours());
+    int parent = neighbour == null ? noise.address() : neighbour.address();
     Copy own = randomCopy(noise);
     state = new Rules.State(own.status, own.distance, parent);
-    copies.replaceAll((neighbour, copy) -> randomCopy(noise));
+    copies.replaceAll((each, copy) -> randomCopy(noise));
   }
 
   private Copy randomCopy(Noise noise) {

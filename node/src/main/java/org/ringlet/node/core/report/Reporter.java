@@ -1,12 +1,10 @@
 package org.ringlet.node.core.report;
 
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -34,12 +32,12 @@ public final class Reporter implements LinkListener {
       Optional<Address> left,
       Optional<Address> right,
       NodeState.Uplink uplink,
-      Map<Integer, ByteBuffer> extensions) {}
+      TreeReport trees) {}
 
   private final Context context;
   private final Supplier<NodeState> state;
   private final BiConsumer<byte[], Consumer<Outcome>> sender;
-  private final Map<Integer, Supplier<byte[]>> extensions = new TreeMap<>();
+
   private final Timers.Timer timer;
   private @Nullable Gist reported;
   private long reportedUs;
@@ -53,11 +51,6 @@ public final class Reporter implements LinkListener {
     this.sender = sender;
     this.timer = context.timers.create(this::onTimer);
     onChange();
-  }
-
-  /** Adds up to 255 bytes to every report; none are sent while there are none to add. */
-  public void extend(int number, Supplier<byte[]> extension) {
-    extensions.put(number, extension);
   }
 
   private long periodUs() {
@@ -103,16 +96,14 @@ public final class Reporter implements LinkListener {
       reported = null; // The next successor is a change, and sets the timer again.
       return;
     }
-    Map<Integer, byte[]> added = new TreeMap<>();
-    extensions.forEach((number, extension) -> added.put(number, extension.get()));
-    added.values().removeIf(bytes -> bytes.length == 0);
-    Gist gist = gistOf(now, added);
+    TreeReport trees = TreeReport.of(now);
+    Gist gist = gistOf(now, trees);
     if (!gist.equals(reported) || context.nowUs() - reportedUs >= periodUs() / 2) {
       recentReports = recentReports() + 1;
       reportedUs = context.nowUs();
       reported = gist;
       sender.accept(
-          compose(now, added).toBytes(),
+          compose(now, trees).toBytes(),
           outcome -> {
             if (outcome.isDrop()) {
               onRequest();
@@ -122,15 +113,13 @@ public final class Reporter implements LinkListener {
     timer.within(reportedUs + context.jitter(periodUs() * 4 / 5) - context.nowUs());
   }
 
-  private static Gist gistOf(NodeState now, Map<Integer, byte[]> added) {
+  private static Gist gistOf(NodeState now, TreeReport trees) {
     Map<Address, Integer> costs = new HashMap<>();
     now.neighbours().forEach(link -> costs.put(link.address(), link.cost()));
-    Map<Integer, ByteBuffer> comparable = new HashMap<>();
-    added.forEach((number, bytes) -> comparable.put(number, ByteBuffer.wrap(bytes)));
-    return new Gist(costs, now.left(), now.right(), now.uplink(), comparable);
+    return new Gist(costs, now.left(), now.right(), now.uplink(), trees);
   }
 
-  private Report compose(NodeState now, Map<Integer, byte[]> added) {
+  private Report compose(NodeState now, TreeReport trees) {
     NodeState.Uplink uplink = now.uplink();
     List<Report.Link> links = new ArrayList<>();
     for (NodeState.Link link : now.neighbours()) {
@@ -157,6 +146,6 @@ public final class Reporter implements LinkListener {
         (int) Math.min(Integer.MAX_VALUE, now.airtime().toMillis()),
         now.outbox(),
         links,
-        added);
+        Map.of(TreeReport.EXTENSION, trees.toBytes()));
   }
 }

@@ -17,7 +17,10 @@ public enum Kind {
   FLOW,
   FLOW_ERROR,
   /** Anything on a route of full addresses. */
-  ENVELOPE;
+  ENVELOPE,
+  GROUP,
+  WIDEST,
+  STREAM;
 
   public WireWriter begin(int flags) {
     return new WireWriter().u8((flags << 4) | ordinal());

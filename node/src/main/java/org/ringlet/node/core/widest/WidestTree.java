@@ -1,0 +1,380 @@
+package org.ringlet.node.core.widest;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Noise;
+import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.link.Advertiser;
+import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.link.LinkListener;
+import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.paths.RootRole;
+import org.ringlet.node.core.wire.Kind;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
+
+/**
+ * Keeps a spanning tree in which every node's path to the root has the greatest bottleneck.
+ *
+ * <p>Parent and child talk by messages. Beacons only make offers, which may be stale, so a parent
+ * is changed by request and grant: the grantor rechecks flow and timestamp and registers the child
+ * in the same step, and the child's own variables stand still until it has the answer.
+ *
+ * <p>A node is <em>flow clean</em> when every child has echoed the epoch that began when its
+ * position last got worse. All its descendants then stand worse than it does, so a neighbour that
+ * offers better is none of them. It is <em>timestamp clean</em> when they all have its timestamp;
+ * only then does the root make the next, so whoever lags a neighbour by two hangs on no root, and
+ * lets go.
+ */
+public final class WidestTree implements Advertiser, LinkListener {
+  /** In the order of their numbers on the air. */
+  private enum Step {
+    /** Parent to child, which is also the grant. */
+    DOWN,
+    /** Child to parent: for which epoch and timestamp its subtree is clean. */
+    UP,
+    REQUEST,
+    /** "You are not my child", with the sender's position. */
+    DENY,
+    LEAVE
+  }
+
+  private static final Step[] STEPS = Step.values();
+  private static final int WAVE_BEACONS = 12;
+  private static final int UNCLEAN = 0;
+
+  /**
+   * What a child reports; {@code wanted} is the paper's maxts, the highest heard in its subtree.
+   */
+  private record Cleanness(int epoch, int timestamp, int wanted) {}
+
+  private final Context context;
+  private final Link link;
+  private final RootRole role;
+  private final ToLongFunction<Neighbour> freeBps;
+  private final Runnable onChange;
+  private final Map<Neighbour, Position> offers = new LinkedHashMap<>();
+  private final Map<Neighbour, Cleanness> children = new LinkedHashMap<>();
+  private final Timers.Timer seeker;
+  private final Timers.Timer waver;
+
+  private Position position = Position.detached(0);
+  private int epoch = 1;
+  private int wanted;
+  private @Nullable Neighbour parent;
+  private Position parentPosition = position;
+  private int parentEpoch;
+  private long parentHeardUs;
+  private @Nullable Cleanness reported;
+  private @Nullable Neighbour requested;
+  private int denials;
+
+  /** {@code onChange} runs when the parent or the flow has changed. */
+  public WidestTree(
+      Context context,
+      Link link,
+      RootRole role,
+      ToLongFunction<Neighbour> freeBps,
+      Runnable onChange) {
+    this.context = context;
+    this.link = link;
+    this.role = role;
+    this.freeBps = freeBps;
+    this.onChange = onChange;
+    this.seeker = context.timers.create(this::request);
+    this.waver = context.timers.create(this::evaluate);
+    link.advertise(this);
+    link.listen(this);
+    link.handle(
+        Kind.WIDEST, (from, step, in, tag) -> onMessage(from, WireReader.choice(STEPS, step), in));
+    role.listen(this::evaluate);
+  }
+
+  public boolean isRoot() {
+    return position.hops() == 0;
+  }
+
+  public @Nullable Neighbour parent() {
+    return position.isAttached() ? parent : null;
+  }
+
+  public long flowBps() {
+    return position.flowBps();
+  }
+
+  @Override
+  public int section() {
+    return 3;
+  }
+
+  @Override
+  public boolean isEssential() {
+    return false;
+  }
+
+  @Override
+  public void writeSection(WireWriter out) {
+    position.write(out);
+  }
+
+  @Override
+  public void readSection(Neighbour from, WireReader in, int mark) {
+    Position offer = Position.read(in);
+    if (!offer.equals(offers.put(from, offer))) {
+      evaluate();
+    }
+  }
+
+  @Override
+  public void onChanged(Neighbour neighbour) {
+    evaluate();
+  }
+
+  @Override
+  public void onDown(Neighbour neighbour) {
+    offers.remove(neighbour);
+    children.remove(neighbour);
+    requested = neighbour.equals(requested) ? null : requested;
+    parent = neighbour.equals(parent) ? null : parent;
+    evaluate();
+  }
+
+  /** Messages are not lost within a session, so all this is for recovery from corruption. */
+  @Override
+  public void onRecheck() {
+    if (context.nowUs() - parentHeardUs > context.pace.beaconMaxUs() / 2) {
+      children.forEach(
+          (child, report) -> {
+            if (!position.isAttached() || !isClean(report)) {
+              sendDown(child);
+            }
+          });
+    }
+    if (parent != null && context.nowUs() - parentHeardUs > 2 * wavePeriodUs()) {
+      parentHeardUs = context.nowUs();
+      send(parent, Step.UP, new WireWriter().varint(UNCLEAN).varint(0).varint(wanted));
+      reported = null;
+    }
+    evaluate();
+  }
+
+  private long wavePeriodUs() {
+    return WAVE_BEACONS * context.pace.beaconMaxUs();
+  }
+
+  private void onMessage(Neighbour from, Step step, WireReader in) {
+    switch (step) {
+      case DOWN -> onParentState(from, Position.read(in), in.varint());
+      case UP -> {
+        Cleanness report = new Cleanness(in.varint(), in.varint(), in.varint());
+        wanted = Math.max(wanted, Math.min(report.wanted, Integer.MAX_VALUE - 2));
+        if (children.replace(from, report) == null) {
+          send(from, Step.DENY, position.write(new WireWriter()));
+        }
+      }
+      case REQUEST -> onRequest(from, Position.read(in), in.varint());
+      case DENY -> {
+        offers.put(from, Position.read(in));
+        if (from.equals(requested)) {
+          requested = null;
+          denials++;
+        } else if (from.equals(parent)) {
+          parent = null;
+        }
+      }
+      case LEAVE -> children.remove(from);
+    }
+    evaluate();
+  }
+
+  private void onRequest(Neighbour from, Position its, int capacityBps) {
+    Position offer = position.through(capacityBps);
+    boolean grants =
+        offer.isAttached()
+            && !from.equals(parent)
+            && (its.isAttached()
+                ? offer.isBetterThan(its) && its.timestamp() == position.timestamp()
+                : its.timestamp() <= position.timestamp());
+    if (grants) {
+      // All below it stand worse than it does, and so worse than this node.
+      children.put(from, new Cleanness(epoch, position.timestamp(), 0));
+      sendDown(from);
+    } else {
+      wanted = Math.max(wanted, its.timestamp());
+      send(from, Step.DENY, position.write(new WireWriter()));
+    }
+  }
+
+  private void onParentState(Neighbour from, Position its, int itsEpoch) {
+    if (from.equals(requested)) {
+      requested = null;
+      denials = 0;
+      leaveParent();
+      parent = from;
+      reported = new Cleanness(itsEpoch, its.timestamp(), wanted);
+      onChange.run();
+    } else if (!from.equals(parent)) {
+      send(from, Step.LEAVE, new WireWriter());
+      return;
+    } else {
+      reported = null;
+    }
+    offers.put(from, its);
+    parentPosition = its;
+    parentEpoch = itsEpoch;
+    parentHeardUs = context.nowUs();
+  }
+
+  private void leaveParent() {
+    if (parent != null) {
+      send(parent, Step.LEAVE, new WireWriter());
+      parent = null;
+    }
+  }
+
+  /** Applies whatever actions are enabled. */
+  public void evaluate() {
+    if (requested != null) {
+      return;
+    }
+    int highest = offers.values().stream().mapToInt(Position::timestamp).max().orElse(0);
+    moveTo(role.isRoot() ? asRoot(highest) : asChild(highest));
+    if (isRoot() || (!position.isAttached() && children.isEmpty())) {
+      // Leaving last lets the parent know that nothing below it is attached any more.
+      leaveParent();
+    }
+    report();
+    if (!seeker.isSet() && bestOffer() != null) {
+      Pace pace = context.pace;
+      seeker.after(
+          context.jitter(Pace.backOff(4 * pace.beaconMinUs(), denials, pace.beaconMaxUs())));
+    }
+  }
+
+  private Position asRoot(int highest) {
+    int timestamp = Math.max(position.timestamp(), Math.max(highest, wanted));
+    if (!waver.isSet() && isClean()) {
+      timestamp += isRoot() ? 1 : 0;
+      waver.after(context.jitter(wavePeriodUs()));
+    }
+    return new Position(Position.ROOT_FLOW, 0, timestamp);
+  }
+
+  private Position asChild(int highest) {
+    int timestamp = Math.max(position.timestamp(), parent == null ? 0 : parentPosition.timestamp());
+    if (highest >= timestamp + 2 && parent != null) {
+      parentPosition = Position.detached(highest);
+      return parentPosition;
+    }
+    Position next =
+        parent == null ? Position.detached(0) : parentPosition.through(freeBps.applyAsLong(parent));
+    return new Position(next.flowBps(), next.hops(), timestamp);
+  }
+
+  private void moveTo(Position next) {
+    Position former = position;
+    if (next.equals(former)) {
+      return;
+    }
+    position = next;
+    if (former.isBetterThan(next)) {
+      epoch = epoch % Integer.MAX_VALUE + 1;
+    }
+    children.keySet().forEach(this::sendDown);
+    if (next.flowBps() != former.flowBps() || next.isAttached() != former.isAttached()) {
+      link.announceSoon();
+      onChange.run();
+    }
+  }
+
+  private boolean isClean(Cleanness report) {
+    return report.epoch == epoch && report.timestamp >= position.timestamp();
+  }
+
+  private boolean isClean() {
+    return children.values().stream().allMatch(this::isClean);
+  }
+
+  private void report() {
+    if (parent == null || !position.isAttached()) {
+      return;
+    }
+    boolean clean = isClean();
+    Cleanness now =
+        new Cleanness(clean ? parentEpoch : UNCLEAN, clean ? position.timestamp() : 0, wanted);
+    boolean raises =
+        wanted > position.timestamp() && (reported == null || wanted > reported.wanted);
+    if (raises || (clean && !now.equals(reported))) {
+      reported = now;
+      send(
+          parent, Step.UP, new WireWriter().varint(now.epoch).varint(now.timestamp).varint(wanted));
+    }
+  }
+
+  private @Nullable Neighbour bestOffer() {
+    if (role.isRoot()
+        || (position.isAttached() ? !isClean() : !children.isEmpty() || parent != null)) {
+      return null;
+    }
+    Neighbour best = null;
+    // Where airtime is dear, a hop less is not worth a change.
+    boolean flowOnly = context.pace.isSlow() && position.isAttached();
+    Position bar = flowOnly ? new Position(position.flowBps(), 0, 0) : position;
+    for (Map.Entry<Neighbour, Position> entry : offers.entrySet()) {
+      Neighbour neighbour = entry.getKey();
+      Position offer = entry.getValue().through(freeBps.applyAsLong(neighbour));
+      if (offer.isBetterThan(bar)
+          && !neighbour.equals(parent)
+          && !children.containsKey(neighbour)) {
+        best = neighbour;
+        bar = offer;
+      }
+    }
+    return best;
+  }
+
+  private void request() {
+    Neighbour best = requested == null ? bestOffer() : null;
+    if (best != null) {
+      requested = best;
+      send(best, Step.REQUEST, position.write(new WireWriter()).varint(freeBps.applyAsLong(best)));
+    }
+  }
+
+  private void sendDown(Neighbour child) {
+    send(child, Step.DOWN, position.write(new WireWriter()).varint(epoch));
+  }
+
+  private void send(Neighbour to, Step step, WireWriter body) {
+    link.sendWhileUp(to, Priority.UPKEEP, Kind.WIDEST.begin(step.ordinal()).bytes(body.toBytes()));
+  }
+
+  /** An outstanding request is a message in a channel, not a variable, and stays. */
+  public void corrupt(Noise noise) {
+    position = randomPosition(noise);
+    parentPosition = randomPosition(noise);
+    parent = noise.oneOrNone(link.neighbours());
+    epoch = 1 + noise.upTo(1000);
+    parentEpoch = noise.upTo(1000);
+    wanted = noise.upTo(1 << 20);
+    reported = randomCleanness(noise);
+    offers.replaceAll((neighbour, offer) -> randomPosition(noise));
+    children.clear();
+    link.neighbours().stream()
+        .filter(neighbour -> noise.flip())
+        .forEach(neighbour -> children.put(neighbour, randomCleanness(noise)));
+  }
+
+  private static Position randomPosition(Noise noise) {
+    return new Position(noise.upTo(1 << 24), noise.upTo(Position.DETACHED), noise.upTo(1 << 20));
+  }
+
+  private static Cleanness randomCleanness(Noise noise) {
+    return new Cleanness(noise.upTo(1000), noise.upTo(1 << 20), 0);
+  }
+}
