@@ -10,6 +10,7 @@ import org.ringlet.sim.scenario.RadioKind;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Traffic;
 import org.ringlet.sim.topology.Link;
+import org.ringlet.sim.topology.LinkChange;
 import org.ringlet.sim.topology.Topology;
 
 /** Small networks with dense faults, which is where protocols' races show. */
@@ -24,11 +25,12 @@ public final class RandomScenarios {
   }
 
   public static Scenario of(long seed) {
-    return new RandomScenarios(seed).scenario(seed);
+    RandomScenarios dice = new RandomScenarios(seed);
+    return dice.random.nextInt(4) == 0 ? dice.weather(seed) : dice.scenario(seed);
   }
 
   private Scenario scenario(long seed) {
-    Topology topology = topology(random.nextInt(3, random.nextInt(8) == 0 ? 21 : 10));
+    Topology topology = topology(random.nextInt(3, random.nextInt(8) == 0 ? 21 : 10)).build();
     List<String> names = topology.names();
     List<String> gateways = Draws.some(names, Draws.one(List.of(0, 1, 1, 1, 2), random), random);
     boolean wifi = random.nextInt(4) == 0;
@@ -45,8 +47,39 @@ public final class RandomScenarios {
         .build();
   }
 
+  /** No faults, but links that get better and worse, and with them costs and capacities. */
+  private Scenario weather(long seed) {
+    Topology.Builder builder = topology(random.nextInt(4, 10));
+    List<Link> links = builder.build().links();
+    long durationUs = 15 * TROUBLE_US;
+    for (long atUs = 0; atUs < durationUs; atUs += random.nextInt(1, 30) * SECOND_US) {
+      Link link = Draws.one(links, random);
+      double pdr = Draws.one(List.of(1.0, 1.0, 0.7, 0.55), random);
+      builder.change(new LinkChange(atUs, link.from(), link.to(), pdr));
+      builder.change(new LinkChange(atUs, link.to(), link.from(), pdr));
+    }
+    Topology topology = builder.build();
+    return Scenario.builder(topology)
+        .name("explore-" + seed)
+        .seed(seed)
+        .durationUs(durationUs)
+        .radio(RadioKind.WIFI)
+        .gateways(Draws.some(topology.names(), 1, random))
+        .traffic(
+            List.of(
+                Traffic.of(Traffic.Kind.UPLINK, SECOND_US, durationUs, 5 * SECOND_US, bytes()),
+                group(topology.size(), durationUs)))
+        .build();
+  }
+
+  private Traffic group(int size, long stopUs) {
+    int members = random.nextInt(2, size + 1);
+    return new Traffic(
+        Traffic.Kind.GROUP, SECOND_US, stopUs, 5 * SECOND_US, bytes(), 0, "g", members, 1);
+  }
+
   /** A random tree, as often stringy as bushy, with some further links. */
-  private Topology topology(int size) {
+  private Topology.Builder topology(int size) {
     Topology.Builder builder = Topology.builder();
     int reach = random.nextBoolean() ? 2 : size;
     for (int node = 1; node < size; node++) {
@@ -56,7 +89,7 @@ public final class RandomScenarios {
       int node = random.nextInt(1, size);
       link(builder, random.nextInt(node), node);
     }
-    return builder.build();
+    return builder;
   }
 
   private void link(Topology.Builder builder, int a, int b) {
@@ -68,6 +101,7 @@ public final class RandomScenarios {
     List<Traffic> traffic = new ArrayList<>();
     long everyUs = random.nextInt(1, 6) * SECOND_US;
     traffic.add(Traffic.unicast(SECOND_US, TROUBLE_US, everyUs, bytes(), random.nextInt(1, size)));
+    traffic.add(group(size, TROUBLE_US));
     if (hasGateway) {
       traffic.add(Traffic.of(Traffic.Kind.UPLINK, SECOND_US, TROUBLE_US, everyUs, bytes()));
       traffic.add(Traffic.of(Traffic.Kind.READING, SECOND_US, TROUBLE_US, 4 * everyUs, bytes()));

@@ -12,6 +12,7 @@ import org.ringlet.sim.scenario.Fault;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Traffic;
 import org.ringlet.sim.topology.Link;
+import org.ringlet.sim.topology.LinkChange;
 import org.ringlet.sim.topology.Topology;
 
 /** Takes away from a failing scenario whatever it can lose and still fail in the same way. */
@@ -99,6 +100,14 @@ public final class Shrinker {
       if (nodes.test(link.from()) && nodes.test(link.to()) && links.test(link)) {
         builder.directed(
             topology.name(link.from()), topology.name(link.to()), link.pdr(), link.rateBps());
+      }
+    }
+    Topology kept = builder.build();
+    for (LinkChange change : topology.changes()) {
+      int from = kept.indexOf(topology.name(change.from()));
+      int to = kept.indexOf(topology.name(change.to()));
+      if (from >= 0 && to >= 0 && kept.link(from, to).isPresent()) {
+        builder.change(new LinkChange(change.atUs(), from, to, change.pdr()));
       }
     }
     return scenario.toBuilder().topology(builder.build()).build();

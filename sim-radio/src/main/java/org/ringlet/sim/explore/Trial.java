@@ -10,6 +10,8 @@ import org.jgrapht.alg.cycle.CycleDetector;
 import org.jgrapht.graph.DefaultDirectedGraph;
 import org.jgrapht.graph.DefaultEdge;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.engine.Board;
@@ -22,9 +24,10 @@ import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Traffic;
 
 /**
- * Runs one scenario under watch. Throughout, the successors have no cycle, except from a {@code
- * corrupt} until convergence. After its end the mesh must converge, deliver what is left in its
- * outboxes, and carry datagrams; and no message may have arrived twice or vanished uncounted.
+ * Runs one scenario under watch. Throughout, neither the successors nor any tree has a cycle,
+ * except from a {@code corrupt} until convergence; and from convergence until a link is lost, no
+ * tree loses a member. After its end the mesh must converge, deliver what is left in its outboxes,
+ * and carry datagrams; and no message may have arrived twice or vanished uncounted.
  */
 public final class Trial implements Observer {
   private static final double USABLE_PDR = 0.5;
@@ -41,6 +44,10 @@ public final class Trial implements Observer {
       new DefaultDirectedGraph<>(DefaultEdge.class);
   private long beaconUs = Pace.SECOND_US;
   private long corruptedUs = -1;
+
+  /** Boards up, and sessions opened or ended, when the mesh was last found converged. */
+  private long upheavalsWhenConverged = -1;
+
   private @Nullable Violation violation;
 
   private Trial(Scenario scenario) {
@@ -48,10 +55,14 @@ public final class Trial implements Observer {
     tally = new Tally(simulation);
     simulation.boards().forEach(successors::addVertex);
     simulation.observe(this);
+    TreeWatch trees = new TreeWatch(simulation);
     simulation.afterEachEvent(
         () -> {
           if (violation != null) {
             throw violation;
+          }
+          if (corruptedUs < 0) {
+            trees.check(upheavals() == upheavalsWhenConverged);
           }
         });
   }
@@ -78,7 +89,24 @@ public final class Trial implements Observer {
   }
 
   @Override
+  public void onDown(long nowUs, Board board) {
+    upheavalsWhenConverged = -1;
+  }
+
+  private long upheavals() {
+    long count = 0;
+    for (Board board : simulation.boards()) {
+      if (board.isUp()) {
+        Counters counters = board.node().protocols().context.counters;
+        count += 1 + counters.get(Counter.SESSIONS_OPENED) + counters.get(Counter.SESSIONS_ENDED);
+      }
+    }
+    return count;
+  }
+
+  @Override
   public void onCorrupt(long nowUs) {
+    upheavalsWhenConverged = -1;
     corruptedUs = nowUs;
   }
 
@@ -97,9 +125,10 @@ public final class Trial implements Observer {
   private void play() {
     long endUs = simulation.scenario().durationUs();
     while (simulation.nowUs() < endUs) {
-      simulation.runUntil(Math.min(endUs, simulation.nowUs() + beaconUs));
-      if (corruptedUs >= 0 && disorder() == null) {
+      simulation.runUntil(Math.min(endUs, simulation.nowUs() + beaconUs / 4));
+      if (disorder() == null) {
         corruptedUs = -1;
+        upheavalsWhenConverged = upheavals();
       }
     }
     long deadlineUs = endUs + CONVERGENCE_BEACONS * beaconUs;
@@ -126,6 +155,8 @@ public final class Trial implements Observer {
             judge::uplinkFault,
             judge::rootFault,
             judge::ringFault,
+            judge::widestFault,
+            judge::groupFault,
             board ->
                 judge.isCutOff(board) || board.node().protocols().readings.outbox().size() == 0
                     ? null
@@ -172,7 +203,7 @@ public final class Trial implements Observer {
       boolean excused =
           message.kind() == Traffic.Kind.READING
               ? !source.isUp() || judge.isCutOff(source)
-              : fate.wasDropped();
+              : fate.wasDropped() || message.group() != null;
       String name = message.kindLabel() + " " + message.id() + " from " + source;
       if (fate.duplicates() > 0) {
         throw new Violation("at most once", simulation.nowUs(), name + " arrived twice");

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
 import org.jgrapht.Graph;
 import org.jgrapht.Graphs;
 import org.jgrapht.alg.connectivity.ConnectivityInspector;
@@ -14,6 +15,7 @@ import org.jgrapht.alg.shortestpath.DijkstraShortestPath;
 import org.jgrapht.graph.DefaultDirectedWeightedGraph;
 import org.jgrapht.graph.DefaultWeightedEdge;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.NodeState;
 import org.ringlet.node.core.Protocols;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.paths.Rules;
@@ -124,6 +126,54 @@ public final class Judge {
     return board.successors().equals(nearer)
         ? null
         : "its successors are %s, not %s".formatted(board.successors(), nearer);
+  }
+
+  /** The flow must be the parent's, and no neighbour's more; that leaves only the widest tree. */
+  public @Nullable String widestFault(Board board) {
+    Protocols node = board.node().protocols();
+    boolean lowest = partOf(board).get(0).equals(board);
+    if (lowest || node.widest.isRoot()) {
+      return lowest == node.widest.isRoot() ? null : "it is wrong about being the widest root";
+    }
+    long widestBps = 0;
+    for (Neighbour neighbour : node.link.neighbours()) {
+      widestBps = Math.max(widestBps, flowThrough(board, neighbour));
+    }
+    Neighbour parent = node.widest.parent();
+    return parent != null
+            && flowThrough(board, parent) == widestBps
+            && node.widest.flowBps() == widestBps
+            && reachesRoot(board, each -> each.widest.parent())
+        ? null
+        : "its widest flow is %d, not %d to the root".formatted(node.widest.flowBps(), widestBps);
+  }
+
+  private static long flowThrough(Board board, Neighbour neighbour) {
+    Board peer = board.peerOf(neighbour);
+    long freeBps = board.node().protocols().streams.freeBps(neighbour);
+    return peer == null ? 0 : Math.min(freeBps, peer.node().protocols().widest.flowBps());
+  }
+
+  /** Whoever is on a group's tree must hang on its route to the root. */
+  public @Nullable String groupFault(Board board) {
+    Protocols node = board.node().protocols();
+    for (NodeState.Group group : node.groups.describe()) {
+      if (!Objects.equals(node.groups.parentIn(group.id()), node.election.parent())
+          || !reachesRoot(board, each -> each.groups.parentIn(group.id()))) {
+        return "it is not on its route to the root in the tree of " + group;
+      }
+    }
+    return null;
+  }
+
+  private boolean reachesRoot(Board board, Function<Protocols, @Nullable Neighbour> parentOf) {
+    List<Board> part = partOf(board);
+    Board step = board;
+    for (int hops = 0; step != null && hops < part.size() && !step.equals(part.get(0)); hops++) {
+      Neighbour parent = parentOf.apply(step.node().protocols());
+      step = parent == null ? null : step.peerOf(parent);
+    }
+    return part.get(0).equals(step);
   }
 
   /** A neighbour that cannot be heard, or a link of at least this quality that joins two meshes. */

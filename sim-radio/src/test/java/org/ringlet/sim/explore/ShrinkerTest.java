@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.List;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.ringlet.sim.scenario.Fault;
 import org.ringlet.sim.scenario.Scenario;
@@ -13,7 +14,12 @@ import org.ringlet.sim.scenario.Scenarios;
 class ShrinkerTest {
   @Test
   void onlyWhatTheFailureNeedsIsLeftAndItReadsBack() {
-    Scenario scenario = RandomScenarios.of(3);
+    Scenario scenario =
+        LongStream.range(1, 99)
+            .mapToObj(RandomScenarios::of)
+            .filter(each -> each.faults().size() > 3)
+            .findFirst()
+            .orElseThrow();
     Fault culprit = scenario.faults().get(0);
 
     Scenario shrunk = Shrinker.shrink(scenario, smaller -> smaller.faults().contains(culprit));

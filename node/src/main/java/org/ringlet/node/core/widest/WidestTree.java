@@ -154,6 +154,9 @@ public final class WidestTree implements Advertiser, LinkListener {
               sendDown(child);
             }
           });
+      if (!position.isAttached()) {
+        leaveParent(); // In a planted cycle, each would wait for the other to leave first.
+      }
     }
     if (parent != null && context.nowUs() - parentHeardUs > 2 * wavePeriodUs()) {
       parentHeardUs = context.nowUs();
