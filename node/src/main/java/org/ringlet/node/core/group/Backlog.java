@@ -62,8 +62,9 @@ final class Backlog {
     }
   }
 
-  private void expire() {
-    long keptUs = KEPT_BEACONS * context.pace.beaconMaxUs();
+  long keptUs() { return KEPT_BEACONS * context.pace.beaconMaxUs(); }
+
+ private void expire() { long keptUs = keptUs();
     recent.expire(passed -> passed.atUs < context.nowUs() - keptUs);
     seen.expire(atUs -> atUs < context.nowUs() - 2 * keptUs);
   }

@@ -60,6 +60,8 @@ final class GroupTree {
   /** From when on messages may have gone by elsewhere in the tree. */
   private long missedSinceUs = Timers.NEVER;
 
+ private long lingerUntilUs;
+
   GroupTree(Context context, Link link, RootRole role, int id, Runnable onChange) {
     this.context = context;
     this.link = link;
@@ -79,9 +81,8 @@ final class GroupTree {
     return parent;
   }
 
-  boolean hasChildren() {
-    return !children.isEmpty();
-  }
+  /** After the loss of a child, those beyond it will be back for what they have missed. */
+  boolean isNeededBelow() { return !children.isEmpty() || context.nowUs() < lingerUntilUs; }
 
   boolean isConnected() {
     return parent != null || role.isRoot();
@@ -192,7 +193,7 @@ final class GroupTree {
   }
 
   void onDown(Neighbour lost) {
-    children.remove(lost);
+    if (children.remove(lost) != null) { lingerUntilUs = context.nowUs() + backlog.keptUs(); }
     if (lost.equals(parent)) {
       missedSinceUs = Math.min(missedSinceUs, lost.heardUs() - context.pace.answerUs());
       setParent(null);

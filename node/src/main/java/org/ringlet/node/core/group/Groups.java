@@ -114,7 +114,7 @@ public final class Groups implements LinkListener {
 
   private void review() {
     for (GroupTree tree : List.copyOf(trees.values())) {
-      if (tree.hasChildren() || memberships.containsKey(tree.id)) {
+      if (tree.isNeededBelow() || memberships.containsKey(tree.id)) {
         tree.evaluate();
       } else {
         trees.remove(tree.id);
@@ -136,7 +136,7 @@ public final class Groups implements LinkListener {
       parcel.finish(Outcome.QUEUE_FULL);
       return;
     }
-    ascend(id, parcel, MAX_HOPS, null);
+    ascend(id, parcel, MAX_HOPS);
     // Its copies report success. While the tree is down there may be none, for a time or for good.
     later(context.pace.holdUs(), parcel::expireIfAwaited);
   }
@@ -158,7 +158,7 @@ public final class Groups implements LinkListener {
     GroupTree tree = trees.get(id);
     if (step == ASCENDING) {
       int hopsLeft = in.u8();
-      ascend(id, Parcel.read(context, in, 0, tag), hopsLeft, from);
+      ascend(id, Parcel.read(context, in, 0, tag), hopsLeft);
     } else if (step == GroupTree.REQUEST && (tree != null || trees.size() < MAX_TREES)) {
       review.within(0);
       treeOf(id).onRequest(from, in);
@@ -185,15 +185,11 @@ public final class Groups implements LinkListener {
     }
   }
 
-  private void ascend(int id, Parcel parcel, int hopsLeft, @Nullable Neighbour from) {
-    GroupTree tree = trees.get(id);
+  private void ascend(int id, Parcel parcel, int hopsLeft) { GroupTree tree = trees.get(id);
     Neighbour next = role.route();
     if (tree != null && tree.isConnected()) {
-      // The sender may itself be waiting to become a child, with members of its own behind it.
+      // Also back to the sender, which may be about to become a child, with members behind it.
       take(tree, parcel, null);
-      if (from == null && tree.edges().isEmpty()) {
-        parcel.finish(Outcome.NO_LISTENER);
-      }
     } else if (role.isRoot()) {
       parcel.finish(Outcome.NO_LISTENER);
     } else if (hopsLeft == 0) {
@@ -203,7 +199,7 @@ public final class Groups implements LinkListener {
     } else if (context.nowUs() >= parcel.deadlineUs || waiting >= MAX_WAITING) {
       parcel.finish(Outcome.EXPIRED);
     } else {
-      later(context.pace.answerUs(), () -> ascend(id, parcel, hopsLeft, from));
+      later(context.pace.answerUs(), () -> ascend(id, parcel, hopsLeft));
     }
   }
 
@@ -256,7 +252,7 @@ public final class Groups implements LinkListener {
 
     @Override
     protected void onReturned(boolean mayHaveArrived) {
-      ascend(id, parcel, hopsLeft - 1, null);
+      ascend(id, parcel, Math.max(0, hopsLeft - 1));
     }
 
     @Override
