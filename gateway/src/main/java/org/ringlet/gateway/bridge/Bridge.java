@@ -228,6 +228,11 @@ public final class Bridge implements AutoCloseable {
 
   private final class Inbox implements MqttLink.Handler {
     @Override
+    public void connecting() {
+      forwarder.collectorIs(false);
+    }
+
+    @Override
     public void connected() {
       reports.publishAllAgain(self);
       forwarder.connected();

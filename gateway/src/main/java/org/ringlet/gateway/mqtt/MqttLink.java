@@ -36,6 +36,9 @@ public final class MqttLink implements AutoCloseable {
   private static final long MAX_PAUSE_MS = 8000;
 
   public interface Handler {
+    /** An attempt begins, and the broker may have forgotten all that it said before. */
+    default void connecting() {}
+
     /** The subscriptions are in place, and the status says "online". */
     void connected();
 
@@ -102,6 +105,7 @@ public final class MqttLink implements AutoCloseable {
   }
 
   private void connect() throws MqttException {
+    handler.connecting();
     MqttAsyncClient fresh = new MqttAsyncClient(broker.url(), clientId, new MemoryPersistence());
     client = fresh;
     fresh.setCallback(new Callback());

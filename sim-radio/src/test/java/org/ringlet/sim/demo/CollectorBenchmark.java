@@ -75,7 +75,7 @@ class CollectorBenchmark {
       System.out.printf(
           "collector: %.0f us of CPU a message, at most %d MB resident; load average %.1f%n",
           cpu.toNanos() / 1e3 / total,
-          Long.parseLong(peak.replaceAll("\\D", "")) / 1024,
+          Long.parseLong(peak.replaceAll("\\D", "")) * 1024 / 1_000_000,
           ManagementFactory.getOperatingSystemMXBean().getSystemLoadAverage());
     }
   }

@@ -39,6 +39,14 @@ class DemoIT {
     return links;
   }
 
+  private static String subscribe(
+      Programs programs, int port, String topic, int count, String... flags) throws Exception {
+    String command =
+        "mosquitto_sub -h 127.0.0.1 -p %d -t ringlet/orchard/%s -C %d -W 60 "
+            .formatted(port, topic, count);
+    return programs.run((Object[]) (command + String.join(" ", flags)).split(" "));
+  }
+
   @Test
   void mosquittoRetainsEveryNodesStateAndTheTopologyIsTheSimulatedOne() throws Exception {
     Topology truth = Demo.example().topology();
@@ -56,20 +64,7 @@ class DemoIT {
 
       Set<String> retained = new HashSet<>();
       for (String line :
-          programs
-              .run(
-                  "mosquitto_sub",
-                  "-h",
-                  "127.0.0.1",
-                  "-p",
-                  port,
-                  "-t",
-                  "ringlet/orchard/node/+/state",
-                  "--retained-only",
-                  "-C",
-                  truth.size(),
-                  "-W",
-                  60)
+          subscribe(programs, port, "node/+/state", truth.size(), "--retained-only")
               .lines()
               .toList()) {
         JsonNode state = Programs.JSON.readTree(line);
@@ -77,38 +72,11 @@ class DemoIT {
         retained.add(state.get("name").asText());
       }
       assertEquals(Set.copyOf(truth.names()), retained);
-      assertTrue(
-          programs
-              .run(
-                  "mosquitto_sub",
-                  "-h",
-                  "127.0.0.1",
-                  "-p",
-                  port,
-                  "-t",
-                  "ringlet/orchard/node/+/reading/air",
-                  "-C",
-                  1,
-                  "-W",
-                  60)
-              .contains("\"temperature\":"));
+      assertTrue(subscribe(programs, port, "node/+/reading/air", 1).contains("\"temperature\":"));
 
       demo.process().destroy();
       assertEquals(0, demo.process().waitFor(), demo.output());
-      assertEquals(
-          "offline",
-          programs.run(
-              "mosquitto_sub",
-              "-h",
-              "127.0.0.1",
-              "-p",
-              port,
-              "-t",
-              "ringlet/orchard/collector/status",
-              "-C",
-              1,
-              "-W",
-              60));
+      assertEquals("offline", subscribe(programs, port, "collector/status", 1));
     }
   }
 

@@ -89,13 +89,13 @@ final class Programs implements AutoCloseable {
 
   Running start(Object... command) throws IOException {
     Path log = Files.createTempFile(folder, "program", ".log");
-    Process process =
+    ProcessBuilder builder =
         new ProcessBuilder(Stream.of(command).map(Object::toString).toList())
             .directory(folder.toFile())
             .redirectErrorStream(true)
-            .redirectOutput(log.toFile())
-            .start();
-    started.add(new Running(process, log));
+            .redirectOutput(log.toFile());
+    builder.environment().put("TMPDIR", folder.toString());
+    started.add(new Running(builder.start(), log));
     return started.get(started.size() - 1);
   }
 
