@@ -7,9 +7,11 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.MemoryStorage;
+import org.ringlet.hal.Radio;
 import org.ringlet.hal.Reception;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Address;
@@ -34,6 +36,7 @@ public final class Board {
   private final Map<Long, Message> readings = new HashMap<>();
   private Address address;
   private @Nullable Node node;
+  private @Nullable Station station;
   private List<Board> successors = List.of();
 
   /** When the node wants its next poll, and when the timeline next looks at that. */
@@ -126,9 +129,7 @@ public final class Board {
     Medium medium = simulation.medium;
     NodeConfig config =
         new NodeConfig(address, gateway, List.of(key), List.of(medium.profile(this)));
-    Transmitter radio =
-        (number, frame, station, sense, tag) ->
-            medium.transmit(new Transmission(this, node(), frame, station, (Copy) tag), sense);
+    Transmitter radio = (number, frame, to, sense, tag) -> transmit(frame, to, sense, (Copy) tag);
     try {
       node =
           new Node(
@@ -138,28 +139,49 @@ public final class Board {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+    station = new NodeStation(node());
     simulation.register(address, this);
     setAlarm(simulation.nowUs());
+  }
+
+  /** Gives the radio to a model of another protocol. The board then starts no node. */
+  public void install(Station model) {
+    station = model;
+  }
+
+  /** For an installed model: sends to everyone, if the channel is free. */
+  public void transmit(byte[] frame) {
+    transmit(frame, Radio.EVERYONE, true, null);
+  }
+
+  void transmit(byte[] frame, int to, boolean senseFirst, @Nullable Copy copy) {
+    simulation.medium.transmit(
+        new Transmission(this, Objects.requireNonNull(station), frame, to, copy), senseFirst);
+  }
+
+  boolean isListening() {
+    return station != null;
   }
 
   void powerOff() {
     Node dying = node();
     dying.abandon();
     node = null;
+    station = null;
     simulation.tell(observer -> observer.onDown(simulation.nowUs(), this));
     refreshSuccessors();
     dying.protocols().link.neighbours().forEach(lost -> refreshSuccessorsOf(lost.address()));
   }
 
-  /** Whether this very node is still running, and not a later boot. */
-  boolean runs(Node sender) {
-    return sender.equals(node);
+  /** Whether this very boot is still running, and not a later one. */
+  boolean runs(Station sender) {
+    return sender.equals(station);
   }
 
   void receive(Transmission transmission, Reception reception) {
-    if (node != null) {
+    if (station != null) {
       Copy copy = transmission.copy();
-      node.onFrame(0, transmission.frame(), reception, copy == null ? null : copy.at(this));
+      station.onFrame(transmission.frame(), reception, copy == null ? null : copy.at(this));
     }
   }
 
@@ -211,6 +233,18 @@ public final class Board {
   @Override
   public String toString() {
     return name;
+  }
+
+  private record NodeStation(Node node) implements Station {
+    @Override
+    public void onFrame(byte[] frame, Reception reception, @Nullable Object tag) {
+      node.onFrame(0, frame, reception, tag);
+    }
+
+    @Override
+    public void onTransmitted(boolean sent) {
+      node.onTransmitted(0, sent);
+    }
   }
 
   private final class Watcher implements Tap {

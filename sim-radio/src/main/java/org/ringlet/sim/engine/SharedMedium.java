@@ -89,7 +89,7 @@ abstract class SharedMedium extends Medium {
     for (Links.Path path : simulation.links().from(sender)) {
       if (path.pdr() > 0) {
         Signal signal = new Signal(path, nowUs, nowUs + airtimeUs);
-        signal.garbled = !path.to.isUp() || sendingUntilUs[path.to.index] > nowUs;
+        signal.garbled = !path.to.isListening() || sendingUntilUs[path.to.index] > nowUs;
         arriving.get(path.to.index).forEach(earlier -> collide(earlier, signal));
         arriving.get(path.to.index).add(signal);
         signals.add(signal);

@@ -190,7 +190,7 @@ public final class Simulation {
 
   /** Starts a board, if it is down. */
   public void revive(Board board) {
-    if (!board.isUp()) {
+    if (!board.isListening()) {
       board.boot(key);
       tell(observer -> observer.onUp(nowUs(), board));
       bootHooks.forEach(hook -> hook.accept(board));

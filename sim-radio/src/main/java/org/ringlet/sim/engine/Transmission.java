@@ -1,19 +1,18 @@
 package org.ringlet.sim.engine;
 
 import org.jspecify.annotations.Nullable;
-import org.ringlet.node.core.Node;
 
 /** One frame that one boot of a board has handed to its radio. */
 final class Transmission {
   private final Board sender;
-  private final Node node;
+  private final Station boot;
   private final byte[] frame;
   private final int station;
   private final @Nullable Copy copy;
 
-  Transmission(Board sender, Node node, byte[] frame, int station, @Nullable Copy copy) {
+  Transmission(Board sender, Station boot, byte[] frame, int station, @Nullable Copy copy) {
     this.sender = sender;
-    this.node = node;
+    this.boot = boot;
     this.frame = frame;
     this.station = station;
     this.copy = copy;
@@ -37,12 +36,12 @@ final class Transmission {
 
   /** False once the sender has lost power. */
   boolean isAlive() {
-    return sender.runs(node);
+    return sender.runs(boot);
   }
 
   void finish(boolean sent) {
     if (isAlive()) {
-      node.onTransmitted(0, sent);
+      boot.onTransmitted(sent);
     }
   }
 }

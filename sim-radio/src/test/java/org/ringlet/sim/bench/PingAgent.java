@@ -1,21 +1,22 @@
 package org.ringlet.sim.bench;
 
-import org.ringlet.node.api.Address;
-import org.ringlet.node.api.Application;
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import org.ringlet.node.api.Datagram;
 import java.io.IOException;
-import org.ringlet.node.api.Mesh;
 import java.io.UncheckedIOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.SocketAddress;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Application;
+import org.ringlet.node.api.Datagram;
+import org.ringlet.node.api.Mesh;
 
 /**
- * Lets bench/peers ping through the stock daemon. A UDP packet on loopback is an address and an echo
- * request, which goes as a plain datagram; the agent there answers, and the reply is handed back.
+ * Lets bench/peers ping through the stock daemon. A UDP packet on loopback is an address and an
+ * echo request, which goes as a plain datagram; the agent there answers, and the reply is handed
+ * back.
  */
 public final class PingAgent implements Application {
   private static final int UDP_PORT = 47700;

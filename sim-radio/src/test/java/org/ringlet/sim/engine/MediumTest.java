@@ -40,8 +40,7 @@ class MediumTest {
 
   private void send(String from, long atUs, boolean senseFirst) {
     Board board = simulation.board(from);
-    Transmission frame = new Transmission(board, board.node(), FRAME, Radio.EVERYONE, null);
-    simulation.timeline().at(atUs, () -> simulation.medium.transmit(frame, senseFirst));
+    simulation.timeline().at(atUs, () -> board.transmit(FRAME, Radio.EVERYONE, senseFirst, null));
   }
 
   private long heardByB() {

@@ -1,12 +1,14 @@
 package org.ringlet.sim.protocols;
 
-import org.ringlet.node.api.Address;
-import org.ringlet.node.api.Datagram;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
 import java.util.List;
-import org.ringlet.node.api.Mesh;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
-import static org.junit.jupiter.api.Assertions.assertEquals;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Datagram;
+import org.ringlet.node.api.Mesh;
+
 class GroupTest {
   private static final String VALVES = "valves";
 

@@ -1,16 +1,18 @@
 package org.ringlet.sim.protocols;
 
-import java.util.ArrayList;
-import org.junit.jupiter.api.BeforeEach;
-import org.ringlet.sim.engine.Board;
-import java.util.stream.IntStream;
-import java.util.List;
-import org.ringlet.node.api.NodeState;
-import org.ringlet.node.core.Protocols;
-import org.ringlet.node.api.ReservedStream;
-import org.junit.jupiter.api.Test;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.ringlet.node.api.NodeState;
+import org.ringlet.node.api.ReservedStream;
+import org.ringlet.node.core.Protocols;
+import org.ringlet.sim.engine.Board;
+
 class StreamTest {
   /** From s to the gateway g: one slow hop, or three fast ones by either of two relays. */
   private final Run run =
@@ -88,7 +90,9 @@ class StreamTest {
         () -> {
           for (Board board : run.simulation.boards()) {
             Protocols node = board.node().protocols();
-            node.link.neighbours().forEach(n -> assertTrue(node.streams.reservedBps(n) <= n.capacityBps()));
+            node.link
+                .neighbours()
+                .forEach(n -> assertTrue(node.streams.reservedBps(n) <= n.capacityBps()));
           }
         });
     run.pass(60);

@@ -69,6 +69,7 @@ public final class Dag implements Advertiser, LinkListener {
   private int epoch = 1;
   private int polls;
   private int distance;
+  private int maxSuccessors = Integer.MAX_VALUE;
 
   /** Must be made after {@code paths}, so that it hears of each event after it. */
   public Dag(Context context, Link link, ShortestPaths paths) {
@@ -84,6 +85,11 @@ public final class Dag implements Advertiser, LinkListener {
   /** The listener runs after the successors have changed. */
   public void listen(Runnable listener) {
     listeners.add(listener);
+  }
+
+  /** For measuring what the spare successors gain. */
+  public void limitSuccessors(int count) {
+    maxSuccessors = count;
   }
 
   public List<Neighbour> successors() {
@@ -196,6 +202,14 @@ public final class Dag implements Advertiser, LinkListener {
     }
     if ((proven || !rank.isDeep()) && hasSuccessor(this::isWanted)) {
       peers.values().forEach(peer -> peer.successor &= isWanted(peer));
+      if (maxSuccessors < peers.size()) {
+        peers.values().stream()
+            .filter(peer -> peer.successor)
+            .sorted(Comparator.comparingInt(peer -> costVia(peer.neighbour)))
+            .skip(maxSuccessors)
+            .toList()
+            .forEach(peer -> peer.successor = false);
+      }
     }
     rerank(proven);
     publish();

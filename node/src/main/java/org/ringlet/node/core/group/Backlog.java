@@ -62,9 +62,12 @@ final class Backlog {
     }
   }
 
-  long keptUs() { return KEPT_BEACONS * context.pace.beaconMaxUs(); }
+  long keptUs() {
+    return KEPT_BEACONS * context.pace.beaconMaxUs();
+  }
 
- private void expire() { long keptUs = keptUs();
+  private void expire() {
+    long keptUs = keptUs();
     recent.expire(passed -> passed.atUs < context.nowUs() - keptUs);
     seen.expire(atUs -> atUs < context.nowUs() - 2 * keptUs);
   }

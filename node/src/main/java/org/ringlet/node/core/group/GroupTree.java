@@ -60,7 +60,7 @@ final class GroupTree {
   /** From when on messages may have gone by elsewhere in the tree. */
   private long missedSinceUs = Timers.NEVER;
 
- private long lingerUntilUs;
+  private long lingerUntilUs;
 
   GroupTree(Context context, Link link, RootRole role, int id, Runnable onChange) {
     this.context = context;
@@ -82,7 +82,9 @@ final class GroupTree {
   }
 
   /** After the loss of a child, those beyond it will be back for what they have missed. */
-  boolean isNeededBelow() { return !children.isEmpty() || context.nowUs() < lingerUntilUs; }
+  boolean isNeededBelow() {
+    return !children.isEmpty() || context.nowUs() < lingerUntilUs;
+  }
 
   boolean isConnected() {
     return parent != null || role.isRoot();
@@ -193,7 +195,9 @@ final class GroupTree {
   }
 
   void onDown(Neighbour lost) {
-    if (children.remove(lost) != null) { lingerUntilUs = context.nowUs() + backlog.keptUs(); }
+    if (children.remove(lost) != null) {
+      lingerUntilUs = context.nowUs() + backlog.keptUs();
+    }
     if (lost.equals(parent)) {
       missedSinceUs = Math.min(missedSinceUs, lost.heardUs() - context.pace.answerUs());
       setParent(null);

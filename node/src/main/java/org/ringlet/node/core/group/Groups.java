@@ -185,7 +185,8 @@ public final class Groups implements LinkListener {
     }
   }
 
-  private void ascend(int id, Parcel parcel, int hopsLeft) { GroupTree tree = trees.get(id);
+  private void ascend(int id, Parcel parcel, int hopsLeft) {
+    GroupTree tree = trees.get(id);
     Neighbour next = role.route();
     if (tree != null && tree.isConnected()) {
       // Also back to the sender, which may be about to become a child, with members behind it.
