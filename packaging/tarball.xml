@@ -23,11 +23,16 @@
         <include>LICENSE*</include>
         <include>docs/**</include>
         <include>examples/**</include>
+        <include>wireshark/**</include>
       </includes>
     </fileSet>
     <fileSet>
       <directory>${project.basedir}/../node/target/lib</directory>
       <outputDirectory>lib/node</outputDirectory>
+    </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/src/test/java/org/ringlet/example</directory>
+      <outputDirectory>examples/application</outputDirectory>
     </fileSet>
   </fileSets>
   <dependencySets>

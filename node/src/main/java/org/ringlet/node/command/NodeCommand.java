@@ -3,6 +3,7 @@ package org.ringlet.node.command;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
+import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.cli.TopLevelCommand;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.daemon.RunningNode;
@@ -24,6 +25,8 @@ public final class NodeCommand implements TopLevelCommand, Callable<Integer> {
   @Option(names = "--check", description = "Check the configuration, and touch no device.")
   private boolean checkOnly;
 
+  @Mixin private LiveCapture.Options capture = new LiveCapture.Options();
+
   @Override
   public Integer call() throws IOException, InterruptedException {
     NodeSettings settings = NodeSettings.read(config.folder().configFile());
@@ -32,7 +35,7 @@ public final class NodeCommand implements TopLevelCommand, Callable<Integer> {
       return 0;
     }
     RunningNode node =
-        RunningNode.start(settings, waitForRadio ? WithoutRadio.WAIT : WithoutRadio.FAIL);
+        RunningNode.start(settings, waitForRadio ? WithoutRadio.WAIT : WithoutRadio.FAIL, capture);
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(node), "node shutdown"));
     if (settings.gateway()) {
       Logger.warn("This is a gateway's file, and only 'ringlet gateway' passes readings on");

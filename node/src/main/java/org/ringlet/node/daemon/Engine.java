@@ -11,6 +11,7 @@ import org.ringlet.hal.Clock;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Mesh;
+import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.core.Node;
 import org.ringlet.node.core.NodeConfig;
@@ -38,9 +39,10 @@ final class Engine implements AutoCloseable {
   private volatile boolean closed;
   private long quietUntilUs;
 
-  Engine(NodeSettings settings, List<Radio> radios, Storage storage) throws IOException {
+  Engine(NodeSettings settings, List<Radio> radios, Storage storage, LiveCapture capture)
+      throws IOException {
     for (Radio radio : radios) {
-      pumps.add(new RadioPump(this, pumps.size(), radio));
+      pumps.add(new RadioPump(this, pumps.size(), radio, capture));
     }
     Tap tap =
         new Tap() {

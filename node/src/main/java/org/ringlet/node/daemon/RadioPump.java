@@ -9,6 +9,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Reception;
+import org.ringlet.node.capture.LiveCapture;
 import org.tinylog.Logger;
 
 /**
@@ -22,6 +23,7 @@ final class RadioPump {
   private final Engine engine;
   private final int number;
   private final Radio radio;
+  private final LiveCapture capture;
 
   /** Bounded by {@link #MAX_WAITING_FRAMES} received frames, and one to send. */
   private final BlockingQueue<Runnable> work = new LinkedBlockingQueue<>();
@@ -32,7 +34,8 @@ final class RadioPump {
   private volatile boolean started;
   private volatile boolean closed;
 
-  RadioPump(Engine engine, int number, Radio radio) {
+  RadioPump(Engine engine, int number, Radio radio, LiveCapture capture) {
+    this.capture = capture;
     this.engine = engine;
     this.number = number;
     this.radio = radio;
@@ -67,7 +70,11 @@ final class RadioPump {
 
   private void onFrame(byte[] frame, Reception reception) {
     if (work.size() < MAX_WAITING_FRAMES) {
-      work.add(() -> engine.call(node -> node.onFrame(number, frame, reception, null)));
+      work.add(
+          () -> {
+            capture.onFrame(number, false, frame);
+            engine.call(node -> node.onFrame(number, frame, reception, null));
+          });
     } else {
       overruns.incrementAndGet();
     }
@@ -77,6 +84,9 @@ final class RadioPump {
     work.add(
         () -> {
           boolean sent = send(frame, station, senseFirst);
+          if (sent && started) {
+            capture.onFrame(number, true, frame);
+          }
           engine.call(node -> node.onTransmitted(number, sent));
         });
   }

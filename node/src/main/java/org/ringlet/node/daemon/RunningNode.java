@@ -18,6 +18,7 @@ import org.ringlet.hal.Radio;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Application;
 import org.ringlet.node.api.Mesh;
+import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.config.RadioSettings;
 import org.ringlet.node.control.ControlServer;
@@ -46,13 +47,19 @@ public final class RunningNode implements AutoCloseable {
   private final Deque<AutoCloseable> parts;
 
   private RunningNode(
-      NodeSettings settings, List<Radio> radios, WithoutRadio without, Deque<AutoCloseable> parts)
+      NodeSettings settings,
+      List<Radio> radios,
+      WithoutRadio without,
+      LiveCapture.Options captured,
+      Deque<AutoCloseable> parts)
       throws IOException {
     this.settings = settings;
     this.parts = parts;
     storage = FileStorage.open(settings.stateDirectory());
     lock(settings.stateDirectory().toRealPath(), parts);
-    engine = new Engine(settings, radios, storage);
+    LiveCapture capture = captured.open(settings);
+    parts.push(capture);
+    engine = new Engine(settings, radios, storage, capture);
     parts.push(engine);
     NodeServices.Builder builder = NodeServices.builder(engine.mesh(), storage, settings.name());
     addDevices(settings, builder, parts);
@@ -66,15 +73,28 @@ public final class RunningNode implements AutoCloseable {
   }
 
   public static RunningNode start(NodeSettings settings, WithoutRadio without) throws IOException {
-    return start(settings, settings.radios().stream().map(RadioSettings::get).toList(), without);
+    return start(settings, without, new LiveCapture.Options());
+  }
+
+  public static RunningNode start(
+      NodeSettings settings, WithoutRadio without, LiveCapture.Options captured)
+      throws IOException {
+    return start(
+        settings, settings.radios().stream().map(RadioSettings::get).toList(), without, captured);
   }
 
   /** Takes a driver for each radio of the settings. */
   static RunningNode start(NodeSettings settings, List<Radio> radios, WithoutRadio without)
       throws IOException {
+    return start(settings, radios, without, new LiveCapture.Options());
+  }
+
+  private static RunningNode start(
+      NodeSettings settings, List<Radio> radios, WithoutRadio without, LiveCapture.Options captured)
+      throws IOException {
     Deque<AutoCloseable> parts = new ArrayDeque<>();
     try {
-      RunningNode node = new RunningNode(settings, radios, without, parts);
+      RunningNode node = new RunningNode(settings, radios, without, captured, parts);
       parts.push(ControlServer.start(settings, node.mesh(), node::radios));
       node.startApplications();
       return node;

@@ -10,8 +10,8 @@ import org.ringlet.node.core.wire.WireWriter;
  * @param echo the addressee's challenge, or 0 in the first step
  * @param label by which the sender will call the addressee
  */
-record Hello(int peerBoot, long challenge, long echo, int label) {
-  static Hello read(WireReader in) {
+public record Hello(int peerBoot, long challenge, long echo, int label) {
+  public static Hello read(WireReader in) {
     return new Hello(in.i32(), in.i64(), in.i64(), in.u8());
   }
 

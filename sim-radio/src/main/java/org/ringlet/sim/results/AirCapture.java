@@ -1,0 +1,41 @@
+package org.ringlet.sim.results;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.capture.CaptureFile;
+import org.ringlet.sim.engine.Board;
+import org.ringlet.sim.engine.Message;
+import org.ringlet.sim.engine.Observer;
+import org.ringlet.sim.engine.Simulation;
+
+/** Every frame of a run, once, on an interface that is named after its sender. */
+public final class AirCapture implements Observer, Closeable {
+  private final CaptureFile file;
+
+  public AirCapture(Simulation simulation, Path path, boolean decrypt) throws IOException {
+    file =
+        new CaptureFile(
+            path,
+            simulation.scenario().topology().names(),
+            decrypt ? List.of(simulation.key()) : List.of());
+  }
+
+  @Override
+  public void onTransmit(
+      long nowUs, Board board, byte[] frame, long airtimeUs, @Nullable Message message) {
+    try {
+      file.write(board.index(), nowUs, true, frame);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    file.close();
+  }
+}
