@@ -7,6 +7,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.GatewayTables;
+import org.ringlet.gateway.twin.ExportCommand;
+import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.cli.TopLevelCommand;
 import org.ringlet.node.command.ConfigOption;
 import org.ringlet.node.config.NodeFolder;
@@ -23,6 +25,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "gateway",
     description = "Runs a gateway: its node, the bridge to MQTT, the collector and the dashboard.",
+    subcommands = ExportCommand.class,
     sortOptions = false)
 public final class GatewayCommand implements TopLevelCommand, Callable<Integer> {
   enum Part {
@@ -41,6 +44,8 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
 
   @Option(names = "--check", description = "Check the configuration, and start nothing.")
   boolean checkOnly;
+
+  @Mixin LiveCapture.Options capture = new LiveCapture.Options();
 
   @Override
   public Integer call() throws IOException, InterruptedException {
@@ -74,7 +79,9 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
     CountDownLatch stop = new CountDownLatch(1);
     try (Shutdown shutdown = new Shutdown();
         RunningNode node =
-            settings == null ? null : RunningNode.start(settings, RunningNode.WithoutRadio.WAIT);
+            settings == null
+                ? null
+                : RunningNode.start(settings, RunningNode.WithoutRadio.WAIT, capture);
         Gateway gateway = new Gateway(config)) {
       if (only != Part.BRIDGE) {
         gateway.collect(null);

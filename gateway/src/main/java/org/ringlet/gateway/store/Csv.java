@@ -11,19 +11,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * RFC 4180, for spreadsheets: text that they would take for a formula gets a leading apostrophe.
  */
-final class Csv {
+public final class Csv {
   private static final Pattern FORMULA = Pattern.compile("\\s*[=+@-]|[\\t\\r]");
 
   private final Writer out;
 
-  Csv(Writer out, String... header) throws IOException {
+  public Csv(Writer out, String... header) throws IOException {
     this.out = out;
     // Without this mark Excel takes UTF-8 for a legacy code page.
     out.write('\uFEFF');
     out.write(String.join(",", header) + "\r\n");
   }
 
-  void row(@Nullable Object... cells) throws IOException {
+  public void row(@Nullable Object... cells) throws IOException {
     StringJoiner line = new StringJoiner(",", "", "\r\n");
     for (Object cell : cells) {
       line.add(

@@ -39,8 +39,7 @@ final class Routes {
   private static final Map<String, String> TYPES =
       Map.of(
           "html", "text/html", "js", "text/javascript", "css", "text/css", "svg", "image/svg+xml");
-  private static final String CYTOSCAPE =
-      "/META-INF/resources/webjars/cytoscape/3.33.1/dist/cytoscape.min.js";
+
   private static final int MAX_EVENTS = 1000;
 
   /** The list of nodes that are switched off is there only where there is a switch. */
@@ -189,7 +188,7 @@ final class Routes {
     try (InputStream in =
         asset.matches()
             ? Routes.class.getResourceAsStream(
-                asset.group(1).equals("cytoscape.js") ? CYTOSCAPE : asset.group(1))
+                asset.group(1).equals("cytoscape.js") ? MapScripts.CYTOSCAPE : asset.group(1))
             : null) {
       if (in == null) {
         throw new Refusal(404, "there is no such route");

@@ -1,0 +1,26 @@
+package org.ringlet.gateway.web;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import java.util.Objects;
+
+/** The dashboard's map as one script, for a page that must stand alone. */
+public final class MapScripts {
+  static final String CYTOSCAPE =
+      "/META-INF/resources/webjars/cytoscape/3.33.1/dist/cytoscape.min.js";
+
+  private MapScripts() {}
+
+  public static String text() throws IOException {
+    StringBuilder all = new StringBuilder();
+    for (String name : List.of(CYTOSCAPE, "layout.js", "map.js")) {
+      try (InputStream in = Objects.requireNonNull(MapScripts.class.getResourceAsStream(name))) {
+        all.append(new String(in.readAllBytes(), UTF_8)).append("\n;");
+      }
+    }
+    return all.toString();
+  }
+}
