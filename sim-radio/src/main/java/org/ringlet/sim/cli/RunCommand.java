@@ -11,6 +11,9 @@ import java.util.concurrent.Callable;
 import org.ringlet.hal.Clock;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.report.Recording;
+import org.ringlet.sim.report.ReportPage;
+import org.ringlet.sim.results.AirCapture;
 import org.ringlet.sim.results.StateFile;
 import org.ringlet.sim.results.Summary;
 import org.ringlet.sim.results.Tally;
@@ -37,6 +40,19 @@ final class RunCommand implements Callable<Integer> {
   @Option(names = "--trace", description = "Also write every event to trace.jsonl.")
   boolean trace;
 
+  @Option(names = "--capture", description = "Also write every frame to capture.pcapng.")
+  boolean capture;
+
+  @Option(names = "--decrypt", description = "As --capture, with the frames decrypted.")
+  boolean decrypt;
+
+  static void createFolder(Path folder) throws IOException {
+    if (Files.exists(folder) && !Files.isDirectory(folder)) {
+      throw new BadInputException("--out " + folder + " is a file, not a folder");
+    }
+    Files.createDirectories(folder);
+  }
+
   @Override
   public Integer call() throws IOException {
     Scenario scenario = scenarioOptions.load();
@@ -45,14 +61,20 @@ final class RunCommand implements Callable<Integer> {
     Clock wall = Clock.monotonic();
     Simulation simulation = new Simulation(scenario);
     Tally tally = new Tally(simulation);
-    if (Files.exists(folder) && !Files.isDirectory(folder)) {
-      throw new BadInputException("--out " + folder + " is a file, not a folder");
-    }
-    Files.createDirectories(folder);
+    Recording recording = new Recording(simulation);
+    createFolder(folder);
     Path traceFile = folder.resolve("trace.jsonl");
-    Files.deleteIfExists(traceFile); // An earlier run's would be taken for this one's.
+    Path captureFile = folder.resolve("capture.pcapng");
+    // An earlier run's would be taken for this one's.
+    Files.deleteIfExists(traceFile);
+    Files.deleteIfExists(captureFile);
     try (TraceFile events = trace ? new TraceFile(Files.newOutputStream(traceFile)) : null;
+        AirCapture frames =
+            capture || decrypt ? new AirCapture(simulation, captureFile, decrypt) : null;
         Progress progress = new Progress(err)) {
+      if (frames != null) {
+        simulation.observe(frames);
+      }
       if (events != null) {
         simulation.observe(events);
       }
@@ -69,10 +91,12 @@ final class RunCommand implements Callable<Integer> {
             .writerWithDefaultPrettyPrinter();
     json.writeValue(folder.resolve("state.json").toFile(), StateFile.of(simulation));
     json.writeValue(folder.resolve("summary.json").toFile(), summary);
+    Path report = folder.resolve("report.html");
+    ReportPage.write(report, simulation, recording, tally, summary);
     PrintWriter out = spec.commandLine().getOut();
     summary.print(out);
     out.println();
-    out.println("Results are in " + folder);
+    out.println("Results are in " + folder + "; open " + report);
     return 0;
   }
 }

@@ -32,6 +32,10 @@ final class ScenarioOptions {
   @Nullable Long seed;
 
   Scenario load() {
-    return Scenarios.load(source, new Scenarios.Overrides(seed, gateways, settings));
+    return Scenarios.load(source, overrides());
+  }
+
+  Scenarios.Overrides overrides() {
+    return new Scenarios.Overrides(seed, gateways, settings);
   }
 }

@@ -7,5 +7,10 @@ import picocli.CommandLine.Command;
 @Command(
     name = "sim",
     description = "Rehearses a mesh on simulated radios.",
-    subcommands = {RunCommand.class, InspectCommand.class, ExploreCommand.class})
+    subcommands = {
+      RunCommand.class,
+      SweepCommand.class,
+      InspectCommand.class,
+      ExploreCommand.class
+    })
 public final class SimCommand implements TopLevelCommand {}

@@ -32,12 +32,12 @@ public record DutyEstimate(
     double shortestEverySeconds) {
 
   /** Besides the payload, and one byte for each hop of the path. */
-  static final int READING_OVERHEAD_BYTES = 34;
+  static final int READING_OVERHEAD_BYTES = 30;
 
   static final int LINK_ACK_BYTES = 18;
 
   /** Besides one byte for each hop of the path. */
-  static final int RECEIPT_BYTES = 36;
+  static final int RECEIPT_BYTES = 24;
 
   private static final int ALL_GATEWAYS = -1;
 

@@ -44,7 +44,7 @@ public record Summary(
       @Nullable Double meanHops,
       Map<String, Integer> lost) {
 
-    static Delivery of(List<Tally.Fate> fates) {
+    public static Delivery of(List<Tally.Fate> fates) {
       List<Tally.Fate> arrived = fates.stream().filter(Tally.Fate::isDelivered).toList();
       long[] latenciesUs = arrived.stream().mapToLong(Tally.Fate::latencyUs).sorted().toArray();
       Map<String, Integer> lost = new TreeMap<>();

@@ -56,7 +56,7 @@ class InspectCommandTest {
     JsonNode lora = new ObjectMapper().readTree(out.toString()).get("lora");
     Modulation sf7 = new Modulation(7, 125_000, 5, 8);
     long sendingUs =
-        sf7.airtimeUs(55) + sf7.airtimeUs(56) + sf7.airtimeUs(38) + 3 * sf7.airtimeUs(18);
+        sf7.airtimeUs(51) + sf7.airtimeUs(52) + sf7.airtimeUs(26) + 3 * sf7.airtimeUs(18);
     assertEquals("1", lora.get("busiest_node").asText());
     assertEquals(sendingUs / 100e6, lora.get("duty").asDouble(), 1e-12);
   }
