@@ -117,7 +117,7 @@ final class Flooder implements Station {
 
   private void transmit(Packet packet) {
     waiting = false;
-    lastHour.removeIf(startUs -> startUs <= simulation.nowUs() - HOUR_US);
+    while (!lastHour.isEmpty() && lastHour.getFirst() <= simulation.nowUs() - HOUR_US) { lastHour.remove(); }
     boolean legal =
         (double) ((lastHour.size() + 1) * airtimeUs()) <= lora.subBand().dutyCycle() * HOUR_US;
     if (queue.remove(packet) && legal) {

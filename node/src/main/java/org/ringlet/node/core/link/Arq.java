@@ -70,7 +70,9 @@ final class Arq {
     return priority.compareTo(pausedFrom) >= 0 ? Math.max(retryAtUs, pausedUntilUs) : retryAtUs;
   }
 
-  void begin(Outgoing outgoing) {
+  boolean isPaused(long nowUs) { return nowUs < pausedUntilUs; }
+
+ void begin(Outgoing outgoing) {
     current = outgoing;
     message = outgoing.encode().toBytes();
     offset = 0;

@@ -200,8 +200,7 @@ final class Channel {
   private boolean transmitAck() {
     for (DueAck due = acks.poll(); due != null; due = acks.poll()) {
       if (due.to.up) {
-        // A relay that cannot get a word in asks for the time that its backlog needs.
-        long crowdedUs = queue.size() > CROWDED ? 4L * queue.size() * pace.slotUs() : 0;
+        long crowdedUs = crowdedUs();
         boolean starved =
             crowdedUs > governor.pauseUs() || governor.waitUs(0, Priority.ROUTING) > 0;
         Ack ack = new Ack(due.counter, Math.max(governor.pauseUs(), crowdedUs), starved);
@@ -212,6 +211,15 @@ final class Channel {
       }
     }
     return false;
+  }
+
+  /**
+   * A relay that cannot get a word in asks for the time that its backlog needs. What waits for another
+   * relay's pause does not count, or two would keep each other paused.
+   */
+  private long crowdedUs() {
+    int backlog = profile.contended() && queue.size() > CROWDED ? queue.unpaused(context.nowUs()) : 0;
+    return backlog > CROWDED ? 4L * backlog * pace.slotUs() : 0;
   }
 
   private boolean transmitHello() {

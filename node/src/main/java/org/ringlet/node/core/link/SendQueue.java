@@ -29,7 +29,9 @@ final class SendQueue {
     return waiting.size();
   }
 
-  /** Adds a message, and returns the one that had to make room, if any. */
+  int unpaused(long nowUs) { return (int) waiting.stream().filter(each -> !each.to.arq.isPaused(nowUs)).count(); }
+
+ /** Adds a message, and returns the one that had to make room, if any. */
   @Nullable Waiting add(Neighbour to, Outgoing message) {
     waiting.add(new Waiting(to, message));
     if (waiting.size() <= CAPACITY) {
