@@ -117,7 +117,9 @@ final class Flooder implements Station {
 
   private void transmit(Packet packet) {
     waiting = false;
-    while (!lastHour.isEmpty() && lastHour.getFirst() <= simulation.nowUs() - HOUR_US) { lastHour.remove(); }
+    while (!lastHour.isEmpty() && lastHour.getFirst() <= simulation.nowUs() - HOUR_US) {
+      lastHour.remove();
+    }
     boolean legal =
         (double) ((lastHour.size() + 1) * airtimeUs()) <= lora.subBand().dutyCycle() * HOUR_US;
     if (queue.remove(packet) && legal) {

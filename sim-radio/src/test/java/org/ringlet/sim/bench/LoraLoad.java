@@ -16,7 +16,7 @@ import org.ringlet.sim.scenario.Traffic;
  * Delivery and airtime as the load rises, for Ringlet and two baselines. Arguments: node counts.
  */
 public final class LoraLoad {
-  private static final int SEEDS = 3;
+  private static final int SEEDS = Integer.getInteger("seeds", 3);
   private static final List<Integer> READINGS_PER_HOUR = List.of(1, 2, 4, 8, 15, 30, 60);
   private static final long START_US = Fields.HOUR_US;
   private static final long STOP_US = 7 * Fields.HOUR_US;
@@ -89,6 +89,8 @@ public final class LoraLoad {
   }
 
   private static Result flood(Scenario.Builder field, long everyUs, int hopLimit) {
+    // Flooding has no start-up cost to spread, and its many frames are slow to simulate.
+    long stopUs = Math.min(STOP_US, START_US + 12 * everyUs);
     Simulation simulation = new Simulation(field.build());
     Tally tally = new Tally(simulation);
     SplittableRandom random = new SplittableRandom(simulation.scenario().seed());
@@ -108,7 +110,7 @@ public final class LoraLoad {
             .repeat(
                 START_US + random.nextLong(everyUs),
                 everyUs,
-                STOP_US,
+                stopUs,
                 () -> flooder.originate(sent[0]++, hopLimit));
       }
     }

@@ -70,9 +70,11 @@ final class Arq {
     return priority.compareTo(pausedFrom) >= 0 ? Math.max(retryAtUs, pausedUntilUs) : retryAtUs;
   }
 
-  boolean isPaused(long nowUs) { return nowUs < pausedUntilUs; }
+  boolean isPaused(long nowUs) {
+    return nowUs < pausedUntilUs;
+  }
 
- void begin(Outgoing outgoing) {
+  void begin(Outgoing outgoing) {
     current = outgoing;
     message = outgoing.encode().toBytes();
     offset = 0;

@@ -214,11 +214,12 @@ final class Channel {
   }
 
   /**
-   * A relay that cannot get a word in asks for the time that its backlog needs. What waits for another
-   * relay's pause does not count, or two would keep each other paused.
+   * A relay that cannot get a word in asks for the time that its backlog needs. What waits for
+   * another relay's pause does not count, or two would keep each other paused.
    */
   private long crowdedUs() {
-    int backlog = profile.contended() && queue.size() > CROWDED ? queue.unpaused(context.nowUs()) : 0;
+    int backlog =
+        profile.contended() && queue.size() > CROWDED ? queue.unpaused(context.nowUs()) : 0;
     return backlog > CROWDED ? 4L * backlog * pace.slotUs() : 0;
   }
 

@@ -29,9 +29,11 @@ final class SendQueue {
     return waiting.size();
   }
 
-  int unpaused(long nowUs) { return (int) waiting.stream().filter(each -> !each.to.arq.isPaused(nowUs)).count(); }
+  int unpaused(long nowUs) {
+    return (int) waiting.stream().filter(each -> !each.to.arq.isPaused(nowUs)).count();
+  }
 
- /** Adds a message, and returns the one that had to make room, if any. */
+  /** Adds a message, and returns the one that had to make room, if any. */
   @Nullable Waiting add(Neighbour to, Outgoing message) {
     waiting.add(new Waiting(to, message));
     if (waiting.size() <= CAPACITY) {
