@@ -60,7 +60,7 @@ public final class ReportPage {
     Map<String, List<Bucket>> series = new TreeMap<>();
     tally.fates().stream()
         .collect(Collectors.groupingBy(fate -> fate.message.kindLabel()))
-        .forEach((kind, fates) -> series.put(kind, buckets(fates)));
+        .forEach((kind, fates) -> series.put(kind, buckets(fates, scenario.durationUs())));
     Content content =
         new Content(
             summary,
@@ -101,10 +101,11 @@ public final class ReportPage {
   }
 
   /** The fates are in the order of sending. */
-  private static List<Bucket> buckets(List<Tally.Fate> fates) {
+  private static List<Bucket> buckets(List<Tally.Fate> fates, long durationUs) {
     long firstUs = fates.get(0).message.sentUs();
     long spanUs = fates.get(fates.size() - 1).message.sentUs() - firstUs;
-    long widthUs = 1 + spanUs / Math.min(MAX_BUCKETS, 1 + fates.size() / MESSAGES_PER_BUCKET);
+    long widthUs =
+        1 + Math.max(durationUs / MAX_BUCKETS, spanUs / (1 + fates.size() / MESSAGES_PER_BUCKET));
     Map<Long, List<Tally.Fate>> byBucket =
         fates.stream()
             .collect(
@@ -113,13 +114,18 @@ public final class ReportPage {
                     TreeMap::new,
                     Collectors.toList()));
     List<Bucket> buckets = new ArrayList<>();
-    byBucket.forEach(
-        (number, inBucket) -> {
-          Summary.Delivery of = Summary.Delivery.of(inBucket);
-          double middleS = (double) (firstUs + number * widthUs + widthUs / 2) / 1e6;
-          buckets.add(
-              new Bucket(middleS, of.sent(), of.delivered(), of.latencyP50S(), of.latencyP99S()));
-        });
+    byBucket
+        .values()
+        .forEach(
+            inBucket -> {
+              Summary.Delivery of = Summary.Delivery.of(inBucket);
+              double middleS =
+                  inBucket.stream().mapToLong(fate -> fate.message.sentUs()).average().orElseThrow()
+                      / 1e6;
+              buckets.add(
+                  new Bucket(
+                      middleS, of.sent(), of.delivered(), of.latencyP50S(), of.latencyP99S()));
+            });
     return buckets;
   }
 

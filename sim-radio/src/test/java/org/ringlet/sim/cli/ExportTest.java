@@ -3,6 +3,7 @@ package org.ringlet.sim.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+
 import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -42,14 +43,17 @@ class ExportTest {
 
   private int ringlet(String words, Object last) {
     out.getBuffer().setLength(0);
-    String[] arguments = Stream.concat(Stream.of(words.split(" ")), Stream.of("" + last)).toArray(String[]::new);
+    String[] arguments =
+        Stream.concat(Stream.of(words.split(" ")), Stream.of("" + last)).toArray(String[]::new);
     return Main.run(new PrintWriter(out), new PrintWriter(err), arguments);
   }
 
   @Test
   void theTwinHasTheGatewaysRadioAndBothEndsWord() throws IOException {
-    HttpServer dashboard = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
-    String login = "Basic " + Base64.getEncoder().encodeToString("me:a long secret".getBytes(UTF_8));
+    HttpServer dashboard =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    String login =
+        "Basic " + Base64.getEncoder().encodeToString("me:a long secret".getBytes(UTF_8));
     dashboard.createContext(
         "/api/topology",
         call -> {
