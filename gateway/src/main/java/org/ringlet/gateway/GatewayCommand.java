@@ -10,6 +10,7 @@ import org.ringlet.gateway.config.GatewayTables;
 import org.ringlet.gateway.twin.ExportCommand;
 import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.cli.TopLevelCommand;
+import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.command.ConfigOption;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.config.NodeSettings;
@@ -87,7 +88,9 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
         gateway.collect(null);
       }
       if (node != null) {
-        gateway.proxy(gateway.bridge(node.mesh(), node.services().coap()).downlink());
+        CoapCaller downlink = gateway.bridge(node.mesh(), node.services().coap()).downlink();
+        node.callGroupsThrough(downlink);
+        gateway.proxy(downlink);
       }
       shutdown.onSignal(stop::countDown);
       gateway.addresses().forEach((service, url) -> Logger.info("{}: {}", service, url));

@@ -10,6 +10,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import org.junit.jupiter.api.AfterAll;
@@ -22,6 +24,9 @@ import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.store.History;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.api.NodeState;
+import org.ringlet.node.core.report.Report;
+import org.ringlet.node.core.report.TreeReport;
 
 class BridgeTest {
   private static final Address NODE = new Address(5);
@@ -164,6 +169,55 @@ class BridgeTest {
       root.report(5, Samples.report(1, 0, false, 1, 6));
       Rig.until("a request to node 6", () -> root.askedForReport.contains(new Address(6)));
       assertFalse(root.askedForReport.contains(NODE));
+    }
+  }
+
+  @Test
+  void aGroupsCommandRunsOnceNamesTheMissingAndIsUnderTheBudget() throws Exception {
+    try (Gateway gateway = gateway(3, true)) {
+      bridge(gateway, root);
+      TreeReport trees =
+          new TreeReport(
+              new NodeState.Widest(false, 900, Optional.empty()),
+              Map.of(),
+              List.of(new NodeState.Group(7, Optional.of("valves"), true, Optional.empty())));
+      root.report(
+          5,
+          new Report(
+              1,
+              1,
+              100,
+              600,
+              false,
+              Optional.empty(),
+              Optional.empty(),
+              Optional.empty(),
+              NodeState.Status.CONNECTED,
+              4,
+              0,
+              0,
+              List.of(),
+              Map.of(TreeReport.EXTENSION, trees.toBytes())));
+      assertTrue(rig.await(topics.node(NODE, "state"), 1).get(0).contains("\"flow_bps\":900"));
+
+      List<String> ids = List.of("1", "1", "2", "3", "4", "5");
+      List<String> answers = List.of();
+      for (String id : ids) {
+        rig.publish(topics.group("valves", "command"), READ.formatted(id), false);
+        answers = rig.await(topics.group("valves", "answer"), answers.size() + 1);
+        // The bridge has heard its own answer once it has answered a later message.
+        int refusals = rig.heard(topics.group("sync", "answer")).size();
+        rig.publish(topics.group("sync", "command"), "?", false);
+        rig.await(topics.group("sync", "answer"), refusals + 1);
+      }
+      assertTrue(
+          answers.get(0).contains("\"missing\":[{\"address\":\"00000005\",\"name\":\"a/b#\"}]"),
+          answers.get(0));
+      assertEquals(answers.get(0), answers.get(1));
+      assertTrue(answers.get(5).contains("over_budget"), answers.get(5));
+      assertEquals(
+          answers.stream().distinct().filter(each -> each.contains("timed_out")).count(),
+          root.called.size());
     }
   }
 }

@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -34,6 +35,7 @@ import org.ringlet.node.api.Reading;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.coap.CoapCaller;
+import org.ringlet.node.coap.GroupAnswer;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.report.Report;
 
@@ -159,6 +161,13 @@ final class Rig implements AutoCloseable {
     public void call(Address to, CoapCall call, Consumer<CoapAnswer> answer) {
       called.add(to);
       answer.accept(CoapAnswer.UNREACHABLE);
+    }
+
+    @Override
+    public void callGroup(
+        String group, CoapCall call, Set<Address> expected, Consumer<GroupAnswer> result) {
+      called.addAll(expected);
+      result.accept(new GroupAnswer(CoapAnswer.Status.TIMED_OUT, Map.of(), List.copyOf(expected)));
     }
 
     @Override

@@ -55,6 +55,7 @@ public final class Bridge implements AutoCloseable {
   private final Reports reports;
   private final Downlink downlink;
   private final Commands commands;
+  private final Commands groupCommands;
   private volatile long statsDueNs = System.nanoTime();
   private boolean refusing;
 
@@ -77,7 +78,10 @@ public final class Bridge implements AutoCloseable {
             topics.everyNode("state"),
             topics.everyNode("answer"),
             topics.everyNode("command"),
-            topics.everyNode("set/+"));
+            topics.everyNode("set/+"),
+            topics.everyGroup("answer"),
+            topics.everyGroup("command"),
+            topics.everyGroup("set/+"));
     link =
         new MqttLink(
             "bridge " + self,
@@ -89,14 +93,25 @@ public final class Bridge implements AutoCloseable {
     forwarder = new Forwarder(spool, link, topics, config.bridging().receipts(), worker::wake);
     Reports known = new Reports(mesh);
     reports = known;
-    downlink = new Downlink(mesh, coap, config.bridging().requestsPerMinute(), tally);
+    downlink =
+        new Downlink(mesh, coap, config.bridging().requestsPerMinute(), known::membersOf, tally);
     commands =
         new Commands(
+            Commands.Scope.NODE,
             mesh,
             config.directory(),
             downlink,
             node -> peers.inOrderFor(node == null ? null : known.via(node)),
             this::answer,
+            tally);
+    groupCommands =
+        new Commands(
+            Commands.Scope.GROUP,
+            mesh,
+            config.directory(),
+            downlink,
+            peers::inOrderFor,
+            this::answerForGroup,
             tally);
   }
 
@@ -192,6 +207,10 @@ public final class Bridge implements AutoCloseable {
     enqueue(new Outgoing(topics.node(subject, "answer"), answer), BridgeEvent.ANSWERS_DROPPED);
   }
 
+  private void answerForGroup(String group, AnswerMessage answer) {
+    enqueue(new Outgoing(topics.group(group, "answer"), answer), BridgeEvent.ANSWERS_DROPPED);
+  }
+
   private void enqueue(Outgoing message, BridgeEvent ifFull) {
     if (!outgoing.offer(message)) {
       tally.add(ifFull);
@@ -215,6 +234,7 @@ public final class Bridge implements AutoCloseable {
     reports.publish(link, topics);
     reports.askNext();
     commands.answerForTheDead();
+    groupCommands.answerForTheDead();
     forwarder.step();
   }
 
@@ -247,7 +267,8 @@ public final class Bridge implements AutoCloseable {
         switch (parts.scope()) {
           case "collector" -> forwarder.collectorIs(Topics.isOnline(payload));
           case "gateway" -> fromBridge(Address.parse(parts.subject()), parts.kind(), payload);
-          default -> aboutNode(parts, payload, retained);
+          case "group" -> about(groupCommands, parts, payload, retained);
+          default -> about(commands, parts, payload, retained);
         }
       } catch (MalformedException | IllegalArgumentException e) {
         tally.add(BridgeEvent.MALFORMED);
@@ -262,7 +283,7 @@ public final class Bridge implements AutoCloseable {
       peers.status(bridge, kind.equals("stats") || Topics.isOnline(payload));
     }
 
-    private void aboutNode(Topics.Parts parts, byte[] payload, boolean retained) {
+    private void about(Commands runner, Topics.Parts parts, byte[] payload, boolean retained) {
       // An empty message only clears what a topic retains.
       if (payload.length == 0) {
         return;
@@ -270,13 +291,13 @@ public final class Bridge implements AutoCloseable {
       if (parts.kind().equals("state")) {
         reports.fromBroker(Json.parse(payload, StateMessage.class), retained);
       } else if (parts.kind().equals("answer")) {
-        commands.answered(parts.subject(), Json.parse(payload, AnswerMessage.class));
+        runner.answered(parts.subject(), Json.parse(payload, AnswerMessage.class));
       } else if (retained) {
         tally.add(BridgeEvent.RETAINED_COMMANDS);
       } else if (parts.kind().equals("set")) {
-        commands.set(parts.subject(), parts.detail(), payload);
+        runner.set(parts.subject(), parts.detail(), payload);
       } else {
-        commands.command(parts.subject(), payload);
+        runner.command(parts.subject(), payload);
       }
     }
   }

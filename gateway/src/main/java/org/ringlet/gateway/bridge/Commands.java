@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -31,6 +32,12 @@ final class Commands {
   private static final int REMEMBERED = 1024;
   private static final Duration MEMORY = Duration.ofMinutes(10);
 
+  /** What the subjects of the topics name. */
+  enum Scope {
+    NODE,
+    GROUP
+  }
+
   /** Named by the node as the sender spelt it, so that the answer appears where it listens. */
   private record Key(String subject, String id) {}
 
@@ -45,6 +52,7 @@ final class Commands {
     }
   }
 
+  private final Scope scope;
   private final Address self;
   private final Directory directory;
   private final Downlink downlink;
@@ -55,12 +63,14 @@ final class Commands {
   private final RecentMap<Key, Seen> recent = new RecentMap<>(REMEMBERED);
 
   Commands(
+      Scope scope,
       Mesh mesh,
       Directory directory,
       Downlink downlink,
       Function<@Nullable Address, List<Address>> bridgesFor,
       BiConsumer<String, AnswerMessage> answers,
       Tally<BridgeEvent> tally) {
+    this.scope = scope;
     this.self = mesh.address();
     this.directory = directory;
     this.downlink = downlink;
@@ -70,7 +80,7 @@ final class Commands {
     standByNs = MeshCoap.deadline(mesh).plusSeconds(5).toNanos();
   }
 
-  /** A message on a node's {@code command} topic. */
+  /** A message on a {@code command} topic. */
   void command(String subject, byte[] json) {
     try {
       WireReader.require(json.length <= Json.MAX_MESSAGE_BYTES, "the command is too long");
@@ -98,7 +108,8 @@ final class Commands {
 
   /** Alone, a bridge acts even before the broker has echoed its own status. */
   private int rank(String subject) {
-    List<Address> order = bridgesFor.apply(directory.resolve(subject).orElse(null));
+    List<Address> order =
+        bridgesFor.apply(scope == Scope.GROUP ? null : directory.resolve(subject).orElse(null));
     return order.isEmpty() ? 0 : order.indexOf(self);
   }
 
@@ -129,7 +140,15 @@ final class Commands {
     String id = command.id();
     Optional<Address> node = directory.resolve(subject);
     try {
-      if (node.isEmpty()) {
+      if (scope == Scope.GROUP && command.asksForTrace()) {
+        reply.accept(AnswerMessage.refusal(id, "a group cannot be traced"));
+      } else if (scope == Scope.GROUP) {
+        downlink.callGroup(
+            subject,
+            command.toCall(),
+            Set.of(),
+            result -> reply.accept(AnswerMessage.of(id, result, directory)));
+      } else if (node.isEmpty()) {
         reply.accept(AnswerMessage.refusal(id, "no node has this name"));
       } else if (!command.asksForTrace()) {
         downlink.call(

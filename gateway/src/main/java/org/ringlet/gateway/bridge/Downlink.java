@@ -1,6 +1,9 @@
 package org.ringlet.gateway.bridge;
 
+import java.util.HashSet;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
@@ -8,6 +11,7 @@ import org.ringlet.node.api.Trace;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.coap.CoapCaller;
+import org.ringlet.node.coap.GroupAnswer;
 
 /**
  * The one way from outside into the mesh. Proxy and commands share its budget, so that no flood of
@@ -28,14 +32,21 @@ public final class Downlink implements CoapCaller {
   private final Mesh mesh;
   private final CoapCaller coap;
   private final Tally<BridgeEvent> tally;
+  private final Function<String, Set<Address>> membersOf;
   private final double perNs;
   private final double burst;
   private double tokens;
   private long refilledNs = System.nanoTime();
 
-  Downlink(Mesh mesh, CoapCaller coap, int requestsPerMinute, Tally<BridgeEvent> tally) {
+  Downlink(
+      Mesh mesh,
+      CoapCaller coap,
+      int requestsPerMinute,
+      Function<String, Set<Address>> membersOf,
+      Tally<BridgeEvent> tally) {
     this.mesh = mesh;
     this.coap = coap;
+    this.membersOf = membersOf;
     this.tally = tally;
     bytesPerRequest = mesh.unfragmentedBytes();
     int usual = bytesPerRequest < SMALL_FRAME_BYTES ? SLOW_PER_MINUTE : FAST_PER_MINUTE;
@@ -85,6 +96,34 @@ public final class Downlink implements CoapCaller {
     }
     answers.accept(CoapAnswer.OVER_BUDGET);
     return () -> {};
+  }
+
+  /** An answer is half of an exchange. */
+  private synchronized void chargeAnswers(int count) {
+    tokens -= count / 2.0;
+  }
+
+  /** The members that the nodes' reports name are expected too, and paid for in advance. */
+  @Override
+  public void callGroup(
+      String group, CoapCall call, Set<Address> expected, Consumer<GroupAnswer> result) {
+    if (!admit()) {
+      result.accept(GroupAnswer.unsent(CoapAnswer.Status.OVER_BUDGET));
+      return;
+    }
+    Set<Address> members = new HashSet<>(expected);
+    members.addAll(membersOf.apply(group));
+    coap.callGroup(
+        group,
+        call,
+        members,
+        ended -> {
+          chargeAnswers(Math.max(0, ended.answers().size() - members.size()));
+          ended.answers().values().forEach(answer -> charge(answer.payload().length));
+          result.accept(ended);
+        });
+    charge(call.payloadBytes());
+    chargeAnswers(members.size());
   }
 
   /** False if it is over budget. */

@@ -1,11 +1,14 @@
 package org.ringlet.gateway.bridge;
 
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
@@ -39,6 +42,9 @@ final class Reports {
   /** The gateway that last published each node's state, in the order that the broker gave. */
   private final RecentMap<Address, Address> vias = new RecentMap<>(MAX_NODES);
 
+  /** Kept for nodes that have died too, since those are the ones to be missed. */
+  private final Map<Address, List<String>> memberships = new HashMap<>();
+
   private final Map<Address, Missing> missing = new LinkedHashMap<>();
   private long nextAskNs = System.nanoTime();
 
@@ -54,6 +60,7 @@ final class Reports {
       return;
     }
     own.put(state.address(), state);
+    noteGroups(state);
     if (unpublished.size() < MAX_NODES) {
       unpublished.add(state.address());
     }
@@ -76,10 +83,29 @@ final class Reports {
   /** A retained state may be from before a restart, so only a live one ends the asking. */
   synchronized void fromBroker(StateMessage state, boolean retained) {
     vias.put(state.address(), state.via());
+    StateMessage heard = own.get(state.address());
+    if (heard == null || state.isAfter(heard)) {
+      noteGroups(state);
+    }
     Missing wanted = missing.get(state.address());
     if (!retained && wanted != null) {
       wanted.asks = MAX_ASKS;
     }
+  }
+
+  private void noteGroups(StateMessage state) {
+    List<String> groups = state.trees() == null ? List.of() : state.trees().memberships();
+    memberships.remove(state.address());
+    if (!groups.isEmpty() && memberships.size() < MAX_NODES) {
+      memberships.put(state.address(), groups);
+    }
+  }
+
+  synchronized Set<Address> membersOf(String group) {
+    return memberships.entrySet().stream()
+        .filter(each -> each.getValue().contains(group))
+        .map(Map.Entry::getKey)
+        .collect(Collectors.toSet());
   }
 
   synchronized @Nullable Address via(Address node) {

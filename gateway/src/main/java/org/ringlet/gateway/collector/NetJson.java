@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Place;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.gateway.mqtt.Trees;
 import org.ringlet.node.api.Address;
 
 /**
@@ -33,6 +34,7 @@ public record NetJson(
       @Nullable Long ageS,
       StateMessage.@Nullable Ring ring,
       StateMessage.@Nullable Uplink uplink,
+      @Nullable Trees trees,
       @Nullable Map<Integer, String> extensions) {}
 
   public record Link(Address source, Address target, int cost, LinkProperties properties) {}
@@ -93,6 +95,7 @@ public record NetJson(
             heard == null ? null : ageS(mesh, heard),
             state == null ? null : state.ring(),
             state == null ? null : state.uplink(),
+            state == null ? null : state.trees(),
             state == null ? null : state.extensions()));
   }
 

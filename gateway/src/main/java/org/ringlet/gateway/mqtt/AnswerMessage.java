@@ -2,13 +2,17 @@ package org.ringlet.gateway.mqtt;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Trace;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
+import org.ringlet.node.coap.GroupAnswer;
 
 /**
  * How a command ended.
@@ -16,6 +20,8 @@ import org.ringlet.node.coap.CoapCall;
  * @param status a {@link CoapAnswer.Status#label}, or {@link #BAD_REQUEST}
  * @param payload the body, if it is text; otherwise {@code payloadBase64} has it
  * @param error why a bad request was refused
+ * @param answers of a group's members
+ * @param missing the group's known members that did not answer
  */
 public record AnswerMessage(
     int v,
@@ -26,11 +32,21 @@ public record AnswerMessage(
     @Nullable String payload,
     @Nullable String payloadBase64,
     @Nullable Route trace,
-    @Nullable String error) {
+    @Nullable String error,
+    @Nullable List<Member> answers,
+    @Nullable List<Member> missing) {
 
   public static final String BAD_REQUEST = "bad_request";
 
   public record Route(List<Trace.Hop> hops, Trace.@Nullable Hop broken, long elapsedMs) {}
+
+  public record Member(
+      Address address,
+      String name,
+      @Nullable String code,
+      @Nullable Integer contentFormat,
+      @Nullable String payload,
+      @Nullable String payloadBase64) {}
 
   public AnswerMessage {
     Json.require(v == Json.VERSION, "version");
@@ -40,7 +56,17 @@ public record AnswerMessage(
   public static AnswerMessage of(@Nullable String id, CoapAnswer answer) {
     if (answer.status() != CoapAnswer.Status.ANSWERED) {
       return new AnswerMessage(
-          Json.VERSION, id, answer.status().label(), null, null, null, null, null, null);
+          Json.VERSION,
+          id,
+          answer.status().label(),
+          null,
+          null,
+          null,
+          null,
+          null,
+          null,
+          null,
+          null);
     }
     boolean text = Arrays.equals(answer.text().getBytes(UTF_8), answer.payload());
     return new AnswerMessage(
@@ -51,6 +77,8 @@ public record AnswerMessage(
         answer.contentFormat() == CoapCall.NO_FORMAT ? null : answer.contentFormat(),
         text ? answer.text() : null,
         text ? null : Base64.getEncoder().encodeToString(answer.payload()),
+        null,
+        null,
         null,
         null);
   }
@@ -63,10 +91,46 @@ public record AnswerMessage(
           default -> CoapAnswer.Status.TIMED_OUT;
         };
     Route route = new Route(trace.hops(), trace.broken().orElse(null), trace.elapsed().toMillis());
-    return new AnswerMessage(Json.VERSION, id, status.label(), null, null, null, null, route, null);
+    return new AnswerMessage(
+        Json.VERSION, id, status.label(), null, null, null, null, route, null, null, null);
+  }
+
+  public static AnswerMessage of(@Nullable String id, GroupAnswer result, Directory directory) {
+    List<Member> answers = new ArrayList<>();
+    result
+        .answers()
+        .forEach(
+            (member, answer) -> {
+              AnswerMessage one = of(id, answer);
+              answers.add(
+                  new Member(
+                      member,
+                      directory.name(member),
+                      one.code,
+                      one.contentFormat,
+                      one.payload,
+                      one.payloadBase64));
+            });
+    List<Member> missing =
+        result.missing().stream()
+            .map(member -> new Member(member, directory.name(member), null, null, null, null))
+            .toList();
+    return new AnswerMessage(
+        Json.VERSION,
+        id,
+        result.status().label(),
+        null,
+        null,
+        null,
+        null,
+        null,
+        null,
+        answers,
+        missing);
   }
 
   public static AnswerMessage refusal(@Nullable String id, @Nullable String error) {
-    return new AnswerMessage(Json.VERSION, id, BAD_REQUEST, null, null, null, null, null, error);
+    return new AnswerMessage(
+        Json.VERSION, id, BAD_REQUEST, null, null, null, null, null, error, null, null);
   }
 }

@@ -36,6 +36,7 @@ public record StateMessage(
     Uplink uplink,
     double airtimeS,
     int outbox,
+    @Nullable Trees trees,
     @Nullable Map<Integer, String> extensions) {
 
   public static final int MAX_NEIGHBOURS = 255;
@@ -126,6 +127,7 @@ public record StateMessage(
             links.stream().filter(Report.Link::successor).map(Report.Link::address).toList()),
         report.airtimeMs() / 1000.0,
         report.outbox(),
+        Trees.of(report),
         extensions.isEmpty() ? null : extensions);
   }
 

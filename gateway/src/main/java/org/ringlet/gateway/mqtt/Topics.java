@@ -79,6 +79,14 @@ public final class Topics {
     return prefix + "node/+/" + rest;
   }
 
+  public String group(String name, String rest) {
+    return prefix + "group/" + level(name) + "/" + rest;
+  }
+
+  public String everyGroup(String rest) {
+    return prefix + "group/+/" + rest;
+  }
+
   public String gateway(Address gateway, String kind) {
     return prefix + "gateway/" + gateway + "/" + kind;
   }

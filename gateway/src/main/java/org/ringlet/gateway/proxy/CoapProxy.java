@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -45,6 +46,8 @@ import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Credentials;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.Listener;
+import org.ringlet.gateway.mqtt.AnswerMessage;
+import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapAnswer;
@@ -55,7 +58,8 @@ import org.tinylog.Logger;
 
 /**
  * Passes {@code coap://GATEWAY/NODE/PATH}, or the proxy request {@code coap://NODE/PATH}, to a node
- * named by its name or address. With credentials it speaks DTLS and nothing else.
+ * named by its name or address, or to the group {@code @NAME}. With credentials it speaks DTLS and
+ * nothing else.
  */
 public final class CoapProxy implements AutoCloseable {
   private static final int MAX_OBSERVED = 64;
@@ -194,11 +198,18 @@ public final class CoapProxy implements AutoCloseable {
     }
     String name = path.get(0);
     Optional<Address> node = directory.resolve(name);
+    String rest =
+        "/" + String.join("/", path.subList(1, path.size())) + (query.isEmpty() ? "" : "?" + query);
+    if (node.isEmpty() && name.startsWith("@")) {
+      CoapCall call =
+          CoapCall.of(method(request), rest)
+              .accepting(options.getAccept())
+              .withPayload(options.getContentFormat(), request.getPayload());
+      return replying(asked -> callGroup(name.substring(1), call, asked));
+    }
     if (node.isEmpty()) {
       return replying(asked -> asked.respond(ResponseCode.NOT_FOUND, "no node has this name"));
     }
-    String rest =
-        "/" + String.join("/", path.subList(1, path.size())) + (query.isEmpty() ? "" : "?" + query);
     Target target =
         new Target(node.get(), rest.equals("/") ? "/.well-known/core" : rest, options.getAccept());
     CoapCall call =
@@ -219,6 +230,36 @@ public final class CoapProxy implements AutoCloseable {
                 asked.respond(forward ? response(answer) : relinked(answer, name));
               });
         });
+  }
+
+  private void callGroup(String group, CoapCall call, CoapExchange asked) {
+    Future<?> acknowledgement = acknowledgeLate(asked);
+    try {
+      mesh.callGroup(
+          group,
+          call,
+          Set.of(),
+          result -> {
+            acknowledgement.cancel(false);
+            ResponseCode code =
+                switch (result.status()) {
+                  case ANSWERED ->
+                      asked.getRequestCode() == CoAP.Code.GET
+                          ? ResponseCode.CONTENT
+                          : ResponseCode.CHANGED;
+                  case UNREACHABLE -> ResponseCode.BAD_GATEWAY;
+                  case TIMED_OUT -> ResponseCode.GATEWAY_TIMEOUT;
+                  case OVER_BUDGET -> ResponseCode.TOO_MANY_REQUESTS;
+                };
+            asked.respond(
+                code,
+                Json.bytes(AnswerMessage.of(null, result, directory)),
+                MediaTypeRegistry.APPLICATION_JSON);
+          });
+    } catch (IllegalArgumentException e) {
+      acknowledgement.cancel(false);
+      asked.respond(ResponseCode.BAD_REQUEST, e.getMessage());
+    }
   }
 
   /** libcoap 4.3.1 fetches no further blocks of an answer that follows an empty acknowledgement. */

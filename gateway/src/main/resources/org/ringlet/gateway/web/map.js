@@ -5,7 +5,8 @@
 //   map.show(graph, "links");
 //
 // A layer is an entry of RingletMap.layers: a title, a legend of [colour, text], a function from
-// the graph to edges {source, target, colour, width, arrow, dashed}, and perhaps its own `place`.
+// the graph to edges {source, target, colour, width, arrow, dashed, label}, and perhaps its own
+// `place` and a `note` to go under each node's name.
 // Colours name CSS variables of the page.
 "use strict";
 const RingletMap = (() => {
@@ -45,10 +46,51 @@ const RingletMap = (() => {
     });
   }
 
+  const treesOf = (graph) => graph.nodes.filter(({ properties }) => properties.status === "online" && properties.trees)
+    .map(({ id, properties }) => ({ id, ...properties.trees }));
+  const rate = (bps) => (bps >= 1e6 ? `${+(bps / 1e6).toFixed(1)} Mbit/s` : bps >= 1e3 ? `${+(bps / 1e3).toPrecision(3)} kbit/s` : `${bps} bit/s`);
+
+  /** A reservation stays on its path when the tree moves, so it may lie on a link off the tree. */
+  function widest(graph) {
+    const edges = new Map();
+    const nodes = treesOf(graph);
+    const key = (...ends) => ends.sort().join(" ");
+    for (const { id, widest: { parent } } of nodes) {
+      if (parent) edges.set(key(id, parent), { source: id, target: parent, colour: "accent", width: 2, arrow: true });
+    }
+    for (const { id, reservations } of nodes) {
+      for (const { address, reserved_bps: bps } of reservations) {
+        const edge = edges.get(key(id, address)) ?? { source: id, target: address };
+        edges.set(key(id, address), { ...edge, colour: "warn", width: 4, label: rate(bps) });
+      }
+    }
+    return [...edges.values()];
+  }
+
+  function flow({ trees }) {
+    if (!trees) return "";
+    return trees.widest.root ? "root" : rate(trees.widest.flow_bps);
+  }
+
+  function groups(graph) {
+    const nodes = treesOf(graph);
+    const names = new Map(nodes.flatMap((node) => node.groups).filter((group) => group.member_of).map((group) => [group.id, group.member_of]));
+    return nodes.flatMap(({ id, groups: all }) => [...new Set(all.map((group) => group.parent))].filter(Boolean).map((parent) => {
+      const here = all.filter((group) => group.parent === parent);
+      const connected = here.every((group) => group.connected);
+      const label = names.size > 1 ? here.map((group) => names.get(group.id) ?? group.id).join(", ") : "";
+      return { source: id, target: parent, colour: connected ? "accent" : "warn", width: 2.4, arrow: true, dashed: !connected, label };
+    }));
+  }
+
+  const memberships = ({ trees }) => (trees?.groups ?? []).map((group) => group.member_of).filter(Boolean).join(", ");
+
   const layers = {
     links: { title: "Links", edges: pairs, legend: [["link", "good link"], ["warn", "fair"], ["bad", "weak"]] },
     dag: { title: "c-DAG", edges: successors, legend: [["accent", "shortest way to a gateway"], ["link", "other successor"]] },
     ring: { title: "Ring", edges: ring, place: RingletLayout.circle, legend: [["accent", "next address, agreed"], ["warn", "not yet agreed"]] },
+    widest: { title: "Widest", edges: widest, note: flow, legend: [["accent", "widest way to the root, with the rate free"], ["warn", "reserved"]] },
+    groups: { title: "Groups", edges: groups, note: memberships, legend: [["accent", "group tree; members show their groups"], ["warn", "cut off"]] },
   };
 
   /** Sizes are in pixels of the screen, so that zooming in makes room and not larger dots. */
@@ -68,9 +110,14 @@ const RingletMap = (() => {
       "node[status = 'unknown']": { "background-color": colour("link"), color: colour("faint") },
       "node[status = 'offline']": { "background-color": colour("bad"), color: colour("bad") },
       "node[?off]": { "background-color": colour("ground"), "border-color": colour("bad"), "border-width": 3 * px, color: colour("bad") },
+      "node[?noted]": { "text-wrap": "wrap" },
       "node.marked": { "underlay-color": colour("accent"), "underlay-opacity": 0.25, "underlay-padding": 7 * px, "underlay-shape": "ellipse", "z-index": 3 },
       "node.named": { label: "data(label)", "z-index": 4 },
       edge: { width: (edge) => edge.data("width") * thinning * px, "line-color": tone, "curve-style": "straight", events: "no" },
+      "edge[?label]": {
+        label: "data(label)", color: tone, "font-size": 11 * px, "font-family": "system-ui, sans-serif",
+        "text-outline-color": colour("ground"), "text-outline-width": 3 * px,
+      },
       "edge[?arrow]": { "target-arrow-shape": "triangle", "target-arrow-color": tone, "arrow-scale": Math.min(1, px) * 0.9 },
       "edge[?dashed]": { "line-style": "dashed", "line-dash-pattern": [6 * px, 4 * px] },
     }).map(([selector, style]) => ({ selector, style }));
@@ -142,9 +189,13 @@ const RingletMap = (() => {
       const layer = layers[layerName];
       const ids = new Set(graph.nodes.map((node) => node.id));
       cy.batch(() => {
-        update("nodes", graph.nodes.map(({ id, label, properties: { status, gateway } }) => ({ id, label, status, gateway, off: off.includes(id) })));
+        update("nodes", graph.nodes.map(({ id, label, properties }) => {
+          const { status, gateway } = properties;
+          const note = status === "online" && layer.note?.(properties);
+          return { id, label: note ? `${label}\n${note}` : label, noted: Boolean(note), status, gateway, off: off.includes(id) };
+        }));
         update("edges", layer.edges(graph).filter(({ source, target }) => ids.has(source) && ids.has(target))
-          .map((edge) => ({ arrow: false, dashed: false, ...edge, id: `${edge.source} to ${edge.target}` })));
+          .map((edge) => ({ arrow: false, dashed: false, label: "", ...edge, id: `${edge.source} to ${edge.target}` })));
       });
       arrange(graph, layer);
     }

@@ -8,6 +8,8 @@ import org.eclipse.californium.core.coap.CoAP.ResponseCode;
 import org.eclipse.californium.core.coap.OptionSet;
 import org.eclipse.californium.core.coap.Response;
 import org.ringlet.hal.PublicApi;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
 
 /** How a call ended. Where the node did not answer, the code and text are those of a proxy. */
 @PublicApi
@@ -97,5 +99,18 @@ public final class CoapAnswer {
   @Override
   public String toString() {
     return code() + " " + text();
+  }
+
+  WireWriter write(WireWriter out, int maxBodyBytes) {
+    return payload.length <= maxBodyBytes
+        ? out.u8(code.value).varint(contentFormat + 1L).bytes(payload)
+        : out.u8(ResponseCode.NOT_IMPLEMENTED.value)
+            .varint(0)
+            .bytes("too long; ask this node alone".getBytes(UTF_8));
+  }
+
+  static CoapAnswer read(WireReader in) {
+    return new CoapAnswer(
+        Status.ANSWERED, ResponseCode.valueOf(in.u8()), in.varint() - 1, Duration.ZERO, in.rest());
   }
 }

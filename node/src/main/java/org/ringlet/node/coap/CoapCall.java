@@ -8,6 +8,8 @@ import org.eclipse.californium.core.coap.Request;
 import org.eclipse.californium.elements.AddressEndpointContext;
 import org.ringlet.hal.PublicApi;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
 
 /** An immutable request for another node's resource. */
 @PublicApi
@@ -88,5 +90,19 @@ public final class CoapCall {
       request.setPayload(payload);
     }
     return request;
+  }
+
+  WireWriter write(WireWriter out) {
+    byte[] path = target.getBytes(UTF_8);
+    out.u8(CoAP.Code.valueOf(method.name()).value).varint(accept + 1L).varint(contentFormat + 1L);
+    return out.u8(path.length).bytes(path).bytes(payload);
+  }
+
+  static CoapCall read(WireReader in) {
+    Method method = WireReader.choice(Method.values(), Math.floorMod(in.u8() - 1, 256));
+    int accept = in.varint() - 1;
+    int contentFormat = in.varint() - 1;
+    return new CoapCall(
+        method, new String(in.bytes(in.u8()), UTF_8), accept, contentFormat, in.rest());
   }
 }

@@ -1,5 +1,6 @@
 package org.ringlet.node.coap;
 
+import java.util.Set;
 import java.util.function.Consumer;
 import org.ringlet.hal.PublicApi;
 import org.ringlet.node.api.Address;
@@ -28,4 +29,13 @@ public interface CoapCaller {
    * its Max-Age, so it survives a restart of the other node, and ends only when closed.
    */
   Mesh.Subscription observe(Address to, CoapCall call, Consumer<CoapAnswer> answers);
+
+  /**
+   * Runs a request at most once on each member of a group, this node included. The result comes
+   * exactly once, after the time over which the members spread their answers.
+   *
+   * @param expected the members as far as they are known, which sets that time; may be empty
+   * @throws IllegalArgumentException if the name is no group's, or the payload is over 768 bytes
+   */
+  void callGroup(String group, CoapCall call, Set<Address> expected, Consumer<GroupAnswer> result);
 }

@@ -42,6 +42,7 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
   private final CoapEndpoint endpoint;
   private final CoapServer server;
   private final Set<Observation> observations = new LinkedHashSet<>();
+  private final GroupCalls groups;
   private int calls;
 
   public MeshCoap(Mesh mesh, List<Resource> resources) {
@@ -67,6 +68,7 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
     server.addEndpoint(endpoint);
     resources.forEach(server::add);
     server.start();
+    groups = new GroupCalls(mesh, this);
     RUNNING.put(mesh, new WeakReference<>(this));
   }
 
@@ -128,6 +130,14 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
     executor.execute(() -> send(call.toRequest(to), answer));
   }
 
+  @Override
+  public void callGroup(
+      String group, CoapCall call, Set<Address> expected, Consumer<GroupAnswer> result) {
+    GroupCalls.check(group, call);
+    Set<Address> members = Set.copyOf(expected);
+    executor.execute(() -> groups.call(group, call, members, result));
+  }
+
   private void send(Request request, Consumer<CoapAnswer> answer) {
     if (calls >= MAX_CALLS) {
       answer.accept(CoapAnswer.OVER_BUDGET);
@@ -152,6 +162,7 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
   @Override
   public void close() {
     RUNNING.remove(mesh);
+    groups.close();
     server.destroy();
     executor.shutdown();
   }

@@ -20,7 +20,7 @@ import picocli.CommandLine.Spec;
 /** A command that the running node answers. */
 @SuppressWarnings("NullAway.Init") // picocli sets the fields.
 public abstract class Question implements TopLevelCommand, Callable<Integer> {
-  @Spec private CommandSpec spec;
+  @Spec CommandSpec spec;
   @Mixin private ConfigOption config;
 
   @Option(names = "--json", description = "Print one JSON object.")
@@ -30,14 +30,17 @@ public abstract class Question implements TopLevelCommand, Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Request request = request();
+    return ask(request(), ControlClient.Attachment.NONE);
+  }
+
+  final int ask(Request request, ControlClient.Attachment attachment) throws IOException {
     NodeFolder folder = config.folder();
     if (Files.exists(folder.configFile()) && !Files.isReadable(folder.configFile())) {
       throw new IOException(ControlClient.OWNER_ONLY);
     }
     Path state = folder.stateDirectory(NodeFolder.readVersioned(folder.configFile()));
     return ControlClient.ask(
-        state, request, spec.commandLine().getOut(), spec.commandLine().getErr());
+        state, request, attachment, spec.commandLine().getOut(), spec.commandLine().getErr());
   }
 
   @Command(name = "status", description = "Show the running node's uplink, radios and counters.")

@@ -5,10 +5,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.ringlet.hal.device.DeviceProvider.Opener;
 import org.ringlet.hal.device.Output;
 import org.ringlet.hal.device.Sensor;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.copy.CopyFolder;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.TomlSection;
@@ -33,12 +35,14 @@ public record NodeSettings(
     List<RadioSettings> radios,
     List<SensorSettings> sensors,
     List<OutputSettings> outputs,
+    List<String> groups,
+    Optional<CopyFolder> copy,
     ClassLoader plugins) {
 
   public static final List<String> KEYS =
       List.of(
           "format", "network", "name", "address", "gateway", "keys", "state", "radio", "lora",
-          "sensor", "output");
+          "sensor", "output", "groups", "copy");
 
   public record SensorSettings(String name, Duration interval, Opener<Sensor> opener) {}
 
@@ -94,6 +98,8 @@ public record NodeSettings(
         radios,
         sensors,
         outputs,
+        SharingTables.groups(toml),
+        SharingTables.copy(toml, folder),
         plugins);
   }
 

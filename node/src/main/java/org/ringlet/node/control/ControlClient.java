@@ -11,10 +11,26 @@ import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Base64;
 
 /** Asks the node that keeps its state in a directory. */
 public final class ControlClient {
   public static final String OWNER_ONLY = "only the node's owner may ask it; try sudo";
+
+  /** What some verbs send after the request, and get besides text. */
+  public interface Attachment {
+    Attachment NONE = new Attachment() {};
+
+    default void write(DataOutputStream out) throws IOException {}
+
+    default void onProgress(long doneBytes, long totalBytes, long rateBps) {}
+
+    default void onData(byte[] bytes) throws IOException {}
+
+    /** Comes before each line of text, which follows any progress and data. */
+    default void beforeText(boolean error) throws IOException {}
+  }
 
   private ControlClient() {}
 
@@ -28,18 +44,34 @@ public final class ControlClient {
   }
 
   /** Prints the answer as it comes, and returns the exit status. */
-  public static int ask(Path stateDirectory, Request request, PrintWriter out, PrintWriter err)
+  public static int ask(
+      Path stateDirectory, Request request, Attachment attachment, PrintWriter out, PrintWriter err)
       throws IOException {
     try (SocketChannel node = connect(stateDirectory)) {
       DataOutputStream question =
           new DataOutputStream(new BufferedOutputStream(Channels.newOutputStream(node)));
       request.write(question);
+      attachment.write(question);
       question.flush();
       BufferedReader answer = new BufferedReader(Channels.newReader(node, UTF_8));
       for (String line = answer.readLine(); line != null; line = answer.readLine()) {
         switch (line.charAt(0)) {
-          case Reply.OUTPUT -> out.println(line.substring(1));
-          case Reply.ERROR -> err.println("ringlet: " + line.substring(1));
+          case Reply.OUTPUT -> {
+            attachment.beforeText(false);
+            out.println(line.substring(1));
+          }
+          case Reply.DATA -> attachment.onData(Base64.getDecoder().decode(line.substring(1)));
+          case Reply.PROGRESS -> {
+            long[] figures =
+                Arrays.stream(line.substring(1).split(" ", -1))
+                    .mapToLong(Long::parseLong)
+                    .toArray();
+            attachment.onProgress(figures[0], figures[1], figures[2]);
+          }
+          case Reply.ERROR -> {
+            attachment.beforeText(true);
+            err.println("ringlet: " + line.substring(1));
+          }
           case Reply.EXIT -> {
             return Integer.parseInt(line.substring(1));
           }

@@ -18,7 +18,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import org.ringlet.node.api.Mesh;
+import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.config.NodeSettings;
+import org.ringlet.node.copy.Copies;
 import org.ringlet.node.text.BadInputException;
 import org.tinylog.Logger;
 
@@ -33,20 +35,34 @@ public final class ControlServer implements AutoCloseable {
   private final NodeSettings settings;
   private final Mesh mesh;
   private final Supplier<List<RadioState>> radios;
+  private final Copies copies;
+  private final Supplier<CoapCaller> groups;
   private final ServerSocketChannel server;
   private final Map<SocketChannel, Boolean> clients = new ConcurrentHashMap<>();
 
-  private ControlServer(NodeSettings settings, Mesh mesh, Supplier<List<RadioState>> radios)
+  private ControlServer(
+      NodeSettings settings,
+      Mesh mesh,
+      Supplier<List<RadioState>> radios,
+      Copies copies,
+      Supplier<CoapCaller> groups)
       throws IOException {
     this.settings = settings;
     this.mesh = mesh;
     this.radios = radios;
+    this.copies = copies;
+    this.groups = groups;
     this.server = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
   }
 
   public static ControlServer start(
-      NodeSettings settings, Mesh mesh, Supplier<List<RadioState>> radios) throws IOException {
-    ControlServer control = new ControlServer(settings, mesh, radios);
+      NodeSettings settings,
+      Mesh mesh,
+      Supplier<List<RadioState>> radios,
+      Copies copies,
+      Supplier<CoapCaller> groups)
+      throws IOException {
+    ControlServer control = new ControlServer(settings, mesh, radios, copies, groups);
     Path socket = SocketFile.in(settings.stateDirectory());
     try {
       Files.deleteIfExists(socket);
@@ -86,10 +102,9 @@ public final class ControlServer implements AutoCloseable {
     try (client) {
       Reply reply = new Reply(Channels.newWriter(client, UTF_8));
       try {
-        Request request =
-            Request.read(
-                new DataInputStream(new BufferedInputStream(Channels.newInputStream(client))));
-        reply.exit(answer(request, reply) ? 0 : 1);
+        DataInputStream in =
+            new DataInputStream(new BufferedInputStream(Channels.newInputStream(client)));
+        reply.exit(answer(Request.read(in), in, reply) ? 0 : 1);
       } catch (BadInputException wrong) {
         reply.error(String.valueOf(wrong.getMessage()));
         reply.exit(2);
@@ -101,7 +116,8 @@ public final class ControlServer implements AutoCloseable {
     }
   }
 
-  private boolean answer(Request request, Reply reply) throws IOException, InterruptedException {
+  private boolean answer(Request request, DataInputStream in, Reply reply)
+      throws IOException, InterruptedException {
     Naming naming = new Naming(settings);
     switch (request.verb()) {
       case STATUS ->
@@ -109,6 +125,13 @@ public final class ControlServer implements AutoCloseable {
       case NEIGHBOURS -> new StateView(mesh.state(), naming, reply).neighbours(request.json());
       case PING -> {
         return new Probes(mesh, naming, request, reply).ping();
+      }
+      case GROUP -> {
+        return new GroupView(naming, request, reply).call(groups.get(), in);
+      }
+      case COPY -> {
+        return new CopyView(mesh, naming, request, reply)
+            .copy(copies, settings.stateDirectory(), in);
       }
       case TRACE -> {
         return new Probes(mesh, naming, request, reply).trace();

@@ -9,6 +9,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.TimeUnit;
 import org.ringlet.node.text.Spelling;
 
 /** A node's answer: lines that each start with a mark, of which the last gives the exit status. */
@@ -16,7 +18,11 @@ final class Reply {
   static final char OUTPUT = 'o';
   static final char ERROR = 'e';
   static final char EXIT = 'x';
+  static final char PROGRESS = 'p';
+  static final char DATA = 'd';
   private static final char ALIVE = '.';
+
+  private static final long CHECK_EVERY_MS = 250;
 
   private final Writer out;
 
@@ -91,7 +97,21 @@ final class Reply {
     }
   }
 
-  private void send(char mark, String text) throws IOException {
+  void send(char mark, String text) throws IOException {
     out.append(mark).append(text).append('\n').flush();
+  }
+
+  /** Waits for a result, and meanwhile runs a check that throws once the client has gone. */
+  static <T> T await(BlockingQueue<T> result, Check check)
+      throws IOException, InterruptedException {
+    T value;
+    while ((value = result.poll(CHECK_EVERY_MS, TimeUnit.MILLISECONDS)) == null) {
+      check.run();
+    }
+    return value;
+  }
+
+  interface Check {
+    void run() throws IOException;
   }
 }

@@ -8,7 +8,7 @@ import org.ringlet.node.text.BadInputException;
 /**
  * One question to a node. The encoding is private to a release; programs use {@code --json}.
  *
- * @param target a name or an address, for a ping or trace
+ * @param target a name or an address, or a group
  * @param timeoutMs for each probe; 0 waits for the node's own verdict
  */
 public record Request(
@@ -21,7 +21,9 @@ public record Request(
     STATUS,
     NEIGHBOURS,
     PING,
-    TRACE
+    TRACE,
+    GROUP,
+    COPY
   }
 
   public Request {

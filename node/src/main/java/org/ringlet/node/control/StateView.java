@@ -43,6 +43,25 @@ record StateView(NodeState state, Naming naming, Reply reply) {
                 .formatted(
                     state.left().map(naming::text).orElse("none"),
                     state.right().map(naming::text).orElse("none"))));
+    rows.add(
+        List.of(
+            "widest",
+            state.widest().root()
+                ? "root"
+                : state
+                    .widest()
+                    .parent()
+                    .map(
+                        parent ->
+                            state.widest().flowBps()
+                                + " bit/s free, through "
+                                + naming.text(parent))
+                    .orElse("no parent")));
+    for (NodeState.Link link : reserved()) {
+      rows.add(
+          List.of("reserved", link.reservedBps() + " bit/s with " + naming.text(link.address())));
+    }
+    state.groups().forEach(group -> rows.add(List.of("group", groupText(group))));
     rows.add(List.of("routes", Integer.toString(state.routes())));
     rows.add(List.of("outbox", state.outbox() + " readings"));
     rows.add(List.of("airtime", Reply.decimal(state.airtime().toMillis() / 1e3) + " s"));
@@ -58,6 +77,34 @@ record StateView(NodeState state, Naming naming, Reply reply) {
         .filter(counter -> counter.getValue() != 0)
         .forEach(counter -> rows.add(List.of(counter.getKey(), counter.getValue().toString())));
     reply.table(rows);
+  }
+
+  private List<NodeState.Link> reserved() {
+    return state.neighbours().stream().filter(link -> link.reservedBps() > 0).toList();
+  }
+
+  private Map<String, Object> reservationJson(NodeState.Link link) {
+    Map<String, Object> json = naming.json(link.address());
+    json.put("reserved_bps", link.reservedBps());
+    return json;
+  }
+
+  private String groupText(NodeState.Group group) {
+    return group
+            .memberOf()
+            .map(name -> name + ": member")
+            .orElse("%08x: relay".formatted(group.id()))
+        + (group.connected() ? "" : ", NOT CONNECTED")
+        + group.parent().map(parent -> ", through " + naming.text(parent)).orElse("");
+  }
+
+  private Map<String, Object> groupJson(NodeState.Group group) {
+    Map<String, Object> json = new LinkedHashMap<>();
+    json.put("id", "%08x".formatted(group.id()));
+    json.put("member_of", group.memberOf());
+    json.put("connected", group.connected());
+    json.put("parent", group.parent().map(naming::json));
+    return json;
   }
 
   private static String counted(Map<String, Long> counters) {
@@ -100,6 +147,14 @@ record StateView(NodeState state, Naming naming, Reply reply) {
     status.put("uplink", uplink);
     status.put("neighbours", state.neighbours().size());
     status.put("ring", ring);
+    Map<String, Object> widest = new LinkedHashMap<>();
+    widest.put("root", state.widest().root());
+    widest.put(
+        "flow_bps", Optional.of(state.widest().flowBps()).filter(unused -> !state.widest().root()));
+    widest.put("parent", state.widest().parent().map(naming::json));
+    status.put("widest", widest);
+    status.put("reservations", reserved().stream().map(this::reservationJson).toList());
+    status.put("groups", state.groups().stream().map(this::groupJson).toList());
     status.put("routes", state.routes());
     status.put("outbox", state.outbox());
     status.put("airtime_s", state.airtime().toMillis() / 1e3);
@@ -148,6 +203,7 @@ record StateView(NodeState state, Naming naming, Reply reply) {
     json.put("inbound", link.inbound());
     json.put("outbound", link.outbound());
     json.put("capacity_bps", link.capacityBps());
+    json.put("reserved_bps", link.reservedBps());
     json.put("rssi_dbm", link.rssiDbm());
     json.put("snr_db", link.snrDb());
     json.put("silent_s", link.silentFor().toMillis() / 1e3);

@@ -13,16 +13,23 @@ import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Application;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.capture.LiveCapture;
+import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.config.RadioSettings;
 import org.ringlet.node.control.ControlServer;
 import org.ringlet.node.control.ControlServer.RadioState;
+import org.ringlet.node.copy.Copies;
 import org.ringlet.node.service.NodeServices;
 import org.tinylog.Logger;
 
@@ -42,6 +49,8 @@ public final class RunningNode implements AutoCloseable {
   private final Storage storage;
   private final Engine engine;
   private final NodeServices services;
+  private final Copies copies;
+  private volatile CoapCaller groupCaller;
 
   /** In the order of closing, which is the reverse of opening. */
   private final Deque<AutoCloseable> parts;
@@ -66,6 +75,27 @@ public final class RunningNode implements AutoCloseable {
     engine.start(without == WithoutRadio.FAIL);
     services = builder.start();
     parts.push(services);
+    groupCaller = services.coap();
+    settings.groups().forEach(engine.mesh()::join);
+    // Its queue is bounded by what the copies let in.
+    ExecutorService disk =
+        new ThreadPoolExecutor(
+            0,
+            1,
+            1,
+            TimeUnit.MINUTES,
+            new LinkedBlockingQueue<>(),
+            task -> Engine.thread("node copies", task),
+            new ThreadPoolExecutor.DiscardPolicy());
+    parts.push(disk::shutdown);
+    copies =
+        new Copies(engine.mesh(), disk, settings.copy(), ThreadLocalRandom.current().nextInt());
+    parts.push(copies);
+  }
+
+  /** A gateway puts the command line's group requests under its downlink's budget. */
+  public void callGroupsThrough(CoapCaller caller) {
+    groupCaller = caller;
   }
 
   public static RunningNode start(NodeSettings settings) throws IOException {
@@ -95,7 +125,9 @@ public final class RunningNode implements AutoCloseable {
     Deque<AutoCloseable> parts = new ArrayDeque<>();
     try {
       RunningNode node = new RunningNode(settings, radios, without, captured, parts);
-      parts.push(ControlServer.start(settings, node.mesh(), node::radios));
+      parts.push(
+          ControlServer.start(
+              settings, node.mesh(), node::radios, node.copies, () -> node.groupCaller));
       node.startApplications();
       return node;
     } catch (IOException | RuntimeException e) {

@@ -72,7 +72,7 @@ class LoraNodesTest {
     }
   }
 
-  private static Radio modelled(Air air, Desk desk, String node, int radio) throws IOException {
+  static Radio modelled(Air air, Desk desk, String node, int radio) throws IOException {
     RadioSettings.OnHat onHat = (RadioSettings.OnHat) desk.settings(node).radios().get(radio);
     return new HatRadio(air.add(onHat.hat()), onHat.hat(), onHat.lora(), Patience.DEFAULT);
   }

@@ -3,6 +3,7 @@ package org.ringlet.sim.demo;
 import java.io.IOException;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ExecutorService;
@@ -16,6 +17,7 @@ import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.coap.CoapCaller;
+import org.ringlet.node.coap.GroupAnswer;
 import org.tinylog.Logger;
 
 /**
@@ -69,6 +71,15 @@ final class Bridges implements CoapCaller, AutoCloseable {
       return () -> {};
     }
     return downlink.get().observe(to, call, answers);
+  }
+
+  @Override
+  public void callGroup(
+      String group, CoapCall call, Set<Address> expected, Consumer<GroupAnswer> result) {
+    first()
+        .ifPresentOrElse(
+            downlink -> downlink.callGroup(group, call, expected, result),
+            () -> result.accept(GroupAnswer.unsent(CoapAnswer.Status.UNREACHABLE)));
   }
 
   private Optional<CoapCaller> first() {

@@ -12,6 +12,10 @@ import org.ringlet.sim.engine.Simulation;
 
 /** The made-up sensors and the valve that each node of the demo has. */
 final class Devices {
+  /** Only some nodes join it, so that its tree has relays and leaves others out. */
+  private static final String GROUP = "irrigation";
+
+  private static final int NODES_PER_MEMBER = 3;
   private static final double SWING_PERIOD_S = 240;
   private static final double WETTING_PER_S = 0.02;
   private static final double DRYING_PER_S = 0.002;
@@ -41,6 +45,9 @@ final class Devices {
       services
           .sensor("soil", devices::soil, interval.multipliedBy(2))
           .output("valve", devices.valve);
+    }
+    if (!board.isGateway() && simulation.boards().indexOf(board) % NODES_PER_MEMBER == 0) {
+      mesh.join(GROUP);
     }
     return services.start();
   }

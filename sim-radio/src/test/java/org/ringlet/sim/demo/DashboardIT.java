@@ -26,6 +26,12 @@ class DashboardIT {
       browser.click("#layers :nth-child(3)");
       browser.until(EDGES + " === 20 && ringletMap.cy.edges('[?dashed]').empty()");
       browser.screenshot("ring");
+      browser.click("#layers :nth-child(4)");
+      browser.until(EDGES + " === 19");
+      browser.screenshot("widest");
+      browser.click("#layers :nth-child(5)");
+      browser.until("ringletMap.cy.nodes('[label $= \"irrigation\"]').length >= 5");
+      browser.screenshot("groups");
       browser.click("#layers :nth-child(2)");
       browser.until("ringletMap.cy.edges('[colour = \"accent\"]').length === 18");
 

@@ -134,4 +134,46 @@ class DemoIT {
       assertEquals("4.04 no node has this name", programs.run(coap, proxy + "/nobody/info"));
     }
   }
+
+  @Test
+  void theProxyAndMqttReachAGroup() throws Exception {
+    int port = Programs.freePort();
+    try (Programs programs = new Programs(folder)) {
+      Programs.Running demo = programs.demo("--mqtt-port", Integer.toString(port));
+      String group = demo.await("CoAP +(\\S+)") + "/@irrigation/outputs/valve";
+      Programs.until(
+          "six members",
+          () ->
+              programs
+                      .run("coap-client-notls", "-m", "put", "-e", "on", group)
+                      .split("\"2.04\"", -1)
+                      .length
+                  == 7);
+      String topic = "ringlet/orchard/group/irrigation/";
+      JsonNode answer =
+          Programs.JSON.readTree(
+              programs.run(
+                  "mosquitto_rr",
+                  "-V",
+                  "311",
+                  "-h",
+                  "127.0.0.1",
+                  "-p",
+                  port,
+                  "-W",
+                  60,
+                  "-t",
+                  topic + "command",
+                  "-e",
+                  topic + "answer",
+                  "-m",
+                  "{\"path\": \"/outputs/valve\"}"));
+      assertEquals(6, answer.get("answers").size(), answer.toString());
+      answer
+          .get("answers")
+          .forEach(
+              each ->
+                  assertTrue(each.get("payload").asText().contains("\"v\":1"), each.toString()));
+    }
+  }
 }

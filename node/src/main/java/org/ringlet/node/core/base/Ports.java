@@ -18,5 +18,8 @@ public final class Ports {
   /** File transfer, on reserved streams and the datagrams that ask for them. */
   public static final int COPY = 4;
 
+  /** CoAP requests to a group, and the members' answers. */
+  public static final int GROUP_COAP = 5;
+
   private Ports() {}
 }
