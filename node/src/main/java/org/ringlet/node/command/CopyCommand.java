@@ -55,7 +55,9 @@ public final class CopyCommand extends Question {
 
   private int rateBps() {
     try {
-      return rate == null ? 0 : Quantities.bitsPerSecond(rate, Copies.MIN_RATE_BPS, Copies.MAX_RATE_BPS);
+      return rate == null
+          ? 0
+          : Quantities.bitsPerSecond(rate, Copies.MIN_RATE_BPS, Copies.MAX_RATE_BPS);
     } catch (IllegalArgumentException e) {
       throw new BadInputException("--rate: " + e.getMessage());
     }
@@ -141,6 +143,7 @@ public final class CopyCommand extends Question {
     }
 
     @Override
+    @SuppressWarnings("SystemConsoleNull") // On Java 17 that is the test for a terminal.
     public void onProgress(long doneBytes, long totalBytes, long reservedBps) {
       if (System.console() != null && !json) {
         bar.draw(doneBytes, totalBytes, reservedBps);

@@ -4,7 +4,10 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Sizes and rates as people type them. Prefixes are decimal, unless written as Ki, Mi or Gi. Anything else throws {@link IllegalArgumentException}. */
+/**
+ * Sizes and rates as people type them. Prefixes are decimal, unless written as Ki, Mi or Gi.
+ * Anything else throws {@link IllegalArgumentException}.
+ */
 public final class Quantities {
   private static final String NUMBER = "(\\d{1,12}(?:\\.\\d{1,6})?) ?(?i:([kmg])(i)?)?";
   private static final Pattern BYTES = Pattern.compile(NUMBER + "(?i:b|bytes)?");
@@ -33,6 +36,7 @@ public final class Quantities {
         return (int) value;
       }
     }
-    throw new IllegalArgumentException(Spelling.quote(text) + " is not " + wanted.formatted(min, max));
+    throw new IllegalArgumentException(
+        Spelling.quote(text) + " is not " + wanted.formatted(min, max));
   }
 }

@@ -1,7 +1,6 @@
 package org.ringlet.node.daemon;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.ringlet.node.daemon.Desk.assertHas;
 
 import java.nio.file.Files;
@@ -9,9 +8,6 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.ringlet.node.text.BadInputException;
 
 class GroupAndCopyCommandsIT {
   @TempDir Path directory;
@@ -53,5 +49,4 @@ class GroupAndCopyCommandsIT {
       assertEquals(0, group.status());
     }
   }
-
 }

@@ -137,9 +137,9 @@ class DemoIT {
 
   @Test
   void theProxyAndMqttReachAGroup() throws Exception {
-    int port = Programs.freePort();
     try (Programs programs = new Programs(folder)) {
-      Programs.Running demo = programs.demo("--mqtt-port", Integer.toString(port));
+      Programs.Running demo = programs.demo();
+      String port = demo.await("MQTT +\\S+:(\\d+)");
       String group = demo.await("CoAP +(\\S+)") + "/@irrigation/outputs/valve";
       Programs.until(
           "six members",

@@ -32,7 +32,7 @@ class GroupCallTest {
     run = new Run("topology = 'grid:4x4'", "gateways = ['0']", radio);
     run.simulation.onBoot(
         board -> {
-board.node().listenForReadings(Ports.SENSOR, reading -> true);
+          board.node().listenForReadings(Ports.SENSOR, reading -> true);
           NodeServices.builder(board.node(), board.storage(), board.name())
               .withoutThreads()
               .output("valve", new Valve(board.name()))
