@@ -63,11 +63,10 @@ public final class Protocols {
     RootRole role = new RootRole(context, link, election);
     groups = new Groups(context, link, role, post, reporter::onChange);
     streams =
-        new Streams(context, link, role, node::streamHandlerOn, node::run, reporter::onChange);
+        new Streams(context, link, role, node::streamHandlerOn, node::run, reporter::onDetail);
     widest = streams.tree();
     link.listen(reporter);
-    paths.listen(reporter::onChange);
-    dag.listen(reporter::onChange);
+    paths.listen(reporter::onDetail); dag.listen(reporter::onDetail);
     ring.listen(reporter::onChange);
   }
 

@@ -311,7 +311,8 @@ public final class Dag implements Advertiser, LinkListener {
       // With a successor in hand, beacons get a chance to do the job for nothing.
       boolean urgent = successors.isEmpty() || hasSuccessor(peer -> peer.waiting);
       Pace pace = context.pace;
-      poller.within(context.jitter(urgent ? 4 * pace.slotUs() : 8 * pace.beaconMinUs()));
+      long graceUs = pace.isSlow() ? 2 * pace.beaconMaxUs() : 8 * pace.beaconMinUs();
+ poller.within(context.jitter(urgent ? 4 * pace.slotUs() : graceUs));
     } else if (!poller.isSet() && isBlocked()) {
       poller.after(context.pace.beaconMinUs());
     }

@@ -187,7 +187,10 @@ final class Greeter {
         && !isOutdone(contact.address, contact.estimate(channel), channel, USEFUL_ETX);
   }
 
-  boolean isFull(Channel channel) {
+  /** How many neighbours this node has or is greeting besides one. */
+ int busyness() { return link.table.all().size() + greetings.size() - 1; }
+
+ boolean isFull(Channel channel) {
     return link.table.countOn(channel) >= (channel.pace.isSlow() ? ENOUGH_SLOW : ENOUGH_FAST);
   }
 

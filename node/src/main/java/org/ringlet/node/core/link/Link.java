@@ -1,5 +1,6 @@
 package org.ringlet.node.core.link;
 
+import org.ringlet.node.core.base.Pace;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -308,7 +309,10 @@ public final class Link {
   /** A neighbour that has let two beacons go by is asked directly. */
   private void pollSilent() {
     for (Neighbour neighbour : table.all()) {
-      long patienceUs = 2 * neighbour.channel.pace.beaconMaxUs();
+      Pace pace = neighbour.channel.pace;
+ // A poll over a lossy link is dear, and its silences are long anyway.
+ boolean lossy = pace.isSlow() && neighbour.estimate.inbound() < 0.85;
+ long patienceUs = (lossy ? 5 : 2) * pace.beaconMaxUs();
       long leftUs = neighbour.heardUs + patienceUs - context.nowUs();
       if (leftUs <= 0 || !neighbour.introduced) {
         poll(neighbour);

@@ -63,6 +63,11 @@ public final class Reporter implements LinkListener {
     return Math.max(0, recentReports - forgiven);
   }
 
+  /** Costs, distances, successors or trees have changed. Where airtime is dear, that can wait. */
+  public void onDetail() {
+    if (context.pace.isSlow() && reported != null) { timer.within(context.jitter(periodUs() / 2)); } else { onChange(); }
+  }
+
   public void onChange() {
     Pace pace = context.pace;
     long gatherUs = pace.beaconMaxUs() / (pace.isSlow() ? 2 : 32);
@@ -86,9 +91,7 @@ public final class Reporter implements LinkListener {
   }
 
   @Override
-  public void onChanged(Neighbour neighbour) {
-    onChange();
-  }
+  public void onChanged(Neighbour neighbour) { onDetail(); }
 
   private void onTimer() {
     NodeState now = state.get();
