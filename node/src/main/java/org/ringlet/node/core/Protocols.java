@@ -66,7 +66,8 @@ public final class Protocols {
         new Streams(context, link, role, node::streamHandlerOn, node::run, reporter::onDetail);
     widest = streams.tree();
     link.listen(reporter);
-    paths.listen(reporter::onDetail); dag.listen(reporter::onDetail);
+    paths.listen(reporter::onDetail);
+    dag.listen(reporter::onDetail);
     ring.listen(reporter::onChange);
   }
 

@@ -198,18 +198,12 @@ class FrameRefusalTest {
       for (int bit = 0; bit < 8 * frame.length; bit++) {
         byte[] changed = frame.clone();
         changed[bit / 8] ^= (byte) (1 << (bit % 8));
-        assertTrue(offer(changed) || isForAnother(frame, changed), "bit " + bit);
+        assertTrue(offer(changed), "bit " + bit);
       }
     }
     long refused = gateway.refused();
     gateway.node.onFrame(0, sensor.sent.get(0), HEARD, null);
     assertEquals(refused, gateway.refused(), "unchanged, the frame is good");
-  }
-
-  /** A node cannot check a frame that its header addresses to another, and only ignores it. */
-  private static boolean isForAnother(byte[] frame, byte[] changed) {
-    return Frame.parse(changed).target() != Frame.parse(frame).target()
-        && Frame.parse(changed).type() != Frame.Type.BEACON;
   }
 
   @ParameterizedTest

@@ -15,6 +15,8 @@ public enum Counter {
   REFUSED_REPLAY,
   /** Sealed for a session that this node does not hold. */
   REFUSED_NO_SESSION,
+  /** Addressed to another node: overheard, or changed on the way. */
+  REFUSED_NOT_ADDRESSED,
   /** A beacon whose sender has not answered a challenge in this boot. */
   REFUSED_UNPROVEN,
   /** From a neighbour that has opened too many sessions of late. */

@@ -35,6 +35,13 @@ public record Pace(long slotUs, long beatUs, long beaconMinUs, long beaconMaxUs)
     return slotUs >= SLOW_SLOT_US;
   }
 
+  /**
+   * How long beacons get to bring an answer before a neighbour is polled, which costs four frames.
+   */
+  public long beaconGraceUs() {
+    return (isSlow() ? 32 : 8) * beaconMinUs;
+  }
+
   /** How long one node holds a datagram while it waits for a route or the channel. */
   public long holdUs() {
     return beaconMaxUs / 2;

@@ -312,7 +312,7 @@ public final class Dag implements Advertiser, LinkListener {
       boolean urgent = successors.isEmpty() || hasSuccessor(peer -> peer.waiting);
       Pace pace = context.pace;
       long graceUs = pace.isSlow() ? 2 * pace.beaconMaxUs() : 8 * pace.beaconMinUs();
- poller.within(context.jitter(urgent ? 4 * pace.slotUs() : graceUs));
+      poller.within(context.jitter(urgent ? 4 * pace.slotUs() : graceUs));
     } else if (!poller.isSet() && isBlocked()) {
       poller.after(context.pace.beaconMinUs());
     }
@@ -341,7 +341,7 @@ public final class Dag implements Advertiser, LinkListener {
     if (blocked && depth() < Rank.LIMIT) {
       Pace pace = context.pace;
       poller.within(
-          context.jitter(Pace.backOff(16 * pace.beaconMinUs(), polls++, pace.beaconMaxUs())));
+          context.jitter(Pace.backOff(2 * pace.beaconGraceUs(), polls++, pace.beaconMaxUs())));
     }
   }
 

@@ -50,6 +50,7 @@ final class Greeter {
   /** Takes a beacon or a hello. */
   void onOpenFrame(Channel channel, Frame frame, byte[] bytes, Reception reception) {
     if (frame.type() == Frame.Type.HELLO && frame.target() != context.address) {
+      context.count(Counter.REFUSED_NOT_ADDRESSED);
       return;
     }
     Contact contact = contacts.get(frame.source());
@@ -188,9 +189,11 @@ final class Greeter {
   }
 
   /** How many neighbours this node has or is greeting besides one. */
- int busyness() { return link.table.all().size() + greetings.size() - 1; }
+  int busyness() {
+    return link.table.all().size() + greetings.size() - 1;
+  }
 
- boolean isFull(Channel channel) {
+  boolean isFull(Channel channel) {
     return link.table.countOn(channel) >= (channel.pace.isSlow() ? ENOUGH_SLOW : ENOUGH_FAST);
   }
 

@@ -40,7 +40,10 @@ final class Greeting {
   /** Makes the first move, after a delay, as everyone in range has heard the same beacon. */
   void initiate(int tries) {
     triesLeft = tries;
-    timer.after(link.context.random.nextLong((channel.pace.isSlow() ? 1 + 8L * link.greeter.busyness() : 1) * channel.pace.beaconMinUs()));
+    timer.after(
+        link.context.random.nextLong(
+            (channel.pace.isSlow() ? 1 + 8L * link.greeter.busyness() : 1)
+                * channel.pace.beaconMinUs()));
   }
 
   /** Takes the peer's challenge. */

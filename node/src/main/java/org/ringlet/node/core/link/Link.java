@@ -1,6 +1,5 @@
 package org.ringlet.node.core.link;
 
-import org.ringlet.node.core.base.Pace;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -15,6 +14,7 @@ import org.ringlet.node.core.airtime.Governor;
 import org.ringlet.node.core.airtime.Priority;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.wire.Kind;
@@ -220,6 +220,8 @@ public final class Link {
     } else if (frame.target() == from.session.peerLabel) {
       context.count(
           from.session.isReplay(frame) ? Counter.REFUSED_REPLAY : Counter.REFUSED_BAD_TAG);
+    } else {
+      context.count(Counter.REFUSED_NOT_ADDRESSED);
     }
   }
 
@@ -310,9 +312,9 @@ public final class Link {
   private void pollSilent() {
     for (Neighbour neighbour : table.all()) {
       Pace pace = neighbour.channel.pace;
- // A poll over a lossy link is dear, and its silences are long anyway.
- boolean lossy = pace.isSlow() && neighbour.estimate.inbound() < 0.85;
- long patienceUs = (lossy ? 5 : 2) * pace.beaconMaxUs();
+      // A poll over a lossy link is dear, and its silences are long anyway.
+      boolean lossy = pace.isSlow() && neighbour.estimate.inbound() < 0.85;
+      long patienceUs = (lossy ? 5 : 2) * pace.beaconMaxUs();
       long leftUs = neighbour.heardUs + patienceUs - context.nowUs();
       if (leftUs <= 0 || !neighbour.introduced) {
         poll(neighbour);

@@ -90,7 +90,11 @@ public final class Neighbour {
     boolean moved = estimated >= cost * COST_RISE * doubt || estimated * COST_FALL * doubt <= cost;
     // Each revision makes the next wait longer, unless the link has clearly gone bad.
     long calmUs = channel.pace.beaconMaxUs();
-    long restUs = Pace.backOff(calmUs / 8, estimated >= 3 * cost ? 0 : 2 * revisions, 16 * calmUs);
+    long restUs =
+        Pace.backOff(
+            channel.pace.isSlow() ? calmUs : calmUs / 8,
+            estimated >= 3 * cost ? 0 : 2 * revisions,
+            16 * calmUs);
     if (!moved || nowUs - costSetUs < restUs) {
       return false;
     }

@@ -178,7 +178,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
     }
     if (!state.equals(before)) {
       polls = 0;
-      stuck.after(context.jitter(8 * context.pace.beaconMinUs()));
+      stuck.after(context.jitter(context.pace.beaconGraceUs()));
       link.announce();
       listeners.forEach(Runnable::run);
     }
@@ -248,7 +248,8 @@ public final class ShortestPaths implements Advertiser, LinkListener {
       }
     }
     Pace pace = context.pace;
-    stuck.after(context.jitter(Pace.backOff(16 * pace.beaconMinUs(), polls++, pace.beaconMaxUs())));
+    stuck.after(
+        context.jitter(Pace.backOff(2 * pace.beaconGraceUs(), polls++, pace.beaconMaxUs())));
   }
 
   public void corrupt(Noise noise) {

@@ -65,7 +65,11 @@ public final class Reporter implements LinkListener {
 
   /** Costs, distances, successors or trees have changed. Where airtime is dear, that can wait. */
   public void onDetail() {
-    if (context.pace.isSlow() && reported != null) { timer.within(context.jitter(periodUs() / 2)); } else { onChange(); }
+    if (context.pace.isSlow() && reported != null) {
+      timer.within(context.jitter(periodUs() / 2));
+    } else {
+      onChange();
+    }
   }
 
   public void onChange() {
@@ -91,7 +95,9 @@ public final class Reporter implements LinkListener {
   }
 
   @Override
-  public void onChanged(Neighbour neighbour) { onDetail(); }
+  public void onChanged(Neighbour neighbour) {
+    onDetail();
+  }
 
   private void onTimer() {
     NodeState now = state.get();
