@@ -55,19 +55,16 @@ class CopyOverTwoRadiosIT {
       gateway
           .mesh()
           .listenForReadings(Mesh.FIRST_USER_PORT, reading -> readings.incrementAndGet() > 0);
-      Desk.await(
-          "both paths",
-          () ->
-              links(far).size() == 3
-                  && links(gateway).size() == 3
-                  && far.mesh().state().widest().flowBps() > 100_000);
+      Desk.await("the links", () -> links(far).size() == 3 && links(gateway).size() == 3);
+      note("the links are up", startNs);
+      Desk.await("the widest tree", () -> far.mesh().state().widest().flowBps() > 100_000);
       assertTrue(
           links(far).stream()
               .anyMatch(
                   link ->
                       link.radio().equals("lora")
                           && link.address().equals(gateway.mesh().address())));
-      note("both paths are up", startNs);
+      note("the widest tree takes UDP", startNs);
 
       Path copy = directory.resolve("copy");
       CompletableFuture<Desk.Result> result =
