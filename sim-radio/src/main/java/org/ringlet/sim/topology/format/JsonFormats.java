@@ -121,8 +121,12 @@ final class JsonFormats {
         listing.link(
             link.line(), ends, pdr.orElseGet(() -> etx ? pdrOfCost(link, listing) : 1), rateBps);
       } else if (link.find("source_tq", "target_tq").isEmpty()) {
+        if (pdr.isEmpty()) {
+          warnOfEmptyTq(link, listing);
+        }
         edges.add(link, directed);
       } else {
+        warnOfEmptyTq(link, listing);
         listing.pair(
             link.line(),
             ends,
@@ -132,6 +136,16 @@ final class JsonFormats {
       }
     }
     edges.finish();
+  }
+
+  /** Leaving the key out is how meshnet-lab writes a perfect link; null means not measured. */
+  private static void warnOfEmptyTq(Element link, Listing listing) {
+    for (String key : List.of("source_tq", "target_tq")) {
+      if (link.find(key).isEmpty() && !link.all(key).isEmpty()) {
+        listing.warn(
+            link.all(key).get(0).line(), key + " is null or empty, and is taken as perfect");
+      }
+    }
   }
 
   private static double pdrOfCost(Element link, Listing listing) {

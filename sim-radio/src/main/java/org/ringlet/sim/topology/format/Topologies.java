@@ -74,9 +74,10 @@ public final class Topologies {
     }
   }
 
-  public static Topology parse(TextFile file) {
-    Listing listing = new Listing(file);
-    String text = file.text().substring(0, Math.min(file.text().length(), SNIFFED_CHARS));
+  public static Topology parse(TextFile saved) {
+    Listing listing = new Listing(saved);
+    TextFile file = Fence.strip(saved, listing);
+    String text = sniffed(file.text());
     if (JSON.matcher(text).lookingAt()) {
       JsonFormats.read(file, listing);
     } else if (XML.matcher(text).lookingAt()) {
@@ -89,5 +90,10 @@ public final class Topologies {
       CsvFormats.read(file, listing);
     }
     return listing.finish();
+  }
+
+  /** As much of the start as decides the format. */
+  static String sniffed(String text) {
+    return text.substring(0, Math.min(text.length(), SNIFFED_CHARS));
   }
 }

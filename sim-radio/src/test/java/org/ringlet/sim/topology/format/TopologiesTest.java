@@ -63,6 +63,10 @@ class TopologiesTest {
       src,dst~a,a~a,8 @ 1 @ 1 @ to itself
       a\t8\t4~8\ta\t16 @ 0.5 @ 0.25 @ ETX
       {"nodes":[{"id":"a"}],~"links":[{"source":"a","target":8,"source_tq":0.5}]} @ 0.5 @ 1 @ line 2: node "8" has a link but is not listed
+      {"links":[{"source":"a","target":8,~"source_tq":null,"target_tq":0.5}]} @ 1 @ 0.5 @ line 2: source_tq is null
+      {"links":[{"source":"a","target":8,"source_tq":null,"target_tq":null}]} @ 1 @ 1 @ target_tq is null
+      {"links":[{"source":"a","target":8,"source_tq":null,"pdr":0.5}]} @ 0.5 @ 0.5 @
+      {"links":[{"source":"a","target":8,"source_tq":0.5}]} @ 0.5 @ 1 @
       {"nodes":[{"id":"a"},{"id":8},{"id":"8"}],"links":[{"source":"a","target":8}]} @ 1 @ 1 @ listed again
       {"type":"NetworkGraph","metric":"etx","links":[{"source":"a","target":"8","cost":4}]} @ 0.5 @ 0.5 @
       {"type":"NetworkGraph","metric":"tq","links":[{"source":"a","target":"8","cost":4}]} @ 1 @ 1 @ not ETX
@@ -82,6 +86,23 @@ class TopologiesTest {
     assertEquals(List.of(there, back), List.of(topology.pdr(0, 1), topology.pdr(1, 0)));
     String warnings = String.join("\n", topology.warnings());
     assertTrue(warning == null ? warnings.isEmpty() : warnings.contains(warning), warnings);
+  }
+
+  @Test
+  void aMarkdownFenceIsReadThroughAndKeepsTheLineNumbers() {
+    String json = "{\"links\":[{\"source\":\"a\",\"target\":8,\"pdr\":0.5}]}";
+    for (String inside : List.of("json~" + json, "~src,dst,pdr~a,8,0.5")) {
+      Topology fenced = parse("```" + inside + "~```~");
+      assertEquals(0.5, fenced.pdr(0, 1));
+      assertEquals(List.of(), fenced.warnings());
+    }
+    Topology inProse = parse("Our mesh:~```json~" + json + "~```~Regards");
+    assertEquals(0.5, inProse.pdr(0, 1));
+    assertTrue(inProse.warnings().get(0).contains("line 2: only what is inside"));
+    assertEquals(
+        "f, line 3: a link needs a source and a target",
+        refusal(() -> parse("```json~{\"links\":~[{\"source\":\"a\"}]}~```")));
+    assertTrue(refusal(() -> parse("```json~" + json)).contains("fence is never closed"));
   }
 
   @ParameterizedTest
