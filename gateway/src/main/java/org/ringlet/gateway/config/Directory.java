@@ -1,6 +1,5 @@
 package org.ringlet.gateway.config;
 
-import java.text.Normalizer;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -11,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.text.Spelling;
 
 /** The names and positions that an operator gave the nodes. None of this goes on the air. */
 public final class Directory {
@@ -32,7 +32,7 @@ public final class Directory {
 
   /** CoAP clients put a host name in lower case, and keyboards differ in how they send accents. */
   static String fold(String name) {
-    return Normalizer.normalize(name, Normalizer.Form.NFC).toLowerCase(Locale.ROOT);
+    return Spelling.composed(name).toLowerCase(Locale.ROOT);
   }
 
   public Collection<Entry> entries() {

@@ -126,7 +126,7 @@ public final class GatewayTables {
   }
 
   private static String name(TomlValue value) {
-    String name = value.text().strip();
+    String name = Spelling.composed(value.text().strip());
     if (name.isEmpty() || name.length() > Directory.MAX_NAME_CHARS) {
       throw value.error("a name has 1 to " + Directory.MAX_NAME_CHARS + " characters");
     }

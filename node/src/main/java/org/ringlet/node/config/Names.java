@@ -55,8 +55,9 @@ public final class Names {
         node.find("gateway").map(TomlValue::flag).orElse(false));
   }
 
-  /** Returns the name of a node or network, or throws {@link IllegalArgumentException}. */
-  public static String requireName(String name) {
+  /** Returns the name with its accents composed, or throws {@link IllegalArgumentException}. */
+  public static String requireName(String typed) {
+    String name = Spelling.composed(typed);
     if (!NAME.matcher(name).matches()) {
       throw new IllegalArgumentException(
           Spelling.quote(name)
@@ -85,7 +86,8 @@ public final class Names {
   }
 
   /** In any letter case. Where two files give a name, the one that sorts later has it. */
-  public Optional<Member> named(String name) {
+  public Optional<Member> named(String typed) {
+    String name = Spelling.composed(typed);
     return members.values().stream()
         .filter(member -> member.name.equalsIgnoreCase(name))
         .reduce((earlier, later) -> later);

@@ -7,6 +7,7 @@ import java.util.Optional;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.config.Names;
 import org.ringlet.node.config.NodeSettings;
+import org.ringlet.node.text.Spelling;
 
 /** The names for one answer. They are read each time, so a new names file needs no restart. */
 final class Naming {
@@ -19,7 +20,9 @@ final class Naming {
   }
 
   Address resolve(String word) {
-    return word.equalsIgnoreCase(self.name()) ? self.address() : names.resolve(word);
+    return Spelling.composed(word).equalsIgnoreCase(self.name())
+        ? self.address()
+        : names.resolve(word);
   }
 
   Optional<String> nameOf(Address address) {

@@ -59,7 +59,7 @@ final class Network {
               .allowOnly("format", "network", "first_desk_port", "defaults");
       TomlValue stored = toml.get("network");
       name = stored.blame(() -> Names.requireName(stored.text()));
-      if (!wanted.orElse(name).equals(name)) {
+      if (!wanted.map(Spelling::composed).orElse(name).equals(name)) {
         throw stored.error("this network is already called " + name);
       }
       firstDeskPort = toml.get("first_desk_port").integer(1, 0xffff - RadioPlan.DESK_PORTS);

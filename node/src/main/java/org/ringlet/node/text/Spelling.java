@@ -2,6 +2,7 @@ package org.ringlet.node.text;
 
 import static java.util.stream.Collectors.joining;
 
+import java.text.Normalizer;
 import java.util.Collection;
 import java.util.Locale;
 import java.util.Optional;
@@ -16,6 +17,13 @@ public final class Spelling {
   /** The form in which keys and choices are compared: letter case and separators do not count. */
   public static String fold(String word) {
     return word.strip().toLowerCase(Locale.ROOT).replace('-', '_').replace(' ', '_');
+  }
+
+  /**
+   * The form in which names are kept: keyboards and file systems differ in how they send accents.
+   */
+  public static String composed(String name) {
+    return Normalizer.normalize(name, Normalizer.Form.NFC);
   }
 
   /** A user's text, made short and harmless to a terminal. */

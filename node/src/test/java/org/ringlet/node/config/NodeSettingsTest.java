@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -59,6 +60,26 @@ class NodeSettingsTest {
 
   private String refusal() {
     return assertThrows(BadInputException.class, () -> NodeSettings.read(config)).getMessage();
+  }
+
+  @Test
+  void decomposedAccentsInNamesAreComposed() throws IOException {
+    String typed = "cafe\u0301";
+    String composed = "caf\u00e9";
+    Files.writeString(
+        config,
+        "groups = ['%s', '%s']\n".formatted(typed, composed)
+            + GOOD.replace("farm", typed).replace("barn", typed));
+    Files.writeString(
+        directory.resolve("barn/names-more.toml"),
+        "[[node]]\nname = '%s'\naddress = '9f3a01c2'\n".formatted(typed));
+
+    NodeSettings settings = NodeSettings.read(config);
+    assertEquals(composed, settings.name());
+    assertEquals(composed, settings.network());
+    assertEquals(List.of(composed), settings.groups());
+    assertEquals(settings.address(), settings.names().resolve(composed));
+    assertEquals(settings.address(), settings.names().resolve(typed));
   }
 
   @Test

@@ -1,6 +1,5 @@
 package org.ringlet.sim.scenario;
 
-import java.text.Normalizer;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -18,7 +17,7 @@ record NodeNames(Topology topology) {
     if (topology.indexOf(typed) >= 0) {
       return typed;
     }
-    String plain = Normalizer.normalize(typed.strip(), Normalizer.Form.NFC);
+    String plain = Spelling.composed(typed.strip());
     List<String> matches = matching(site -> plain.equalsIgnoreCase(site.name()));
     if (matches.isEmpty()) {
       matches = matching(site -> plain.equalsIgnoreCase(site.label()));

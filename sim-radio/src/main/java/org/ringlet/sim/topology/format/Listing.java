@@ -81,7 +81,7 @@ final class Listing {
     if (firstLines.containsKey(id)) {
       return id;
     }
-    String name = Normalizer.normalize(id, Normalizer.Form.NFC).replace('\u00a0', ' ').strip();
+    String name = Spelling.composed(id).replace('\u00a0', ' ').strip();
     if (WHOLE_AS_DECIMAL.matcher(name).matches()) {
       name = name.substring(0, name.length() - 2);
     }
