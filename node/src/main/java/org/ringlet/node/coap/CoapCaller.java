@@ -15,7 +15,7 @@ public interface CoapCaller {
   /**
    * The caller of the node that an application was given.
    *
-   * @throws IllegalStateException if no {@link org.ringlet.node.service.NodeServices} run on it
+   * @throws IllegalStateException if that node does not serve CoAP
    */
   static CoapCaller of(Mesh mesh) {
     return MeshCoap.on(mesh);

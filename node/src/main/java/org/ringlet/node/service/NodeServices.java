@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Map;
 import org.eclipse.californium.core.CoapResource;
 import org.eclipse.californium.core.server.resources.Resource;
-import org.ringlet.hal.PublicApi;
 import org.ringlet.hal.Storage;
 import org.ringlet.hal.device.Output;
 import org.ringlet.hal.device.Sensor;
@@ -19,7 +18,6 @@ import org.ringlet.node.coap.MeshCoap;
  * Samples a node's sensors, submits their readings and serves CoAP. Boards and simulated nodes run
  * it alike. Closing it leaves the mesh and the devices to their owner.
  */
-@PublicApi
 public final class NodeServices implements AutoCloseable {
   private final List<DeviceResource> devices;
   private final MeshCoap coap;
