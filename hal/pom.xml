@@ -53,7 +53,7 @@
 
   <build>
     <plugins>
-      <!-- The chip models, for the tests of other modules. -->
+      <!-- The chip models and Shell, for the tests of other modules. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <executions>
@@ -64,6 +64,7 @@
             <configuration>
               <includes>
                 <include>org/ringlet/hal/model/**</include>
+                <include>org/ringlet/hal/Shell.class</include>
               </includes>
             </configuration>
           </execution>

@@ -17,7 +17,7 @@ import org.ringlet.node.coap.GroupAnswer;
  * The one way from outside into the mesh. Proxy and commands share its budget, so that no flood of
  * requests can swamp the radio: what exceeds it is refused at once.
  */
-public final class Downlink implements CoapCaller {
+final class Downlink implements CoapCaller {
   /** Radios whose frames are shorter than this move kilobits a second. */
   private static final int SMALL_FRAME_BYTES = 400;
 

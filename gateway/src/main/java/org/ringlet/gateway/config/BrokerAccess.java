@@ -48,7 +48,7 @@ public record BrokerAccess(
         "a broker's URL is mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS");
   }
 
-  public boolean isTls() {
+  boolean isTls() {
     return url.startsWith("ssl:");
   }
 

@@ -26,7 +26,7 @@ public record GatewayConfig(
   public static final int MQTT_PORT = 1883;
   public static final int HTTP_PORT = 8080;
   public static final int COAP_PORT = 5683;
-  public static final int COAPS_PORT = 5684;
+  static final int COAPS_PORT = 5684;
   public static final Duration RETENTION = Duration.ofDays(90);
   public static final String HOME_ASSISTANT_PREFIX = "homeassistant";
 

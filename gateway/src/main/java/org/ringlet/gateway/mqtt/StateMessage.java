@@ -39,7 +39,7 @@ public record StateMessage(
     @Nullable Trees trees,
     @Nullable Map<Integer, String> extensions) {
 
-  public static final int MAX_NEIGHBOURS = 255;
+  private static final int MAX_NEIGHBOURS = 255;
   private static final int MAX_EXTENSION_CHARS = 1400;
 
   /** The shares are of beacons: those heard from the neighbour, and those that it hears. */

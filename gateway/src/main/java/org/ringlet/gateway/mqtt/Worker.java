@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import org.ringlet.hal.Threads;
 import org.tinylog.Logger;
 
 /** A thread that repeats one step until it is closed, and outlives a step that fails. */
@@ -17,8 +18,7 @@ public final class Worker implements AutoCloseable {
   private volatile boolean closed;
 
   public Worker(String name, Duration pause, Step step) {
-    thread = new Thread(() -> repeat(pause, step), name);
-    thread.setDaemon(true);
+    thread = Threads.daemon(name, () -> repeat(pause, step));
   }
 
   public void start() {

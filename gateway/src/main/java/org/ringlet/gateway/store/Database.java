@@ -67,7 +67,7 @@ public final class Database implements AutoCloseable {
   }
 
   /** A second connection, whose long queries hold up no writer. */
-  public static Database openForReading(Path file, int knownVersion) throws IOException {
+  static Database openForReading(Path file, int knownVersion) throws IOException {
     SQLiteConfig config = new SQLiteConfig();
     config.setReadOnly(true);
     Database database = new Database(file, config);

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.Reception;
+import org.ringlet.hal.Threads;
 import org.tinylog.Logger;
 
 /**
@@ -79,8 +80,7 @@ public abstract class SupervisedRadio implements Radio {
         throw e;
       }
       working = true;
-      supervisor = new Thread(this::supervise, "radio " + name);
-      supervisor.setDaemon(true);
+      supervisor = Threads.daemon("radio " + name, this::supervise);
       supervisor.start();
     }
   }

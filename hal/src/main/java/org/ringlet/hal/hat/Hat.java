@@ -146,7 +146,7 @@ public record Hat(
     return (family == Family.SX1262 ? -9 : 2) + gainDb;
   }
 
-  public int maxPowerDbm() {
+  private int maxPowerDbm() {
     return maxChipDbm + gainDb;
   }
 

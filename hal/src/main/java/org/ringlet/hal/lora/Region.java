@@ -18,7 +18,7 @@ public enum Region {
   /** A range of frequencies with one set of limits. The whole signal must fit inside. */
   public record SubBand(int lowKhz, int highKhz, double dutyCycle, int maxEirpDbm) {}
 
-  public List<SubBand> subBands() {
+  List<SubBand> subBands() {
     return switch (this) {
       case EU868 ->
           List.of(
@@ -36,7 +36,7 @@ public enum Region {
   }
 
   /** The longest that one frame may last. */
-  public long dwellUs() {
+  long dwellUs() {
     return switch (this) {
       case US915, AU915, AS923 -> 400_000;
       case EU868, IN865 -> Long.MAX_VALUE;

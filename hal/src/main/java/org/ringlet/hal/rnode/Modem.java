@@ -7,6 +7,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Reception;
+import org.ringlet.hal.Threads;
 import org.ringlet.hal.bus.SerialLine;
 import org.ringlet.hal.driver.RadioFault;
 import org.ringlet.hal.driver.SupervisedRadio;
@@ -55,9 +56,7 @@ final class Modem {
   }
 
   void startReading() {
-    Thread reader = new Thread(this::read, "rnode reader");
-    reader.setDaemon(true);
-    reader.start();
+    Threads.daemon("rnode reader", this::read).start();
   }
 
   void tell(int command, byte[] data) throws RadioFault {

@@ -1,10 +1,10 @@
 package org.ringlet.hal.udp;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.ringlet.hal.Shell.run;
 
 import java.io.IOException;
 import java.io.Writer;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -140,12 +140,5 @@ class UdpInterfaceIT {
 
   private String ip(String host, String arguments) throws Exception {
     return run("ip -n " + prefix + host + " " + arguments);
-  }
-
-  private static String run(String command) throws Exception {
-    Process process = new ProcessBuilder(command.split(" ", -1)).redirectErrorStream(true).start();
-    String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
-    assertEquals(0, process.waitFor(), command + ": " + output);
-    return output;
   }
 }

@@ -12,7 +12,7 @@ import org.ringlet.node.text.BadInputException;
  * The phases of a change of key. Nodes at most one phase apart accept each other's frames, so
  * boards can take each phase one at a time.
  */
-public enum Rotation {
+enum Rotation {
   /** Accept the new key as well. */
   ADD,
   /** Send with the new key, and still accept the old. */
@@ -33,7 +33,7 @@ public enum Rotation {
     return (key.id() + 1) % NetworkKey.IDS;
   }
 
-  public KeyFile apply(KeyFile keys, RandomGenerator entropy) {
+  KeyFile apply(KeyFile keys, RandomGenerator entropy) {
     if (dueAfter(keys) != this) {
       throw new BadInputException(
           "the phases are add, switch and retire, and the next is " + dueAfter(keys).label());

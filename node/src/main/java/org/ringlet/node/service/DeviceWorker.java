@@ -10,6 +10,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.Threads;
 import org.ringlet.node.api.Mesh;
 
 /**
@@ -38,11 +39,7 @@ final class DeviceWorker implements AutoCloseable {
             1,
             TimeUnit.MINUTES,
             new ArrayBlockingQueue<>(MAX_WAITING),
-            task -> {
-              Thread thread = new Thread(task, "device " + name);
-              thread.setDaemon(true);
-              return thread;
-            });
+            task -> Threads.daemon("device " + name, task));
     pool.allowCoreThreadTimeOut(true);
     return pool;
   }

@@ -1,6 +1,5 @@
 package org.ringlet.node.daemon;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.ringlet.node.daemon.Desk.assertHas;
@@ -16,6 +15,7 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Shell;
 import org.ringlet.node.cli.Main;
 
 /**
@@ -152,9 +152,6 @@ class NamespaceMeshIT {
   }
 
   private static void ip(String arguments) throws Exception {
-    Process ip =
-        new ProcessBuilder(("ip " + arguments).split(" ", -1)).redirectErrorStream(true).start();
-    String output = new String(ip.getInputStream().readAllBytes(), UTF_8);
-    assertEquals(0, ip.waitFor(), "ip " + arguments + ": " + output);
+    Shell.run("ip " + arguments);
   }
 }

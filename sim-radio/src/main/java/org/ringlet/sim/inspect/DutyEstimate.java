@@ -19,7 +19,7 @@ import org.ringlet.sim.topology.UsableLinks;
  *
  * @param shortestEverySeconds the interval at which that node would reach the limit
  */
-public record DutyEstimate(
+record DutyEstimate(
     String region,
     double frequencyMhz,
     int spreadingFactor,

@@ -20,7 +20,7 @@ public record Fault(
     long lastsUs,
     long everyUs,
     long stopUs) {
-  public static final long REBOOT_US = 5_000_000;
+  private static final long REBOOT_US = 5_000_000;
 
   /** What happens to the victims. */
   public enum Action {

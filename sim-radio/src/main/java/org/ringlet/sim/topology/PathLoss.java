@@ -47,7 +47,7 @@ public record PathLoss(
   }
 
   /** Farther apart than this, no pair hears anything. */
-  public double maxRangeM() {
+  private double maxRangeM() {
     double spareDb =
         budgetDbm
             - sensitivityDbm
