@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
@@ -56,7 +57,9 @@ public final class RootRole implements LinkListener {
     if (!isElected()) {
       confirmation.cancel();
     } else if (!root) {
-      confirmation.within(4 * context.pace.answerUs());
+      // Only another gateway can beat a gateway, so it has less to wait for.
+      Pace pace = context.pace;
+      confirmation.within(context.gateway ? 16 * pace.beaconMinUs() : 4 * pace.answerUs());
     }
     set(root && isElected());
   }

@@ -25,8 +25,8 @@ import org.ringlet.node.core.wire.WireWriter;
  * Drains the outbox, and relays others' readings and receipts.
  *
  * <p>Readings go in batches, and the next waits for the last one's receipt and as long again. A
- * batch doubles while receipts come; a timeout takes it back to one and doubles the wait. So a
- * backlog takes what the mesh can bear and no more.
+ * batch doubles while receipts come; a timeout halves it and doubles the wait. So a backlog takes
+ * what the mesh can bear, and the slower the mesh, the more readings share a receipt.
  */
 public final class Readings {
   private static final int MAX_BATCH = 16;
@@ -42,6 +42,11 @@ public final class Readings {
   private int batchSize = 1;
   private int timeouts;
   private long sentUs;
+
+  /** Of late. It includes any timeouts, so that a jam is not fed with copies. */
+  private long roundTripUs;
+
+  private long firstSentUs;
   private boolean hadWay;
 
   public Readings(
@@ -101,7 +106,7 @@ public final class Readings {
   private void sendBatch() {
     if (!batch.isEmpty()) {
       batch.clear();
-      batchSize = 1;
+      batchSize = Math.max(1, batchSize / 2);
       timeouts++;
     }
     if (outbox.size() == 0 || !(context.gateway || uplink.hasWay())) {
@@ -120,7 +125,9 @@ public final class Readings {
     }
     Pace pace = context.pace;
     sentUs = context.nowUs();
-    long patienceUs = 2 * pace.answerUs() + batch.size() * pace.answerUs() / 4;
+    firstSentUs = timeouts == 0 ? sentUs : firstSentUs;
+    long patienceUs =
+        Math.max(2 * roundTripUs, 2 * pace.answerUs()) + batch.size() * pace.answerUs() / 4;
     timer.after(context.jitter(Pace.backOff(patienceUs, timeouts, 2 * pace.beaconMaxUs())));
     List<Outbox.Entry> sent = List.copyOf(batch);
     for (int i = 0; i < sent.size(); i++) {
@@ -160,9 +167,11 @@ public final class Readings {
     flusher.after(4 * context.pace.beaconMaxUs());
     batch.removeIf(entry -> entry.released);
     if (batch.isEmpty()) {
+      long tookUs = context.nowUs() - firstSentUs;
+      roundTripUs += (Math.min(tookUs, context.pace.beaconMaxUs()) - roundTripUs) / 2;
       timeouts = 0;
-      batchSize = outbox.size() == 0 ? 1 : Math.min(MAX_BATCH, 2 * batchSize);
-      timer.after(Math.min(context.nowUs() - sentUs, context.pace.answerUs()));
+      batchSize = Math.min(MAX_BATCH, 2 * Math.min(batchSize, outbox.size() + 1));
+      timer.after(Math.min(tookUs, context.pace.beaconMaxUs()));
     }
   }
 }

@@ -21,7 +21,7 @@ import org.ringlet.node.core.route.RouteCache;
 final class Side {
 
   /** Checks cost in proportion to the square of the hops; beyond this many they get rarer. */
-  private static final int CHEAP_HOPS = 10;
+  private static final int CHEAP_HOPS = 6;
 
   private final Context context;
   private final Link link;
