@@ -18,6 +18,8 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.ringlet.gateway.collector.Collector;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.GatewayConfig;
@@ -172,15 +174,17 @@ class BridgeTest {
     }
   }
 
-  @Test
-  void aGroupsCommandRunsOnceNamesTheMissingAndIsUnderTheBudget() throws Exception {
+  @ParameterizedTest
+  @CsvSource({"valves, valves", "caf\u00e9, cafe\u0301"})
+  void aGroupsCommandRunsOnceNamesTheMissingAndIsUnderTheBudget(String joined, String typed)
+      throws Exception {
     try (Gateway gateway = gateway(3, true)) {
       bridge(gateway, root);
       TreeReport trees =
           new TreeReport(
               new NodeState.Widest(false, 900, Optional.empty()),
               Map.of(),
-              List.of(new NodeState.Group(7, Optional.of("valves"), true, Optional.empty())));
+              List.of(new NodeState.Group(7, Optional.of(joined), true, Optional.empty())));
       root.report(
           5,
           new Report(
@@ -203,8 +207,8 @@ class BridgeTest {
       List<String> ids = List.of("1", "1", "2", "3", "4", "5");
       List<String> answers = List.of();
       for (String id : ids) {
-        rig.publish(topics.group("valves", "command"), READ.formatted(id), false);
-        answers = rig.await(topics.group("valves", "answer"), answers.size() + 1);
+        rig.publish(topics.group(typed, "command"), READ.formatted(id), false);
+        answers = rig.await(topics.group(typed, "answer"), answers.size() + 1);
         // The bridge has heard its own answer once it has answered a later message.
         int refusals = rig.heard(topics.group("sync", "answer")).size();
         rig.publish(topics.group("sync", "command"), "?", false);

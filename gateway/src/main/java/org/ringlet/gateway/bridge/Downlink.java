@@ -12,6 +12,7 @@ import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.coap.GroupAnswer;
+import org.ringlet.node.text.Spelling;
 
 /**
  * The one way from outside into the mesh. Proxy and commands share its budget, so that no flood of
@@ -106,7 +107,8 @@ final class Downlink implements CoapCaller {
   /** The members that the nodes' reports name are expected too, and paid for in advance. */
   @Override
   public void callGroup(
-      String group, CoapCall call, Set<Address> expected, Consumer<GroupAnswer> result) {
+      String typed, CoapCall call, Set<Address> expected, Consumer<GroupAnswer> result) {
+    String group = Spelling.composed(typed);
     if (!admit()) {
       result.accept(GroupAnswer.unsent(CoapAnswer.Status.OVER_BUDGET));
       return;

@@ -29,7 +29,7 @@ public final class GroupCommand extends Question {
 
   @Override
   Request request() {
-    return new Request(Request.Verb.GROUP, json, group, 1, 0, 0);
+    return new Request(Request.Verb.GROUP, json, Spelling.composed(group), 1, 0, 0);
   }
 
   @Override
