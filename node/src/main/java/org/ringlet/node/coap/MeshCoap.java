@@ -79,7 +79,7 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
   }
 
   /** The longest that one exchange takes, retransmissions included, before it times out. */
-  public static Duration exchangeTime(Mesh mesh) {
+  static Duration exchangeTime(Mesh mesh) {
     return ackTimeout(mesh).multipliedBy(RETRANSMISSIONS + 1);
   }
 

@@ -41,12 +41,8 @@ public final class Names {
     return names;
   }
 
-  public static Names none() {
-    return new Names();
-  }
-
   /** Reads the keys that a {@code node.toml} and an entry of a names file have in common. */
-  public static Member member(TomlSection node) {
+  static Member member(TomlSection node) {
     TomlValue name = node.get("name");
     TomlValue address = node.get("address");
     return new Member(

@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
+import org.ringlet.hal.Threads;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.config.NodeSettings;
@@ -77,9 +78,7 @@ public final class ControlServer implements AutoCloseable {
   }
 
   private static void spawn(Runnable task) {
-    Thread thread = new Thread(task, "node control");
-    thread.setDaemon(true);
-    thread.start();
+    Threads.daemon("node control", task).start();
   }
 
   private void accept() {

@@ -10,6 +10,7 @@ import java.util.stream.Collectors;
 import org.ringlet.hal.Clock;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Storage;
+import org.ringlet.hal.Threads;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.config.NodeSettings;
@@ -32,7 +33,7 @@ final class Engine implements AutoCloseable {
   private final Object lock = new Object();
   private final Clock clock = Clock.monotonic();
   private final List<RadioPump> pumps = new ArrayList<>();
-  private final Thread timers = thread("node timers", this::runTimers);
+  private final Thread timers = Threads.daemon("node timers", this::runTimers);
   private final Node node;
   private final Mesh mesh;
   private volatile long alarmUs;
@@ -69,12 +70,6 @@ final class Engine implements AutoCloseable {
     mesh = new LockedMesh(node, lock);
   }
 
-  static Thread thread(String name, Runnable task) {
-    Thread thread = new Thread(task, name);
-    thread.setDaemon(true);
-    return thread;
-  }
-
   /** Radios that do not start are tried again for as long as the node runs. */
   void start(boolean needsRadio) throws IOException {
     List<RadioPump> failed = pumps.stream().filter(pump -> !pump.tryStart()).toList();
@@ -83,7 +78,7 @@ final class Engine implements AutoCloseable {
           failed.stream().map(RadioPump::problem).collect(Collectors.joining("; ")));
     }
     failed.forEach(pump -> Logger.warn("{}; trying again every second", pump.problem()));
-    pumps.forEach(pump -> thread("node radio", pump::run).start());
+    pumps.forEach(pump -> Threads.daemon("node radio", pump::run).start());
     timers.start();
   }
 

@@ -21,6 +21,7 @@ import java.util.concurrent.TimeUnit;
 import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Storage;
+import org.ringlet.hal.Threads;
 import org.ringlet.node.api.Application;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.capture.LiveCapture;
@@ -46,7 +47,6 @@ public final class RunningNode implements AutoCloseable {
   }
 
   private final NodeSettings settings;
-  private final Storage storage;
   private final Engine engine;
   private final NodeServices services;
   private final Copies copies;
@@ -64,7 +64,7 @@ public final class RunningNode implements AutoCloseable {
       throws IOException {
     this.settings = settings;
     this.parts = parts;
-    storage = FileStorage.open(settings.stateDirectory());
+    Storage storage = FileStorage.open(settings.stateDirectory());
     lock(settings.stateDirectory().toRealPath(), parts);
     LiveCapture capture = captured.open(settings);
     parts.push(capture);
@@ -85,7 +85,7 @@ public final class RunningNode implements AutoCloseable {
             1,
             TimeUnit.MINUTES,
             new LinkedBlockingQueue<>(),
-            task -> Engine.thread("node copies", task),
+            task -> Threads.daemon("node copies", task),
             new ThreadPoolExecutor.DiscardPolicy());
     parts.push(disk::shutdown);
     copies =
@@ -194,10 +194,6 @@ public final class RunningNode implements AutoCloseable {
 
   public Mesh mesh() {
     return engine.mesh();
-  }
-
-  public Storage storage() {
-    return storage;
   }
 
   public NodeServices services() {
