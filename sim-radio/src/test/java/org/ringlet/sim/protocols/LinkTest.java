@@ -1,5 +1,7 @@
 package org.ringlet.sim.protocols;
 
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -107,14 +109,15 @@ class LinkTest {
     run.pass(600).assertConverged();
   }
 
-  @Test
-  void aFullTableStillTakesThoseWithNoOtherWayIn() {
+  @ParameterizedTest(name = "on {0}")
+ @ValueSource(strings = {"wifi", "ideal"})
+ void aHubTakesAllWithNoOtherWayInAndIsNotJammedByThem(String radio) {
     StringBuilder links = new StringBuilder();
     for (int leaf = 1; leaf <= 80; leaf++) {
       links.append("{from = '0', to = '%d'},".formatted(leaf));
     }
     Run run =
-        new Run("radio = 'wifi'", "gateways = ['0']", "[topology]", "links = [" + links + "]")
+        new Run("radio = '" + radio + "'", "gateways = ['0']", "[topology]", "links = [" + links + "]")
             .pass(400);
     assertEquals(80, run.neighbours(0).size());
     run.assertConverged();

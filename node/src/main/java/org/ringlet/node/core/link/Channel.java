@@ -23,11 +23,11 @@ import org.ringlet.node.core.wire.WireWriter;
  * the governor.
  */
 final class Channel {
-  private static final int MAX_ACKS = NeighbourTable.CAPACITY;
+  
 
   private static final int CROWDED = 24;
 
-  private record DueAck(Neighbour to, short counter, @Nullable Object tag) {}
+  record DueAck(short counter, @Nullable Object tag) {}
 
   final RadioProfile profile;
   final Pace pace;
@@ -44,11 +44,17 @@ final class Channel {
   private final Timers.Timer pump;
   private final Timers.Timer expiry;
   private final SendQueue queue = new SendQueue();
-  private final ArrayDeque<DueAck> acks = new ArrayDeque<>();
+  
   private final ArrayDeque<Greeting> hellos = new ArrayDeque<>();
 
   /** The neighbours with a message under way, the one that has waited longest first. */
   private final List<Arq> active = new ArrayList<>();
+
+  /**
+   * One for each neighbour, for its latest try. If each try got its own, a crowd's retries could keep
+   * every acknowledgement late, and so cause more of themselves for ever.
+   */
+  private final ArrayDeque<Neighbour> acks = new ArrayDeque<>();
 
   private boolean beaconDue;
   private int beaconNumber;
@@ -113,10 +119,9 @@ final class Channel {
   }
 
   void sendAck(Neighbour to, int counter, @Nullable Object tag) {
-    if (acks.size() < MAX_ACKS) {
-      acks.add(new DueAck(to, (short) counter, tag));
-      wake();
-    }
+    if (to.dueAck == null) { acks.add(to); }
+ to.dueAck = new DueAck((short) counter, tag);
+ wake();
   }
 
   /** Someone else's data frame has just ended: its acknowledgement may be out of earshot. */
@@ -198,14 +203,16 @@ final class Channel {
 
   /** An acknowledgement goes at once or never: its neighbour holds the channel free for it. */
   private boolean transmitAck() {
-    for (DueAck due = acks.poll(); due != null; due = acks.poll()) {
-      if (due.to.up) {
+    for (Neighbour to = acks.poll(); to != null; to = acks.poll()) {
+ DueAck due = to.dueAck;
+ to.dueAck = null;
+ if (due != null && to.up) {
         long crowdedUs = crowdedUs();
         boolean starved =
             crowdedUs > governor.pauseUs() || governor.waitUs(0, Priority.ROUTING) > 0;
         Ack ack = new Ack(due.counter, Math.max(governor.pauseUs(), crowdedUs), starved);
-        byte[] frame = link.keyring.sealFor(due.to.session, Frame.Type.ACK, ack.toBytes());
-        if (transmit(frame, due.to.reception.station(), false, due.tag, sent -> stayQuiet(0))) {
+        byte[] frame = link.keyring.sealFor(to.session, Frame.Type.ACK, ack.toBytes());
+        if (transmit(frame, to.reception.station(), false, due.tag, sent -> stayQuiet(0))) {
           return true;
         }
       }
