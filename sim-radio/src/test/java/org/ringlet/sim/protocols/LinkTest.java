@@ -1,7 +1,5 @@
 package org.ringlet.sim.protocols;
 
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -15,6 +13,8 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.Outcome;
@@ -110,14 +110,18 @@ class LinkTest {
   }
 
   @ParameterizedTest(name = "on {0}")
- @ValueSource(strings = {"wifi", "ideal"})
- void aHubTakesAllWithNoOtherWayInAndIsNotJammedByThem(String radio) {
+  @ValueSource(strings = {"wifi", "ideal"})
+  void aHubTakesAllWithNoOtherWayInAndIsNotJammedByThem(String radio) {
     StringBuilder links = new StringBuilder();
     for (int leaf = 1; leaf <= 80; leaf++) {
       links.append("{from = '0', to = '%d'},".formatted(leaf));
     }
     Run run =
-        new Run("radio = '" + radio + "'", "gateways = ['0']", "[topology]", "links = [" + links + "]")
+        new Run(
+                "radio = '" + radio + "'",
+                "gateways = ['0']",
+                "[topology]",
+                "links = [" + links + "]")
             .pass(400);
     assertEquals(80, run.neighbours(0).size());
     run.assertConverged();

@@ -71,8 +71,4 @@ public final class Post {
     parcel.finish(outcome);
     return outcome;
   }
-
-  public int remembered() {
-    return recent.size();
-  }
 }

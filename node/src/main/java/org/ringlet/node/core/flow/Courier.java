@@ -152,10 +152,6 @@ public final class Courier implements Router.Listener {
     }
   }
 
-  public int held() {
-    return held;
-  }
-
   /** One datagram's tries to open a flow, and those that wait for it. */
   private final class Opening {
     final int to;

@@ -180,10 +180,13 @@ final class Arq {
     // On a contended channel even the best link loses frames to collisions.
     double bestSuccess = channel.profile.contended() ? 0.8 : 0.92;
     int suspectAt = Math.min(neighbour.estimate.triesUntil(1e-3, bestSuccess), slow ? 8 : 24);
-    int deadAt = Math.min(neighbour.estimate.triesUntil(slow ? 1e-5 : 1e-8, 0.6), slow ? 24 : 96);
+    // Retries are dear on a slow radio, but not as dear as losing someone's only way in.
+    boolean dispensable = slow && link.table.hasDetour(neighbour.address());
+    int deadAt =
+        Math.min(neighbour.estimate.triesUntil(slow ? 1e-5 : 1e-8, 0.6), dispensable ? 24 : 96);
     // One that still sends is more likely drowned in others' frames than gone.
     int patience = neighbour.overheardUs > failingSinceUs ? 3 : 1;
-    if (failures >= (slow ? 1 : patience) * deadAt
+    if (failures >= (dispensable ? 1 : patience) * deadAt
         && context.nowUs() - failingSinceUs >= patience * 1024L * slotUs) {
       link.end(neighbour);
       return;

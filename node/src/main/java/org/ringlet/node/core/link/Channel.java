@@ -23,7 +23,6 @@ import org.ringlet.node.core.wire.WireWriter;
  * the governor.
  */
 final class Channel {
-  
 
   private static final int CROWDED = 24;
 
@@ -44,15 +43,15 @@ final class Channel {
   private final Timers.Timer pump;
   private final Timers.Timer expiry;
   private final SendQueue queue = new SendQueue();
-  
+
   private final ArrayDeque<Greeting> hellos = new ArrayDeque<>();
 
   /** The neighbours with a message under way, the one that has waited longest first. */
   private final List<Arq> active = new ArrayList<>();
 
   /**
-   * One for each neighbour, for its latest try. If each try got its own, a crowd's retries could keep
-   * every acknowledgement late, and so cause more of themselves for ever.
+   * One for each neighbour, for its latest try. If each try got its own, a crowd's retries could
+   * keep every acknowledgement late, and so cause more of themselves for ever.
    */
   private final ArrayDeque<Neighbour> acks = new ArrayDeque<>();
 
@@ -119,9 +118,11 @@ final class Channel {
   }
 
   void sendAck(Neighbour to, int counter, @Nullable Object tag) {
-    if (to.dueAck == null) { acks.add(to); }
- to.dueAck = new DueAck((short) counter, tag);
- wake();
+    if (to.dueAck == null) {
+      acks.add(to);
+    }
+    to.dueAck = new DueAck((short) counter, tag);
+    wake();
   }
 
   /** Someone else's data frame has just ended: its acknowledgement may be out of earshot. */
@@ -185,10 +186,6 @@ final class Channel {
     dropped.forEach(message -> message.onDropped(cause));
   }
 
-  int queued() {
-    return queue.size() + active.size();
-  }
-
   private void pump() {
     if (onAir != null || transmitAck()) {
       return;
@@ -204,9 +201,9 @@ final class Channel {
   /** An acknowledgement goes at once or never: its neighbour holds the channel free for it. */
   private boolean transmitAck() {
     for (Neighbour to = acks.poll(); to != null; to = acks.poll()) {
- DueAck due = to.dueAck;
- to.dueAck = null;
- if (due != null && to.up) {
+      DueAck due = to.dueAck;
+      to.dueAck = null;
+      if (due != null && to.up) {
         long crowdedUs = crowdedUs();
         boolean starved =
             crowdedUs > governor.pauseUs() || governor.waitUs(0, Priority.ROUTING) > 0;

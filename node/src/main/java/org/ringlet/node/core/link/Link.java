@@ -152,11 +152,6 @@ public final class Link {
     adverts.sendState(neighbour, false);
   }
 
-  /** Messages waiting or under way, on all radios. */
-  public int queued() {
-    return channels.stream().mapToInt(Channel::queued).sum();
-  }
-
   public void dropAll() {
     channels.forEach(channel -> channel.drop(message -> true, Outcome.NODE_DOWN));
   }

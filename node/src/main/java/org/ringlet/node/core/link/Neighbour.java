@@ -1,9 +1,9 @@
 package org.ringlet.node.core.link;
 
-import org.jspecify.annotations.Nullable;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Reception;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
@@ -35,7 +35,7 @@ public final class Neighbour {
 
   boolean up = true;
   boolean suspect;
- Channel.@Nullable DueAck dueAck;
+  Channel.@Nullable DueAck dueAck;
 
   /** Whether the session's first state has come. Beacons before it may speak of an earlier one. */
   boolean introduced;
