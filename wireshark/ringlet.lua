@@ -17,7 +17,7 @@ local KINDS = numbered "STATE DUPLICATE UPLINK READING RECEIPT FLOW FLOW_ERROR E
 local STEPS = {
   ENVELOPE = numbered "OPEN OPENED DEAD_END NOTIFY_LEFT NOTIFY_RIGHT ADOPTED TEAR_DOWN BROKEN TWIN",
   GROUP = numbered "REQUEST REPLY LEAVE DATA ASCENDING",
-  WIDEST = numbered "DOWN UP REQUEST DENY LEAVE",
+  WIDEST = numbered "DOWN UP REQUEST DENY LEAVE GRANT REFUSE",
   STREAM = numbered "RESERVE ACCEPT REFRESH DATA RELEASE",
 }
 local SECTIONS = numbered "paths election dag widest"
@@ -195,7 +195,8 @@ local MESSAGES = {
     if step == "ASCENDING" or step == "DATA" then parcel(r) end
   end,
   WIDEST = function(r, step)
-    r:read(({ DOWN = POSITION .. "epoch:v", UP = "epoch:v timestamp:v wanted:v", REQUEST = POSITION .. "free_bps:v", DENY = POSITION })[step] or "")
+    r:read(({ DOWN = POSITION .. "epoch:v", UP = "epoch:v timestamp:v wanted:v", REQUEST = POSITION .. "free_bps:v", DENY = POSITION,
+      GRANT = POSITION .. "epoch:v", REFUSE = POSITION })[step] or "")
   end,
   STREAM = function(r, step)
     r:read "circuit:4"

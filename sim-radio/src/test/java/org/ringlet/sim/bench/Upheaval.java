@@ -30,7 +30,6 @@ public final class Upheaval {
     cases.put("Every 10 min, 6 nodes die for 30 min", field -> field.faults(deaths(6)));
     cases.put("10 nodes move at 1.5 m/s", field -> field.moves(moves(10, 1.5)));
     cases.put("10 nodes move at 10 m/s", field -> field.moves(moves(10, 10)));
-    cases.put("50 nodes move at 1.5 m/s", field -> field.moves(moves(50, 1.5)));
     Fields.row("Delivered, 99th percentile, airtime each", "Ringlet", "One successor");
     cases.forEach(
         (name, change) -> Fields.row(name, measure(change, false), measure(change, true)));

@@ -34,14 +34,20 @@ import org.ringlet.node.core.wire.WireWriter;
 public final class WidestTree implements Advertiser, LinkListener {
   /** In the order of their numbers on the air. */
   private enum Step {
-    /** Parent to child, which is also the grant. */
+    /** Parent to child. */
     DOWN,
     /** Child to parent: for which epoch and timestamp its subtree is clean. */
     UP,
     REQUEST,
     /** "You are not my child", with the sender's position. */
     DENY,
-    LEAVE
+    LEAVE,
+    /**
+     * The answers to a request. A DOWN or DENY from an earlier time as its child must not pass for
+     * one.
+     */
+    GRANT,
+    REFUSE
   }
 
   private static final Step[] STEPS = Step.values();
@@ -93,6 +99,7 @@ public final class WidestTree implements Advertiser, LinkListener {
     link.handle(
         Kind.WIDEST, (from, step, in, tag) -> onMessage(from, WireReader.choice(STEPS, step), in));
     role.listen(this::evaluate);
+    role.waitWhile(() -> parent() != null);
   }
 
   public boolean isRoot() {
@@ -172,7 +179,7 @@ public final class WidestTree implements Advertiser, LinkListener {
 
   private void onMessage(Neighbour from, Step step, WireReader in) {
     switch (step) {
-      case DOWN -> onParentState(from, Position.read(in), in.varint());
+      case DOWN, GRANT -> onParentState(from, step == Step.GRANT, Position.read(in), in.varint());
       case UP -> {
         Cleanness report = new Cleanness(in.varint(), in.varint(), in.varint());
         wanted = Math.max(wanted, Math.min(report.wanted, Integer.MAX_VALUE - 2));
@@ -181,12 +188,12 @@ public final class WidestTree implements Advertiser, LinkListener {
         }
       }
       case REQUEST -> onRequest(from, Position.read(in), in.varint());
-      case DENY -> {
+      case DENY, REFUSE -> {
         offers.put(from, Position.read(in));
-        if (from.equals(requested)) {
+        if (step == Step.REFUSE && from.equals(requested)) {
           requested = null;
           denials++;
-        } else if (from.equals(parent)) {
+        } else if (step == Step.DENY && from.equals(parent)) {
           parent = null;
         }
       }
@@ -206,23 +213,27 @@ public final class WidestTree implements Advertiser, LinkListener {
     if (grants) {
       // All below it stand worse than it does, and so worse than this node.
       children.put(from, new Cleanness(epoch, position.timestamp(), 0));
-      sendDown(from);
+      send(from, Step.GRANT, position.write(new WireWriter()).varint(epoch));
     } else {
       wanted = Math.max(wanted, its.timestamp());
-      send(from, Step.DENY, position.write(new WireWriter()));
+      send(from, Step.REFUSE, position.write(new WireWriter()));
     }
   }
 
-  private void onParentState(Neighbour from, Position its, int itsEpoch) {
-    if (from.equals(requested)) {
+  private void onParentState(Neighbour from, boolean granted, Position its, int itsEpoch) {
+    if (granted && from.equals(requested)) {
       requested = null;
       denials = 0;
-      leaveParent();
+      if (!from.equals(parent)) {
+        leaveParent();
+      }
       parent = from;
       reported = new Cleanness(itsEpoch, its.timestamp(), wanted);
       onChange.run();
     } else if (!from.equals(parent)) {
-      send(from, Step.LEAVE, new WireWriter());
+      if (!from.equals(requested)) { // Or it would undo the request.
+        send(from, Step.LEAVE, new WireWriter());
+      }
       return;
     } else {
       reported = null;
