@@ -75,7 +75,9 @@ public final class Week {
           survey(board.node(), "", Collections.newSetFromMap(new IdentityHashMap<>()), sizes, day);
         }
       }
-      System.gc();
+      for (int pass = 0; pass < 4; pass++) {
+        System.gc(); // The serial collector leaves dead space in three passes out of four.
+      }
       heapKb[day] = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() / 1000;
     }
     sizes.forEach((table, byDay) -> Fields.row(table, Arrays.toString(byDay)));
