@@ -5,9 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.time.Duration;
 import java.util.Locale;
 import org.eclipse.californium.core.coap.CoAP.ResponseCode;
+import org.eclipse.californium.core.coap.MessageFormatException;
 import org.eclipse.californium.core.coap.OptionSet;
 import org.eclipse.californium.core.coap.Response;
 import org.ringlet.hal.PublicApi;
+import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
@@ -110,7 +112,15 @@ public final class CoapAnswer {
   }
 
   static CoapAnswer read(WireReader in) {
-    return new CoapAnswer(
-        Status.ANSWERED, ResponseCode.valueOf(in.u8()), in.varint() - 1, Duration.ZERO, in.rest());
+    try {
+      return new CoapAnswer(
+          Status.ANSWERED,
+          ResponseCode.valueOf(in.u8()),
+          in.varint() - 1,
+          Duration.ZERO,
+          in.rest());
+    } catch (MessageFormatException e) {
+      throw new MalformedException("not a response code");
+    }
   }
 }
