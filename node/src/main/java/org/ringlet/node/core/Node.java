@@ -24,6 +24,7 @@ import org.ringlet.node.api.Reading;
 import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.api.Trace;
 import org.ringlet.node.core.airtime.Governor;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Counters;
@@ -95,9 +96,10 @@ public final class Node implements Mesh {
     return new Protocols(context, link, platform.storage(), this);
   }
 
-  private void transmit(int radio, byte[] frame, int station, boolean sense, @Nullable Object tag) {
+  private void transmit(
+      int radio, byte[] frame, int station, boolean sense, Purpose purpose, @Nullable Object tag) {
     framesOnAir++;
-    platform.transmitter().transmit(radio, frame, station, sense, tag);
+    platform.transmitter().transmit(radio, frame, station, sense, purpose, tag);
   }
 
   /** Does whatever is due. */

@@ -63,7 +63,7 @@ final class Engine implements AutoCloseable {
                 clock,
                 new SecureRandom(),
                 storage,
-                (radio, frame, station, sense, tag) ->
+                (radio, frame, station, sense, purpose, tag) ->
                     pumps.get(radio).transmit(frame, station, sense),
                 this::setAlarm,
                 tap));

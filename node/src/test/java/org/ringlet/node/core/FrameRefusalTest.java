@@ -68,7 +68,7 @@ class FrameRefusalTest {
                   () -> nowUs,
                   random.split(),
                   card,
-                  (radio, frame, station, sense, tag) -> onAir.add(frame.clone()),
+                  (radio, frame, station, sense, purpose, tag) -> onAir.add(frame.clone()),
                   atUs -> alarmUs = atUs,
                   Tap.NONE));
       node.listen(PORT, datagram -> delivered++);

@@ -17,12 +17,15 @@ import org.ringlet.node.api.Mesh;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.scenario.Condition;
+import org.ringlet.sim.scenario.Conditions;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Scenarios;
 
 /**
  * Real nodes on simulated radios, for tests. Time moves only inside {@link #runFor} and {@link
- * #runUntil}, and everything happens on the caller's thread. The same seed gives the same run.
+ * #runUntil}, and everything happens on the caller's thread. The same seed gives the same run. All
+ * nodes start at time 0, in the field too, so that a test can use them at once.
  *
  * <p>Whatever an application throws, a failed assertion included, comes out of those two methods.
  * An unknown name or a wrong scenario throws {@link IllegalArgumentException}.
@@ -36,7 +39,9 @@ public final class SimulatedMesh {
 
   private SimulatedMesh(Supplier<Scenario> scenario) {
     try {
-      simulation = new Simulation(scenario.get());
+      Scenario given = scenario.get();
+      Conditions atOnce = given.conditions().with(Condition.START_SPREAD, 0);
+      simulation = new Simulation(given.toBuilder().conditions(atOnce).build());
     } catch (BadInputException wrong) {
       throw new IllegalArgumentException(wrong.getMessage(), wrong);
     }

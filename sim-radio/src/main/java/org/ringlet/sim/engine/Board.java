@@ -8,10 +8,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.LongConsumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.MemoryStorage;
 import org.ringlet.hal.Radio;
+import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.Reception;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Address;
@@ -19,11 +21,13 @@ import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.Node;
 import org.ringlet.node.core.NodeConfig;
 import org.ringlet.node.core.Platform;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.link.Transmitter;
 import org.ringlet.node.core.ring.Ring;
+import org.ringlet.sim.scenario.RadioKind;
 
 /** One simulated board: what outlives a power cut, and the node that runs on it while it is up. */
 public final class Board {
@@ -34,6 +38,8 @@ public final class Board {
   private final RandomGenerator entropy;
   private final Storage storage = new MemoryStorage();
   private final Map<Long, Message> readings = new HashMap<>();
+  private final BoardClock clock;
+  private List<RadioKind> radios = List.of();
   private Address address;
   private @Nullable Node node;
   private @Nullable Station station;
@@ -50,13 +56,15 @@ public final class Board {
       String name,
       boolean gateway,
       Address address,
-      RandomGenerator entropy) {
+      RandomGenerator entropy,
+      BoardClock clock) {
     this.simulation = simulation;
     this.index = index;
     this.name = name;
     this.gateway = gateway;
     this.address = address;
     this.entropy = entropy;
+    this.clock = clock;
   }
 
   public String name() {
@@ -80,6 +88,22 @@ public final class Board {
   /** Provisions it anew, for its next start. */
   public void setAddress(Address other) {
     address = other;
+  }
+
+  /** In the order in which its node numbers them. */
+  public List<RadioKind> radios() {
+    return radios;
+  }
+
+  /** Fits each radio that its links name, or the scenario's if it has no link. */
+  void fitRadios() {
+    List<RadioKind> named =
+        simulation.links().from(this).stream().map(Links.Path::radio).distinct().sorted().toList();
+    radios = named.isEmpty() ? List.of(simulation.scenario().radio()) : named;
+  }
+
+  public List<RadioProfile> profiles() {
+    return radios.stream().map(radio -> simulation.medium(radio).profile(this)).toList();
   }
 
   public Storage storage() {
@@ -126,16 +150,15 @@ public final class Board {
   }
 
   void boot(NetworkKey key) {
-    Medium medium = simulation.medium;
-    NodeConfig config =
-        new NodeConfig(address, gateway, List.of(key), List.of(medium.profile(this)));
-    Transmitter radio = (number, frame, to, sense, tag) -> transmit(frame, to, sense, (Copy) tag);
+    NodeConfig config = new NodeConfig(address, gateway, List.of(key), profiles());
+    Transmitter transmitter =
+        (radio, frame, to, sense, purpose, tag) ->
+            transmit(radio, frame, to, sense, purpose, (Copy) tag);
+    LongConsumer alarm = atUs -> setAlarm(clock.trueUs(atUs));
     try {
       node =
           new Node(
-              config,
-              new Platform(
-                  simulation.timeline(), entropy, storage, radio, this::setAlarm, new Watcher()));
+              config, new Platform(clock, entropy, storage, transmitter, alarm, new Watcher()));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -149,14 +172,18 @@ public final class Board {
     station = model;
   }
 
-  /** For an installed model: sends to everyone, if the channel is free. */
-  public void transmit(byte[] frame) {
-    transmit(frame, Radio.EVERYONE, true, null);
+  /** For an installed model: sends to everyone on the first radio. */
+  public void transmit(byte[] frame, boolean senseFirst) {
+    transmit(0, frame, Radio.EVERYONE, senseFirst, Purpose.DATA, null);
   }
 
-  void transmit(byte[] frame, int to, boolean senseFirst, @Nullable Copy copy) {
-    simulation.medium.transmit(
-        new Transmission(this, Objects.requireNonNull(station), frame, to, copy), senseFirst);
+  private void transmit(
+      int radio, byte[] frame, int to, boolean senseFirst, Purpose purpose, @Nullable Copy copy) {
+    RadioKind kind = radios.get(radio);
+    Station boot = Objects.requireNonNull(station);
+    simulation
+        .medium(kind)
+        .transmit(new Transmission(this, boot, kind, frame, to, purpose, copy), senseFirst);
   }
 
   boolean isListening() {
@@ -181,7 +208,11 @@ public final class Board {
   void receive(Transmission transmission, Reception reception) {
     if (station != null) {
       Copy copy = transmission.copy();
-      station.onFrame(transmission.frame(), reception, copy == null ? null : copy.at(this));
+      station.onFrame(
+          radios.indexOf(transmission.radio()),
+          transmission.frame(),
+          reception,
+          copy == null ? null : copy.at(this));
     }
   }
 
@@ -237,13 +268,13 @@ public final class Board {
 
   private record NodeStation(Node node) implements Station {
     @Override
-    public void onFrame(byte[] frame, Reception reception, @Nullable Object tag) {
-      node.onFrame(0, frame, reception, tag);
+    public void onFrame(int radio, byte[] frame, Reception reception, @Nullable Object tag) {
+      node.onFrame(radio, frame, reception, tag);
     }
 
     @Override
-    public void onTransmitted(boolean sent) {
-      node.onTransmitted(0, sent);
+    public void onTransmitted(int radio, boolean sent) {
+      node.onTransmitted(radio, sent);
     }
   }
 
@@ -261,6 +292,14 @@ public final class Board {
       if (tag instanceof Copy copy) {
         simulation.tell(
             observer -> observer.onDrop(simulation.nowUs(), copy.message(), Board.this, cause));
+      }
+    }
+
+    @Override
+    public void onReport(int origin) {
+      Board reporter = simulation.boardAt(origin);
+      if (reporter != null) {
+        simulation.tell(observer -> observer.onReport(simulation.nowUs(), reporter));
       }
     }
 

@@ -26,6 +26,13 @@ final class Faults {
     }
   }
 
+  /** Starts a board for the first time, unless a kill holds it down. */
+  void start(Board board) {
+    if (kills[board.index] == 0) {
+      simulation.revive(board);
+    }
+  }
+
   private void strike(Fault fault, RandomGenerator random) {
     List<Board> victims = victims(fault, random);
     Runnable undo =

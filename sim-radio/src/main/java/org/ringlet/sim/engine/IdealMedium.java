@@ -4,6 +4,8 @@ import java.util.random.RandomGenerator;
 import org.ringlet.hal.AirtimeRule;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.RadioProfile;
+import org.ringlet.hal.Reception;
+import org.ringlet.sim.scenario.RadioKind;
 
 /** Every frame takes a millisecond and meets no other. With jitter, frames can overtake. */
 final class IdealMedium extends Medium {
@@ -16,7 +18,7 @@ final class IdealMedium extends Medium {
   private final long jitterUs;
 
   IdealMedium(Simulation simulation, RandomGenerator random) {
-    super(simulation, random);
+    super(RadioKind.IDEAL, simulation, random);
     this.jitterUs = simulation.scenario().jitterUs();
     // Less than the worst delay, so that late acknowledgements happen.
     long turnaroundUs = TURNAROUND_US + jitterUs;
@@ -47,14 +49,17 @@ final class IdealMedium extends Medium {
     }
     int station = transmission.station();
     for (Links.Path path : simulation.links().from(transmission.sender())) {
-      if ((station == Radio.EVERYONE || station == path.to.index) && getsThrough(path)) {
+      if (path.radio == kind
+          && (station == Radio.EVERYONE || station == path.to.index)
+          && happens(path.pdr())) {
+        Reception reception =
+            new Reception(path.from.index, path.reportedRateBps(), path.receivedDbm, Double.NaN);
         if (jitterUs == 0) {
-          path.to.receive(transmission, path.reception());
+          path.to.receive(transmission, reception);
         } else {
           simulation
               .timeline()
-              .after(
-                  random.nextLong(jitterUs), () -> path.to.receive(transmission, path.reception()));
+              .after(random.nextLong(jitterUs), () -> path.to.receive(transmission, reception));
         }
       }
     }

@@ -14,6 +14,7 @@ public record Message(
     int id,
     Traffic.Kind kind,
     long sentUs,
+    int bytes,
     Board source,
     @Nullable Board destination,
     @Nullable String group) {

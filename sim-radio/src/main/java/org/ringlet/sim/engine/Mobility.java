@@ -75,8 +75,8 @@ final class Mobility {
         double dbm =
             pathLoss.receivedDbm(
                 mover.name(), positions[mover.index], other.name(), positions[other.index]);
-        simulation.links().set(mover, other, pathLoss.pdr(dbm), dbm);
-        simulation.links().set(other, mover, pathLoss.pdr(dbm), dbm);
+        simulation.links().setLevel(mover, other, dbm);
+        simulation.links().setLevel(other, mover, dbm);
       }
     }
   }

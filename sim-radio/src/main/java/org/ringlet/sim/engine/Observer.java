@@ -16,9 +16,11 @@ public interface Observer {
 
   default void onMoved(long nowUs, Board board, Position position) {}
 
-  /** A frame goes on the air; {@code message} is the one that it carries or acknowledges. */
-  default void onTransmit(
-      long nowUs, Board board, byte[] frame, long airtimeUs, @Nullable Message message) {}
+  /** A frame goes on the air. */
+  default void onTransmit(long nowUs, Transmission transmission, long airtimeUs) {}
+
+  /** That board's topology report has reached a gateway. */
+  default void onReport(long nowUs, Board board) {}
 
   /** A member of a scenario's group has started. */
   default void onJoin(long nowUs, Board board, String group) {}

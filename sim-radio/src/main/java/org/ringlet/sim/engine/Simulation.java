@@ -2,7 +2,10 @@ package org.ringlet.sim.engine;
 
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +15,8 @@ import org.ringlet.node.core.base.AddressMap;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.text.BadInputException;
+import org.ringlet.sim.scenario.Condition;
+import org.ringlet.sim.scenario.RadioKind;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Traffic;
 import org.ringlet.sim.topology.LinkChange;
@@ -24,7 +29,7 @@ import org.ringlet.sim.topology.Site;
  * <p>Add observers and boot hooks first; the boards start with the first {@link #runUntil}.
  */
 public final class Simulation {
-  final Medium medium;
+  final Fading fading;
 
   private final Scenario scenario;
   private final Timeline timeline = new Timeline();
@@ -36,32 +41,48 @@ public final class Simulation {
   private final List<Runnable> checks = new ArrayList<>();
   private final NetworkKey key;
   private final Links links;
+  private final Map<RadioKind, Medium> media = new EnumMap<>(RadioKind.class);
+  private final Faults faults;
   private @Nullable RuntimeException applicationError;
 
   public Simulation(Scenario scenario) {
     this.scenario = scenario;
     SplittableRandom random = new SplittableRandom(scenario.seed());
     this.key = NetworkKey.random(0, random.split());
-    provision(random.split());
-    this.links = new Links(this);
-    this.medium = Medium.of(this, random.split());
+    SplittableRandom addresses = random.split();
+    SplittableRandom air = random.split();
+    SplittableRandom traffic = random.split();
+    SplittableRandom harm = random.split();
+    SplittableRandom moves = random.split();
+    provision(addresses, random.split());
+    this.fading = new Fading(scenario, random.split());
+    this.links = new Links(this, fading);
+    this.faults = new Faults(this);
+    SplittableRandom starts = random.split();
+    for (RadioKind radio : scenario.radios()) {
+      media.put(radio, Medium.of(radio, this, media.isEmpty() ? air : random.split()));
+    }
+    boards.forEach(Board::fitRadios);
     try {
-      boards.forEach(board -> Governor.maxFrameBytes(medium.profile(board)));
+      boards.forEach(board -> board.profiles().forEach(Governor::maxFrameBytes));
     } catch (IllegalArgumentException e) {
       throw new BadInputException(scenario.name() + ": " + e.getMessage());
     }
-    timeline.at(0, this::start);
-    script(random.split(), random.split(), random.split());
+    timeline.at(0, () -> start(starts));
+    script(traffic, harm, moves);
   }
 
-  private void provision(SplittableRandom random) {
+  private void provision(SplittableRandom random, SplittableRandom crystals) {
+    double maxSkew = scenario.conditions().get(Condition.CLOCK_PPM) / 1e6;
     for (Site site : scenario.topology().nodes()) {
       boolean gateway = scenario.gateways().contains(site.name());
       Address address = Address.random(random, gateway);
       while (byAddress.get(address.value()) != null) {
         address = Address.random(random, gateway);
       }
-      Board board = new Board(this, boards.size(), site.name(), gateway, address, random.split());
+      BoardClock clock = new BoardClock(timeline, maxSkew * crystals.nextDouble(-1, 1));
+      Board board =
+          new Board(this, boards.size(), site.name(), gateway, address, random.split(), clock);
       boards.add(board);
       register(address, board);
       if (!site.offline()) {
@@ -74,7 +95,6 @@ public final class Simulation {
     Workload workload = new Workload(this);
     onBoot(workload::onBoot);
     scenario.traffic().forEach(each -> workload.schedule(each, traffic.split()));
-    Faults faults = new Faults(this);
     scenario.faults().forEach(each -> faults.schedule(each, harm.split()));
     if (!scenario.moves().isEmpty()) {
       Mobility mobility = new Mobility(this);
@@ -87,9 +107,21 @@ public final class Simulation {
     }
   }
 
-  private void start() {
+  private void start(SplittableRandom random) {
     links.start();
-    online.forEach(this::revive);
+    media.values().forEach(Medium::start);
+    long spreadUs = scenario.conditions().us(Condition.START_SPREAD);
+    for (Board board : online) {
+      if (spreadUs == 0) {
+        revive(board);
+      } else {
+        timeline.at(random.nextLong(spreadUs), () -> faults.start(board));
+      }
+    }
+  }
+
+  Medium medium(RadioKind radio) {
+    return Objects.requireNonNull(media.get(radio));
   }
 
   public Scenario scenario() {

@@ -1,29 +1,55 @@
 package org.ringlet.sim.engine;
 
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.airtime.Purpose;
+import org.ringlet.sim.scenario.RadioKind;
 
-/** One frame that one boot of a board has handed to its radio. */
-final class Transmission {
+/** One frame that one boot of a board has handed to one of its radios. */
+public final class Transmission {
   private final Board sender;
   private final Station boot;
+  private final RadioKind radio;
   private final byte[] frame;
   private final int station;
+  private final Purpose purpose;
   private final @Nullable Copy copy;
 
-  Transmission(Board sender, Station boot, byte[] frame, int station, @Nullable Copy copy) {
+  Transmission(
+      Board sender,
+      Station boot,
+      RadioKind radio,
+      byte[] frame,
+      int station,
+      Purpose purpose,
+      @Nullable Copy copy) {
     this.sender = sender;
     this.boot = boot;
+    this.radio = radio;
     this.frame = frame;
     this.station = station;
+    this.purpose = purpose;
     this.copy = copy;
   }
 
-  Board sender() {
+  public Board sender() {
     return sender;
   }
 
-  byte[] frame() {
+  public RadioKind radio() {
+    return radio;
+  }
+
+  public byte[] frame() {
     return frame;
+  }
+
+  public Purpose purpose() {
+    return purpose;
+  }
+
+  /** The scenario's message that it carries or acknowledges. */
+  public @Nullable Message message() {
+    return copy == null ? null : copy.message();
   }
 
   int station() {
@@ -41,7 +67,7 @@ final class Transmission {
 
   void finish(boolean sent) {
     if (isAlive()) {
-      boot.onTransmitted(sent);
+      boot.onTransmitted(sender.radios().indexOf(radio), sent);
     }
   }
 }

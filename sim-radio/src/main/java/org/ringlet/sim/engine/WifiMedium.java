@@ -4,6 +4,8 @@ import java.util.random.RandomGenerator;
 import org.ringlet.hal.AirtimeRule;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.RadioProfile;
+import org.ringlet.hal.Reception;
+import org.ringlet.sim.scenario.RadioKind;
 import org.ringlet.sim.topology.Link;
 
 /**
@@ -13,9 +15,20 @@ import org.ringlet.sim.topology.Link;
 final class WifiMedium extends SharedMedium {
   private static final long PREAMBLE_US = 192;
   private static final long TURNAROUND_US = 100;
+  private static final long SENSE_DELAY_US = 10;
+  private static final long SWITCH_US = 10;
+  private static final Timing TIMING =
+      new Timing(
+          0,
+          SENSE_DELAY_US,
+          SWITCH_US,
+          0,
+          PREAMBLE_US,
+          0,
+          airtimeUs(WIDE_FRAME_BYTES, Link.DEFAULT_RATE_BPS));
 
   WifiMedium(Simulation simulation, RandomGenerator random) {
-    super(simulation, random, new Timing(0, 10, 10, 0));
+    super(RadioKind.WIFI, simulation, random, TIMING);
   }
 
   private static long airtimeUs(int bytes, long rateBps) {
@@ -40,10 +53,20 @@ final class WifiMedium extends SharedMedium {
         AirtimeRule.UNLIMITED);
   }
 
+  @Override
+  Reception reception(Links.Path path, double dbm) {
+    return new Reception(path.from.index, path.reportedRateBps(), measured(dbm), Double.NaN);
+  }
+
+  @Override
+  long turnaroundUs() {
+    return 0;
+  }
+
   private long lowestRateBps(Board sender, int station) {
     long lowest = Long.MAX_VALUE;
     for (Links.Path path : simulation.links().from(sender)) {
-      if (station == Radio.EVERYONE || station == path.to.index) {
+      if (path.radio == kind && (station == Radio.EVERYONE || station == path.to.index)) {
         lowest = Math.min(lowest, path.rateBps);
       }
     }

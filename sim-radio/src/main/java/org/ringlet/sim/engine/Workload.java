@@ -85,7 +85,9 @@ final class Workload {
       return;
     }
     String group = traffic.kind() == Traffic.Kind.GROUP ? traffic.group() : null;
-    Message message = new Message(messages++, traffic.kind(), simulation.nowUs(), from, to, group);
+    Message message =
+        new Message(
+            messages++, traffic.kind(), simulation.nowUs(), traffic.bytes(), from, to, group);
     simulation.tell(observer -> observer.onSend(message));
     byte[] payload = new byte[traffic.bytes()];
     if (traffic.kind() == Traffic.Kind.READING) {

@@ -5,12 +5,10 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import org.ringlet.node.capture.CaptureFile;
-import org.ringlet.sim.engine.Board;
-import org.ringlet.sim.engine.Message;
 import org.ringlet.sim.engine.Observer;
 import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.engine.Transmission;
 
 /** Every frame of a run, once, on an interface that is named after its sender. */
 public final class AirCapture implements Observer, Closeable {
@@ -25,10 +23,9 @@ public final class AirCapture implements Observer, Closeable {
   }
 
   @Override
-  public void onTransmit(
-      long nowUs, Board board, byte[] frame, long airtimeUs, @Nullable Message message) {
+  public void onTransmit(long nowUs, Transmission transmission, long airtimeUs) {
     try {
-      file.write(board.index(), nowUs, true, frame);
+      file.write(transmission.sender().index(), nowUs, true, transmission.frame());
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

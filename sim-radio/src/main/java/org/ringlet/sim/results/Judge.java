@@ -187,7 +187,7 @@ public final class Judge {
     for (Links.Path path : simulation.links().from(board)) {
       Board other = path.to();
       if (other.isUp()
-          && bothWays(board, other) >= usablePdr
+          && path.pdrBothWays() >= usablePdr
           && !partOf(board).get(0).equals(partOf(other).get(0))) {
         return "it has not joined " + other;
       }
@@ -196,8 +196,7 @@ public final class Judge {
   }
 
   private double bothWays(Board a, Board b) {
-    Links.Path there = simulation.links().between(a, b);
-    Links.Path back = simulation.links().between(b, a);
-    return there == null || back == null ? 0 : Math.min(there.pdr(), back.pdr());
+    Links.Path path = simulation.links().between(a, b);
+    return path == null ? 0 : path.pdrBothWays();
   }
 }

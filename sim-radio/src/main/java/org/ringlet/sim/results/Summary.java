@@ -1,12 +1,14 @@
 package org.ringlet.sim.results;
 
 import java.io.PrintWriter;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.text.Numbers;
 
 /**
  * A run's figures, as in {@code summary.json}; docs/simulator.md explains each.
@@ -18,6 +20,9 @@ public record Summary(
     String scenario,
     long seed,
     String radio,
+    List<String> radios,
+    String conditions,
+    Map<String, Object> field,
     double durationS,
     double wallS,
     int nodes,
@@ -28,11 +33,33 @@ public record Summary(
     double ringSettledS,
     long frames,
     double airtimeS,
+    Map<String, AirUse> airtimeByKind,
+    @Nullable Double airtimeOverFloor,
     double controlBytesPerNodeS,
     @Nullable Double worstDutyCycle,
     Map<String, Delivery> traffic) {
 
-  static final int FORMAT = 1;
+  static final int FORMAT = 2;
+
+  private static final int CONDITIONS_PER_LINE = 4;
+
+  /**
+   * The frames of one purpose.
+   *
+   * @param formingPerNodeS in the first two hours
+   * @param latePerNodeHourS in the second half of the run
+   */
+  public record AirUse(
+      long frames, long bytes, double airtimeS, double formingPerNodeS, double latePerNodeHourS) {
+    private AirUse plus(AirUse other) {
+      return new AirUse(
+          frames + other.frames,
+          bytes + other.bytes,
+          airtimeS + other.airtimeS,
+          formingPerNodeS + other.formingPerNodeS,
+          latePerNodeHourS + other.latePerNodeHourS);
+    }
+  }
 
   /** One kind of traffic. Latencies and hops are null if nothing arrived. */
   public record Delivery(
@@ -76,7 +103,15 @@ public record Summary(
 
   /** For people. */
   public void print(PrintWriter out) {
-    line(out, "%s, seed %d: %d nodes on %s radios", scenario, seed, nodes, radio);
+    line(
+        out,
+        "%s, seed %d: %d nodes on %s radios, in the %s",
+        scenario,
+        seed,
+        nodes,
+        String.join(" and ", radios),
+        conditions);
+    printConditions(out);
     line(out, "  time     %.0f s simulated in %.1f s", durationS, wallS);
     line(out, "  nodes    %d up at the end, %d with no way to a gateway", nodesUp, nodesCutOff);
     line(out, "  ring     %d correct; last change at %.1f s", ringCorrect, ringSettledS);
@@ -87,6 +122,13 @@ public record Summary(
     if (worstDutyCycle != null) {
       line(out, "  duty     %.3f%% in the busiest node's busiest hour", 100 * worstDutyCycle);
     }
+    if (airtimeOverFloor != null) {
+      line(
+          out,
+          "  floor    %.2f times the least airtime for the second half's readings",
+          airtimeOverFloor);
+    }
+    printAirtime(out);
     if (!traffic.isEmpty()) {
       line(out, "%n  traffic       sent  delivered    median       99%%   hops  not delivered");
     }
@@ -104,6 +146,47 @@ public record Summary(
                 each.lost.entrySet().stream()
                     .map(loss -> loss.getValue() + " " + loss.getKey().replace('_', ' '))
                     .collect(Collectors.joining(", "))));
+  }
+
+  private void printConditions(PrintWriter out) {
+    List<String> settings =
+        field.entrySet().stream()
+            .map(
+                each ->
+                    each.getKey()
+                        + "="
+                        + (each.getValue() instanceof Double number
+                            ? Numbers.format(number)
+                            : each.getValue()))
+            .toList();
+    for (int first = 0; first < settings.size(); first += CONDITIONS_PER_LINE) {
+      List<String> some =
+          settings.subList(first, Math.min(settings.size(), first + CONDITIONS_PER_LINE));
+      line(out, "  %-8s %s", first == 0 ? "field" : "", String.join(" ", some));
+    }
+  }
+
+  private void printAirtime(PrintWriter out) {
+    if (frames == 0) {
+      return;
+    }
+    Map<String, AirUse> rows = new LinkedHashMap<>(airtimeByKind);
+    rows.values().removeIf(use -> use.frames == 0);
+    rows.put("all", airtimeByKind.values().stream().reduce(AirUse::plus).orElseThrow());
+    line(
+        out,
+        "%n  airtime            frames  bytes   share  first 2 h, s/node  second half, s/node/h");
+    rows.forEach(
+        (kind, use) ->
+            line(
+                out,
+                "  %-15s %9d %6.0f %6.1f%% %18.3f %22.3f",
+                kind,
+                use.frames,
+                (double) use.bytes / (double) use.frames,
+                100 * use.airtimeS / airtimeS,
+                use.formingPerNodeS,
+                use.latePerNodeHourS));
   }
 
   private static String orDash(String format, @Nullable Double value) {

@@ -1,31 +1,28 @@
 package org.ringlet.sim.results;
 
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Message;
 import org.ringlet.sim.engine.Observer;
 import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.engine.Transmission;
+import org.ringlet.sim.scenario.RadioKind;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Traffic;
 
 /** Keeps what a {@link Summary} needs, in memory that grows with the messages, not the frames. */
 public final class Tally implements Observer {
-  private static final long HOUR_US = 3_600_000_000L;
-
   /** What became of one message. */
   public static final class Fate {
     public final Message message;
@@ -73,54 +70,30 @@ public final class Tally implements Observer {
     }
   }
 
-  private record Burst(long startUs, long airtimeUs) {}
-
   private final Simulation simulation;
   private final List<Fate> fates = new ArrayList<>();
   private final Map<String, Set<Board>> members = new HashMap<>();
-  private final long[] airtimeUs;
-  private final long[] lastHourUs;
-
-  /** Each board's frames of the last hour; kept only where the law asks for it. */
-  private final List<ArrayDeque<Burst>> lastHour = new ArrayList<>();
-
-  private long worstHourUs;
-  private long frames;
+  private final Airtime airtime;
   private long lateControlBytes;
   private long ringSettledUs;
 
   public Tally(Simulation simulation) {
     this.simulation = simulation;
-    this.airtimeUs = new long[simulation.boards().size()];
-    this.lastHourUs = new long[airtimeUs.length];
-    if (simulation.scenario().lora() != null) {
-      simulation.boards().forEach(board -> lastHour.add(new ArrayDeque<>()));
-    }
+    this.airtime = new Airtime(simulation);
     simulation.observe(this);
   }
 
   @Override
-  public void onTransmit(
-      long nowUs, Board board, byte[] frame, long frameUs, @Nullable Message message) {
-    int index = board.index();
-    frames++;
-    airtimeUs[index] += frameUs;
-    if (message == null && 4 * nowUs >= 3 * simulation.scenario().durationUs()) {
-      lateControlBytes += frame.length;
-    }
-    if (!lastHour.isEmpty()) {
-      ArrayDeque<Burst> bursts = lastHour.get(index);
-      bursts.add(new Burst(nowUs, frameUs));
-      lastHourUs[index] += frameUs;
-      while (bursts.getFirst().startUs <= nowUs - HOUR_US) {
-        lastHourUs[index] -= bursts.remove().airtimeUs;
-      }
-      worstHourUs = Math.max(worstHourUs, lastHourUs[index]);
+  public void onTransmit(long nowUs, Transmission transmission, long airtimeUs) {
+    airtime.onTransmit(nowUs, transmission, airtimeUs);
+    if (transmission.message() == null && 4 * nowUs >= 3 * simulation.scenario().durationUs()) {
+      lateControlBytes += transmission.frame().length;
     }
   }
 
   @Override
   public void onSend(Message message) {
+    airtime.onSend(message);
     Fate fate = new Fate(message);
     if (message.group() != null) {
       fate.awaited = new HashSet<>(members.getOrDefault(message.group(), Set.of()));
@@ -167,7 +140,7 @@ public final class Tally implements Observer {
   }
 
   public long airtimeUs(Board board) {
-    return airtimeUs[board.index()];
+    return airtime.ofBoardUs(board);
   }
 
   /** The run so far, which took so long on the wall clock. */
@@ -186,7 +159,10 @@ public final class Tally implements Observer {
         Summary.FORMAT,
         scenario.name(),
         scenario.seed(),
-        scenario.radio().name().toLowerCase(Locale.ROOT),
+        scenario.radio().label(),
+        scenario.radios().stream().map(RadioKind::label).toList(),
+        scenario.conditionsInEffect().isEmpty() ? "lab" : "field",
+        scenario.conditionsInEffect(),
         (double) simulation.nowUs() / 1e6,
         wallS,
         simulation.boards().size(),
@@ -195,10 +171,13 @@ public final class Tally implements Observer {
         (int) up.stream().filter(board -> judge.ringFault(board) == null).count(),
         (int) up.stream().filter(board -> judge.uplinkFault(board) == null).count(),
         (double) ringSettledUs / 1e6,
-        frames,
-        (double) LongStream.of(airtimeUs).sum() / 1e6,
+        airtime.frames(),
+        (double) airtime.totalUs() / 1e6,
+        airtime.byKind(Math.max(1, up.size())),
+        airtime.overFloor(
+            fates.stream().filter(Fate::isDelivered).map(fate -> fate.message).toList()),
         (double) lateControlBytes / lateS / Math.max(1, up.size()),
-        lastHour.isEmpty() ? null : (double) worstHourUs / HOUR_US,
+        airtime.worstDutyCycle(),
         traffic);
   }
 }

@@ -13,6 +13,7 @@ import org.ringlet.node.api.Outcome;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Message;
 import org.ringlet.sim.engine.Observer;
+import org.ringlet.sim.engine.Transmission;
 
 /** Writes {@code trace.jsonl}; docs/simulator.md lists the events. */
 public final class TraceFile implements Observer, Closeable {
@@ -81,20 +82,27 @@ public final class TraceFile implements Observer, Closeable {
   }
 
   @Override
-  public void onTransmit(
-      long nowUs, Board board, byte[] frame, long airtimeUs, @Nullable Message message) {
+  public void onTransmit(long nowUs, Transmission transmission, long airtimeUs) {
+    Message message = transmission.message();
     event(
         nowUs,
         "tx",
-        board,
+        transmission.sender(),
         out -> {
-          out.writeNumberField("bytes", frame.length);
+          out.writeNumberField("bytes", transmission.frame().length);
           out.writeFieldName("airtime");
           out.writeNumber(seconds(airtimeUs));
+          out.writeStringField("radio", transmission.radio().label());
+          out.writeStringField("purpose", transmission.purpose().label());
           if (message != null) {
             out.writeNumberField("id", message.id());
           }
         });
+  }
+
+  @Override
+  public void onReport(long nowUs, Board board) {
+    event(nowUs, "report", board, out -> {});
   }
 
   @Override

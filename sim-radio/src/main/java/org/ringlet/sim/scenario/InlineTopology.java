@@ -1,7 +1,9 @@
 package org.ringlet.sim.scenario;
 
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.Spelling;
@@ -19,11 +21,12 @@ final class InlineTopology {
   private final Topology.Builder builder = Topology.builder();
   private final Set<String> listed = new HashSet<>();
   private final Set<List<Integer>> pairs = new HashSet<>();
+  private final Map<Set<String>, TomlValue> radios = new LinkedHashMap<>();
   private @Nullable LatLon origin;
 
   private InlineTopology() {}
 
-  static Topology read(TomlSection section) {
+  static Network read(TomlSection section) {
     section.allowOnly("nodes", "links", "changes");
     InlineTopology reader = new InlineTopology();
     section.list("nodes").forEach(reader::node);
@@ -34,12 +37,12 @@ final class InlineTopology {
       throw section.error("needs nodes or links");
     }
     if (section.has("links")) {
-      return topology;
+      return new Network(topology, reader.radios);
     }
     if (topology.nodes().stream().anyMatch(site -> site.position() == null)) {
       throw section.error("needs links, or a position for every node");
     }
-    return reader.builder.linksFromPositions().build();
+    return Network.of(reader.builder.linksFromPositions().build());
   }
 
   private void node(TomlValue value) {
@@ -92,8 +95,11 @@ final class InlineTopology {
       return;
     }
     TomlSection link =
-        value.section().allowOnly("from", "to", "pdr", "pdr_back", "rate", "rate_back");
+        value.section().allowOnly("from", "to", "pdr", "pdr_back", "rate", "rate_back", "radio");
     List<Integer> ends = newPair(link.get("from"), link.get("to"));
+    link.find("radio")
+        .ifPresent(
+            radio -> radios.put(Set.of(link.get("from").text(), link.get("to").text()), radio));
     double pdr = link.find("pdr").map(v -> v.number(0, 1)).orElse(1.0);
     long rateBps =
         link.find("rate")

@@ -1,8 +1,15 @@
 package org.ringlet.sim.scenario;
 
-/** The simulated medium. */
+import java.util.Locale;
+
+/** A simulated medium. */
 public enum RadioKind {
   IDEAL,
   WIFI,
-  LORA
+  LORA;
+
+  /** Its name in files. */
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
 }

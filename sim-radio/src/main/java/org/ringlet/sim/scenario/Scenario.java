@@ -1,6 +1,10 @@
 package org.ringlet.sim.scenario;
 
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.text.Durations;
@@ -13,7 +17,9 @@ import org.ringlet.sim.topology.Topology;
  * one in code, unchecked. Nodes appear by their exact names.
  *
  * @param topology with its links derived where it has only positions; its changes are to be played
- * @param lora present exactly when the radio is LoRa
+ * @param radio that of every link which {@code linkRadios} does not name
+ * @param linkRadios the links with another radio, by the names of their ends
+ * @param lora present exactly when a radio is LoRa
  * @param loss extra frame loss on every link, not included in the topology's pdr
  * @param jitterUs the ideal radio delays each frame by up to this much more
  */
@@ -23,7 +29,9 @@ public record Scenario(
     long durationUs,
     Topology topology,
     RadioKind radio,
+    Map<Set<String>, RadioKind> linkRadios,
     @Nullable LoraSettings lora,
+    Conditions conditions,
     double loss,
     long jitterUs,
     Propagation propagation,
@@ -41,13 +49,34 @@ public record Scenario(
   private static final double WIFI_SENSITIVITY_DBM = -92;
 
   public Scenario {
-    if ((radio == RadioKind.LORA) != (lora != null)) {
+    if (usesLora(radio, linkRadios) != (lora != null)) {
       throw new IllegalArgumentException("LoRa settings go with the LoRa radio, and only with it");
     }
+    linkRadios = Map.copyOf(linkRadios);
     gateways = List.copyOf(gateways);
     traffic = List.copyOf(traffic);
     faults = List.copyOf(faults);
     moves = List.copyOf(moves);
+  }
+
+  private static boolean usesLora(RadioKind radio, Map<Set<String>, RadioKind> linkRadios) {
+    return radio == RadioKind.LORA || linkRadios.containsValue(RadioKind.LORA);
+  }
+
+  /** The scenario's own radio, then the others that links name. */
+  public List<RadioKind> radios() {
+    return Stream.concat(Stream.of(radio), linkRadios.values().stream().sorted())
+        .distinct()
+        .toList();
+  }
+
+  public RadioKind radioBetween(String a, String b) {
+    return linkRadios.isEmpty() ? radio : linkRadios.getOrDefault(Set.of(a, b), radio);
+  }
+
+  /** The field conditions that have an effect on these radios and links, as a file gives them. */
+  public Map<String, Object> conditionsInEffect() {
+    return conditions.table(each -> conditions.has(each) && each.appliesTo(this));
   }
 
   /** Gives the links of a topology of positions, also after its nodes have moved. */
@@ -69,7 +98,9 @@ public record Scenario(
     return Propagation.typicalAt(lora == null ? WIFI_FREQUENCY_HZ : (double) lora.frequencyHz());
   }
 
-  /** Starts with seed 1, ten minutes, the ideal radio, and no gateway, traffic or fault. */
+  /**
+   * Starts with seed 1, ten minutes, the ideal radio in the lab, and no gateway, traffic or fault.
+   */
   public static Builder builder(Topology topology) {
     return new Builder(topology);
   }
@@ -83,8 +114,10 @@ public record Scenario(
             .loss(loss)
             .jitterUs(jitterUs);
     builder.radio = radio;
+    builder.linkRadios = linkRadios;
     builder.lora = lora;
     return builder
+        .conditions(conditions)
         .propagation(propagation)
         .gateways(gateways)
         .traffic(traffic)
@@ -99,7 +132,9 @@ public record Scenario(
     private long seed = 1;
     private long durationUs = 10 * Durations.MINUTE_US;
     private RadioKind radio = RadioKind.IDEAL;
+    private Map<Set<String>, RadioKind> linkRadios = Map.of();
     private @Nullable LoraSettings lora;
+    private Conditions conditions = Conditions.LAB;
     private double loss;
     private long jitterUs;
     private @Nullable Propagation propagation;
@@ -167,24 +202,43 @@ public record Scenario(
       return this;
     }
 
-    /** Ideal or Wi-Fi; {@link #lora} chooses LoRa. */
-    public Builder radio(RadioKind radio) {
-      this.radio = radio;
-      this.lora = null;
+    public Builder conditions(Conditions conditions) {
+      this.conditions = conditions;
       return this;
     }
 
+    /** LoRa, here or on a link, needs {@link #lora} to be called first. */
+    public Builder radio(RadioKind radio) {
+      this.radio = radio;
+      return this;
+    }
+
+    /** Pairs that the topology does not link are left out. */
+    public Builder linkRadios(Map<Set<String>, RadioKind> linkRadios) {
+      this.linkRadios = linkRadios;
+      return this;
+    }
+
+    /** Also makes LoRa the scenario's radio. */
     public Builder lora(LoraSettings lora) {
       this.radio = RadioKind.LORA;
       this.lora = lora;
       return this;
     }
 
+    private boolean isLinked(Set<String> pair) {
+      int[] ends = pair.stream().mapToInt(topology::indexOf).toArray();
+      return topology.link(ends[0], ends[1]).isPresent();
+    }
+
     public Scenario build() {
-      Propagation terrain = propagation == null ? typicalPropagation(lora) : propagation;
+      Map<Set<String>, RadioKind> others = new HashMap<>(linkRadios);
+      others.entrySet().removeIf(link -> link.getValue() == radio || !isLinked(link.getKey()));
+      LoraSettings used = usesLora(radio, others) ? lora : null;
+      Propagation terrain = propagation == null ? typicalPropagation(used) : propagation;
       Topology linked =
           topology.linksFromPositions()
-              ? pathLoss(terrain, lora, seed).connect(topology)
+              ? pathLoss(terrain, used, seed).connect(topology)
               : topology;
       return new Scenario(
           name,
@@ -192,7 +246,9 @@ public record Scenario(
           durationUs,
           linked,
           radio,
-          lora,
+          others,
+          used,
+          conditions,
           loss,
           jitterUs,
           terrain,

@@ -1,7 +1,11 @@
 package org.ringlet.sim.scenario;
 
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
@@ -14,7 +18,8 @@ import org.ringlet.sim.topology.Topology;
 
 /** The top level of a scenario file. */
 final class ScenarioReader {
-  static final int FORMAT = 1;
+  /** Format 2 adds field conditions and links with a radio of their own. */
+  static final int FORMAT = 2;
 
   private ScenarioReader() {}
 
@@ -30,6 +35,8 @@ final class ScenarioReader {
         "duration",
         "topology",
         "radio",
+        "conditions",
+        "field",
         "gateways",
         "loss",
         "jitter",
@@ -46,9 +53,9 @@ final class ScenarioReader {
   }
 
   /** Gateways that are given replace the file's. */
-  static Scenario read(
-      TomlSection root, String name, Topology topology, List<String> givenGateways) {
-    Scenario medium = medium(root, name, topology);
+  static Scenario read(TomlSection root, String name, Network network, List<String> givenGateways) {
+    Topology topology = network.topology();
+    Scenario medium = medium(root, name, network);
     List<String> gateways =
         givenGateways.isEmpty()
             ? fileGateways(root, topology)
@@ -66,7 +73,9 @@ final class ScenarioReader {
         medium.durationUs(),
         medium.topology(),
         medium.radio(),
+        medium.linkRadios(),
         medium.lora(),
+        medium.conditions(),
         medium.loss(),
         medium.jitterUs(),
         medium.propagation(),
@@ -93,7 +102,8 @@ final class ScenarioReader {
   }
 
   /** The network and its radio, with nothing happening yet. */
-  static Scenario medium(TomlSection root, String name, Topology topology) {
+  static Scenario medium(TomlSection root, String name, Network network) {
+    Topology topology = network.topology();
     boolean replay = root.find("replay").map(TomlValue::flag).orElse(false);
     if (replay && topology.changes().isEmpty()) {
       throw root.get("replay").error("needs a topology that changes over time, such as a k7 trace");
@@ -102,24 +112,21 @@ final class ScenarioReader {
         Scenario.builder(replay ? topology : topology.withoutChanges())
             .name(root.find("name").map(v -> Spelling.printable(v.text())).orElse(name))
             .seed(seed(root))
+            .conditions(Conditions.read(root))
             .durationUs(root.get("duration").positiveDurationUs())
             .loss(root.find("loss").map(v -> v.number(0, 1)).orElse(0.0));
-    RadioKind radio =
-        root.has("lora") && !root.has("radio")
-            ? RadioKind.LORA
-            : root.get("radio").choice(RadioKind.class);
     // The table is checked even when unused, so that a sweep can switch radios on one file.
     LoraSettings lora = root.find("lora").map(v -> LoraSection.read(v.section())).orElse(null);
-    if (radio != RadioKind.LORA) {
-      builder.radio(radio);
-    } else if (lora != null) {
+    RadioKind radio =
+        lora != null && !root.has("radio") ? RadioKind.LORA : radio(root.get("radio"), lora);
+    Map<Set<String>, RadioKind> linkRadios = new HashMap<>();
+    network.linkRadios().forEach((ends, value) -> linkRadios.put(ends, radio(value, lora)));
+    if (lora != null) {
       builder.lora(lora);
-    } else {
-      throw root.get("radio")
-          .error(
-              "needs a [lora] table with region, frequency_mhz, spreading_factor and bandwidth_khz");
     }
-    root.find("jitter").ifPresent(jitter -> builder.jitterUs(jitterUs(jitter, radio)));
+    builder.radio(radio).linkRadios(linkRadios);
+    boolean ideal = radio == RadioKind.IDEAL || linkRadios.containsValue(RadioKind.IDEAL);
+    root.find("jitter").ifPresent(jitter -> builder.jitterUs(jitterUs(jitter, ideal)));
     if (root.has("propagation")) {
       if (!topology.linksFromPositions()) {
         throw root.get("propagation").error("has no effect, because the topology lists its links");
@@ -132,9 +139,18 @@ final class ScenarioReader {
     return builder.build();
   }
 
-  private static long jitterUs(TomlValue jitter, RadioKind radio) {
+  private static RadioKind radio(TomlValue value, @Nullable LoraSettings lora) {
+    RadioKind radio = value.choice(RadioKind.class);
+    if (radio == RadioKind.LORA && lora == null) {
+      throw value.error(
+          "needs a [lora] table with region, frequency_mhz, spreading_factor and bandwidth_khz");
+    }
+    return radio;
+  }
+
+  private static long jitterUs(TomlValue jitter, boolean hasIdealRadio) {
     long us = jitter.durationUs();
-    if (us > 0 && radio != RadioKind.IDEAL) {
+    if (us > 0 && !hasIdealRadio) {
       throw jitter.error("applies only to the ideal radio");
     }
     if (us > Durations.MINUTE_US) {

@@ -23,7 +23,9 @@ public final class ScenarioWriter {
 
   public static String toToml(Scenario scenario) {
     ScenarioWriter out = new ScenarioWriter();
-    out.put("format", ScenarioReader.FORMAT);
+    boolean inLab = scenario.conditions().equals(Conditions.LAB);
+    // The oldest format that will do, since a sweep knows its finished runs by this text.
+    out.put("format", inLab && scenario.linkRadios().isEmpty() ? 1 : ScenarioReader.FORMAT);
     out.put("name", scenario.name());
     out.put("seed", scenario.seed());
     out.put("duration", Durations.format(scenario.durationUs()));
@@ -32,6 +34,11 @@ public final class ScenarioWriter {
     out.putIf(scenario.loss() > 0, "loss", scenario.loss());
     out.putIf(scenario.jitterUs() > 0, "jitter", Durations.format(scenario.jitterUs()));
     out.putIf(!scenario.topology().changes().isEmpty(), "replay", true);
+    if (!inLab) {
+      out.put("conditions", "field");
+      out.lines.add("\n[field]");
+      scenario.conditions().table(each -> true).forEach(out::put);
+    }
     if (scenario.lora() != null) {
       out.lora(scenario.lora());
     }
@@ -44,7 +51,7 @@ public final class ScenarioWriter {
     scenario.traffic().forEach(out::traffic);
     scenario.faults().forEach(out::fault);
     scenario.moves().forEach(out::move);
-    out.topology(scenario.topology());
+    out.topology(scenario);
     return String.join("\n", out.lines) + "\n";
   }
 
@@ -103,7 +110,8 @@ public final class ScenarioWriter {
     putIf(count > 0, "count", count);
   }
 
-  private void topology(Topology topology) {
+  private void topology(Scenario scenario) {
+    Topology topology = scenario.topology();
     lines.add("\n[topology]");
     array("nodes", topology.nodes().stream().map(ScenarioWriter::node));
     if (!topology.linksFromPositions()) {
@@ -111,7 +119,7 @@ public final class ScenarioWriter {
           "links",
           topology.links().stream()
               .filter(link -> link.from() < link.to())
-              .map(link -> link(topology, link)));
+              .map(link -> link(scenario, link)));
     }
     if (!topology.changes().isEmpty()) {
       array("changes", topology.changes().stream().map(change -> change(topology, change)));
@@ -136,7 +144,9 @@ public final class ScenarioWriter {
     return table.lines.size() == 1 ? value(site.name()) : table.inline();
   }
 
-  private static String link(Topology topology, Link link) {
+  private static String link(Scenario scenario, Link link) {
+    Topology topology = scenario.topology();
+    RadioKind radio = scenario.radioBetween(topology.name(link.from()), topology.name(link.to()));
     Link back = topology.link(link.to(), link.from()).orElseThrow();
     ScenarioWriter table = new ScenarioWriter();
     table.put("from", topology.name(link.from()));
@@ -145,6 +155,7 @@ public final class ScenarioWriter {
     table.putIf(back.pdr() != link.pdr(), "pdr_back", back.pdr());
     table.putIf(link.rateBps() != Link.DEFAULT_RATE_BPS, "rate", link.rateBps());
     table.putIf(back.rateBps() != link.rateBps(), "rate_back", back.rateBps());
+    table.putIf(radio != scenario.radio(), "radio", radio);
     return table.inline();
   }
 

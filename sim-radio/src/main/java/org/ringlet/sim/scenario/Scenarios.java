@@ -92,10 +92,10 @@ public final class Scenarios {
   public static Scenario parse(TextFile toml, String name, Path folder, Overrides overrides) {
     TomlSection root = overridden(toml, overrides);
     ScenarioReader.checkKeys(root);
-    return ScenarioReader.read(root, name, topology(root, folder), overrides.gateways);
+    return ScenarioReader.read(root, name, network(root, folder), overrides.gateways);
   }
 
-  private static Topology topology(TomlSection root, Path folder) {
+  private static Network network(TomlSection root, Path folder) {
     TomlValue source = root.get("topology");
     if (source.isSection()) {
       return InlineTopology.read(source.section());
@@ -103,7 +103,7 @@ public final class Scenarios {
     String text = source.text();
     long seed = ScenarioReader.seed(root);
     try {
-      return Topologies.load(text, folder, seed);
+      return Network.of(Topologies.load(text, folder, seed));
     } catch (BadInputException wrong) {
       boolean likeGenerator =
           text.matches("\\w{2,}:[\\w:]*") && !String.valueOf(wrong.getMessage()).contains("limit");
@@ -132,6 +132,7 @@ public final class Scenarios {
         """
         duration = "%s"
         radio = "%s"
+        conditions = "%s"
         %s
         [[traffic]]
         kind = "reading"
@@ -142,6 +143,7 @@ public final class Scenarios {
             .formatted(
                 Durations.format(durationUs),
                 lora ? "lora" : "wifi",
+                topology.linksFromPositions() ? "field" : "lab",
                 lora ? DEFAULT_LORA : "",
                 Durations.format(durationUs / 10),
                 Durations.format(durationUs / 4 * 3),
@@ -154,12 +156,12 @@ public final class Scenarios {
     }
     List<String> gateways = overrides.gateways;
     if (gateways.isEmpty() && !root.has("gateways")) {
-      Topology linked = ScenarioReader.medium(root, name, topology).topology();
+      Topology linked = ScenarioReader.medium(root, name, Network.of(topology)).topology();
       gateways =
           new UsableLinks(linked)
               .gatewaySites().stream().limit(1).map(site -> linked.name(site.node())).toList();
     }
-    return ScenarioReader.read(root, name, topology, gateways);
+    return ScenarioReader.read(root, name, Network.of(topology), gateways);
   }
 
   /** The overrides of a bare topology, whose one kind of traffic they may change. */

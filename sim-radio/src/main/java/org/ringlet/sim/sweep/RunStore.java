@@ -98,6 +98,7 @@ public final class RunStore {
     put.accept("worst_duty_cycle", summary.worstDutyCycle());
     put.accept("nodes_cut_off", (double) summary.nodesCutOff());
     put.accept("airtime_s", summary.airtimeS());
+    put.accept("airtime_over_floor", summary.airtimeOverFloor());
     put.accept("control_bytes_per_node_s", summary.controlBytesPerNodeS());
     put.accept("ring_settled_s", summary.ringSettledS());
     return figures;

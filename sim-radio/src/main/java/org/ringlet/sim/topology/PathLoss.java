@@ -46,6 +46,11 @@ public record PathLoss(
     return Math.round(rise * rise * (3 - 2 * rise) * 1e4) / 1e4;
   }
 
+  /** The same levels, heard by a better receiver. */
+  public PathLoss moreSensitiveBy(double db) {
+    return new PathLoss(propagation, budgetDbm, sensitivityDbm - db, seed);
+  }
+
   /** Farther apart than this, no pair hears anything. */
   private double maxRangeM() {
     double spareDb =

@@ -121,13 +121,16 @@
   const figure = (value, text) => h("div", {}, h("strong", {}, value), note(text));
   document.title = `${summary.scenario} · Ringlet`;
   $("h1").textContent = summary.scenario;
-  $("#about").textContent = `${summary.nodes} nodes on ${summary.radio} radios · ${span(summary.durationS)} simulated · seed ${summary.seed}`;
+  $("#about").textContent = `${summary.nodes} nodes on ${summary.radios.join(" and ")} radios · ${span(summary.durationS)} simulated · seed ${summary.seed}`;
+  $("#conditions").textContent = summary.conditions === "lab" ? "Lab conditions: no fading, drift or delay of a real site."
+    : `Field conditions: ${Object.entries(summary.field).map(([key, value]) => `${key} = ${value}`).join(", ")}.`;
   $("#warnings").append(...warnings.map((warning) => h("li", {}, warning)));
   $("#figures").append(
     ...traffic.map(([kind, { sent, delivered }]) => figure(percent(delivered / sent), `${kind}: ${delivered} of ${sent} delivered`)),
     figure(`${summary.nodesUp} of ${summary.nodes}`, `up at the end; ${summary.nodesCutOff} with no way to a gateway`),
     dutyLimit === null ? figure(span(summary.airtimeS), `on the air, in ${summary.frames} frames`)
-      : figure(`${short(100 * summary.worstDutyCycle)}%`, `duty cycle in the busiest hour; the limit is ${short(100 * dutyLimit)}%`));
+      : figure(`${short(100 * summary.worstDutyCycle)}%`, `duty cycle in the busiest hour; the limit is ${short(100 * dutyLimit)}%`),
+    ...(summary.airtimeOverFloor === null ? [] : [figure(`${short(summary.airtimeOverFloor)} ×`, "the least airtime for the second half's readings")]));
 
   chart($("#delivery"), [0, 0.25, 0.5, 0.75, 1], percent, (share) => share, (bucket) => bucket.delivered / bucket.sent);
   const decades = Object.values(series).flat().flatMap(({ medianS, slowS }) => [medianS, slowS]).filter(Boolean).map(Math.log10);
@@ -138,6 +141,8 @@
   bars($("#losses"), "bad", traffic.flatMap(([kind, { lost }]) => Object.entries(lost)
     .map(([cause, many]) => [`${kind}: ${cause.replaceAll("_", " ")}`, many, `${many}`])), "Nothing was lost.");
   bars($("#sources"), "warn", nodes.map(({ name, sent, delivered }) => [name, sent - delivered, `${sent - delivered} of ${sent}`]), "Nothing was lost.");
+  bars($("#kinds"), "extra", Object.entries(summary.airtimeByKind)
+    .map(([kind, { airtimeS }]) => [kind, airtimeS, `${span(airtimeS)} · ${short((100 * airtimeS) / summary.airtimeS)}%`]), "Nothing was sent.");
   bars($("#airtime"), "accent", nodes.map(({ name, airtimeS }) => [name, airtimeS, `${span(airtimeS)} · ${short((100 * airtimeS) / summary.durationS)}%`]), "Nothing was sent.");
 
   for (const name of ["links", "dag", "ring"]) {

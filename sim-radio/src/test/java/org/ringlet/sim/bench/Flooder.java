@@ -80,7 +80,7 @@ final class Flooder implements Station {
   }
 
   @Override
-  public void onFrame(byte[] frame, Reception reception, Object tag) {
+  public void onFrame(int radio, byte[] frame, Reception reception, Object tag) {
     int id = ByteBuffer.wrap(frame).getInt();
     if (seen.get(id)) {
       echoed.set(id);
@@ -91,8 +91,7 @@ final class Flooder implements Station {
     onHeard.accept(id);
     if (frame[4] > 0) {
       // The faintest receiver, which is likely the farthest, goes first.
-      double snrDb = reception.rssiDbm() - lora.modulation().sensitivityDbm() - 7.5;
-      double strength = Math.min(1, Math.max(0, (snrDb + 20) / 30));
+      double strength = Math.min(1, Math.max(0, (reception.snrDb() + 20) / 30));
       enqueue(
           new Packet(
               id, frame[4] - 1, WINDOW_MIN + (int) (strength * (WINDOW_MAX - WINDOW_MIN)), false));
@@ -125,13 +124,14 @@ final class Flooder implements Station {
     if (queue.remove(packet) && legal) {
       onAir = packet;
       board.transmit(
-          ByteBuffer.allocate(frameBytes).putInt(packet.id).put((byte) packet.hopsLeft).array());
+          ByteBuffer.allocate(frameBytes).putInt(packet.id).put((byte) packet.hopsLeft).array(),
+          true);
     }
     contend();
   }
 
   @Override
-  public void onTransmitted(boolean sent) {
+  public void onTransmitted(int radio, boolean sent) {
     if (sent) {
       lastHour.add(simulation.nowUs());
     } else if (!echoed.get(onAir.id)) {

@@ -105,7 +105,7 @@ public class Relay {
       line[i] =
           boot(
               i,
-              (radio, frame, station, sense, tag) -> air.add(() -> deliver(place, frame)),
+              (radio, frame, station, sense, purpose, tag) -> air.add(() -> deliver(place, frame)),
               atUs -> alarmsUs[place] = atUs);
     }
     for (int step = -20_000; step < FRAMES; step++, nowUs += step < 0 ? 1000 : 5) {
@@ -137,7 +137,8 @@ public class Relay {
     relay =
         boot(
             1,
-            (radio, frame, station, sense, tag) -> relayed += frame.length == FRAME_BYTES ? 1 : 0,
+            (radio, frame, station, sense, purpose, tag) ->
+                relayed += frame.length == FRAME_BYTES ? 1 : 0,
             atUs -> {});
   }
 

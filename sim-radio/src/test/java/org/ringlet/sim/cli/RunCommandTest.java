@@ -23,6 +23,8 @@ class RunCommandTest {
       radio = "wifi"
       gateways = ["0"]
       loss = 0.1
+      conditions = "field"
+      field = {start_spread = "5s", foreign_share = 0.02}
       [[traffic]]
       kind = "unicast"
       start = "10s"
@@ -73,6 +75,13 @@ class RunCommandTest {
     assertEquals(
         first.lines().filter(line -> line.contains("\"ev\":\"tx\"")).count(),
         summary.get("frames").asLong());
+    assertEquals(
+        first.lines().filter(line -> line.contains("\"purpose\":\"beacon\"")).count(),
+        summary.at("/airtime_by_kind/beacon/frames").asLong());
+    assertTrue(first.contains("\"ev\":\"report\""));
+    assertEquals("5s", summary.at("/field/start_spread").asText());
+    assertTrue(summary.at("/field/turnaround").isMissingNode(), "it applies only to LoRa");
+    assertTrue(out.toString().contains("fading_db=5"), out.toString());
   }
 
   @Test

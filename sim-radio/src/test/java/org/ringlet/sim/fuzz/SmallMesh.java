@@ -17,9 +17,9 @@ import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.link.Outgoing;
 import org.ringlet.node.core.wire.WireWriter;
 import org.ringlet.sim.engine.Board;
-import org.ringlet.sim.engine.Message;
 import org.ringlet.sim.engine.Observer;
 import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.engine.Transmission;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Scenarios;
 
@@ -113,7 +113,9 @@ final class SmallMesh {
     mesh.simulation.observe(
         new Observer() {
           @Override
-          public void onTransmit(long nowUs, Board board, byte[] frame, long us, Message message) {
+          public void onTransmit(long nowUs, Transmission sent, long airtimeUs) {
+            Board board = sent.sender();
+            byte[] frame = sent.frame();
             byte[] body = decrypter.open(frame);
             Frame.Type type = Frame.parse(frame).type();
             String kind = type == Frame.Type.DATA ? "" + body[1] : type.name();

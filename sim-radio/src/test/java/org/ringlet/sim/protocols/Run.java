@@ -14,6 +14,7 @@ import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Message;
 import org.ringlet.sim.engine.Observer;
 import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.engine.Transmission;
 import org.ringlet.sim.results.Judge;
 import org.ringlet.sim.results.Summary;
 import org.ringlet.sim.results.Tally;
@@ -57,8 +58,8 @@ final class Run implements Observer {
   }
 
   @Override
-  public void onTransmit(long nowUs, Board board, byte[] frame, long airtimeUs, Message message) {
-    frames.add(new Sent(nowUs, board, frame, message));
+  public void onTransmit(long nowUs, Transmission sent, long airtimeUs) {
+    frames.add(new Sent(nowUs, sent.sender(), sent.frame(), sent.message()));
   }
 
   @Override

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -36,7 +37,12 @@ class ScenariosTest {
       [[fault]]~at = '1m'~action = 'cut'~links = [[0, 2]] @ line 8: fault.links: there is no link
       [[move]]~count = 1 @ line 5: move: needs a topology of positions
       replay = true @ line 5: replay: needs a topology that changes
-      format = 2~novelty = 1 @ line 5: format: is from a later Ringlet
+      format = 3~novelty = 1 @ line 5: format: is from a later Ringlet
+      conditions = 'feild' @ line 5: conditions: unknown value "feild"; did you mean "field"?
+      [field]~fading = 3 @ line 6: field.fading: unknown key "fading"
+      [field]~sense_miss = 20 @ line 6: field.sense_miss: must be from 0 to 1
+      [field]~deafness = '5s' @ line 6: field.deafness: is longer than the limit of 1s
+      [field]~drift_time = 0 @ line 6: field.drift_time: must be longer than zero
       """)
   void mistakesNameLineAndKey(String rest, String start) {
     String message =
@@ -63,6 +69,27 @@ class ScenariosTest {
   }
 
   @Test
+  void aFieldKeyChangesOneConditionOfEitherPreset() {
+    Scenario lab = Scenarios.parse(START + "[field]\nclock_ppm = 20\nfading_db = 4");
+    assertEquals(Map.of("clock_ppm", 20.0), lab.conditionsInEffect(), "ideal radios do not fade");
+    Scenario field = Scenarios.parse(START + "conditions = 'field'\n[field]\nclock_ppm = 0");
+    assertEquals(Conditions.FIELD.with(Condition.CLOCK_PPM, 0), field.conditions());
+    assertEquals(lab, Scenarios.parse(ScenarioWriter.toToml(lab)));
+    assertTrue(ScenarioWriter.toToml(lab).startsWith("format = 2"));
+    assertTrue(ScenarioWriter.toToml(Scenarios.parse(START)).startsWith("format = 1"));
+  }
+
+  @Test
+  void aLoraLinkNeedsItsSettings() {
+    String toml =
+        "duration = '1m'\nradio = 'wifi'\n[topology]\nlinks = [\n{from = 'a', to = 'b', radio = 'lora'}]";
+    String message =
+        assertThrows(BadInputException.class, () -> Scenarios.parse(toml)).getMessage();
+    assertTrue(
+        message.startsWith("scenario, line 5: topology.links.radio: needs a [lora]"), message);
+  }
+
+  @Test
   void barePositionsGetLoraReadingsAndTheCentralGateway(@TempDir Path folder) throws IOException {
     Path file =
         Files.writeString(folder.resolve("farm.csv"), "name,x,y\na,0,0\nb,1200,0\nc,2400,0\n");
@@ -70,6 +97,7 @@ class ScenariosTest {
         Scenarios.load(
             file, new Overrides(null, List.of(), List.of("propagation.shadowing_sigma_db=0")));
     assertEquals(RadioKind.LORA, scenario.radio());
+    assertEquals(Conditions.FIELD, scenario.conditions());
     assertEquals(2, scenario.topology().pairCount());
     assertEquals(List.of("b"), scenario.gateways());
     assertEquals(Traffic.Kind.READING, scenario.traffic().get(0).kind());

@@ -16,6 +16,9 @@ public interface Tap {
 
   default void onDropped(@Nullable Object tag, Outcome cause) {}
 
+  /** This gateway has taken the report of the node with that address. */
+  default void onReport(int origin) {}
+
   default void onSuccessorsChanged() {}
 
   default void onSessionChanged(int neighbour) {}

@@ -26,7 +26,7 @@ public final class Parcel {
 
   public final long deadlineUs;
   public final @Nullable Object tag;
-  final int port;
+  public final int port;
   final byte[] payload;
 
   private final Context context;

@@ -56,6 +56,9 @@ public final class Post {
       outcome = Outcome.NO_LISTENER;
     }
     recent.put(parcel.key(), new Delivery(context.nowUs(), outcome));
+    if (outcome == Outcome.DELIVERED && context.gateway && parcel.port == Ports.REPORT) {
+      context.tap.onReport(parcel.origin);
+    }
     if (outcome == Outcome.DELIVERED && listener != null) {
       context.count(Counter.DELIVERED);
       context.tap.onDelivered(parcel.tag);

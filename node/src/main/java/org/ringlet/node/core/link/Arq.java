@@ -2,6 +2,7 @@ package org.ringlet.node.core.link;
 
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Pace;
@@ -96,6 +97,11 @@ final class Arq {
 
   int frameBytes() {
     return OVERHEAD_BYTES + fragmentBytes();
+  }
+
+  /** Of the frame that {@link #seal} makes next. */
+  Purpose purposeOf(Outgoing outgoing) {
+    return tries > 0 ? Purpose.RETRY : outgoing.purpose(Link.KINDS[message[0] & 0xf]);
   }
 
   /** Every try is a new frame with its own counter, so a replay never passes for a retry. */

@@ -11,6 +11,7 @@ import org.ringlet.hal.RadioProfile;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Governor;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
@@ -209,7 +210,13 @@ final class Channel {
             crowdedUs > governor.pauseUs() || governor.waitUs(0, Priority.ROUTING) > 0;
         Ack ack = new Ack(due.counter, Math.max(governor.pauseUs(), crowdedUs), starved);
         byte[] frame = link.keyring.sealFor(to.session, Frame.Type.ACK, ack.toBytes());
-        if (transmit(frame, to.reception.station(), false, due.tag, sent -> stayQuiet(0))) {
+        if (transmit(
+            frame,
+            to.reception.station(),
+            false,
+            Purpose.ACKNOWLEDGEMENT,
+            due.tag,
+            sent -> stayQuiet(0))) {
           return true;
         }
       }
@@ -237,6 +244,7 @@ final class Channel {
         greeting.seal(),
         greeting.reception.station(),
         true,
+        Purpose.HANDSHAKE,
         null,
         sent -> {
           if (sent) {
@@ -262,6 +270,7 @@ final class Channel {
         link.keyring.sealOpenly(Frame.Type.BEACON, 0, body),
         Radio.EVERYONE,
         true,
+        Purpose.BEACON,
         null,
         sent -> {
           if (sent) {
@@ -346,10 +355,12 @@ final class Channel {
     }
     active.remove(arq);
     active.add(arq);
+    Purpose purpose = arq.purposeOf(message);
     return transmit(
         arq.seal(),
         arq.neighbour().reception.station(),
         true,
+        purpose,
         message.tag,
         sent -> {
           stayQuiet(arq.onTransmitted(sent));
@@ -369,14 +380,19 @@ final class Channel {
   }
 
   private boolean transmit(
-      byte[] frame, int station, boolean sense, @Nullable Object tag, Consumer<Boolean> then) {
+      byte[] frame,
+      int station,
+      boolean sense,
+      Purpose purpose,
+      @Nullable Object tag,
+      Consumer<Boolean> then) {
     onAirUs = profile.airtimeUs(frame.length);
     if (!governor.tryCharge(onAirUs)) {
       then.accept(false);
       return false;
     }
     onAir = then;
-    transmitter.transmit(index, frame, station, sense && profile.contended(), tag);
+    transmitter.transmit(index, frame, station, sense && profile.contended(), purpose, tag);
     return true;
   }
 

@@ -33,7 +33,7 @@ public final class Link {
     void onMessage(Neighbour from, int flags, WireReader body, @Nullable Object tag);
   }
 
-  private static final Kind[] KINDS = Kind.values();
+  static final Kind[] KINDS = Kind.values();
 
   final Context context;
   final Keyring keyring;

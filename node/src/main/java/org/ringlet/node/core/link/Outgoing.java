@@ -3,8 +3,10 @@ package org.ringlet.node.core.link;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireWriter;
 
 /** A message for one neighbour. Exactly one of the three callbacks ends its stay in the queue. */
@@ -44,6 +46,19 @@ public abstract class Outgoing {
 
   /** Called when its turn comes, and for data before each retry, so that what it says is fresh. */
   protected abstract WireWriter encode();
+
+  /** What its first try is counted as, given the kind that it has encoded. */
+  protected Purpose purpose(Kind kind) {
+    boolean isData = priority.compareTo(Priority.DATA) >= 0;
+    return switch (kind) {
+      case STATE -> Purpose.POLL;
+      case DUPLICATE -> Purpose.HANDSHAKE;
+      case UPLINK, READING, FLOW -> Purpose.DATA;
+      case RECEIPT -> Purpose.RECEIPT;
+      case ENVELOPE, FLOW_ERROR -> isData ? Purpose.DATA : Purpose.RING;
+      case GROUP, WIDEST, STREAM -> isData ? Purpose.DATA : Purpose.TREE;
+    };
+  }
 
   /** Whether it would rather go another way than wait for a neighbour that is suspect. */
   protected boolean hasOtherWay() {

@@ -6,6 +6,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.dag.Dag;
@@ -14,6 +15,7 @@ import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.link.Outgoing;
 import org.ringlet.node.core.paths.Rules;
 import org.ringlet.node.core.paths.ShortestPaths;
+import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireWriter;
 
 /**
@@ -32,6 +34,10 @@ public final class Uplink {
     @Nullable Object tag();
 
     WireWriter encode();
+
+    default Purpose purpose() {
+      return Purpose.DATA;
+    }
 
     void finish(Outcome outcome);
   }
@@ -139,6 +145,11 @@ public final class Uplink {
     Hop(Cargo cargo) {
       super(Priority.DATA, cargo.origin(), cargo.deadlineUs(), cargo.tag());
       this.cargo = cargo;
+    }
+
+    @Override
+    protected Purpose purpose(Kind kind) {
+      return cargo.purpose();
     }
 
     @Override

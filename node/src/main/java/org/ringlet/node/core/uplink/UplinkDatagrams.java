@@ -2,7 +2,9 @@ package org.ringlet.node.core.uplink;
 
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.datagram.Parcel;
 import org.ringlet.node.core.datagram.Post;
 import org.ringlet.node.core.link.Link;
@@ -63,6 +65,11 @@ public final class UplinkDatagrams {
     @Override
     public WireWriter encode() {
       return parcel.write(Kind.UPLINK.begin(0).u8(hopsLeft));
+    }
+
+    @Override
+    public Purpose purpose() {
+      return parcel.port == Ports.REPORT ? Purpose.REPORT : Purpose.DATA;
     }
 
     @Override

@@ -1,0 +1,29 @@
+package org.ringlet.node.core.airtime;
+
+import java.util.Locale;
+
+/** What a frame is sent for. It goes to the transmitter beside the frame, never on the air. */
+public enum Purpose {
+  HANDSHAKE,
+  BEACON,
+  /** A node's variables for one neighbour, asked for or not. */
+  POLL,
+  /** The ring's own messages, and those that find and repair routes. */
+  RING,
+  /** The widest tree, groups' trees and reservations. */
+  TREE,
+  REPORT,
+  /** Readings, datagrams and the content of streams. */
+  DATA,
+  /** A gateway's word that it has a reading. */
+  RECEIPT,
+  /** A neighbour's word that it has a frame. */
+  ACKNOWLEDGEMENT,
+  /** Any frame that repeats one which went unacknowledged. */
+  RETRY;
+
+  /** Its name in files. */
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}
