@@ -20,6 +20,9 @@ class PackagesIT {
       assertFalse("true".equals(System.getenv("CI")), "CI must set RINGLET_ARM_DIR");
       System.out.println("Without RINGLET_ARM_DIR, the run under ARM64 emulation is left out.");
     }
+    assertFalse(
+        "true".equals(System.getenv("CI")) && System.getenv("RINGLET_RELEASE_DIR") == null,
+        "CI must set RINGLET_RELEASE_DIR");
     Path log = scratch.resolve("log");
     Process test =
         new ProcessBuilder("../packaging/test-packages", arm)

@@ -2,6 +2,7 @@ package org.ringlet.sim.demo;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -171,5 +172,12 @@ class CaptureIT {
     assertEquals(
         2, tshark(file, "ringlet.kind == \"STATE\"", "frame.packet_flags_direction").size());
     assertEquals("rw-------", PosixFilePermissions.toString(Files.getPosixFilePermissions(file)));
+  }
+
+  @Test
+  void aCaptureOfTheReleaseIsStillDecoded() throws Exception {
+    Path sample = Path.of("../compat/samples/capture.pcapng");
+    assertEquals(Set.of(), tshark(sample, "ringlet.malformed || _ws.lua.error", "frame.number"));
+    assertFalse(tshark(sample, "ringlet.kind == \"READING\"", "frame.number").isEmpty());
   }
 }
