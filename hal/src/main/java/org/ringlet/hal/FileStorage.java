@@ -29,6 +29,11 @@ public final class FileStorage implements Storage {
     this.directory = directory;
   }
 
+  /** Touches nothing, so it also serves a card that can only be read. */
+  public static FileStorage at(Path directory) {
+    return new FileStorage(directory.toAbsolutePath());
+  }
+
   /** Creates the directory if need be, and takes away everyone else's access to it. */
   public static FileStorage open(Path directory) throws IOException {
     Path absolute = directory.toAbsolutePath();
@@ -69,7 +74,13 @@ public final class FileStorage implements Storage {
     Path file = file(name);
     // No name has a dot, so a draft left by power loss is never read, only overwritten.
     Path draft = directory.resolve(name + ".new");
-    write(draft, bytes, StandardOpenOption.TRUNCATE_EXISTING);
+    try {
+      write(draft, bytes, StandardOpenOption.TRUNCATE_EXISTING);
+    } catch (IOException e) {
+      // Half a draft would keep the room that a full card needs.
+      var unused = draft.toFile().delete();
+      throw e;
+    }
     Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
     sync(directory);
   }

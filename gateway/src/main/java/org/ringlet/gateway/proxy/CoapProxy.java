@@ -96,11 +96,7 @@ public final class CoapProxy implements AutoCloseable {
       throws IOException {
     Configuration configuration = MeshCoap.boundedConfiguration();
     CoapProxy proxy = new CoapProxy(mesh, directory, configuration);
-    CoapEndpoint endpoint =
-        CoapEndpoint.builder()
-            .setConfiguration(configuration)
-            .setConnector(connector(listener))
-            .build();
+    CoapEndpoint endpoint = MeshCoap.boundedEndpoint(configuration, connector(listener));
     proxy.server.setExecutors(proxy.thread, proxy.thread, true);
     proxy.server.setMessageDeliverer(proxy.new Router(configuration));
     proxy.server.addEndpoint(endpoint);

@@ -80,7 +80,7 @@ public abstract class SupervisedRadio implements Radio {
         throw e;
       }
       working = true;
-      supervisor = Threads.daemon("radio " + name, this::supervise);
+      supervisor = Threads.vital("radio " + name, this::supervise);
       supervisor.start();
     }
   }

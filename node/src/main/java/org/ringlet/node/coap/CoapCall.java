@@ -74,6 +74,11 @@ public final class CoapCall {
     return payload.length;
   }
 
+  /** Whether it changes something, so that its order matters. */
+  boolean isCommand() {
+    return method != Method.GET;
+  }
+
   Request toRequest(Address to) {
     Request request = new Request(CoAP.Code.valueOf(method.name()));
     request.setDestinationContext(new AddressEndpointContext(MeshConnector.socketOf(to)));

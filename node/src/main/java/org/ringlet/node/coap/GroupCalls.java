@@ -32,7 +32,7 @@ import org.tinylog.Logger;
 final class GroupCalls implements AutoCloseable {
   static final int MAX_BODY_BYTES = 768;
 
-  private static final int VERSION = 1;
+  private static final int VERSION = 2;
   private static final int MAX_CALLS = 16;
   private static final int MAX_WAITING_ANSWERS = 64;
   private static final int MAX_ANSWERS = 1024;
@@ -43,13 +43,13 @@ final class GroupCalls implements AutoCloseable {
   private static final int MEMBERS_PER_PATIENCE = 32;
 
   private final Mesh mesh;
-  private final CoapCaller local;
+  private final MeshCoap local;
   private final Random random;
   private final Mesh.Subscription listening;
   private final Map<Integer, Roll> rolls = new HashMap<>();
   private int waitingAnswers;
 
-  GroupCalls(Mesh mesh, CoapCaller local) {
+  GroupCalls(Mesh mesh, MeshCoap local) {
     this.mesh = mesh;
     this.local = local;
     // Seeded, so that a simulation repeats. Neighbouring addresses must not draw alike.
@@ -83,14 +83,15 @@ final class GroupCalls implements AutoCloseable {
     Duration leisure = mesh.patience().multipliedBy(members).dividedBy(MEMBERS_PER_PATIENCE);
     boolean member =
         state.groups().stream().anyMatch(each -> each.memberOf().equals(Optional.of(group)));
+    Stamp stamp = local.stamp();
     if (member) {
-      local.call(mesh.address(), call, answer -> roll.add(mesh.address(), answer));
+      local.send(mesh.address(), call, stamp, answer -> roll.add(mesh.address(), answer));
     }
     WireWriter request = new WireWriter().u8(VERSION).i32(roll.id).varint(leisure.toMillis());
     mesh.sendToGroup(
         group,
         Ports.GROUP_COAP,
-        call.write(request).toBytes(),
+        call.write(stamp.write(request)).toBytes(),
         outcome -> {
           if (outcome == Outcome.NO_LISTENER && !member) {
             roll.end(CoapAnswer.Status.UNREACHABLE);
@@ -109,7 +110,7 @@ final class GroupCalls implements AutoCloseable {
       int id = in.i32();
       Roll roll = rolls.get(id);
       if (datagram.group().isPresent()) {
-        serve(datagram.source(), id, in.varint(), CoapCall.read(in));
+        serve(datagram.source(), id, in.varint(), Stamp.read(in), CoapCall.read(in));
       } else if (roll != null) {
         roll.add(datagram.source(), CoapAnswer.read(in));
       }
@@ -118,10 +119,11 @@ final class GroupCalls implements AutoCloseable {
     }
   }
 
-  private void serve(Address caller, int id, int leisureMs, CoapCall call) {
-    local.call(
+  private void serve(Address caller, int id, int leisureMs, Stamp stamp, CoapCall call) {
+    local.send(
         mesh.address(),
         call,
+        stamp,
         answer -> {
           if (answer.status() != CoapAnswer.Status.ANSWERED
               || waitingAnswers >= MAX_WAITING_ANSWERS) {

@@ -9,17 +9,23 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.eclipse.californium.core.CoapResource;
 import org.eclipse.californium.core.CoapServer;
+import org.eclipse.californium.core.coap.CoAP;
 import org.eclipse.californium.core.coap.MessageObserverAdapter;
 import org.eclipse.californium.core.coap.Request;
 import org.eclipse.californium.core.coap.Response;
 import org.eclipse.californium.core.config.CoapConfig;
 import org.eclipse.californium.core.network.CoapEndpoint;
+import org.eclipse.californium.core.network.InMemoryMessageExchangeStore;
 import org.eclipse.californium.core.observe.NotificationOrder;
+import org.eclipse.californium.core.server.resources.CoapExchange;
 import org.eclipse.californium.core.server.resources.Resource;
+import org.eclipse.californium.elements.Connector;
 import org.eclipse.californium.elements.config.Configuration;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
@@ -43,17 +49,15 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
   private final CoapServer server;
   private final Set<Observation> observations = new LinkedHashSet<>();
   private final GroupCalls groups;
+  private final int boot = ThreadLocalRandom.current().nextInt();
+  private long lastStampMs;
   private int calls;
 
   public MeshCoap(Mesh mesh, List<Resource> resources) {
     this.mesh = mesh;
     Configuration configuration = configure(mesh);
     executor = new MeshExecutor(mesh);
-    endpoint =
-        CoapEndpoint.builder()
-            .setConfiguration(configuration)
-            .setConnector(new MeshConnector(mesh, executor))
-            .build();
+    endpoint = boundedEndpoint(configuration, new MeshConnector(mesh, executor));
     endpoint.addNotificationListener(
         (request, response) ->
             List.copyOf(observations).forEach(each -> each.notified(request, response)));
@@ -67,6 +71,13 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
     server.setExecutors(executor, executor, true);
     server.addEndpoint(endpoint);
     resources.forEach(server::add);
+    server.add(
+        new CoapResource(Stamp.CLOCK_RESOURCE, false) {
+          @Override
+          public void handleGET(CoapExchange exchange) {
+            exchange.respond(CoAP.ResponseCode.CONTENT, stamp().toBytes());
+          }
+        });
     server.start();
     groups = new GroupCalls(mesh, this);
     RUNNING.put(mesh, new WeakReference<>(this));
@@ -79,7 +90,7 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
   }
 
   /** The longest that one exchange takes, retransmissions included, before it times out. */
-  static Duration exchangeTime(Mesh mesh) {
+  public static Duration exchangeTime(Mesh mesh) {
     return ackTimeout(mesh).multipliedBy(RETRANSMISSIONS + 1);
   }
 
@@ -93,9 +104,24 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
         .set(CoapConfig.MAX_ACTIVE_PEERS, 256)
         .set(CoapConfig.MAX_SERVER_OBSERVES, 256)
         .set(CoapConfig.MAX_RESOURCE_BODY_SIZE, CoapCall.MAX_BODY_BYTES)
-        .set(CoapConfig.DEDUPLICATOR, CoapConfig.DEDUPLICATOR_PEERS_MARK_AND_SWEEP)
+
         // Every so often a notification is confirmable, which weeds out observers that have gone.
         .set(CoapConfig.NOTIFICATION_CHECK_INTERVAL_COUNT, 8);
+  }
+
+  /** An endpoint whose tables do not grow with the number of its peers. */
+  public static CoapEndpoint boundedEndpoint(Configuration configuration, Connector connector) {
+    InMemoryMessageExchangeStore exchanges = new InMemoryMessageExchangeStore(configuration);
+    exchanges.setDeduplicator(
+        new RecentExchanges(configuration.get(CoapConfig.EXCHANGE_LIFETIME, TimeUnit.NANOSECONDS)));
+    // Californium's own counts for each peer, and refuses new peers while its table is full.
+    AtomicInteger messageIds = new AtomicInteger(ThreadLocalRandom.current().nextInt());
+    exchanges.setMessageIdProvider(peer -> messageIds.incrementAndGet() & 0xffff);
+    return CoapEndpoint.builder()
+        .setConfiguration(configuration)
+        .setConnector(connector)
+        .setMessageExchangeStore(exchanges)
+        .build();
   }
 
   private static Configuration configure(Mesh mesh) {
@@ -114,10 +140,7 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
         .set(CoapConfig.MAX_RETRANSMIT, RETRANSMISSIONS)
         .set(CoapConfig.EXCHANGE_LIFETIME, lifetimeMs, TimeUnit.MILLISECONDS)
         .set(CoapConfig.BLOCKWISE_STATUS_LIFETIME, lifetimeMs, TimeUnit.MILLISECONDS)
-        .set(CoapConfig.BLOCKWISE_STATUS_INTERVAL, 1, TimeUnit.MINUTES)
-        .set(CoapConfig.MARK_AND_SWEEP_INTERVAL, 1, TimeUnit.MINUTES)
-        // A tracker would free message ids by the wall clock, which a simulation outruns.
-        .set(CoapConfig.MID_TRACKER, CoapConfig.TrackerMode.NULL);
+        .set(CoapConfig.BLOCKWISE_STATUS_INTERVAL, 1, TimeUnit.MINUTES);
   }
 
   /** The time by which a call has ended, however many blocks it takes. */
@@ -127,7 +150,7 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
 
   @Override
   public void call(Address to, CoapCall call, Consumer<CoapAnswer> answer) {
-    executor.execute(() -> send(call.toRequest(to), answer));
+    executor.execute(() -> send(to, call, call.isCommand() ? stamp() : null, answer));
   }
 
   @Override
@@ -136,6 +159,20 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
     GroupCalls.check(group, call);
     Set<Address> members = Set.copyOf(expected);
     executor.execute(() -> groups.call(group, call, members, result));
+  }
+
+  /** The present moment. Only the node's callbacks may call this. */
+  public Stamp stamp() {
+    lastStampMs = Math.max(lastStampMs + 1, mesh.state().uptime().toMillis());
+    return new Stamp(mesh.address(), boot, lastStampMs);
+  }
+
+  void send(Address to, CoapCall call, @Nullable Stamp stamp, Consumer<CoapAnswer> answer) {
+    Request request = call.toRequest(to);
+    if (stamp != null) {
+      stamp.addTo(request.getOptions());
+    }
+    send(request, answer);
   }
 
   private void send(Request request, Consumer<CoapAnswer> answer) {

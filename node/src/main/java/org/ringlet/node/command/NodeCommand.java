@@ -8,6 +8,7 @@ import org.ringlet.node.cli.TopLevelCommand;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.daemon.RunningNode;
 import org.ringlet.node.daemon.RunningNode.WithoutRadio;
+import org.ringlet.node.daemon.Watchdog;
 import org.tinylog.Logger;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -34,8 +35,10 @@ public final class NodeCommand implements TopLevelCommand, Callable<Integer> {
       settings.names();
       return 0;
     }
+    Watchdog watchdog = Watchdog.start();
     RunningNode node =
         RunningNode.start(settings, waitForRadio ? WithoutRadio.WAIT : WithoutRadio.FAIL, capture);
+    watchdog.watch("the node", node::isAlive);
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(node), "node shutdown"));
     if (settings.gateway()) {
       Logger.warn("This is a gateway's file, and only 'ringlet gateway' passes readings on");

@@ -48,15 +48,10 @@ final class DeviceTables {
     if (toml.has("sensor")) {
       DeviceTypes<Sensor> types = DeviceTypes.sensors(plugins);
       for (TomlSection table : toml.sections("sensor")) {
-        TomlValue every = table.get("every");
-        if (every.durationUs() < MIN_INTERVAL_US) {
-          throw every.error("must be at least " + Durations.format(MIN_INTERVAL_US));
-        }
+        Duration every = period(table.get("every"));
         sensors.add(
             new SensorSettings(
-                name(table),
-                Duration.ofMillis(every.durationUs() / 1000),
-                configure(types, table, Set.of("name", "type", "every"))));
+                name(table), every, configure(types, table, Set.of("name", "type", "every"))));
       }
     }
     return sensors;
@@ -68,10 +63,20 @@ final class DeviceTables {
       DeviceTypes<Output> types = DeviceTypes.outputs(plugins);
       for (TomlSection table : toml.sections("output")) {
         outputs.add(
-            new OutputSettings(name(table), configure(types, table, Set.of("name", "type"))));
+            new OutputSettings(
+                name(table),
+                table.find("max_on").map(DeviceTables::period),
+                configure(types, table, Set.of("name", "type", "max_on"))));
       }
     }
     return outputs;
+  }
+
+  private static Duration period(TomlValue value) {
+    if (value.durationUs() < MIN_INTERVAL_US) {
+      throw value.error("must be at least " + Durations.format(MIN_INTERVAL_US));
+    }
+    return Duration.ofMillis(value.durationUs() / 1000);
   }
 
   private String name(TomlSection table) {

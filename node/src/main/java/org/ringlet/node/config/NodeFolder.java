@@ -27,7 +27,7 @@ public record NodeFolder(Path configFile) {
 
   /** Reads any of Ringlet's own TOML files, and refuses one from a later release. */
   public static TomlSection readVersioned(Path file) {
-    TomlSection toml = TomlSection.read(file);
+    TomlSection toml = TomlSection.readWithSecrets(file);
     if (toml.has("format") && toml.get("format").integer(1, Integer.MAX_VALUE) > FORMAT) {
       throw toml.get("format").error("this file is for a later release of Ringlet");
     }

@@ -46,7 +46,7 @@ public record NodeSettings(
 
   public record SensorSettings(String name, Duration interval, Opener<Sensor> opener) {}
 
-  public record OutputSettings(String name, Opener<Output> opener) {}
+  public record OutputSettings(String name, Optional<Duration> maxOn, Opener<Output> opener) {}
 
   /** Reads a node's file. In a gateway's, it leaves further tables to {@code ringlet gateway}. */
   public static NodeSettings read(Path file) throws IOException {

@@ -53,7 +53,14 @@ public final class ControlClient {
       request.write(question);
       attachment.write(question);
       question.flush();
-      BufferedReader answer = new BufferedReader(Channels.newReader(node, UTF_8));
+      return readReply(new BufferedReader(Channels.newReader(node, UTF_8)), attachment, out, err);
+    }
+  }
+
+  static int readReply(
+      BufferedReader answer, Attachment attachment, PrintWriter out, PrintWriter err)
+      throws IOException {
+    try {
       for (String line = answer.readLine(); line != null; line = answer.readLine()) {
         switch (line.charAt(0)) {
           case Reply.OUTPUT -> {
@@ -78,6 +85,8 @@ public final class ControlClient {
           default -> {}
         }
       }
+    } catch (IllegalArgumentException | IndexOutOfBoundsException garbled) {
+      throw new IOException("the node's answer is garbled", garbled);
     }
     throw new IOException("the node hung up: it has stopped, or has too many clients");
   }

@@ -1,6 +1,9 @@
 package org.ringlet.node.daemon;
 
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.List;
@@ -30,10 +33,13 @@ final class Engine implements AutoCloseable {
   private static final long RESUME_US = 10_000;
   private static final long LOG_EVERY_US = 60_000_000;
 
+  private static final Path BLOCKING_RANDOM = Path.of("/dev/random");
+  private static final int SEED_BYTES = 32;
+
   private final Object lock = new Object();
   private final Clock clock = Clock.monotonic();
   private final List<RadioPump> pumps = new ArrayList<>();
-  private final Thread timers = Threads.daemon("node timers", this::runTimers);
+  private final Thread timers = Threads.vital("node timers", this::runTimers);
   private final Node node;
   private final Mesh mesh;
   private volatile long alarmUs;
@@ -61,13 +67,27 @@ final class Engine implements AutoCloseable {
                 radios.stream().map(Radio::profile).toList()),
             new Platform(
                 clock,
-                new SecureRandom(),
+                seededEntropy(),
                 storage,
                 (radio, frame, station, sense, purpose, tag) ->
                     pumps.get(radio).transmit(frame, station, sense),
                 this::setAlarm,
                 tap));
     mesh = new LockedMesh(node, lock);
+  }
+
+  /**
+   * Boot ids make the nonces unique, so they must not be drawn before the kernel's random pool is
+   * ready. Java draws from /dev/urandom, which does not wait for that; /dev/random does.
+   */
+  private static SecureRandom seededEntropy() throws IOException {
+    SecureRandom entropy = new SecureRandom();
+    if (Files.exists(BLOCKING_RANDOM)) {
+      try (InputStream pool = Files.newInputStream(BLOCKING_RANDOM)) {
+        entropy.setSeed(pool.readNBytes(SEED_BYTES));
+      }
+    }
+    return entropy;
   }
 
   /** Radios that do not start are tried again for as long as the node runs. */
@@ -78,8 +98,15 @@ final class Engine implements AutoCloseable {
           failed.stream().map(RadioPump::problem).collect(Collectors.joining("; ")));
     }
     failed.forEach(pump -> Logger.warn("{}; trying again every second", pump.problem()));
-    pumps.forEach(pump -> Threads.daemon("node radio", pump::run).start());
+    pumps.forEach(pump -> Threads.vital("node radio", pump::run).start());
     timers.start();
+  }
+
+  /** Blocks for as long as a callback or the card holds the node up. */
+  boolean isAlive() {
+    synchronized (lock) {
+      return pumps.stream().noneMatch(RadioPump::isStuck);
+    }
   }
 
   Mesh mesh() {

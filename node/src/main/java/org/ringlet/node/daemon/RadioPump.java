@@ -20,6 +20,9 @@ final class RadioPump {
   private static final int MAX_WAITING_FRAMES = 512;
   private static final long RETRY_START_MS = 1000;
 
+  /** Far longer than the slowest frame and the reopening of its radio take. */
+  private static final long STUCK_NS = TimeUnit.MINUTES.toNanos(5);
+
   private final Engine engine;
   private final int number;
   private final Radio radio;
@@ -31,6 +34,8 @@ final class RadioPump {
   private final AtomicLong overruns = new AtomicLong();
   private final AtomicLong failedStarts = new AtomicLong();
   private volatile String problem = "";
+  private volatile long workSinceNs;
+  private volatile boolean working;
   private volatile boolean started;
   private volatile boolean closed;
 
@@ -107,7 +112,10 @@ final class RadioPump {
       while (!closed) {
         Runnable next = started ? work.take() : work.poll(RETRY_START_MS, TimeUnit.MILLISECONDS);
         if (next != null) {
+          workSinceNs = System.nanoTime();
+          working = true;
           next.run();
+          working = false;
         }
         if (!started && System.nanoTime() - triedNs >= RETRY_START_MS * 1_000_000) {
           triedNs = System.nanoTime();
@@ -119,6 +127,10 @@ final class RadioPump {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  boolean isStuck() {
+    return working && System.nanoTime() - workSinceNs > STUCK_NS;
   }
 
   synchronized void close() {

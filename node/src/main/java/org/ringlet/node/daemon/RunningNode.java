@@ -8,7 +8,9 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.Set;
@@ -20,8 +22,8 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.Radio;
-import org.ringlet.hal.Storage;
 import org.ringlet.hal.Threads;
+import org.ringlet.hal.device.Output;
 import org.ringlet.node.api.Application;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.capture.LiveCapture;
@@ -50,6 +52,7 @@ public final class RunningNode implements AutoCloseable {
   private final Engine engine;
   private final NodeServices services;
   private final Copies copies;
+
   private volatile CoapCaller groupCaller;
 
   /** In the order of closing, which is the reverse of opening. */
@@ -64,17 +67,25 @@ public final class RunningNode implements AutoCloseable {
       throws IOException {
     this.settings = settings;
     this.parts = parts;
-    Storage storage = FileStorage.open(settings.stateDirectory());
-    lock(settings.stateDirectory().toRealPath(), parts);
+    Path state = settings.stateDirectory();
+    WatchedStorage storage = new WatchedStorage(FileStorage.at(state));
+    // A second node must not touch the outputs of the first, so only the lock comes before them.
+    claim(state, storage, parts);
+    Map<NodeSettings.OutputSettings, Output> outputs = openOutputs(settings, parts);
     LiveCapture capture = captured.open(settings);
     parts.push(capture);
     engine = new Engine(settings, radios, storage, capture);
     parts.push(engine);
     NodeServices.Builder builder = NodeServices.builder(engine.mesh(), storage, settings.name());
-    addDevices(settings, builder, parts);
+    outputs.forEach(
+        (each, output) -> builder.output(each.name(), output, each.maxOn().orElse(null)));
+    addSensors(settings, builder, parts);
+    // At a stop, too, they come before anything that writes to the card.
+    outputs.values().forEach(parts::push);
     engine.start(without == WithoutRadio.FAIL);
     services = builder.start();
     parts.push(services);
+    storage.watch(engine.mesh());
     groupCaller = services.coap();
     settings.groups().forEach(engine.mesh()::join);
     // Its queue is bounded by what the copies let in.
@@ -125,9 +136,7 @@ public final class RunningNode implements AutoCloseable {
     Deque<AutoCloseable> parts = new ArrayDeque<>();
     try {
       RunningNode node = new RunningNode(settings, radios, without, captured, parts);
-      parts.push(
-          ControlServer.start(
-              settings, node.mesh(), node::radios, node.copies, () -> node.groupCaller));
+      node.startControl();
       node.startApplications();
       return node;
     } catch (IOException | RuntimeException e) {
@@ -136,32 +145,62 @@ public final class RunningNode implements AutoCloseable {
     }
   }
 
-  private static void lock(Path state, Deque<AutoCloseable> parts) throws IOException {
-    if (STATE_IN_USE.add(state)) {
-      parts.push(() -> STATE_IN_USE.remove(state));
-      FileChannel file =
-          FileChannel.open(
-              state.resolve("node.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-      parts.push(file);
-      if (file.tryLock() != null) {
-        return;
-      }
+  /** On a card that is full or read-only the socket cannot be made, and the node runs without. */
+  private void startControl() {
+    try {
+      parts.push(ControlServer.start(settings, mesh(), this::radios, copies, () -> groupCaller));
+    } catch (IOException e) {
+      Logger.warn("'ringlet status' and its like will get no answer: {}", e.getMessage());
     }
-    throw new IOException("a node is running already with its state in " + state);
   }
 
-  private static void addDevices(
-      NodeSettings settings, NodeServices.Builder services, Deque<AutoCloseable> parts) {
+  /** Takes the state directory for this node, and fails only if another node has it. */
+  private static void claim(Path state, WatchedStorage storage, Deque<AutoCloseable> parts)
+      throws IOException {
+    boolean free = true;
+    try {
+      FileStorage.open(state);
+      free = lock(state.toRealPath(), parts);
+    } catch (IOException e) {
+      Logger.warn("{}", e.getMessage());
+      storage.onFailure(e.getCause() instanceof IOException cause ? cause : e);
+    }
+    if (!free) {
+      throw new IOException("a node is running already with its state in " + state);
+    }
+  }
+
+  private static boolean lock(Path state, Deque<AutoCloseable> parts) throws IOException {
+    if (!STATE_IN_USE.add(state)) {
+      return false;
+    }
+    parts.push(() -> STATE_IN_USE.remove(state));
+    FileChannel file =
+        FileChannel.open(
+            state.resolve("node.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    parts.push(file);
+    return file.tryLock() != null;
+  }
+
+  /** Opening an output puts it in its safe state. */
+  private static Map<NodeSettings.OutputSettings, Output> openOutputs(
+      NodeSettings settings, Deque<AutoCloseable> parts) {
+    Map<NodeSettings.OutputSettings, Output> outputs = new LinkedHashMap<>();
     for (NodeSettings.OutputSettings each : settings.outputs()) {
       Reopening.OfOutput output = new Reopening.OfOutput(each.opener());
       parts.push(output);
-      services.output(each.name(), output);
+      outputs.put(each, output);
       try {
         output.device();
       } catch (IOException | RuntimeException | LinkageError e) {
         Logger.warn("Output {} is not in its safe state: {}", each.name(), e.getMessage());
       }
     }
+    return outputs;
+  }
+
+  private static void addSensors(
+      NodeSettings settings, NodeServices.Builder services, Deque<AutoCloseable> parts) {
     for (NodeSettings.SensorSettings each : settings.sensors()) {
       Reopening.OfSensor sensor = new Reopening.OfSensor(each.opener());
       parts.push(sensor);
@@ -194,6 +233,11 @@ public final class RunningNode implements AutoCloseable {
 
   public Mesh mesh() {
     return engine.mesh();
+  }
+
+  /** For a {@link Watchdog}. It blocks while the node hangs. */
+  public boolean isAlive() {
+    return engine.isAlive();
   }
 
   public NodeServices services() {

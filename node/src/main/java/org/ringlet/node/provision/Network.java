@@ -209,6 +209,13 @@ final class Network {
         .formatted(name, firstDeskPort, radios.defaults());
   }
 
+  /** The nodes whose folders are not here, as when one was moved to its card. */
+  List<Member> absent() {
+    return members.stream()
+        .filter(node -> !Files.isDirectory(directory.resolve(node.name())))
+        .toList();
+  }
+
   /** Takes the keys one phase on, here and in every node's folder. Returns the next phase. */
   Rotation rotate(Rotation phase) throws IOException {
     if (!exists) {

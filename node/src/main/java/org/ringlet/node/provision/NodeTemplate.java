@@ -30,6 +30,7 @@ final class NodeTemplate {
       # type = "gpio"
       # pin = 27
       # safe = "off"
+      # max_on = "2h"
       """;
 
   private static final String GATEWAY =

@@ -75,9 +75,15 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
       report(network, wanted, network.add(wanted, radios), out);
     } else {
       Rotation next = network.rotate(phase);
+      List<String> absent = network.absent().stream().map(Member::name).toList();
       out.printf(
-          "Wrote %s in each node's folder. Copy it to each board and restart the node, one by one.%n",
-          NodeFolder.KEYS);
+          "Wrote %s in %s. Copy it to each board and restart the node, one by one.%n",
+          NodeFolder.KEYS, absent.isEmpty() ? "each node's folder" : "the folders that are here");
+      if (!absent.isEmpty()) {
+        out.printf(
+            "NOT WRITTEN for %s: no folder here. Copy %s to those boards too, or they will be cut off.%n",
+            String.join(", ", absent), directory.resolve(NodeFolder.KEYS));
+      }
       out.println(
           next == Rotation.ADD
               ? "Then the old key opens nothing."

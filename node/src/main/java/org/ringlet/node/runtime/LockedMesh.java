@@ -1,9 +1,14 @@
 package org.ringlet.node.runtime;
 
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
@@ -12,13 +17,19 @@ import org.ringlet.node.api.Outcome;
 import org.ringlet.node.api.Reading;
 import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.api.Trace;
+import org.tinylog.Logger;
 
 /**
  * Lets any thread use a node, by taking the lock that whoever runs the node holds while it does.
  */
-public final class LockedMesh implements Mesh {
+public final class LockedMesh implements Mesh, ReadingFallback {
   private final Mesh node;
   private final Object lock;
+
+  /** The ports that the fallback holds. */
+  private final Map<Integer, Subscription> borrowed = new HashMap<>();
+
+  private @Nullable Predicate<Reading> fallback;
 
   public LockedMesh(Mesh node, Object lock) {
     this.node = node;
@@ -74,7 +85,39 @@ public final class LockedMesh implements Mesh {
 
   @Override
   public Subscription listenForReadings(int port, Predicate<Reading> listener) {
-    return subscribe(() -> node.listenForReadings(port, listener));
+    return subscribe(
+        () -> {
+          Optional.ofNullable(borrowed.remove(port)).ifPresent(Subscription::close);
+          Subscription own = node.listenForReadings(port, listener);
+          return () -> {
+            own.close();
+            borrow(port);
+          };
+        });
+  }
+
+  @Override
+  public Subscription listenForOtherReadings(Predicate<Reading> listener) {
+    return subscribe(
+        () -> {
+          fallback = listener;
+          IntStream.rangeClosed(0, LAST_PORT).forEach(this::borrow);
+          return () -> {
+            fallback = null;
+            borrowed.values().forEach(Subscription::close);
+            borrowed.clear();
+          };
+        });
+  }
+
+  private void borrow(int port) {
+    try {
+      if (fallback != null) {
+        borrowed.put(port, node.listenForReadings(port, fallback));
+      }
+    } catch (IllegalStateException taken) {
+      Logger.debug("port {} has a listener for readings", port);
+    }
   }
 
   @Override

@@ -62,7 +62,7 @@ abstract class DeviceResource extends CoapResource {
     try {
       mesh.submitReading(Ports.SENSOR, sample.toBytes());
     } catch (UncheckedIOException e) {
-      Logger.warn("a reading of {} is in memory only: {}", getName(), e.getMessage());
+      Logger.debug("a reading of {} is in memory only: {}", getName(), e.getMessage());
     }
     changed();
   }

@@ -86,7 +86,7 @@ final class DeviceWorker implements AutoCloseable {
     try {
       T result = work.call();
       return () -> done.accept(result);
-    } catch (Exception | LinkageError failure) {
+    } catch (Exception | LinkageError | AssertionError | StackOverflowError failure) {
       return () -> failed.accept(failure);
     }
   }

@@ -23,6 +23,9 @@ import org.tinylog.Logger;
 final class Intervals {
   private static final int VERSION = 1;
 
+  private static final Duration SHORTEST = Duration.ofSeconds(1);
+  private static final Duration LONGEST = Duration.ofDays(7);
+
   private record Choice(long configuredMs, long chosenMs) {}
 
   private final Journal journal;
@@ -32,15 +35,26 @@ final class Intervals {
   Intervals(Storage storage) {
     journal = new Journal(storage, "intervals", VERSION, new Counters());
     try {
-      for (byte[] record : journal.read()) {
-        WireReader in = new WireReader(record);
-        Choice choice = new Choice(in.i64(), in.i64());
-        choices.put(new String(in.rest(), UTF_8), choice);
-      }
-    } catch (IOException | MalformedException e) {
+      journal.read().forEach(this::restore);
+    } catch (IOException e) {
       unreadable = true;
       Logger.warn("using the configured intervals: {}", e.getMessage());
     }
+  }
+
+  private void restore(byte[] record) {
+    try {
+      WireReader in = new WireReader(record);
+      Choice choice = new Choice(in.i64(), in.i64());
+      WireReader.require(isAllowed(Duration.ofMillis(choice.chosenMs)), "no interval");
+      choices.put(new String(in.rest(), UTF_8), choice);
+    } catch (MalformedException e) {
+      Logger.warn("skipped a damaged record of the stored intervals");
+    }
+  }
+
+  static boolean isAllowed(Duration interval) {
+    return interval.compareTo(SHORTEST) >= 0 && interval.compareTo(LONGEST) <= 0;
   }
 
   Duration of(String sensor, Duration configured) {

@@ -5,8 +5,10 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.eclipse.californium.core.CoapResource;
 import org.eclipse.californium.core.server.resources.Resource;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Storage;
 import org.ringlet.hal.device.Output;
 import org.ringlet.hal.device.Sensor;
@@ -25,6 +27,9 @@ public final class NodeServices implements AutoCloseable {
   private NodeServices(Builder builder) {
     Mesh mesh = builder.mesh;
     Intervals intervals = new Intervals(builder.storage);
+    LastCommands commands = new LastCommands(builder.storage);
+    Function<String, CommandOrder> order =
+        device -> new CommandOrder(mesh, device, commands, this::endpoint);
     CoapResource sensors = new CoapResource("sensors", false);
     CoapResource outputs = new CoapResource("outputs", false);
     devices = new ArrayList<>();
@@ -33,9 +38,19 @@ public final class NodeServices implements AutoCloseable {
             add(
                 sensors,
                 new SensorResource(
-                    mesh, name, each.sensor, each.interval, intervals, builder.worker(name))));
+                    mesh,
+                    name,
+                    each.sensor,
+                    each.interval,
+                    intervals,
+                    order.apply(name),
+                    builder.worker(name))));
     builder.outputs.forEach(
-        (name, each) -> add(outputs, new OutputResource(mesh, name, each, builder.worker(name))));
+        (name, each) ->
+            add(
+                outputs,
+                new OutputResource(
+                    mesh, name, each.output, each.maxOn, order.apply(name), builder.worker(name))));
     List<Resource> resources = new ArrayList<>(List.of(sensors, outputs));
     resources.addAll(StateResource.all(mesh, builder.name));
     coap = new MeshCoap(mesh, resources);
@@ -47,9 +62,15 @@ public final class NodeServices implements AutoCloseable {
     devices.add(device);
   }
 
-  /** The storage keeps the intervals that are set over CoAP, in the file {@code intervals}. */
+  /**
+   * The storage keeps what is set over CoAP, in the files {@code intervals} and {@code commands}.
+   */
   public static Builder builder(Mesh mesh, Storage storage, String nodeName) {
     return new Builder(mesh, storage, nodeName);
+  }
+
+  private MeshCoap endpoint() {
+    return coap;
   }
 
   public CoapCaller coap() {
@@ -69,11 +90,13 @@ public final class NodeServices implements AutoCloseable {
   public static final class Builder {
     private record Sampled(Sensor sensor, Duration interval) {}
 
+    private record Limited(Output output, @Nullable Duration maxOn) {}
+
     private final Mesh mesh;
     private final Storage storage;
     private final String name;
     private final Map<String, Sampled> sensors = new LinkedHashMap<>();
-    private final Map<String, Output> outputs = new LinkedHashMap<>();
+    private final Map<String, Limited> outputs = new LinkedHashMap<>();
     private boolean threaded = true;
 
     private Builder(Mesh mesh, Storage storage, String name) {
@@ -91,7 +114,12 @@ public final class NodeServices implements AutoCloseable {
     }
 
     public Builder output(String name, Output output) {
-      outputs.put(unused(name), output);
+      return output(name, output, null);
+    }
+
+    /** The output returns to the state in which it opened {@code maxOn} after each command. */
+    public Builder output(String name, Output output, @Nullable Duration maxOn) {
+      outputs.put(unused(name), new Limited(output, maxOn));
       return this;
     }
 

@@ -5,8 +5,11 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.OptionalDouble;
+import java.util.function.Consumer;
 import org.eclipse.californium.core.coap.CoAP.ResponseCode;
+import org.eclipse.californium.core.coap.Response;
 import org.eclipse.californium.core.server.resources.CoapExchange;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.device.Measurement;
 import org.ringlet.hal.device.Output;
 import org.ringlet.node.api.Mesh;
@@ -15,11 +18,29 @@ import org.ringlet.node.text.Numbers;
 
 /** {@code /outputs/NAME}. The gateways learn its value at the start and after each change. */
 final class OutputResource extends DeviceResource {
-  private final Output output;
+  private static final Duration RETRY_SAFE_STATE = Duration.ofSeconds(5);
 
-  OutputResource(Mesh mesh, String name, Output output, DeviceWorker worker) {
+  private final Output output;
+  private final CommandOrder order;
+  private final @Nullable Duration maxOn;
+
+  /** The value in which it opened; NaN before that. Only the device's thread sets it. */
+  private volatile double safeValue = Double.NaN;
+
+  private Mesh.Subscription timeLimit = () -> {};
+  private boolean setting;
+
+  OutputResource(
+      Mesh mesh,
+      String name,
+      Output output,
+      @Nullable Duration maxOn,
+      CommandOrder order,
+      DeviceWorker worker) {
     super(mesh, Sample.Kind.OUTPUT, name, worker);
     this.output = output;
+    this.maxOn = maxOn;
+    this.order = order;
   }
 
   @Override
@@ -33,7 +54,19 @@ final class OutputResource extends DeviceResource {
   }
 
   private Sample read() throws IOException {
-    return sampleOf(List.of(new Measurement("value", output.get(), "")));
+    double value = output.get();
+    if (Double.isNaN(safeValue)) {
+      safeValue = value;
+    }
+    return sampleOf(List.of(new Measurement("value", value, "")));
+  }
+
+  private Sample write(double value) throws IOException {
+    if (Double.isNaN(safeValue)) {
+      read();
+    }
+    output.set(value);
+    return read();
   }
 
   @Override
@@ -41,28 +74,66 @@ final class OutputResource extends DeviceResource {
     OptionalDouble value = valueOf(exchange);
     if (value.isEmpty() || !Double.isFinite(value.getAsDouble())) {
       exchange.respond(ResponseCode.BAD_REQUEST, "send a number, on, off or one SenML value");
-      return;
+    } else {
+      order.submit(exchange, done -> set(value.getAsDouble(), done));
     }
+  }
+
+  private void set(double value, Consumer<Response> done) {
+    setting = true;
     worker.run(
-        () -> {
-          output.set(value.getAsDouble());
-          return read();
-        },
+        () -> write(value),
         sample -> {
-          exchange.respond(ResponseCode.CHANGED);
-          if (!isLatest(sample)) {
-            publish(sample);
-          }
+          setting = false;
+          limitTime();
+          publishIfChanged(sample);
+          done.accept(new Response(ResponseCode.CHANGED));
         },
         failure -> {
+          setting = false;
           boolean refused = failure instanceof IllegalArgumentException;
-          exchange.respond(
-              refused ? ResponseCode.BAD_REQUEST : ResponseCode.SERVICE_UNAVAILABLE,
-              DeviceWorker.describe(failure));
           if (!refused) {
+            // It may have switched before it failed.
+            limitTime();
             fail(failure);
           }
+          done.accept(
+              CommandOrder.response(
+                  refused ? ResponseCode.BAD_REQUEST : ResponseCode.SERVICE_UNAVAILABLE,
+                  DeviceWorker.describe(failure)));
         });
+  }
+
+  private void publishIfChanged(Sample sample) {
+    if (!isLatest(sample)) {
+      publish(sample);
+    }
+  }
+
+  private void limitTime() {
+    if (maxOn != null) {
+      returnToSafeStateAfter(maxOn);
+    }
+  }
+
+  private void returnToSafeStateAfter(Duration delay) {
+    timeLimit.close();
+    timeLimit = mesh.schedule(delay, this::returnToSafeState);
+  }
+
+  private void returnToSafeState() {
+    if (setting) {
+      // Queued behind that command, this would undo it. If it is refused, the limit still holds.
+      returnToSafeStateAfter(RETRY_SAFE_STATE);
+    } else if (!worker.isClosed() && !Double.isNaN(safeValue)) {
+      worker.run(
+          () -> write(safeValue),
+          this::publishIfChanged,
+          failure -> {
+            fail(failure);
+            returnToSafeStateAfter(RETRY_SAFE_STATE);
+          });
+    }
   }
 
   private static OptionalDouble valueOf(CoapExchange exchange) {

@@ -25,6 +25,9 @@ public record Sample(Kind kind, String device, List<Measurement> measurements, S
 
   public static final int MAX_MEASUREMENTS = 16;
 
+  /** The device under whose name a node reports on its own storage. */
+  public static final String STORAGE = "ringlet.storage";
+
   private static final Pattern DEVICE = Pattern.compile("[A-Za-z0-9][A-Za-z0-9_.-]{0,31}");
   private static final int VERSION = 1;
   private static final int FAULT = 8;

@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.SplittableRandom;
 import org.eclipse.californium.core.CoapResource;
 import org.eclipse.californium.core.coap.CoAP.ResponseCode;
+import org.eclipse.californium.core.coap.Response;
 import org.eclipse.californium.core.server.resources.CoapExchange;
 import org.ringlet.hal.device.Sensor;
 import org.ringlet.node.api.Mesh;
@@ -13,11 +14,10 @@ import org.ringlet.node.text.Durations;
 
 /** {@code /sensors/NAME}, which samples its sensor, and {@code interval} below it. */
 final class SensorResource extends DeviceResource {
-  private static final Duration SHORTEST = Duration.ofSeconds(1);
-  private static final Duration LONGEST = Duration.ofDays(7);
 
   private final Sensor sensor;
   private final Intervals intervals;
+  private final CommandOrder order;
   private final Duration configured;
   private Duration interval;
   private Mesh.Subscription next = () -> {};
@@ -29,11 +29,13 @@ final class SensorResource extends DeviceResource {
       Sensor sensor,
       Duration configured,
       Intervals intervals,
+      CommandOrder order,
       DeviceWorker worker) {
     super(mesh, Sample.Kind.SENSOR, name, worker);
     this.sensor = sensor;
     this.intervals = intervals;
     this.configured = configured;
+    this.order = order;
     this.interval = intervals.of(name, configured);
     add(new IntervalResource());
   }
@@ -95,26 +97,30 @@ final class SensorResource extends DeviceResource {
 
     @Override
     public void handlePUT(CoapExchange exchange) {
-      Duration wanted;
       try {
-        wanted = parse(exchange.getRequestText().strip());
-        intervals.store(SensorResource.this.getName(), configured, wanted);
+        Duration wanted = parse(exchange.getRequestText().strip());
+        order.submit(exchange, done -> done.accept(choose(wanted)));
       } catch (BadInputException e) {
         exchange.respond(ResponseCode.BAD_REQUEST, e.getMessage());
-        return;
+      }
+    }
+
+    private Response choose(Duration wanted) {
+      try {
+        intervals.store(SensorResource.this.getName(), configured, wanted);
       } catch (IOException e) {
-        exchange.respond(ResponseCode.INTERNAL_SERVER_ERROR, "not stored: " + e.getMessage());
-        return;
+        return CommandOrder.response(
+            ResponseCode.INTERNAL_SERVER_ERROR, "not stored: " + e.getMessage());
       }
       interval = wanted;
       plan(interval);
-      exchange.respond(ResponseCode.CHANGED);
+      return new Response(ResponseCode.CHANGED);
     }
 
     private Duration parse(String text) {
       Duration wanted =
           Duration.ofMillis(Durations.parseUs(text.matches("[0-9.]+") ? text + "s" : text) / 1000);
-      if (wanted.compareTo(SHORTEST) < 0 || wanted.compareTo(LONGEST) > 0) {
+      if (!Intervals.isAllowed(wanted)) {
         throw new BadInputException("the interval must be from 1s to 7d");
       }
       return wanted;

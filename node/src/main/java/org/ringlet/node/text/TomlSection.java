@@ -31,8 +31,13 @@ public final class TomlSection {
     return parse(TextFile.read(file, MAX_BYTES));
   }
 
+  /** As {@link #read}, but a syntax error repeats none of the file's text. */
+  public static TomlSection readWithSecrets(Path file) {
+    return TomlSyntax.parse(TextFile.read(file, MAX_BYTES), true);
+  }
+
   public static TomlSection parse(TextFile file) {
-    return TomlSyntax.parse(file);
+    return TomlSyntax.parse(file, false);
   }
 
   public TomlSection allowOnly(String... keys) {

@@ -23,7 +23,8 @@ final class TomlSyntax {
     this.file = file;
   }
 
-  static TomlSection parse(TextFile file) {
+  /** Errors in a file that may hold secrets repeat none of its text. */
+  static TomlSection parse(TextFile file, boolean secrets) {
     if (file.text().length() > TomlSection.MAX_BYTES) {
       throw file.error(0, "is larger than the limit of " + TextFile.size(TomlSection.MAX_BYTES));
     }
@@ -38,7 +39,11 @@ final class TomlSyntax {
       TomlParseError first = result.errors().get(0);
       int line = first.position().line();
       String source = file.text().lines().skip(line - 1L).findFirst().orElse("");
-      throw file.error(line, Spelling.printable(String.valueOf(first.getMessage())) + hint(source));
+      String cause = Spelling.printable(String.valueOf(first.getMessage()));
+      if (secrets && !cause.contains("previously defined")) {
+        cause = "is not valid TOML at column " + first.position().column();
+      }
+      throw file.error(line, cause + hint(source, secrets));
     }
     return new TomlSyntax(file).section(result, "", 0, 0);
   }
@@ -69,7 +74,7 @@ final class TomlSyntax {
     return file.lineAt(good);
   }
 
-  private static String hint(String line) {
+  private static String hint(String line, boolean secrets) {
     String value = line.substring(line.indexOf('=') + 1).split("#", 2)[0].strip();
     if (value.chars().anyMatch(c -> "“”„‘’".indexOf(c) >= 0)) {
       return "; use straight quotes (\")";
@@ -84,7 +89,7 @@ final class TomlSyntax {
       return "; write paths with / or in single quotes";
     }
     return line.contains("=") && value.matches("[\\w.][^\"']*")
-        ? "; text needs quotes, as in " + Spelling.quote(value)
+        ? "; text needs quotes" + (secrets ? "" : ", as in " + Spelling.quote(value))
         : "";
   }
 

@@ -171,6 +171,9 @@ public final class TomlValue {
     if (isSection() || isList()) {
       return isList() ? "a list" : "a table";
     }
-    return content instanceof String text ? Spelling.quote(text) : content.toString();
+    // A broker's URL under the wrong key may have a password in it.
+    return content instanceof String text
+        ? Spelling.quote(text.replaceFirst("[^/]*:[^/].*@", "...@"))
+        : content.toString();
   }
 }

@@ -21,7 +21,7 @@ public final class Journal {
   private static final int CRC_BYTES = 4;
   private static final int VERSION = 0;
   private static final int CONTENT = 1;
-  private static final int MAX_RECORD_BYTES = 2048;
+  private static final int MAX_RECORD_BYTES = 16 * 1024;
 
   private final Storage storage;
   private final String name;
@@ -108,6 +108,10 @@ public final class Journal {
   }
 
   private static void frame(int type, byte[] record, WireWriter out) {
+    if (record.length > MAX_RECORD_BYTES) {
+      throw new IllegalArgumentException(
+          "a record of " + record.length + " bytes could not be read back");
+    }
     byte[] bytes = new WireWriter().u8(MARK).u8(type).u16(record.length).bytes(record).toBytes();
     out.bytes(bytes).i32(crc(bytes, 0, bytes.length));
   }

@@ -1,0 +1,44 @@
+package org.ringlet.node.daemon;
+
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class WatchdogTest {
+  @Test
+  void itIsSilentWhileACallbackHoldsTheNodeUp(@TempDir Path directory) throws Exception {
+    AtomicInteger words = new AtomicInteger();
+    AtomicInteger checks = new AtomicInteger();
+    try (Desk desk = new Desk(directory, "--node a");
+        Watchdog watchdog = new Watchdog()) {
+      RunningNode node = desk.start("a");
+      watchdog.watch("the node", () -> checks.incrementAndGet() > 0 && node.isAlive());
+      watchdog.start(1000, words::incrementAndGet);
+      Desk.await("a word", () -> words.get() > 0);
+      AtomicInteger whileHeld = new AtomicInteger(-1);
+      node.mesh()
+          .schedule(
+              Duration.ZERO,
+              () -> {
+                int before = words.get();
+                LockSupport.parkNanos(200_000_000);
+                whileHeld.set(words.get() - before);
+              });
+      Desk.await("the callback", () -> whileHeld.get() >= 0);
+      assertTrue(whileHeld.get() <= 1, "only a word that was under way may come");
+      int after = words.get();
+      Desk.await("further words", () -> words.get() > after + 1);
+
+      watchdog.watch("a dead part", () -> checks.incrementAndGet() < 0);
+      int checked = checks.get();
+      int spoken = words.get();
+      Desk.await("further checks", () -> checks.get() > checked + 20);
+      assertTrue(words.get() <= spoken + 1);
+    }
+  }
+}
