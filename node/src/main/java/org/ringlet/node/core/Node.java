@@ -236,7 +236,13 @@ public final class Node implements Mesh {
 
   @Override
   public void sendConfirmed(Address to, int port, byte[] payload, Consumer<Outcome> outcome) {
-    post(port, payload, null, outcome, parcel -> protocols.courier.send(to.value(), parcel, true));
+    sendConfirmed(to, port, payload, null, outcome);
+  }
+
+  /** Sends with a {@link Tap}'s tag. */
+  public void sendConfirmed(
+      Address to, int port, byte[] payload, @Nullable Object tag, Consumer<Outcome> outcome) {
+    post(port, payload, tag, outcome, parcel -> protocols.courier.send(to.value(), parcel, true));
   }
 
   @Override

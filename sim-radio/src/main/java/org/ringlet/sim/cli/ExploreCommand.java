@@ -2,17 +2,20 @@ package org.ringlet.sim.cli;
 
 import java.io.PrintWriter;
 import java.nio.file.Path;
-import java.util.Objects;
-import java.util.OptionalLong;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.BadInputException;
-import org.ringlet.sim.explore.RandomScenarios;
-import org.ringlet.sim.explore.Shrinker;
+import org.ringlet.sim.explore.RunClass;
+import org.ringlet.sim.explore.Search;
+import org.ringlet.sim.explore.Search.Finding;
 import org.ringlet.sim.explore.Trial;
 import org.ringlet.sim.explore.Violation;
-import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.ScenarioWriter;
 import org.ringlet.sim.scenario.Scenarios;
 import picocli.CommandLine.Command;
@@ -37,6 +40,25 @@ final class ExploreCommand implements Callable<Integer> {
   long firstSeed = 1;
 
   @Option(
+      names = "--only",
+      paramLabel = "CLASS",
+      split = ",",
+      description = "Draw only these classes of run.")
+  List<String> only = new ArrayList<>();
+
+  @Option(
+      names = "--skip",
+      paramLabel = "CLASS",
+      split = ",",
+      description = "Leave out these classes of run.")
+  List<String> skipped = new ArrayList<>();
+
+  @Option(
+      names = "--keep-going",
+      description = "Print a line for every run that fails, and shrink none.")
+  boolean keepGoing;
+
+  @Option(
       names = "--replay",
       paramLabel = "SCENARIO",
       description = "Check this scenario instead, such as one that a failure printed.")
@@ -44,50 +66,67 @@ final class ExploreCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
+    // This reaches every class that has not run yet, which the nodes' classes have not.
+    ExploreCommand.class.getClassLoader().setPackageAssertionStatus("org.ringlet", true);
     PrintWriter out = spec.commandLine().getOut();
     if (replay != null) {
-      Violation violation = Trial.run(Scenarios.load(replay));
+      Violation violation = new Trial(Scenarios.load(replay)).run();
       out.println(violation == null ? "Every guarantee holds." : violation.getMessage());
       return violation == null ? 0 : 1;
     }
     if (runs < 1) {
       throw new BadInputException("--runs must be at least 1");
     }
-    OptionalLong failing = search();
-    if (failing.isEmpty()) {
-      out.println(runs + " runs from seed " + firstSeed + " found nothing.");
-      return 0;
-    }
-    Scenario found = RandomScenarios.of(failing.getAsLong());
-    String guarantee = Objects.requireNonNull(Trial.run(found)).guarantee();
-    Scenario shrunk = Shrinker.shrink(found, scenario -> breaks(scenario, guarantee));
-    String evidence = Objects.requireNonNull(Trial.run(shrunk)).getMessage();
-    out.println("# Seed " + found.seed() + " breaks a guarantee. " + evidence);
-    out.println("# Save this as FILE, and replay it with: ringlet sim explore --replay FILE");
-    out.print(ScenarioWriter.toToml(shrunk));
-    out.flush();
-    return 1;
-  }
-
-  private OptionalLong search() {
+    Search search = new Search(firstSeed, classes());
+    int failures = 0;
+    Optional<Finding> first = Optional.empty();
     try (Progress progress = new Progress(spec.commandLine().getErr())) {
-      for (long done = 0; done < runs; done += RUNS_PER_BATCH) {
+      for (long done = 0; done < runs && first.isEmpty(); done += RUNS_PER_BATCH) {
         progress.show(done, runs);
-        OptionalLong failing =
-            LongStream.range(firstSeed + done, firstSeed + Math.min(runs, done + RUNS_PER_BATCH))
-                .parallel()
-                .filter(seed -> Trial.run(RandomScenarios.of(seed)) != null)
-                .findFirst();
-        if (failing.isPresent()) {
-          return failing;
+        Stream<Finding> findings = search.next((int) Math.min(RUNS_PER_BATCH, runs - done));
+        if (keepGoing) {
+          for (Finding finding : findings.toList()) {
+            failures++;
+            out.println(finding.scenario().name() + ": " + finding.violation().getMessage());
+          }
+          out.flush();
+        } else {
+          first = findings.findFirst();
         }
       }
     }
-    return OptionalLong.empty();
+    if (first.isPresent()) {
+      print(Search.shrink(first.get()), out);
+      return 1;
+    }
+    out.println(
+        runs
+            + " runs from seed "
+            + firstSeed
+            + " found "
+            + (failures == 0 ? "nothing." : failures + " that fail."));
+    return failures == 0 ? 0 : 1;
   }
 
-  private static boolean breaks(Scenario scenario, String guarantee) {
-    Violation violation = Trial.run(scenario);
-    return violation != null && violation.guarantee().equals(guarantee);
+  private Set<RunClass> classes() {
+    Set<RunClass> classes =
+        only.isEmpty() ? EnumSet.allOf(RunClass.class) : EnumSet.noneOf(RunClass.class);
+    only.forEach(name -> classes.add(RunClass.named(name)));
+    skipped.forEach(name -> classes.remove(RunClass.named(name)));
+    if (classes.isEmpty()) {
+      throw new BadInputException("--skip leaves no class of run to draw");
+    }
+    return classes;
+  }
+
+  private static void print(Finding finding, PrintWriter out) {
+    out.println(
+        "# Seed "
+            + finding.scenario().seed()
+            + " breaks a guarantee. "
+            + finding.violation().getMessage());
+    out.println("# Save this as FILE, and replay it with: ringlet sim explore --replay FILE");
+    out.print(ScenarioWriter.toToml(finding.scenario()));
+    out.flush();
   }
 }

@@ -141,12 +141,16 @@ public final class Board {
   /** More than one only where twins share an address. */
   private List<Board> inRangeAt(int otherAddress) {
     List<Board> found = new ArrayList<>(1);
-    for (Links.Path path : simulation.links().from(this)) {
-      if (path.to.isUp() && path.to.node().protocols().context.address == otherAddress) {
-        found.add(path.to);
+    for (Board other : simulation.holdersOf(otherAddress)) {
+      if (other.runsAs(otherAddress) && simulation.links().between(this, other) != null) {
+        found.add(other);
       }
     }
     return found;
+  }
+
+  boolean runsAs(int someAddress) {
+    return node != null && node.protocols().context.address == someAddress;
   }
 
   void boot(NetworkKey key) {
@@ -310,6 +314,7 @@ public final class Board {
 
     @Override
     public void onSessionChanged(int neighbour) {
+      simulation.tell(observer -> observer.onSession(simulation.nowUs(), Board.this));
       refreshSuccessors();
       refreshSuccessorsOf(neighbour);
     }

@@ -38,6 +38,11 @@ final class Faults {
     Runnable undo =
         switch (fault.action()) {
           case KILL, REBOOT -> kill(victims);
+          case CLONE -> {
+            List<Board> copies = victims.stream().skip(1).toList();
+            copies.forEach(copy -> copy.setAddress(victims.get(0).address()));
+            yield kill(copies);
+          }
           case SPLIT -> {
             Set<Board> side = Set.copyOf(victims);
             yield simulation.links().cut((a, b) -> side.contains(a) && !side.contains(b));

@@ -27,10 +27,19 @@ public interface Observer {
 
   default void onSend(Message message) {}
 
-  /** The path ends with the node that has handed the message to its application. */
+  /** The sender's callback has run. A reading has none. */
+  default void onOutcome(long nowUs, Message message, Outcome outcome) {}
+
+  /**
+   * The path ends with the node that has handed the message to its application. It has no other
+   * node unless the message {@linkplain Message#isFollowed is followed}.
+   */
   default void onDeliver(long nowUs, Message message, List<Board> path) {}
 
   default void onDrop(long nowUs, Message message, Board board, Outcome cause) {}
+
+  /** One of its sessions has opened or ended. */
+  default void onSession(long nowUs, Board board) {}
 
   /** {@link Board#successors} has changed. */
   default void onSuccessors(long nowUs, Board board) {}

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.core.airtime.Governor;
@@ -35,7 +36,10 @@ public final class Simulation {
   private final Timeline timeline = new Timeline();
   private final List<Board> boards = new ArrayList<>();
   private final List<Board> online = new ArrayList<>();
-  private final AddressMap<Board> byAddress = new AddressMap<>();
+
+  /** Every board that has or had an address, the latest last. Only twins share one. */
+  private final AddressMap<List<Board>> byAddress = new AddressMap<>();
+
   private final List<Observer> observers = new ArrayList<>();
   private final List<Consumer<Board>> bootHooks = new ArrayList<>();
   private final List<Runnable> checks = new ArrayList<>();
@@ -173,8 +177,19 @@ public final class Simulation {
     return boards.get(index);
   }
 
+  /** The board that now runs under an address, or else the one that last took it. */
   public @Nullable Board boardAt(int address) {
-    return byAddress.get(address);
+    List<Board> holders = holdersOf(address);
+    for (Board board : holders) {
+      if (board.runsAs(address)) {
+        return board;
+      }
+    }
+    return holders.isEmpty() ? null : holders.get(holders.size() - 1);
+  }
+
+  List<Board> holdersOf(int address) {
+    return Objects.requireNonNullElse(byAddress.get(address), List.of());
   }
 
   /** Null for no address; hexadecimal for one that no board has. */
@@ -186,7 +201,10 @@ public final class Simulation {
   }
 
   void register(Address address, Board board) {
-    byAddress.put(address.value(), board);
+    List<Board> holders = holdersOf(address.value());
+    if (!holders.contains(board)) {
+      byAddress.put(address.value(), Stream.concat(holders.stream(), Stream.of(board)).toList());
+    }
   }
 
   public void observe(Observer observer) {

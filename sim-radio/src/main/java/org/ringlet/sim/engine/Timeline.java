@@ -21,6 +21,11 @@ public final class Timeline implements Clock {
     return nowUs;
   }
 
+  /** How many events there have been or will be: a measure of a run's work. */
+  public long events() {
+    return scheduled;
+  }
+
   public void at(long atUs, Runnable action) {
     events.add(new Event(Math.max(atUs, nowUs), scheduled++, action));
   }

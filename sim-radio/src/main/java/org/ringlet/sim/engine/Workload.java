@@ -5,12 +5,16 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
+import org.ringlet.node.api.Outcome;
+import org.ringlet.node.api.ReservedStream;
 import org.ringlet.sim.scenario.Traffic;
 
 /** Plays a scenario's traffic. */
@@ -20,6 +24,7 @@ final class Workload {
 
   private final Simulation simulation;
   private final Map<Board, Set<String>> memberships = new HashMap<>();
+  private final Map<Integer, Message> streamed = new HashMap<>();
   private int messages;
 
   Workload(Simulation simulation) {
@@ -30,6 +35,10 @@ final class Workload {
     if (!simulation.scenario().traffic().isEmpty()) {
       board.node().listen(PORT, datagram -> {});
       board.node().listenForReadings(PORT, reading -> true);
+    }
+    if (simulation.scenario().traffic().stream()
+        .anyMatch(each -> each.kind() == Traffic.Kind.STREAM)) {
+      board.node().acceptStreams(PORT, new StreamSink(board));
     }
     for (String group : memberships.getOrDefault(board, Set.of())) {
       board.node().join(group);
@@ -55,7 +64,15 @@ final class Workload {
                       .ifPresent(from -> send(traffic, from, to)));
         }
       }
-      case UNICAST -> {
+      case STREAM -> {
+        for (Board from : Draws.some(others, traffic.senders(), random)) {
+          StreamFlow flow = new StreamFlow(from, traffic);
+          flows.add(() -> stream(traffic, from, flow));
+          // One more interval lets the last message arrive.
+          simulation.timeline().at(traffic.stopUs() + traffic.everyUs(), flow::close);
+        }
+      }
+      case UNICAST, CONFIRMED -> {
         Set<List<Board>> pairs = new LinkedHashSet<>();
         while (pairs.size() < Math.min(traffic.pairs(), boards.size() * (boards.size() - 1L))) {
           Board from = Draws.one(boards, random);
@@ -80,23 +97,67 @@ final class Workload {
     }
   }
 
-  private void send(Traffic traffic, Board from, @Nullable Board to) {
-    if (!from.isUp()) {
-      return;
-    }
+  private Message announce(Traffic traffic, Board from, @Nullable Board to) {
     String group = traffic.kind() == Traffic.Kind.GROUP ? traffic.group() : null;
     Message message =
         new Message(
             messages++, traffic.kind(), simulation.nowUs(), traffic.bytes(), from, to, group);
     simulation.tell(observer -> observer.onSend(message));
-    byte[] payload = new byte[traffic.bytes()];
-    if (traffic.kind() == Traffic.Kind.READING) {
-      from.submitReading(message, PORT, payload);
-    } else if (group != null) {
-      from.node().sendToGroup(group, PORT, payload, new Copy(message, from, null), outcome -> {});
-    } else {
-      Address address = to == null ? null : to.address();
-      from.node().send(address, PORT, payload, new Copy(message, from, null), outcome -> {});
+    return message;
+  }
+
+  private void onOutcome(Message message, Outcome outcome) {
+    if (!message.isFollowed() && outcome.isDrop()) {
+      simulation.tell(
+          observer -> observer.onDrop(simulation.nowUs(), message, message.source(), outcome));
     }
+    simulation.tell(observer -> observer.onOutcome(simulation.nowUs(), message, outcome));
+  }
+
+  private void send(Traffic traffic, Board from, @Nullable Board to) {
+    if (!from.isUp()) {
+      return;
+    }
+    Message message = announce(traffic, from, to);
+    byte[] payload = new byte[traffic.bytes()];
+    Copy tag = new Copy(message, from, null);
+    Consumer<Outcome> outcome = result -> onOutcome(message, result);
+    Address address = to == null ? null : to.address();
+    switch (traffic.kind()) {
+      case READING -> from.submitReading(message, PORT, payload);
+      case GROUP -> from.node().sendToGroup(traffic.group(), PORT, payload, tag, outcome);
+      case CONFIRMED ->
+          from.node().sendConfirmed(Objects.requireNonNull(address), PORT, payload, tag, outcome);
+      default -> from.node().send(address, PORT, payload, tag, outcome);
+    }
+  }
+
+  private void stream(Traffic traffic, Board from, StreamFlow flow) {
+    if (flow.isReady()) {
+      Message message = announce(traffic, from, null);
+      streamed.put(message.id(), message);
+      flow.send(message, outcome -> onOutcome(message, outcome));
+    }
+  }
+
+  /** Takes streams while its board is the root. */
+  private final class StreamSink implements ReservedStream.Handler {
+    private final Board board;
+
+    StreamSink(Board board) {
+      this.board = board;
+    }
+
+    @Override
+    public void onOpen(ReservedStream stream) {}
+
+    @Override
+    public void onMessage(ReservedStream stream, byte[] payload) {
+      Message message = Objects.requireNonNull(streamed.get(StreamFlow.numberOf(payload)));
+      simulation.tell(observer -> observer.onDeliver(simulation.nowUs(), message, List.of(board)));
+    }
+
+    @Override
+    public void onEnd(ReservedStream stream, ReservedStream.End end) {}
   }
 }

@@ -5,9 +5,12 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntPredicate;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.ringlet.sim.scenario.Conditions;
 import org.ringlet.sim.scenario.Fault;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Traffic;
@@ -16,46 +19,57 @@ import org.ringlet.sim.topology.LinkChange;
 import org.ringlet.sim.topology.Topology;
 
 /** Takes away from a failing scenario whatever it can lose and still fail in the same way. */
-public final class Shrinker {
+final class Shrinker {
   private Shrinker() {}
 
-  public static Scenario shrink(Scenario scenario, Predicate<Scenario> stillFails) {
+  /** It stops early, with the smallest so far, once {@code mayGoOn} says no. */
+  static Scenario shrink(
+      Scenario scenario, Predicate<Scenario> stillFails, BooleanSupplier mayGoOn) {
     Scenario smallest = scenario;
     for (Optional<Scenario> smaller = Optional.of(scenario); smaller.isPresent(); ) {
       smallest = smaller.get();
-      smaller = simplifications(smallest).stream().filter(stillFails).findFirst();
+      smaller =
+          simplifications(smallest).stream()
+              .takeWhile(untried -> mayGoOn.getAsBoolean())
+              .map(Supplier::get)
+              .filter(stillFails)
+              .findFirst();
     }
     return smallest;
   }
 
-  private static List<Scenario> simplifications(Scenario scenario) {
-    List<Scenario> simpler = new ArrayList<>();
+  private static List<Supplier<Scenario>> simplifications(Scenario scenario) {
+    List<Supplier<Scenario>> simpler = new ArrayList<>();
     for (Fault fault : scenario.faults()) {
-      simpler.add(scenario.toBuilder().faults(without(scenario.faults(), fault)).build());
+      simpler.add(scenario.toBuilder().faults(without(scenario.faults(), fault))::build);
     }
     for (Traffic traffic : scenario.traffic()) {
-      simpler.add(scenario.toBuilder().traffic(without(scenario.traffic(), traffic)).build());
+      simpler.add(scenario.toBuilder().traffic(without(scenario.traffic(), traffic))::build);
+    }
+    if (!scenario.conditions().equals(Conditions.LAB)) {
+      simpler.add(scenario.toBuilder().conditions(Conditions.LAB)::build);
     }
     Topology topology = scenario.topology();
     Set<String> named = namedIn(scenario);
     for (int node = 0; node < topology.size() && scenario.moves().isEmpty(); node++) {
       int gone = node;
-      if (!named.contains(topology.name(node)) && topology.size() > largestGroup(scenario)) {
-        simpler.add(keeping(scenario, index -> index != gone, link -> true));
+      if (!named.contains(topology.name(node)) && topology.size() > fewestNodes(scenario)) {
+        simpler.add(() -> keeping(scenario, index -> index != gone, link -> true));
       }
     }
     for (Link gone : topology.links()) {
       Set<Integer> ends = Set.of(gone.from(), gone.to());
-      if (gone.from() < gone.to() && !isCut(scenario, gone) && scenario.moves().isEmpty()) {
+      if (gone.from() < gone.to() && !isCut(scenario, gone) && !topology.linksFromPositions()) {
         simpler.add(
-            keeping(scenario, i -> true, link -> !ends.equals(Set.of(link.from(), link.to()))));
+            () ->
+                keeping(scenario, i -> true, link -> !ends.equals(Set.of(link.from(), link.to()))));
       }
     }
     if (scenario.loss() > 0) {
-      simpler.add(scenario.toBuilder().loss(0).build());
+      simpler.add(scenario.toBuilder().loss(0)::build);
     }
     if (scenario.jitterUs() > 0) {
-      simpler.add(scenario.toBuilder().jitterUs(0).build());
+      simpler.add(scenario.toBuilder().jitterUs(0)::build);
     }
     return simpler;
   }
@@ -66,10 +80,18 @@ public final class Shrinker {
     return rest;
   }
 
-  /** The fewest nodes with which the scenario's traffic can still be read back from a file. */
-  private static int largestGroup(Scenario scenario) {
-    return scenario.traffic().stream()
-        .mapToInt(traffic -> Math.max(traffic.pairs(), traffic.members()))
+  /** The fewest nodes with which the scenario can still be read back from a file. */
+  private static int fewestNodes(Scenario scenario) {
+    int gateways = scenario.gateways().size();
+    return IntStream.concat(
+            scenario.traffic().stream()
+                .flatMapToInt(
+                    each ->
+                        IntStream.of(
+                            each.pairs(),
+                            each.members(),
+                            each.kind() == Traffic.Kind.STREAM ? each.senders() + gateways : 0)),
+            scenario.faults().stream().mapToInt(fault -> fault.count() + gateways))
         .reduce(2, Math::max);
   }
 
@@ -96,6 +118,9 @@ public final class Shrinker {
     IntStream.range(0, topology.size())
         .filter(nodes)
         .forEach(node -> builder.node(topology.nodes().get(node)));
+    if (topology.linksFromPositions()) {
+      return scenario.toBuilder().topology(builder.linksFromPositions().build()).build();
+    }
     for (Link link : topology.links()) {
       if (nodes.test(link.from()) && nodes.test(link.to()) && links.test(link)) {
         builder.directed(

@@ -1,9 +1,8 @@
 package org.ringlet.sim.explore;
 
-import java.util.Arrays;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.Map;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -16,17 +15,34 @@ import org.ringlet.sim.engine.Simulation;
 /** Looks at the parents in the widest tree and in each group's tree. */
 final class TreeWatch {
   private final Simulation simulation;
-  private final Map<String, Function<Protocols, @Nullable Neighbour>> trees = new LinkedHashMap<>();
+  private final boolean widestIsKept;
+  private final List<Tree> trees = new ArrayList<>();
 
-  /** Each tree's parents at the last look, by board; null where there is none. */
-  private final Map<String, @Nullable Neighbour[]> seen = new HashMap<>();
+  private static final class Tree {
+    /** Empty for the widest tree. */
+    final String group;
 
-  TreeWatch(Simulation simulation) {
+    final Function<Protocols, @Nullable Neighbour> parentOf;
+
+    /** At the last look, by board; null where there is none. */
+    final @Nullable Neighbour[] parents;
+
+    Tree(String group, Function<Protocols, @Nullable Neighbour> parentOf, int boards) {
+      this.group = group;
+      this.parentOf = parentOf;
+      this.parents = new Neighbour[boards];
+    }
+  }
+
+  /** With {@code widestIsKept} false, the widest tree need have no members, but still no loop. */
+  TreeWatch(Simulation simulation, boolean widestIsKept) {
     this.simulation = simulation;
-    trees.put("", node -> node.widest.parent());
+    this.widestIsKept = widestIsKept;
+    int boards = simulation.boards().size();
+    trees.add(new Tree("", node -> node.widest.parent(), boards));
     for (String group : simulation.groups()) {
       int id = Groups.idOf(group);
-      trees.put(group, node -> node.groups.parentIn(id));
+      trees.add(new Tree(group, node -> node.groups.parentIn(id), boards));
     }
   }
 
@@ -37,16 +53,17 @@ final class TreeWatch {
    * @param intact no link has been lost and nothing corrupted since the mesh converged
    */
   void check(boolean intact) {
-    trees.forEach(
-        (tree, parentOf) -> {
-          @Nullable Neighbour[] parents = new Neighbour[simulation.boards().size()];
-          for (Board board : simulation.boards()) {
-            parents[board.index()] = board.isUp() ? parentOf.apply(board.node().protocols()) : null;
-          }
-          if (!Arrays.equals(parents, seen.put(tree, parents))) {
-            simulation.boards().forEach(board -> climb(tree, board, parents, intact));
-          }
-        });
+    for (Tree tree : trees) {
+      boolean changed = false;
+      for (Board board : simulation.boards()) {
+        Neighbour parent = board.isUp() ? tree.parentOf.apply(board.node().protocols()) : null;
+        changed |= !Objects.equals(parent, tree.parents[board.index()]);
+        tree.parents[board.index()] = parent;
+      }
+      if (changed) {
+        simulation.boards().forEach(board -> climb(tree.group, board, tree.parents, intact));
+      }
+    }
   }
 
   private void climb(String tree, Board start, @Nullable Neighbour[] parents, boolean intact) {
@@ -69,9 +86,10 @@ final class TreeWatch {
     }
   }
 
-  private static boolean belongs(String tree, Board board) {
+  private boolean belongs(String tree, Board board) {
     return tree.isEmpty()
-        || board.node().state().groups().stream()
+        ? widestIsKept
+        : board.node().state().groups().stream()
             .anyMatch(group -> group.memberOf().equals(Optional.of(tree)));
   }
 }

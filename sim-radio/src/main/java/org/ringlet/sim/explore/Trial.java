@@ -1,18 +1,16 @@
 package org.ringlet.sim.explore;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import org.jgrapht.Graph;
 import org.jgrapht.alg.cycle.CycleDetector;
 import org.jgrapht.graph.DefaultDirectedGraph;
 import org.jgrapht.graph.DefaultEdge;
 import org.jspecify.annotations.Nullable;
-import org.ringlet.node.core.base.Counter;
-import org.ringlet.node.core.base.Counters;
-import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.api.Outcome;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Message;
@@ -20,6 +18,7 @@ import org.ringlet.sim.engine.Observer;
 import org.ringlet.sim.engine.Simulation;
 import org.ringlet.sim.results.Judge;
 import org.ringlet.sim.results.Tally;
+import org.ringlet.sim.scenario.Fault;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Traffic;
 
@@ -27,86 +26,106 @@ import org.ringlet.sim.scenario.Traffic;
  * Runs one scenario under watch. Throughout, neither the successors nor any tree has a cycle,
  * except from a {@code corrupt} until convergence; and from convergence until a link is lost, no
  * tree loses a member. After its end the mesh must converge, deliver what is left in its outboxes,
- * and carry datagrams; and no message may have arrived twice or vanished uncounted.
+ * and carry datagrams; and no message may have arrived twice or vanished uncounted. {@link
+ * ServiceWatch} and {@link OutcomeWatch} add their own requirements.
  */
 public final class Trial implements Observer {
-  private static final double USABLE_PDR = 0.5;
-
-  /** In longest beacon intervals, of 40 s on a fast radio. */
-  private static final int CONVERGENCE_BEACONS = 30;
-
   /** False copies of neighbours' variables look harmless until a beacon replaces them. */
-  private static final int CORRUPTION_BEACONS = 4;
+  private static final int CORRUPTION_RESTS = 4;
+
+  private static final int LOOKS_PER_REST = 4;
+  private static final int LOOKS_PER_FORMING = 8;
+
+  /** On LoRa a sound mesh may lose one trace to a collision or an empty budget. */
+  private static final int LORA_PROBES = 3;
 
   private final Simulation simulation;
+  private final Limits limits;
   private final Tally tally;
+  private final ServiceWatch service;
+  private final OutcomeWatch outcomes = new OutcomeWatch(this::report);
   private final Graph<Board, DefaultEdge> successors =
       new DefaultDirectedGraph<>(DefaultEdge.class);
-  private long beaconUs = Pace.SECOND_US;
+
+  /** On LoRa the widest tree may wait for its first stream. */
+  private final boolean widestIsKept;
+
   private long corruptedUs = -1;
 
-  /** Boards up, and sessions opened or ended, when the mesh was last found converged. */
-  private long upheavalsWhenConverged = -1;
+  /** No board or session has come or gone since the mesh was last found converged. */
+  private boolean intact;
 
   private @Nullable Violation violation;
 
-  private Trial(Scenario scenario) {
+  public Trial(Scenario scenario) {
     simulation = new Simulation(scenario);
+    limits = new Limits(simulation);
     tally = new Tally(simulation);
+    service = new ServiceWatch(simulation, limits);
+    widestIsKept =
+        scenario.lora() == null
+            || scenario.traffic().stream().anyMatch(each -> each.kind() == Traffic.Kind.STREAM);
     simulation.boards().forEach(successors::addVertex);
     simulation.observe(this);
-    TreeWatch trees = new TreeWatch(simulation);
+    simulation.observe(outcomes);
+    TreeWatch trees = new TreeWatch(simulation, widestIsKept);
     simulation.afterEachEvent(
         () -> {
           if (violation != null) {
             throw violation;
           }
           if (corruptedUs < 0) {
-            trees.check(upheavals() == upheavalsWhenConverged);
+            trees.check(intact);
           }
         });
   }
 
-  /** The first guarantee that the scenario breaks, or null. A crash counts as one. */
-  public static @Nullable Violation run(Scenario scenario) {
-    Trial trial = new Trial(scenario);
+  /**
+   * Plays the scenario, once.
+   *
+   * @return the first guarantee that it breaks, or null; a crash or failed assertion counts as one
+   */
+  public @Nullable Violation run() {
     try {
-      trial.play();
+      play();
       return null;
     } catch (Violation found) {
       return found;
     } catch (BadInputException e) {
       throw e;
-    } catch (RuntimeException crash) {
+    } catch (RuntimeException | AssertionError | StackOverflowError crash) {
       String where = Arrays.stream(crash.getStackTrace()).limit(4).toList().toString();
-      return new Violation("no crash", trial.simulation.nowUs(), crash + " in " + where);
+      String guarantee = crash instanceof AssertionError ? "invariants hold" : "no crash";
+      return new Violation(guarantee, simulation.nowUs(), crash + " in " + where);
     }
+  }
+
+  long events() {
+    return simulation.timeline().events();
+  }
+
+  private void report(Violation found) {
+    violation = violation == null ? found : violation;
   }
 
   @Override
   public void onUp(long nowUs, Board board) {
-    beaconUs = Math.max(beaconUs, board.node().protocols().context.pace.beaconMaxUs());
+    intact = false;
   }
 
   @Override
   public void onDown(long nowUs, Board board) {
-    upheavalsWhenConverged = -1;
+    intact = false;
   }
 
-  private long upheavals() {
-    long count = 0;
-    for (Board board : simulation.boards()) {
-      if (board.isUp()) {
-        Counters counters = board.node().protocols().context.counters;
-        count += 1 + counters.get(Counter.SESSIONS_OPENED) + counters.get(Counter.SESSIONS_ENDED);
-      }
-    }
-    return count;
+  @Override
+  public void onSession(long nowUs, Board board) {
+    intact = false;
   }
 
   @Override
   public void onCorrupt(long nowUs) {
-    upheavalsWhenConverged = -1;
+    intact = false;
     corruptedUs = nowUs;
   }
 
@@ -116,46 +135,66 @@ public final class Trial implements Observer {
     successors.removeAllEdges(List.copyOf(successors.outgoingEdgesOf(board)));
     board.successors().forEach(next -> successors.addEdge(board, next));
     CycleDetector<Board, DefaultEdge> detector = new CycleDetector<>(successors);
-    if (corruptedUs < 0 && violation == null && detector.detectCycles()) {
+    if (corruptedUs < 0 && detector.detectCycles()) {
       List<String> names = detector.findCycles().stream().map(Board::name).sorted().toList();
-      violation = new Violation("no loop", nowUs, "successors form a cycle among " + names);
+      report(new Violation("no loop", nowUs, "successors form a cycle among " + names));
     }
   }
 
   private void play() {
+    long stepUs =
+        Math.min(limits.restUs() / LOOKS_PER_REST, limits.formingUs() / LOOKS_PER_FORMING);
     long endUs = simulation.scenario().durationUs();
     while (simulation.nowUs() < endUs) {
-      simulation.runUntil(Math.min(endUs, simulation.nowUs() + beaconUs / 4));
-      if (disorder() == null) {
+      simulation.runUntil(Math.min(endUs, simulation.nowUs() + stepUs));
+      service.checkForming();
+      if (!intact && disorder() == null) {
         corruptedUs = -1;
-        upheavalsWhenConverged = upheavals();
+        intact = true;
       }
     }
-    long deadlineUs = endUs + CONVERGENCE_BEACONS * beaconUs;
+    service.checkDelivery(tally.fates());
+    long deadlineUs = endUs + limits.settlingUs();
     for (String disorder = disorder(); disorder != null; disorder = disorder()) {
       if (simulation.nowUs() >= deadlineUs) {
         throw new Violation("convergence", simulation.nowUs(), disorder);
       }
-      simulation.runUntil(simulation.nowUs() + beaconUs / 4);
+      simulation.runUntil(simulation.nowUs() + stepUs);
     }
     corruptedUs = -1;
     probe();
+    // A second copy of some message may still be under way.
+    simulation.runUntil(simulation.nowUs() + limits.restUs());
+    await(() -> outcomes.isComplete() && vanished() == null);
+    outcomes.requireComplete(simulation.nowUs());
     audit();
+  }
+
+  /** Runs, in growing steps, until the condition holds or the time for settling is over. */
+  private void await(BooleanSupplier condition) {
+    long deadlineUs = simulation.nowUs() + limits.settlingUs();
+    for (long stepUs = limits.frameUs();
+        !condition.getAsBoolean() && simulation.nowUs() < deadlineUs;
+        stepUs *= 2) {
+      simulation.runUntil(Math.min(deadlineUs, simulation.nowUs() + stepUs));
+    }
   }
 
   /** What keeps the mesh from being called converged, or null. */
   private @Nullable String disorder() {
-    if (corruptedUs >= 0 && simulation.nowUs() < corruptedUs + CORRUPTION_BEACONS * beaconUs) {
+    if (corruptedUs >= 0 && simulation.nowUs() < corruptedUs + CORRUPTION_RESTS * limits.restUs()) {
       return "it has only just been corrupted";
     }
     Judge judge = new Judge(simulation);
     List<Function<Board, @Nullable String>> checks =
         List.of(
-            board -> judge.linkFault(board, USABLE_PDR),
+            judge::twinFault,
+            judge::ghostFault,
+            judge::joinFault,
             judge::uplinkFault,
             judge::rootFault,
             judge::ringFault,
-            judge::widestFault,
+            board -> widestIsKept ? judge.widestFault(board) : null,
             judge::groupFault,
             board ->
                 judge.isCutOff(board) || board.node().protocols().readings.outbox().size() == 0
@@ -172,30 +211,37 @@ public final class Trial implements Observer {
     return null;
   }
 
-  /** Each node must reach the one opposite it on the ring. */
+  /** Each node in turn must reach the one opposite it on the ring. */
   private void probe() {
     Judge judge = new Judge(simulation);
-    Map<String, String> unanswered = new TreeMap<>();
     for (Board from : simulation.boards().stream().filter(Board::isUp).toList()) {
       List<Board> ring = judge.partOf(from);
       Board to = ring.get((ring.indexOf(from) + ring.size() / 2) % ring.size());
-      String pair = from + " to " + to;
-      unanswered.put(pair, "no outcome");
-      from.node()
-          .trace(
-              to.node().address(),
-              trace ->
-                  unanswered.compute(
-                      pair,
-                      (key, old) -> trace.outcome().isDrop() ? trace.outcome().label() : null));
-    }
-    simulation.runUntil(simulation.nowUs() + beaconUs);
-    if (!unanswered.isEmpty()) {
-      throw new Violation("reachability", simulation.nowUs(), "traces failed: " + unanswered);
+      int triesLeft = simulation.scenario().lora() == null ? 1 : LORA_PROBES;
+      for (Outcome outcome = trace(from, to); outcome.isDrop(); outcome = trace(from, to)) {
+        if (--triesLeft == 0) {
+          String evidence = "a trace from %s to %s ends as %s".formatted(from, to, outcome.label());
+          throw new Violation("reachability", simulation.nowUs(), evidence);
+        }
+      }
     }
   }
 
-  private void audit() {
+  private Outcome trace(Board from, Board to) {
+    // The traces are themselves a light load, or they would use up a tight duty cycle.
+    simulation.runUntil(simulation.nowUs() + limits.lightGapUs() * simulation.boards().size());
+    List<Outcome> results = new ArrayList<>();
+    from.node().trace(to.node().address(), trace -> results.add(trace.outcome()));
+    await(() -> !results.isEmpty());
+    if (results.size() != 1) {
+      String evidence = "a trace from %s to %s has %d".formatted(from, to, results.size());
+      throw new Violation(OutcomeWatch.GUARANTEE, simulation.nowUs(), evidence);
+    }
+    return results.get(0);
+  }
+
+  /** A message that has neither arrived nor been counted as lost. */
+  private @Nullable Message vanished() {
     Judge judge = new Judge(simulation);
     for (Tally.Fate fate : tally.fates()) {
       Message message = fate.message;
@@ -203,14 +249,34 @@ public final class Trial implements Observer {
       boolean excused =
           message.kind() == Traffic.Kind.READING
               ? !source.isUp() || judge.isCutOff(source)
-              : fate.wasDropped() || message.group() != null;
-      String name = message.kindLabel() + " " + message.id() + " from " + source;
-      if (fate.duplicates() > 0) {
-        throw new Violation("at most once", simulation.nowUs(), name + " arrived twice");
-      }
+              : fate.wasDropped() || message.group() != null || !message.isFollowed();
       if (!fate.isDelivered() && !excused) {
-        throw new Violation("no silent loss", simulation.nowUs(), name + " has vanished");
+        return message;
       }
+    }
+    return null;
+  }
+
+  /**
+   * A node that changes its address sends its outbox again, and to a gateway it is another node.
+   */
+  private boolean mayRepeat(Message message) {
+    return message.kind() == Traffic.Kind.READING
+        && simulation.scenario().faults().stream()
+            .filter(fault -> fault.action() == Fault.Action.CLONE)
+            .anyMatch(
+                fault -> fault.count() > 0 || fault.nodes().contains(message.source().name()));
+  }
+
+  private void audit() {
+    for (Tally.Fate fate : tally.fates()) {
+      if (fate.duplicates() > 0 && !mayRepeat(fate.message)) {
+        throw new Violation("at most once", simulation.nowUs(), fate.message + " arrived twice");
+      }
+    }
+    Message vanished = vanished();
+    if (vanished != null) {
+      throw new Violation("no silent loss", simulation.nowUs(), vanished + " has vanished");
     }
   }
 }

@@ -17,12 +17,15 @@ import org.jgrapht.graph.DefaultWeightedEdge;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.core.Protocols;
+import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.paths.Rules;
 import org.ringlet.node.core.paths.ShortestPaths;
+import org.ringlet.node.core.ring.Ring;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Links;
 import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.topology.UsableLinks;
 
 /**
  * Holds the nodes' state at one instant against what sorting and JGraphT make of their own
@@ -81,23 +84,30 @@ public final class Judge {
     List<Board> ring = partOf(board);
     int place = Objects.requireNonNull(places.get(board));
     boolean alone = ring.size() == 1;
-    String left = alone ? null : ring.get(Math.floorMod(place - 1, ring.size())).name();
-    String right = alone ? null : ring.get((place + 1) % ring.size()).name();
-    Protocols node = board.node().protocols();
-    String hasLeft = simulation.nameOf(node.ring.left());
-    String hasRight = simulation.nameOf(node.ring.right());
-    if (!Objects.equals(left, hasLeft) || !Objects.equals(right, hasRight)) {
+    int left = alone ? Addresses.NONE : addressOf(ring.get(Math.floorMod(place - 1, ring.size())));
+    int right = alone ? Addresses.NONE : addressOf(ring.get((place + 1) % ring.size()));
+    Ring own = board.node().protocols().ring;
+    if (own.left() != left || own.right() != right) {
       return "its ring neighbours are %s and %s, not %s and %s"
-          .formatted(hasLeft, hasRight, left, right);
+          .formatted(
+              simulation.nameOf(own.left()),
+              simulation.nameOf(own.right()),
+              simulation.nameOf(left),
+              simulation.nameOf(right));
     }
     return null;
   }
 
+  /** Nodes are compared by address, since twins in separate meshes both keep theirs. */
+  private static int addressOf(Board board) {
+    return board.node().address().value();
+  }
+
   public @Nullable String rootFault(Board board) {
     ShortestPaths election = board.node().protocols().election;
-    String lowest = partOf(board).get(0).name();
+    Board lowest = partOf(board).get(0);
     String elected = simulation.nameOf(election.root());
-    return election.isCorrect() && lowest.equals(elected)
+    return election.isCorrect() && election.root() == addressOf(lowest)
         ? null
         : "its root is %s (%s), not %s".formatted(elected, election.status(), lowest);
   }
@@ -176,18 +186,32 @@ public final class Judge {
     return part.get(0).equals(step);
   }
 
-  /** A neighbour that cannot be heard, or a link of at least this quality that joins two meshes. */
-  public @Nullable String linkFault(Board board, double usablePdr) {
+  /** Another node of its mesh that has its address. */
+  public @Nullable String twinFault(Board board) {
+    List<Board> ring = partOf(board);
+    Board next = ring.get((Objects.requireNonNull(places.get(board)) + 1) % ring.size());
+    return !next.equals(board) && next.node().address().equals(board.node().address())
+        ? "it shares its address with " + next
+        : null;
+  }
+
+  /** A neighbour that cannot be heard. */
+  public @Nullable String ghostFault(Board board) {
     for (Neighbour neighbour : board.node().protocols().link.neighbours()) {
       Board peer = board.peerOf(neighbour);
       if (peer == null || bothWays(board, peer) == 0) {
         return "it lists the ghost " + simulation.nameOf(neighbour.address());
       }
     }
+    return null;
+  }
+
+  /** A usable link that leads to another mesh. Within one, its ends need not be neighbours. */
+  public @Nullable String joinFault(Board board) {
     for (Links.Path path : simulation.links().from(board)) {
       Board other = path.to();
       if (other.isUp()
-          && path.pdrBothWays() >= usablePdr
+          && path.pdrBothWays() >= UsableLinks.MIN_PDR
           && !partOf(board).get(0).equals(partOf(other).get(0))) {
         return "it has not joined " + other;
       }

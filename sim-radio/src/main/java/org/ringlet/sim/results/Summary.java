@@ -61,7 +61,7 @@ public record Summary(
     }
   }
 
-  /** One kind of traffic. Latencies and hops are null if nothing arrived. */
+  /** One kind of traffic. Latencies and hops are null if nothing arrived, and hops for streams. */
   public record Delivery(
       int sent,
       int delivered,
@@ -84,7 +84,7 @@ public record Summary(
           fates.stream().mapToInt(Tally.Fate::duplicates).sum(),
           quantileS(latenciesUs, 0.5),
           quantileS(latenciesUs, 0.99),
-          arrived.isEmpty()
+          arrived.isEmpty() || !arrived.get(0).message.isFollowed()
               ? null
               : arrived.stream().mapToInt(Tally.Fate::hops).average().orElseThrow(),
           lost);

@@ -138,7 +138,9 @@ public final class TraceFile implements Observer, Closeable {
         path.get(path.size() - 1),
         out -> {
           out.writeNumberField("id", message.id());
-          names("path", path);
+          if (message.isFollowed()) {
+            names("path", path);
+          }
         });
   }
 

@@ -32,13 +32,12 @@ final class EventReader {
     section.allowOnly(
         "kind", "start", "stop", "every", "bytes", "pairs", "group", "members", "senders");
     Kind kind = section.get("kind").choice(Kind.class);
-    onlyIf(kind == Kind.UNICAST, section, "applies only to unicast traffic", "pairs");
+    onlyIf(kind.hasPairs(), section, "applies only to unicast and confirmed traffic", "pairs");
+    onlyIf(kind == Kind.GROUP, section, "applies only to group traffic", "group", "members");
     onlyIf(
-        kind == Kind.GROUP,
+        kind == Kind.GROUP || kind == Kind.STREAM,
         section,
-        "applies only to group traffic",
-        "group",
-        "members",
+        "applies only to group and stream traffic",
         "senders");
     long startUs = section.find("start").map(this::momentUs).orElse(0L);
     long stopUs = stopUs(section, startUs);
@@ -46,13 +45,24 @@ final class EventReader {
     int bytes =
         section
             .find("bytes")
-            .map(v -> v.integer(0, Traffic.MAX_BYTES))
+            .map(
+                v ->
+                    v.integer(
+                        kind == Kind.STREAM ? Traffic.MIN_STREAM_BYTES : 0, Traffic.MAX_BYTES))
             .orElse(Traffic.DEFAULT_BYTES);
-    if ((kind == Kind.UNICAST || kind == Kind.GROUP) && online < 2) {
+    if ((kind.hasPairs() || kind == Kind.GROUP) && online < 2) {
       throw section.get("kind").error("needs at least two nodes");
     }
-    if (kind == Kind.UNICAST) {
-      return Traffic.unicast(
+    if (kind == Kind.STREAM) {
+      if (online == gateways) {
+        throw section.get("kind").error("needs a node that is not a gateway");
+      }
+      int senders = section.find("senders").map(v -> v.integer(1, online - gateways)).orElse(1);
+      return Traffic.stream(startUs, stopUs, everyUs, bytes, senders);
+    }
+    if (kind.hasPairs()) {
+      return Traffic.between(
+          kind,
           startUs,
           stopUs,
           everyUs,
@@ -96,6 +106,9 @@ final class EventReader {
           atUs, action, List.of(), 0, links(section.get("links")), lastsUs, everyUs, stopUs);
     }
     int count = count(section, action == Action.CORRUPT ? online : online - gateways);
+    if (action == Action.CLONE && count + section.list("nodes").size() < 2) {
+      throw section.error("cloning needs two nodes or more: the original, and then its copies");
+    }
     return new Fault(
         atUs,
         action,

@@ -7,7 +7,7 @@ import java.util.List;
  *
  * @param nodes the victims; empty where {@code count} are drawn instead, and for a cut
  * @param links those that a cut severs, both ways
- * @param lastsUs 0 for good; a reboot always has a length, and corruption never
+ * @param lastsUs 0 for good; a reboot or cloning always has a length, and corruption never
  * @param everyUs 0 for once
  * @param stopUs ends the repeats; the end of the run if the file gives none, and 0 for once
  */
@@ -28,7 +28,9 @@ public record Fault(
     REBOOT,
     SPLIT,
     CUT,
-    CORRUPT
+    CORRUPT,
+    /** All but the first restart with the first one's address, as if from a copy of its card. */
+    CLONE
   }
 
   /** The ends of a link, by name. */
@@ -37,7 +39,8 @@ public record Fault(
   public Fault {
     nodes = List.copyOf(nodes);
     links = List.copyOf(links);
-    lastsUs = action == Action.REBOOT && lastsUs == 0 ? REBOOT_US : lastsUs;
+    lastsUs =
+        (action == Action.REBOOT || action == Action.CLONE) && lastsUs == 0 ? REBOOT_US : lastsUs;
   }
 
   public static Fault once(long atUs, Action action, List<String> nodes, long lastsUs) {

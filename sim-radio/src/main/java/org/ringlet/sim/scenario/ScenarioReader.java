@@ -18,7 +18,9 @@ import org.ringlet.sim.topology.Topology;
 
 /** The top level of a scenario file. */
 final class ScenarioReader {
-  /** Format 2 adds field conditions and links with a radio of their own. */
+  /**
+   * Format 2 adds field conditions, links' own radios, confirmed and stream traffic, and clones.
+   */
   static final int FORMAT = 2;
 
   private ScenarioReader() {}

@@ -25,7 +25,7 @@ public final class ScenarioWriter {
     ScenarioWriter out = new ScenarioWriter();
     boolean inLab = scenario.conditions().equals(Conditions.LAB);
     // The oldest format that will do, since a sweep knows its finished runs by this text.
-    out.put("format", inLab && scenario.linkRadios().isEmpty() ? 1 : ScenarioReader.FORMAT);
+    out.put("format", inLab && fitsFirstFormat(scenario) ? 1 : ScenarioReader.FORMAT);
     out.put("name", scenario.name());
     out.put("seed", scenario.seed());
     out.put("duration", Durations.format(scenario.durationUs()));
@@ -55,6 +55,14 @@ public final class ScenarioWriter {
     return String.join("\n", out.lines) + "\n";
   }
 
+  private static boolean fitsFirstFormat(Scenario scenario) {
+    return scenario.linkRadios().isEmpty()
+        && scenario.faults().stream().noneMatch(fault -> fault.action() == Fault.Action.CLONE)
+        && scenario.traffic().stream()
+            .map(Traffic::kind)
+            .noneMatch(kind -> kind == Traffic.Kind.CONFIRMED || kind == Traffic.Kind.STREAM);
+  }
+
   private void lora(LoraSettings lora) {
     lines.add("\n[lora]");
     put("region", lora.region().name());
@@ -74,12 +82,12 @@ public final class ScenarioWriter {
     put("stop", Durations.format(traffic.stopUs()));
     put("every", Durations.format(traffic.everyUs()));
     put("bytes", traffic.bytes());
-    putIf(traffic.kind() == Traffic.Kind.UNICAST, "pairs", traffic.pairs());
+    putIf(traffic.kind().hasPairs(), "pairs", traffic.pairs());
     if (traffic.kind() == Traffic.Kind.GROUP) {
       put("group", traffic.group());
       put("members", traffic.members());
-      put("senders", traffic.senders());
     }
+    putIf(traffic.senders() > 0, "senders", traffic.senders());
   }
 
   private void fault(Fault fault) {

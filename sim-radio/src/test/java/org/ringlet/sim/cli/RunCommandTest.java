@@ -93,6 +93,16 @@ class RunCommandTest {
 
   @Test
   void aShortSearchFindsNothing() {
-    assertEquals(0, ringlet("sim", "explore", "--runs", "30", "--seed", "1"), out.toString());
+    assertEquals(
+        0,
+        ringlet("sim", "explore", "--runs", "30", "--only", "faults,weather,streams"),
+        out.toString());
+    assertTrue(out.toString().startsWith("30 runs from seed 1 found nothing."), out.toString());
+  }
+
+  @Test
+  void aWrongClassOfRunNamesTheNearestRightOne() {
+    assertEquals(2, ringlet("sim", "explore", "--skip", "crowds"));
+    assertTrue(err.toString().contains("did you mean \"crowd\""), err.toString());
   }
 }

@@ -16,13 +16,14 @@ class ShrinkerTest {
   void onlyWhatTheFailureNeedsIsLeftAndItReadsBack() {
     Scenario scenario =
         LongStream.range(1, 99)
-            .mapToObj(RandomScenarios::of)
+            .mapToObj(RunClass::scenario)
             .filter(each -> each.faults().size() > 3)
             .findFirst()
             .orElseThrow();
     Fault culprit = scenario.faults().get(0);
 
-    Scenario shrunk = Shrinker.shrink(scenario, smaller -> smaller.faults().contains(culprit));
+    Scenario shrunk =
+        Shrinker.shrink(scenario, smaller -> smaller.faults().contains(culprit), () -> true);
 
     assertEquals(List.of(culprit), shrunk.faults());
     assertEquals(List.of(), shrunk.traffic());

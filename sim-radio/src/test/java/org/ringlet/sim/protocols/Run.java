@@ -117,7 +117,8 @@ final class Run implements Observer {
   void assertConverged() {
     Judge judge = new Judge(simulation);
     for (Board board : simulation.boards().stream().filter(Board::isUp).toList()) {
-      assertNull(judge.linkFault(board, 0.5), board.name());
+      assertNull(judge.ghostFault(board), board.name());
+      assertNull(judge.joinFault(board), board.name());
       assertNull(judge.uplinkFault(board), board.name());
       assertNull(judge.rootFault(board), board.name());
       assertNull(judge.ringFault(board), board.name());

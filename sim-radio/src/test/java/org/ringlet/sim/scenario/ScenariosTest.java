@@ -35,6 +35,8 @@ class ScenariosTest {
       [[fault]]~at = '1m'~action = 'kill'~count = 3 @ line 8: fault.count: is more than the 2
       [[fault]]~at = '1h'~action = 'kill' @ line 6: fault.at: is after the run ends
       [[fault]]~at = '1m'~action = 'cut'~links = [[0, 2]] @ line 8: fault.links: there is no link
+      [[fault]]~at = '1m'~action = 'clone'~nodes = [1] @ line 5: fault: cloning needs two nodes
+      [[traffic]]~kind = 'stream'~every = '1s'~bytes = 2 @ line 8: traffic.bytes: must be from 4 to 1024
       [[move]]~count = 1 @ line 5: move: needs a topology of positions
       replay = true @ line 5: replay: needs a topology that changes
       format = 3~novelty = 1 @ line 5: format: is from a later Ringlet
