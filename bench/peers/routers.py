@@ -136,7 +136,7 @@ class Ringlet(Router):
         (folder / "plugins").mkdir(exist_ok=True)
         with zipfile.ZipFile(folder / "plugins" / "agent.jar", "w") as jar:
             entry = self.AGENT.replace(".", "/") + ".class"
-            jar.write(ROOT / "sim-radio/target/test-classes" / entry, entry)
+            jar.write(ROOT / "sim-radio/target/bench-classes" / entry, entry)
             jar.writestr("META-INF/services/org.ringlet.node.api.Application", self.AGENT)
         return re.findall(r'^address = "(\w+)"', (folder / "node.toml").read_text(), re.MULTILINE)[0]
 

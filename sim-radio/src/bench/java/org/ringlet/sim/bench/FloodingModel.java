@@ -16,7 +16,7 @@ import org.ringlet.sim.engine.Station;
  * Meshtastic's code. It is flattered in that it sends nothing but the readings, with no encoding
  * overhead and no acknowledgement from the gateway.
  */
-final class Flooder implements Station {
+final class FloodingModel implements Station {
   private static final int HEADER_BYTES = 16;
   private static final int WINDOW_MIN = 3;
   private static final int WINDOW_MAX = 8;
@@ -42,7 +42,7 @@ final class Flooder implements Station {
   private boolean waiting;
 
   /** {@code onHeard} gets each reading's id the first time that it comes by. */
-  Flooder(
+  FloodingModel(
       Simulation simulation,
       Board board,
       int payloadBytes,
