@@ -1,17 +1,21 @@
 package org.ringlet.gateway;
 
 import java.io.IOException;
-import java.nio.file.Files;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.bridge.Bridge;
 import org.ringlet.gateway.broker.EmbeddedBroker;
 import org.ringlet.gateway.collector.Collector;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.proxy.CoapProxy;
 import org.ringlet.gateway.web.PowerSwitch;
 import org.ringlet.gateway.web.WebServer;
@@ -27,24 +31,29 @@ public final class Gateway implements AutoCloseable {
   private final Deque<Runnable> closers = new ArrayDeque<>();
   private final Map<String, String> addresses = new LinkedHashMap<>();
   private final BrokerAccess broker;
+  private final Supplier<List<Problem>> brokerProblems;
+  private final List<BooleanSupplier> lives = new CopyOnWriteArrayList<>();
 
   public Gateway(GatewayConfig config) throws IOException {
     this.config = config;
-    Files.createDirectories(config.dataDirectory());
+
     BrokerAccess outside = config.broker();
     if (outside == null) {
       EmbeddedBroker embedded = EmbeddedBroker.start(config.embeddedBroker());
       closers.push(embedded::close);
       broker = embedded.access();
+      brokerProblems = embedded::problems;
     } else {
       broker = outside;
+      brokerProblems = List::of;
     }
     addresses.put("MQTT", broker.toString());
   }
 
   /** Starts the collector and its dashboard. */
   public synchronized Collector collect(@Nullable PowerSwitch power) throws IOException {
-    Collector collector = Collector.start(config, broker);
+    Collector collector = Collector.start(config, broker, brokerProblems);
+    lives.add(collector::isAlive);
     closers.push(collector::close);
     WebServer web = WebServer.start(config.http(), collector, power);
     closers.push(web::close);
@@ -53,8 +62,9 @@ public final class Gateway implements AutoCloseable {
   }
 
   /** Starts a bridge on a root node. */
-  public synchronized Bridge bridge(Mesh mesh, CoapCaller coap) throws IOException {
+  public synchronized Bridge bridge(Mesh mesh, CoapCaller coap) {
     Bridge bridge = Bridge.start(mesh, coap, config, broker);
+    lives.add(bridge::isAlive);
     closers.push(bridge::close);
     return bridge;
   }
@@ -63,6 +73,11 @@ public final class Gateway implements AutoCloseable {
     CoapProxy proxy = CoapProxy.start(config.coap(), downlink, config.directory());
     closers.push(proxy::close);
     addresses.put("CoAP", proxy.url());
+  }
+
+  /** False once a part of it hangs. */
+  public boolean isAlive() {
+    return lives.stream().allMatch(BooleanSupplier::getAsBoolean);
   }
 
   public BrokerAccess broker() {

@@ -15,6 +15,7 @@ import org.ringlet.node.command.ConfigOption;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.daemon.RunningNode;
+import org.ringlet.node.daemon.Watchdog;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TomlSection;
 import org.tinylog.Logger;
@@ -79,18 +80,22 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
       throws IOException, InterruptedException {
     CountDownLatch stop = new CountDownLatch(1);
     try (Shutdown shutdown = new Shutdown();
+        Watchdog watchdog = Watchdog.start();
         RunningNode node =
             settings == null
                 ? null
                 : RunningNode.start(settings, RunningNode.WithoutRadio.WAIT, capture);
         Gateway gateway = new Gateway(config)) {
-      if (only != Part.BRIDGE) {
-        gateway.collect(null);
-      }
+      watchdog.watch("the gateway", gateway::isAlive);
       if (node != null) {
+        watchdog.watch("the node", node::isAlive);
         CoapCaller downlink = gateway.bridge(node.mesh(), node.services().coap()).downlink();
         node.callGroupsThrough(downlink);
         gateway.proxy(downlink);
+      }
+      // After the bridge, since mending a large history takes long.
+      if (only != Part.BRIDGE) {
+        gateway.collect(null);
       }
       shutdown.onSignal(stop::countDown);
       gateway.addresses().forEach((service, url) -> Logger.info("{}: {}", service, url));

@@ -23,10 +23,12 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.ringlet.gateway.collector.Collector;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.mqtt.CollectorStats;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.store.History;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
+import org.ringlet.node.api.Reading;
 import org.ringlet.node.core.report.Report;
 import org.ringlet.node.core.report.TreeReport;
 
@@ -222,6 +224,36 @@ class BridgeTest {
       assertEquals(
           answers.stream().distinct().filter(each -> each.contains("timed_out")).count(),
           root.called.size());
+    }
+  }
+
+  @Test
+  void aCollectorThatStaysAwayLosesBeforeTheSpoolIsFull() throws Exception {
+    try (Gateway gateway = gateway(20, true)) {
+      bridge(gateway, root);
+      rig.publish(topics.collector("0000dead", "stats"), new CollectorStats(1, 0, true), false);
+      Collector collector = gateway.collect(null);
+      for (int sequence = 0; sequence < 40; sequence++) {
+        Reading reading = Samples.raw(5, sequence, 20);
+        Rig.until("room in the spool", () -> rows(collector) >= 0 && root.offer(reading));
+      }
+      Rig.until("every reading", () -> rows(collector) == 40);
+    }
+  }
+
+  @Test
+  void aCollectorOfTheReleaseIsServedOnTheTopicsThatItKnows() throws Exception {
+    try (Gateway gateway = gateway(1, true)) {
+      bridge(gateway, root);
+      assertTrue(root.offer(Samples.raw(5, 0, 20)));
+      rig.await(topics.node(NODE, "reading/air"), 1);
+      rig.publish(topics.collectorStatus(), "online", true);
+      rig.await(topics.node(NODE, "reading/air"), 2);
+      rig.publish(
+          topics.gateway(root.mesh.address(), "receipt"),
+          "{\"v\":1,\"ids\":[\"00000005-00000009-0\"]}",
+          false);
+      Rig.until("room in the spool", () -> root.offer(Samples.raw(5, 1, 20)));
     }
   }
 }

@@ -185,6 +185,7 @@ class CollectorTest {
               Map.of(name, -1.5),
               Map.of(name, "Cel"),
               null,
+              null,
               null);
       rig.publish(topics.reading(reading), reading, false);
     }

@@ -7,18 +7,27 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.BridgeStats;
+import org.ringlet.gateway.mqtt.CollectorStats;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
+import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.Receipt;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Tally;
+import org.ringlet.gateway.mqtt.Tombstone;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.mqtt.Worker;
 import org.ringlet.node.api.Address;
@@ -29,11 +38,15 @@ import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.report.Report;
 import org.ringlet.node.core.wire.MalformedException;
-import org.tinylog.Logger;
+import org.ringlet.node.runtime.ReadingFallback;
+import org.ringlet.node.text.TextFile;
 
 /** Joins a gateway's node to the broker: reports and readings go up, and commands come down. */
 public final class Bridge implements AutoCloseable {
   private static final int MAX_WAITING_MESSAGES = 4096;
+
+  private static final int MAX_WAITING_NEWS = 256;
+  private static final int MAX_NAMED_PORTS = 8;
 
   private record Outgoing(String topic, Object message) {}
 
@@ -48,34 +61,43 @@ public final class Bridge implements AutoCloseable {
   private final Peers peers = new Peers();
   private final BlockingQueue<Outgoing> outgoing = new ArrayBlockingQueue<>(MAX_WAITING_MESSAGES);
   private final List<Mesh.Subscription> subscriptions = new ArrayList<>();
-  private final Spool spool;
+  private final Spooler spooler;
+  private final Set<Integer> strayPorts = new ConcurrentSkipListSet<>();
+
+  /** What the broker has said, for the thread that owns the forwarder. */
+  private final BlockingQueue<Consumer<Forwarder>> news =
+      new ArrayBlockingQueue<>(MAX_WAITING_NEWS);
+
+  private final AtomicBoolean reconnecting = new AtomicBoolean();
   private final Worker worker;
   private final MqttLink link;
-  private final Forwarder forwarder;
+
   private final Reports reports;
   private final Downlink downlink;
   private final Commands commands;
   private final Commands groupCommands;
   private volatile long statsDueNs = System.nanoTime();
-  private boolean refusing;
+  private @Nullable Forwarder forwarder;
+  private @Nullable Problem unreadable;
+  private List<Problem> toldProblems = List.of();
 
-  private Bridge(Mesh mesh, CoapCaller coap, GatewayConfig config, BrokerAccess broker)
-      throws IOException {
+  private Bridge(Mesh mesh, CoapCaller coap, GatewayConfig config, BrokerAccess broker) {
     this.self = mesh.address();
     this.config = config;
     topics = new Topics(config.network());
-    spool =
-        new Spool(
-            config.dataDirectory().resolve("spool-" + self + ".db"),
-            config.bridging().spoolReadings());
+    spooler = new Spooler(self, config, () -> statsDueNs = System.nanoTime());
     worker = new Worker("bridge", Duration.ofMillis(200), this::step);
     List<String> filters =
         List.of(
             topics.everyGateway("status"),
             topics.everyGateway("stats"),
             topics.gateway(self, "receipt"),
+            topics.everyCollector("stats"),
+            topics.everyCollector("forget"),
             topics.collectorStatus(),
             topics.everyNode("state"),
+            topics.everyNode("forgotten"),
+            topics.everyNode("output/+"),
             topics.everyNode("answer"),
             topics.everyNode("command"),
             topics.everyNode("set/+"),
@@ -90,7 +112,7 @@ public final class Bridge implements AutoCloseable {
             topics.gateway(self, "status"),
             filters,
             new Inbox());
-    forwarder = new Forwarder(spool, link, topics, config.bridging().receipts(), worker::wake);
+
     Reports known = new Reports(mesh);
     reports = known;
     downlink =
@@ -116,9 +138,10 @@ public final class Bridge implements AutoCloseable {
   }
 
   /** Returns at once, whether or not the broker is there. The mesh must be safe for any thread. */
-  public static Bridge start(Mesh mesh, CoapCaller coap, GatewayConfig config, BrokerAccess broker)
-      throws IOException {
+  public static Bridge start(
+      Mesh mesh, CoapCaller coap, GatewayConfig config, BrokerAccess broker) {
     Bridge bridge = new Bridge(mesh, coap, config, broker);
+    bridge.spooler.step();
     bridge.listen(mesh);
     bridge.link.start();
     bridge.worker.start();
@@ -132,7 +155,15 @@ public final class Bridge implements AutoCloseable {
       subscriptions.add(mesh.listen(port, this::onDatagram));
       subscriptions.add(mesh.listenForReadings(port, this::onReading));
     }
+    if (mesh instanceof ReadingFallback others) {
+      subscriptions.add(others.listenForOtherReadings(this::onStrayReading));
+    }
     reports.heardOf(self);
+  }
+
+  /** False once one of its threads hangs. */
+  public boolean isAlive() {
+    return worker.isAlive() && link.isAlive();
   }
 
   public Downlink downlink() {
@@ -145,13 +176,11 @@ public final class Bridge implements AutoCloseable {
 
   private void onReport(Datagram datagram) {
     try {
-      reports.fromMesh(
+      StateMessage state =
           StateMessage.of(
-              datagram.source(),
-              Report.parse(datagram.payload()),
-              self,
-              now(),
-              config.directory()));
+              datagram.source(), Report.parse(datagram.payload()), self, now(), config.directory());
+      reports.fromMesh(state);
+      downlink.onLife(state.address(), "boot", Integer.toString(state.boot()));
       tally.add(BridgeEvent.REPORTS);
       worker.wake();
     } catch (MalformedException e) {
@@ -162,30 +191,25 @@ public final class Bridge implements AutoCloseable {
     }
   }
 
+  private boolean onStrayReading(Reading reading) {
+    if (strayPorts.size() < MAX_NAMED_PORTS) {
+      strayPorts.add(reading.datagram().port());
+    }
+    return onReading(reading);
+  }
+
   private boolean onReading(Reading reading) {
-    String refusal;
+    reports.heardOf(reading.datagram().source());
     try {
-      reports.heardOf(reading.datagram().source());
-      if (spool.add(ReadingMessage.of(reading, self, now(), config.directory()))) {
-        tally.add(BridgeEvent.READINGS);
-        refusing = false;
-        worker.wake();
-        return true;
-      }
-      refusal = "the spool is full";
+      boolean taken = spooler.take(reading);
+      tally.add(taken ? BridgeEvent.READINGS : BridgeEvent.READINGS_REFUSED);
+      worker.wake();
+      return taken;
     } catch (MalformedException e) {
       // Refused, it would come again for ever and hold up the readings behind it.
       tally.add(BridgeEvent.MALFORMED);
       return true;
-    } catch (IOException e) {
-      refusal = String.valueOf(e.getMessage());
     }
-    if (!refusing) {
-      Logger.warn("{}; the nodes keep their readings", refusal);
-    }
-    refusing = true;
-    tally.add(BridgeEvent.READINGS_REFUSED);
-    return false;
   }
 
   private void onDatagram(Datagram datagram) {
@@ -224,18 +248,67 @@ public final class Bridge implements AutoCloseable {
         next = outgoing.peek()) {
       outgoing.remove();
     }
-    if (System.nanoTime() - statsDueNs >= 0) {
-      statsDueNs = System.nanoTime() + BridgeStats.INTERVAL.toNanos();
-      BridgeStats stats =
-          new BridgeStats(
-              Json.VERSION, spool.size(), config.bridging().spoolReadings(), tally.byName());
-      link.publish(topics.gateway(self, "stats"), Json.bytes(stats), false);
-    }
+    spooler.step();
+    publishStats();
     reports.publish(link, topics);
     reports.askNext();
     commands.answerForTheDead();
     groupCommands.answerForTheDead();
-    forwarder.step();
+    try {
+      forward();
+      unreadable = null;
+    } catch (IOException e) {
+      unreadable =
+          new Problem("spool_failing", true, "The spool cannot be read: " + TextFile.reason(e));
+      throw e;
+    }
+  }
+
+  private void forward() throws IOException {
+    if (forwarder == null) {
+      forwarder =
+          spooler
+              .spool()
+              .map(spool -> new Forwarder(spool, link, topics, config.bridging(), tally))
+              .orElse(null);
+    }
+    if (forwarder != null) {
+      if (reconnecting.getAndSet(false)) {
+        forwarder.onConnecting();
+      }
+      for (Consumer<Forwarder> each = news.poll(); each != null; each = news.poll()) {
+        each.accept(forwarder);
+      }
+      forwarder.step();
+    }
+  }
+
+  private void publishStats() {
+    List<Problem> problems = new ArrayList<>(spooler.problems());
+    Optional.ofNullable(forwarder).map(Forwarder::problems).ifPresent(problems::addAll);
+    Optional.ofNullable(unreadable).ifPresent(problems::add);
+    for (int port : strayPorts) {
+      problems.add(
+          new Problem(
+              "port",
+              false,
+              "Readings come for port %d, which nothing here listens to. They are kept as port-%1$d; add it to [mqtt] ports."
+                  .formatted(port)));
+    }
+    if (System.nanoTime() - statsDueNs >= 0 || !problems.equals(toldProblems)) {
+      statsDueNs = System.nanoTime() + BridgeStats.INTERVAL.toNanos();
+      toldProblems = problems;
+      int spooled = spooler.spool().map(Spool::size).orElse(0);
+      BridgeStats stats =
+          new BridgeStats(
+              Json.VERSION,
+              spooled,
+              config.bridging().spoolReadings(),
+              tally.byName(),
+              now(),
+              problems);
+      link.publish(topics.gateway(self, "stats"), Json.bytes(stats), false);
+    }
   }
 
   @Override
@@ -243,19 +316,19 @@ public final class Bridge implements AutoCloseable {
     subscriptions.forEach(Mesh.Subscription::close);
     worker.close();
     link.close();
-    spool.close();
+    spooler.close();
   }
 
   private final class Inbox implements MqttLink.Handler {
     @Override
     public void connecting() {
-      forwarder.collectorIs(false);
+      reconnecting.set(true);
     }
 
     @Override
     public void connected() {
       reports.publishAllAgain(self);
-      forwarder.connected();
+
       statsDueNs = System.nanoTime();
       worker.wake();
     }
@@ -265,19 +338,65 @@ public final class Bridge implements AutoCloseable {
       Topics.Parts parts = topics.parse(topic);
       try {
         switch (parts.scope()) {
-          case "collector" -> forwarder.collectorIs(Topics.isOnline(payload));
+          case "collector" -> fromCollector(parts, payload, retained);
           case "gateway" -> fromBridge(Address.parse(parts.subject()), parts.kind(), payload);
           case "group" -> about(groupCommands, parts, payload, retained);
-          default -> about(commands, parts, payload, retained);
+          default -> aboutNode(parts, payload, retained);
         }
       } catch (MalformedException | IllegalArgumentException e) {
         tally.add(BridgeEvent.MALFORMED);
       }
     }
 
+    /** What finds no room only makes readings go again. */
+    private void tell(Consumer<Forwarder> each) {
+      if (news.offer(each)) {
+        worker.wake();
+      }
+    }
+
+    private void fromCollector(Topics.Parts parts, byte[] payload, boolean retained) {
+      if (parts.kind().isEmpty()) {
+        boolean online = Topics.isOnline(payload);
+        tell(each -> each.onStatus(online));
+      } else if (!retained && CollectorStats.ID.matcher(parts.subject()).matches()) {
+        CollectorStats stats =
+            parts.kind().equals("stats") ? Json.parse(payload, CollectorStats.class) : null;
+        tell(
+            stats == null
+                ? each -> each.forget(parts.subject())
+                : each -> each.onStats(parts.subject(), stats));
+      }
+    }
+
+    private void aboutNode(Topics.Parts parts, byte[] payload, boolean retained) {
+      boolean cleared = payload.length == 0;
+      if (parts.kind().equals("state") && cleared) {
+        reports.forget(Address.parse(parts.subject()), state -> true);
+      } else if (parts.kind().equals("state")) {
+        StateMessage state = Json.parse(payload, StateMessage.class);
+        // A collector also publishes old states again, for a broker that has lost them.
+        reports.fromBroker(
+            state,
+            retained
+                || state.time().isBefore(now().minus(BridgeStats.LIFETIME))
+                || state.via().equals(self));
+        downlink.onLife(state.address(), "boot", Integer.toString(state.boot()));
+      } else if (parts.kind().equals("forgotten") && !cleared) {
+        reports.forget(
+            Address.parse(parts.subject()), Json.parse(payload, Tombstone.class)::covers);
+      } else if (parts.kind().equals("output") && !cleared) {
+        ReadingMessage reading = Json.parse(payload, ReadingMessage.class);
+        downlink.onLife(reading.address(), "stream", reading.stream());
+      } else {
+        about(commands, parts, payload, retained);
+      }
+    }
+
     private void fromBridge(Address bridge, String kind, byte[] payload) {
       if (kind.equals("receipt")) {
-        forwarder.safe(Json.parse(payload, Receipt.class).ids());
+        Receipt receipt = Json.parse(payload, Receipt.class);
+        tell(each -> each.onReceipt(receipt));
         return;
       }
       peers.status(bridge, kind.equals("stats") || Topics.isOnline(payload));
@@ -288,9 +407,7 @@ public final class Bridge implements AutoCloseable {
       if (payload.length == 0) {
         return;
       }
-      if (parts.kind().equals("state")) {
-        reports.fromBroker(Json.parse(payload, StateMessage.class), retained);
-      } else if (parts.kind().equals("answer")) {
+      if (parts.kind().equals("answer")) {
         runner.answered(parts.subject(), Json.parse(payload, AnswerMessage.class));
       } else if (retained) {
         tally.add(BridgeEvent.RETAINED_COMMANDS);

@@ -8,6 +8,10 @@ enum BridgeEvent {
   MALFORMED,
   /** The spool was full or failed, so the node keeps the reading. */
   READINGS_REFUSED,
+  /** To a collector that had missed them. */
+  READINGS_RESENT,
+  /** Given up for a collector that stayed away until the spool was nearly full. */
+  READINGS_SKIPPED,
   DATAGRAMS_DROPPED,
   COMMANDS,
   RETAINED_COMMANDS,

@@ -1,7 +1,11 @@
 package org.ringlet.gateway.bridge;
 
 import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.ringlet.gateway.mqtt.Tally;
@@ -12,6 +16,7 @@ import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.coap.GroupAnswer;
+import org.ringlet.node.core.base.RecentMap;
 import org.ringlet.node.text.Spelling;
 
 /**
@@ -36,6 +41,8 @@ final class Downlink implements CoapCaller {
   private final Function<String, Set<Address>> membersOf;
   private final double perNs;
   private final double burst;
+  private final Set<Observation> observations = ConcurrentHashMap.newKeySet();
+  private final RecentMap<List<Object>, String> lives = new RecentMap<>(2 * Reports.MAX_NODES);
   private double tokens;
   private long refilledNs = System.nanoTime();
 
@@ -93,10 +100,59 @@ final class Downlink implements CoapCaller {
   @Override
   public Mesh.Subscription observe(Address to, CoapCall call, Consumer<CoapAnswer> answers) {
     if (admit()) {
-      return coap.observe(to, call, answers);
+      Observation observation = new Observation(to, call, answers);
+      observations.add(observation);
+      observation.renew();
+      return observation;
     }
     answers.accept(CoapAnswer.OVER_BUDGET);
     return () -> {};
+  }
+
+  /**
+   * Takes a sign that differs after each restart of a node. A node forgets its observers when it
+   * restarts, and its outputs change to their safe state, so they register again at once.
+   */
+  void onLife(Address node, String kind, String sign) {
+    String before;
+    synchronized (lives) {
+      before = lives.get(List.of(node, kind));
+      lives.put(List.of(node, kind), sign);
+    }
+    if (!sign.equals(before)) {
+      observations.stream().filter(each -> each.node.equals(node)).forEach(Observation::renew);
+    }
+  }
+
+  /** It holds no lock while it calls the mesh, whose callbacks come here too. */
+  private final class Observation implements Mesh.Subscription {
+    private final Address node;
+    private final CoapCall call;
+    private final Consumer<CoapAnswer> answers;
+    private final AtomicReference<Mesh.Subscription> current = new AtomicReference<>(() -> {});
+
+    Observation(Address node, CoapCall call, Consumer<CoapAnswer> answers) {
+      this.node = node;
+      this.call = call;
+      this.answers = answers;
+    }
+
+    void renew() {
+      replace(coap.observe(node, call, answers));
+      if (!observations.contains(this)) {
+        close();
+      }
+    }
+
+    private void replace(Mesh.Subscription next) {
+      Objects.requireNonNull(current.getAndSet(next)).close();
+    }
+
+    @Override
+    public void close() {
+      observations.remove(this);
+      replace(() -> {});
+    }
   }
 
   /** An answer is half of an exchange. */

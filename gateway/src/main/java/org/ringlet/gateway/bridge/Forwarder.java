@@ -2,105 +2,236 @@ package org.ringlet.gateway.bridge;
 
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.LinkedBlockingQueue;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.mqtt.BridgeStats;
+import org.ringlet.gateway.mqtt.ClockNotice;
+import org.ringlet.gateway.mqtt.CollectorStats;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
+import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.Receipt;
+import org.ringlet.gateway.mqtt.Spooled;
+import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.gateway.mqtt.Topics;
 
 /**
- * Publishes the spool, and empties it as receipts come. The broker's acknowledgement is not enough:
- * a broker that restarts forgets messages and subscribers alike. While no collector is there each
- * reading is still published once, for other subscribers, and again when a collector appears.
+ * Publishes each entry of the spool once for all subscribers, whatever the collectors do. The
+ * broker's acknowledgement does not empty the spool, since a broker that restarts forgets messages
+ * and subscribers alike: that takes the receipt of every collector that this bridge has met. What
+ * one has missed goes to it alone. One thread owns this.
  */
 final class Forwarder {
-  /** Below the 1,000 messages that Mosquitto queues for a subscriber before it drops any. */
-  private static final int WINDOW = 200;
+  /**
+   * Holds the spool while no collector with an id is known. A collector of release 0.1.0 has none,
+   * and hears only the topics that are for all.
+   */
+  static final String UNNAMED = "";
 
-  private static final Duration RECEIPT_TIMEOUT = Duration.ofSeconds(20);
+  private static final int MAX_COLLECTORS = 8;
+
+  /** A backlog must not overflow the queues that a broker keeps for its subscribers. */
+  private static final int MAX_PER_SECOND = 2000;
+
+  private static final int BATCH = 200;
+
+  /** A collector that has an id says so within this time of its status. */
+  private static final Duration INTRODUCTION = Duration.ofSeconds(3);
+
+  /** Beyond this share of the spool, what only an absent collector lacks makes room. */
+  private static final double CROWDED = 0.9;
+
+  private record Sent(long position, AtomicBoolean acknowledged) {}
+
+  private record Heard(CollectorStats stats, long atNs) {
+    boolean isListening() {
+      return stats.storing() && System.nanoTime() - atNs < BridgeStats.LIFETIME.toNanos();
+    }
+  }
 
   private final Spool spool;
   private final MqttLink link;
   private final Topics topics;
-  private final boolean receipts;
-  private final Runnable wake;
-  private final BlockingQueue<String> safeIds = new LinkedBlockingQueue<>(64 * Receipt.MAX_IDS);
-  private final AtomicBoolean rewind = new AtomicBoolean();
-  private volatile boolean collectorOnline;
+  private final GatewayConfig.Bridging config;
+  private final Tally<BridgeEvent> tally;
+  private final Deque<Sent> unacknowledged = new ArrayDeque<>();
+  private final Map<String, Feed> feeds = new TreeMap<>();
+  private final Map<String, Heard> heard = new HashMap<>();
+  private final long startNs = System.nanoTime();
+  private long next;
+  private long nextBatchNs = startNs;
+  private boolean statusOnline;
+  private long statusNs;
 
-  /** Published and not yet safe, with the {@link System#nanoTime} of each; oldest first. */
-  private final Map<String, Long> awaited = new LinkedHashMap<>();
-
-  private long position;
-
-  Forwarder(Spool spool, MqttLink link, Topics topics, boolean receipts, Runnable wake) {
+  Forwarder(
+      Spool spool,
+      MqttLink link,
+      Topics topics,
+      GatewayConfig.Bridging config,
+      Tally<BridgeEvent> tally) {
     this.spool = spool;
     this.link = link;
     this.topics = topics;
-    this.receipts = receipts;
-    this.wake = wake;
-  }
-
-  void connected() {
-    // With receipts, a collector's status follows and says whether to start again.
-    if (!receipts) {
-      rewind.set(true);
+    this.config = config;
+    this.tally = tally;
+    next = spool.marks().published();
+    if (config.receipts()) {
+      spool.marks().collectors().forEach(this::follow);
+      holdForUnnamed();
     }
   }
 
-  void collectorIs(boolean online) {
-    collectorOnline = online;
-    if (online && receipts) {
-      rewind.set(true);
+  private void follow(String id, long position) {
+    feeds.put(id, new Feed(position, message -> link.hasRoom() && resend(id, message)));
+  }
+
+  private void holdForUnnamed() {
+    if (feeds.isEmpty()) {
+      follow(UNNAMED, spool.oldestNeeded());
     }
-    wake.run();
   }
 
-  void safe(List<String> ids) {
-    // What finds no room is published again, and gets another receipt.
-    ids.forEach(safeIds::offer);
-    wake.run();
+  private boolean resend(String id, Spooled message) {
+    if (id.equals(UNNAMED) && message instanceof ClockNotice) {
+      // Such a collector would never give a receipt for it.
+      Objects.requireNonNull(feeds.get(id)).excuse(message);
+      return true;
+    }
+    tally.add(BridgeEvent.READINGS_RESENT);
+    boolean forAll = id.equals(UNNAMED) || message instanceof ClockNotice;
+    return forAll
+        ? publish(message, false, () -> {})
+        : link.publish(topics.collector(id, "reading"), Json.bytes(message), false);
   }
 
-  /** One thread calls this. */
+  private boolean publish(Spooled message, boolean first, Runnable acknowledged) {
+    if (message instanceof ReadingMessage reading) {
+      // An output's value is a state, which a new subscriber needs; a sensor's is an event.
+      return link.publish(
+          topics.reading(reading), Json.bytes(reading), first && reading.output(), acknowledged);
+    }
+    return link.publish(
+        topics.gateway(message.via(), "clock"), Json.bytes(message), false, acknowledged);
+  }
+
+  /** A new connection: the broker may have lost whatever it had not acknowledged. */
+  void onConnecting() {
+    next = published();
+    unacknowledged.clear();
+    heard.clear();
+    statusOnline = false;
+  }
+
+  void onStatus(boolean online) {
+    statusOnline = online;
+    statusNs = System.nanoTime();
+    Optional.ofNullable(feeds.get(UNNAMED)).ifPresent(feed -> feed.rewind(next));
+  }
+
+  void onStats(String id, CollectorStats stats) {
+    if (config.receipts() && !feeds.containsKey(id) && feeds.size() < MAX_COLLECTORS) {
+      feeds.remove(UNNAMED);
+      follow(id, spool.oldestNeeded());
+    }
+    Feed feed = feeds.get(id);
+    if (feed != null) {
+      Heard before = heard.put(id, new Heard(stats, System.nanoTime()));
+      if (before == null || !before.isListening() || before.stats.run() != stats.run()) {
+        feed.rewind(next);
+      }
+    }
+  }
+
+  void onReceipt(Receipt receipt) {
+    Optional.ofNullable(feeds.get(Objects.requireNonNullElse(receipt.collector(), UNNAMED)))
+        .ifPresent(feed -> feed.onReceipt(receipt.ids()));
+  }
+
+  void forget(String id) {
+    heard.remove(id);
+    if (feeds.remove(id) != null) {
+      holdForUnnamed();
+    }
+  }
+
+  private long published() {
+    while (!unacknowledged.isEmpty() && unacknowledged.element().acknowledged.get()) {
+      unacknowledged.remove();
+    }
+    return unacknowledged.isEmpty() ? next : unacknowledged.element().position;
+  }
+
+  private boolean isListening(String id) {
+    return id.equals(UNNAMED)
+        ? statusOnline && System.nanoTime() - statusNs > INTRODUCTION.toNanos()
+        : Optional.ofNullable(heard.get(id)).filter(Heard::isListening).isPresent();
+  }
+
   void step() throws IOException {
-    List<String> safe = new ArrayList<>();
-    safeIds.drainTo(safe);
-    spool.remove(safe);
-    safe.forEach(awaited::remove);
-    boolean answered = collectorOnline || !receipts;
-    if (rewind.getAndSet(false) || (answered && isOverdue())) {
-      position = 0;
-      awaited.clear();
+    publishNew();
+    Map<String, Long> positions = new HashMap<>();
+    makeRoom();
+    for (Map.Entry<String, Feed> each : feeds.entrySet()) {
+      each.getValue().step(spool, next, isListening(each.getKey()));
+      positions.put(each.getKey(), each.getValue().position());
     }
-    int room = answered ? WINDOW - awaited.size() : WINDOW;
-    if (room <= 0 || !link.hasRoom()) {
+    spool.markReaders(published(), positions);
+  }
+
+  private void publishNew() throws IOException {
+    long nowNs = System.nanoTime();
+    long end = spool.end();
+    if (next == end || nowNs - nextBatchNs < 0 || !link.hasRoom()) {
       return;
     }
-    for (Spool.Entry entry : spool.after(position, room)) {
-      ReadingMessage reading = entry.reading();
-      Runnable acknowledged = receipts ? wake : () -> safe(List.of(reading.id()));
-      // An output's value is a state, which a new subscriber needs; a sensor's is an event.
-      if (!link.publish(
-          topics.reading(reading), Json.bytes(reading), reading.output(), acknowledged)) {
+    List<Spool.Entry> entries = spool.from(next, BATCH);
+    nextBatchNs = nowNs + TimeUnit.SECONDS.toNanos(entries.size()) / MAX_PER_SECOND;
+    if (entries.isEmpty()) {
+      next = end;
+    }
+    for (Spool.Entry entry : entries) {
+      AtomicBoolean acknowledged = new AtomicBoolean();
+      if (!publish(entry.message(), true, () -> acknowledged.set(true))) {
         return;
       }
-      position = entry.position();
-      if (answered) {
-        awaited.put(reading.id(), System.nanoTime());
-      }
+      unacknowledged.add(new Sent(entry.position(), acknowledged));
+      next = entry.position() + 1;
     }
   }
 
-  private boolean isOverdue() {
-    return !awaited.isEmpty()
-        && System.nanoTime() - awaited.values().iterator().next() > RECEIPT_TIMEOUT.toNanos();
+  /** Only the collector that stays away loses, and only what another one has. */
+  private void makeRoom() {
+    long leader = feeds.values().stream().mapToLong(Feed::position).max().orElse(0);
+    long floor = Math.min(leader, spool.end() - (long) (CROWDED * config.spoolReadings()));
+    for (Feed feed : feeds.values()) {
+      tally.add(BridgeEvent.READINGS_SKIPPED, Math.max(0, floor - feed.position()));
+      feed.skipTo(floor);
+    }
+  }
+
+  List<Problem> problems() {
+    if (System.nanoTime() - startNs < BridgeStats.LIFETIME.toNanos()) {
+      return List.of();
+    }
+    return feeds.keySet().stream()
+        .filter(id -> !id.equals(UNNAMED) && !isListening(id))
+        .map(
+            id ->
+                new Problem(
+                    "collector_away",
+                    false,
+                    "The collector %s stores nothing, so the spool keeps readings for it. If it is gone for good, publish on %s."
+                        .formatted(id, topics.collector(id, "forget"))))
+        .toList();
   }
 }

@@ -8,6 +8,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.Json;
@@ -80,16 +81,28 @@ final class Reports {
     }
   }
 
-  /** A retained state may be from before a restart, so only a live one ends the asking. */
-  synchronized void fromBroker(StateMessage state, boolean retained) {
+  /** An old state may be from before a restart, so only a fresh one ends the asking. */
+  synchronized void fromBroker(StateMessage state, boolean old) {
     vias.put(state.address(), state.via());
     StateMessage heard = own.get(state.address());
     if (heard == null || state.isAfter(heard)) {
       noteGroups(state);
     }
     Missing wanted = missing.get(state.address());
-    if (!retained && wanted != null) {
+    if (!old && wanted != null) {
       wanted.asks = MAX_ASKS;
+    }
+  }
+
+  /** Unless it has reported since, as the test of its last report says. */
+  synchronized void forget(Address node, Predicate<StateMessage> isFromBefore) {
+    StateMessage last = own.get(node);
+    if (last == null || isFromBefore.test(last)) {
+      own.remove(node);
+      vias.remove(node);
+      unpublished.remove(node);
+      memberships.remove(node);
+      missing.remove(node);
     }
   }
 

@@ -3,12 +3,20 @@ package org.ringlet.gateway.broker;
 import io.netty.handler.codec.http.websocketx.WebSocketFrameDecoder;
 import java.io.IOException;
 import java.net.ServerSocket;
+import java.time.Duration;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.activemq.artemis.api.core.ActiveMQException;
 import org.apache.activemq.artemis.api.core.TransportConfiguration;
 import org.apache.activemq.artemis.core.config.impl.ConfigurationImpl;
+import org.apache.activemq.artemis.core.postoffice.QueueBinding;
+import org.apache.activemq.artemis.core.protocol.mqtt.MQTTUtil;
 import org.apache.activemq.artemis.core.remoting.impl.netty.NettyAcceptor;
 import org.apache.activemq.artemis.core.remoting.impl.netty.NettyAcceptorFactory;
 import org.apache.activemq.artemis.core.remoting.impl.netty.NettyConnection;
@@ -16,6 +24,9 @@ import org.apache.activemq.artemis.core.security.CheckType;
 import org.apache.activemq.artemis.core.security.Role;
 import org.apache.activemq.artemis.core.server.ActiveMQServer;
 import org.apache.activemq.artemis.core.server.ActiveMQServers;
+import org.apache.activemq.artemis.core.server.Consumer;
+import org.apache.activemq.artemis.core.server.Queue;
+import org.apache.activemq.artemis.core.server.ServerConsumer;
 import org.apache.activemq.artemis.core.settings.impl.AddressFullMessagePolicy;
 import org.apache.activemq.artemis.core.settings.impl.AddressSettings;
 import org.apache.activemq.artemis.spi.core.protocol.RemotingConnection;
@@ -24,20 +35,30 @@ import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.Credentials;
 import org.ringlet.gateway.config.Listener;
+import org.ringlet.gateway.mqtt.Problem;
+import org.ringlet.gateway.mqtt.Worker;
+import org.ringlet.node.text.Spelling;
 import org.tinylog.Logger;
 
 /** Artemis, speaking only MQTT and keeping nothing on disk: the bridges' spools do that. */
 public final class EmbeddedBroker implements AutoCloseable {
   private static final String ACCEPTOR = "mqtt";
   private static final long MAX_MEMORY_BYTES = 64L << 20;
+  private static final long LONG_QUEUE_BYTES = 16 << 10;
   private static final int MAX_CLIENTS = 256;
 
+  /** Above this, whoever has the most messages waiting loses them. */
+  private static final long CROWDED_BYTES = MAX_MEMORY_BYTES / 2;
+
   private final ActiveMQServer server;
+  private final Worker janitor = new Worker("broker", Duration.ofMillis(100), this::makeRoom);
+  private volatile List<Problem> problems = List.of();
   private final BrokerAccess access;
 
   private EmbeddedBroker(ActiveMQServer server, BrokerAccess access) {
     this.server = server;
     this.access = access;
+    janitor.start();
   }
 
   public static EmbeddedBroker start(Listener listener) throws IOException {
@@ -91,8 +112,60 @@ public final class EmbeddedBroker implements AutoCloseable {
     return access;
   }
 
+  /**
+   * Artemis drops every message for everyone once its memory is full, and it keeps messages for a
+   * persistent subscriber for ever. So the longest queue goes first.
+   */
+  private void makeRoom() throws IOException {
+    if (server.getPagingManager().getGlobalSize() < CROWDED_BYTES) {
+      return;
+    }
+    Queue longest =
+        server
+            .getPostOffice()
+            .getAllBindings()
+            .flatMap(
+                binding ->
+                    binding instanceof QueueBinding bound
+                        ? Stream.of(bound.getQueue())
+                        : Stream.empty())
+            .filter(
+                queue ->
+                    !queue.getName().toString().startsWith(MQTTUtil.MQTT_RETAIN_ADDRESS_PREFIX))
+            .max(Comparator.comparingLong(Queue::getPersistentSize))
+            .orElse(null);
+    // Where retained messages take the room, a subscriber that keeps up is not to blame.
+    if (longest == null || longest.getPersistentSize() < LONG_QUEUE_BYTES) {
+      return;
+    }
+    try {
+      // A client that is connected and reads nothing holds its messages until it is cut off.
+      for (Consumer consumer : List.copyOf(longest.getConsumers())) {
+        if (consumer instanceof ServerConsumer client
+            && longest.getDeliveringSize() >= LONG_QUEUE_BYTES) {
+          Optional.ofNullable(server.getRemotingService().getConnection(client.getConnectionID()))
+              .ifPresent(
+                  connection -> connection.fail(new ActiveMQException("it does not keep up")));
+        }
+      }
+      String text =
+          "The broker has dropped %d messages that a subscriber did not fetch: %s."
+              .formatted(
+                  longest.deleteAllReferences(), Spelling.printable(longest.getName().toString()));
+      Logger.warn("{}", text);
+      problems = List.of(new Problem("subscriber", false, text));
+    } catch (Exception e) {
+      throw new IOException("cannot make room: " + e, e);
+    }
+  }
+
+  public List<Problem> problems() {
+    return problems;
+  }
+
   @Override
   public void close() {
+    janitor.close();
     stop(server);
   }
 

@@ -4,97 +4,106 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.UUID;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
-import org.eclipse.paho.client.mqttv3.MqttMessage;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.clock.WallClock;
+import org.ringlet.gateway.collector.Dispatcher.Arrival;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.AnswerMessage;
-import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
-import org.ringlet.gateway.mqtt.ReadingMessage;
-import org.ringlet.gateway.mqtt.Receipt;
-import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.mqtt.Worker;
+import org.ringlet.gateway.store.Database;
 import org.ringlet.gateway.store.Event;
 import org.ringlet.gateway.store.History;
-import org.ringlet.gateway.store.Store;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.core.wire.MalformedException;
-import org.ringlet.node.core.wire.WireReader;
-import org.ringlet.node.text.Spelling;
-import org.tinylog.Logger;
 
 /**
  * Listens to any number of bridges through the broker, stores what they publish and gives them
- * receipts. One thread does all of it, a batch to a transaction; when that falls behind, the
- * bounded inbox holds back the broker.
+ * receipts. One thread does all of it; when that falls behind, the bounded inbox holds back the
+ * broker.
  */
 public final class Collector implements AutoCloseable {
   private static final int INBOX_MESSAGES = 2048;
   private static final int INBOX_BYTES = 4 << 20;
   private static final int MAX_QUESTIONS = 32;
   private static final Duration SNAPSHOT_INTERVAL = Duration.ofMillis(500);
-  private static final Duration PRUNE_INTERVAL = Duration.ofMinutes(10);
+  private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(5);
 
   /** Longer than a bridge takes to give up on all but the slowest radios. */
   private static final Duration QUESTION_TIMEOUT = Duration.ofMinutes(10);
 
-  private record Arrival(String topic, MqttMessage message) {}
+  private record Flush(@Nullable Address node, CountDownLatch done) {}
 
-  private final GatewayConfig config;
+  private final Dispatcher dispatcher;
   private final Topics topics;
   private final Tally<Verdict> verdicts = new Tally<>(Verdict.class);
   private final BlockingQueue<Arrival> inbox = new ArrayBlockingQueue<>(INBOX_MESSAGES);
   private final AtomicInteger inboxBytes = new AtomicInteger();
   private final Map<String, CompletableFuture<AnswerMessage>> questions = new ConcurrentHashMap<>();
-  private final AtomicBoolean reconnected = new AtomicBoolean();
+
   private final Registry registry;
-  private final Store store;
+  private final Recorder recorder;
+  private final WallClock clock = new WallClock();
+  private final Queue<Flush> flushes = new ConcurrentLinkedQueue<>();
+  private final Supplier<List<Problem>> brokerProblems;
   private final History history;
   private final MqttLink link;
   private final Announcer announcer;
   private final Worker worker;
   private volatile Snapshot snapshot;
-  private volatile boolean storeFailing;
+  private boolean restored;
   private long snapshotDueNs = System.nanoTime();
-  private long pruneDueNs = System.nanoTime();
 
-  private Collector(GatewayConfig config, BrokerAccess broker) throws IOException {
-    this.config = config;
+  private Collector(
+      GatewayConfig config, BrokerAccess broker, Supplier<List<Problem>> brokerProblems) {
+
+    this.brokerProblems = brokerProblems;
     topics = new Topics(config.network());
-    store = new Store(config.dataDirectory());
     history = new History(config.dataDirectory());
-    Registry known = new Registry(config.network(), config.directory());
-    history.eachLatestState(state -> known.accept(state, Instant.now()));
-    registry = known;
-    snapshot = known.snapshot(Instant.now());
+    registry = new Registry(config.network(), config.directory());
+    snapshot = registry.snapshot(Instant.now());
+    recorder = new Recorder(config, verdicts, new Memory(), this::publish);
     worker = new Worker("collector", Duration.ofMillis(50), this::step);
     List<String> filters =
-        List.of(
-            topics.collectorStatus(),
-            topics.everyGateway("status"),
-            topics.everyGateway("stats"),
-            topics.everyNode("state"),
-            topics.everyNode("reading/+"),
-            topics.everyNode("output/+"),
-            topics.everyNode("answer"));
+        new ArrayList<>(
+            List.of(
+                topics.collectorStatus(),
+                topics.collector(recorder.id, "reading"),
+                topics.everyGateway("status"),
+                topics.everyGateway("stats"),
+                topics.everyGateway("clock"),
+                topics.everyNode("forgotten"),
+                topics.everyNode("state"),
+                topics.everyNode("reading/+"),
+                topics.everyNode("output/+"),
+                topics.everyNode("answer"),
+                topics.everyNode("status")));
+    Optional.ofNullable(config.homeAssistantPrefix())
+        .map(HomeAssistant::birthTopic)
+        .ifPresent(filters::add);
     link =
         new MqttLink(
             "collector",
@@ -103,15 +112,22 @@ public final class Collector implements AutoCloseable {
             topics.collectorStatus(),
             filters,
             new Inbox());
-    announcer = new Announcer(link, config);
+    announcer = new Announcer(link, config, registry);
+    dispatcher = new Dispatcher(topics, registry, recorder, announcer, verdicts, this::snapshot);
   }
 
-  /** Returns at once, whether or not the broker is there. */
-  public static Collector start(GatewayConfig config, BrokerAccess broker) throws IOException {
-    Collector collector = new Collector(config, broker);
+  /** Starts whether or not the broker is there and the store works. */
+  public static Collector start(
+      GatewayConfig config, BrokerAccess broker, Supplier<List<Problem>> brokerProblems) {
+    Collector collector = new Collector(config, broker, brokerProblems);
+    collector.recorder.step();
     collector.worker.start();
     collector.link.start();
     return collector;
+  }
+
+  private void publish(String topic, byte[] payload) {
+    link.publish(topic, payload, false);
   }
 
   /** At most about a second old. */
@@ -119,8 +135,49 @@ public final class Collector implements AutoCloseable {
     return snapshot;
   }
 
+  /** With every reading that has come so far. */
   public History history() {
+    return historyOf(null);
+  }
+
+  /** First stores the readings that wait, if any is of this node, or of any node for null. */
+  public History historyOf(@Nullable Address node) {
+    Flush flush = new Flush(node, new CountDownLatch(1));
+    flushes.add(flush);
+    worker.wake();
+    try {
+      if (!flush.done.await(FLUSH_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)) {
+        flushes.remove(flush);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
     return history;
+  }
+
+  /** Events are stored at once, so this need not wait. */
+  public List<Event> events(@Nullable Address node, int limit) throws IOException {
+    // The dashboard must go on showing its findings, which say what is wrong with the store.
+    return isStoreFailing() ? List.of() : history.events(node, limit);
+  }
+
+  /** Has the store checked, if that is why a query failed. */
+  public void onQueryFailure(IOException failure) {
+    if (Database.isDamage(failure)) {
+      recorder.onDamage();
+    }
+  }
+
+  public List<Findings.Finding> findings() {
+    return Findings.of(
+        snapshot,
+        isConnected(),
+        Stream.concat(recorder.problems().stream(), brokerProblems.get().stream()).toList());
+  }
+
+  /** False once one of its threads hangs. */
+  public boolean isAlive() {
+    return worker.isAlive() && link.isAlive();
   }
 
   public Tally<Verdict> verdicts() {
@@ -132,7 +189,7 @@ public final class Collector implements AutoCloseable {
   }
 
   public boolean isStoreFailing() {
-    return storeFailing;
+    return recorder.isFailing();
   }
 
   /** Sends a command through the broker, like any other client. There is always an answer. */
@@ -157,152 +214,96 @@ public final class Collector implements AutoCloseable {
         .whenComplete((result, failure) -> questions.remove(id));
   }
 
-  private void step() throws IOException {
+  private void step() {
+    List<Flush> asked = new ArrayList<>();
+    for (Flush each = flushes.poll(); each != null; each = flushes.poll()) {
+      asked.add(each);
+    }
     List<Arrival> arrivals = new ArrayList<>();
     inbox.drainTo(arrivals);
-    inboxBytes.addAndGet(
-        -arrivals.stream().mapToInt(each -> each.message.getPayload().length).sum());
-    Instant now = Instant.now();
-    Store.Batch batch = new Store.Batch();
-    arrivals.forEach(arrival -> take(arrival, now, batch));
+    inboxBytes.addAndGet(-arrivals.stream().mapToInt(each -> each.payload.length).sum());
+    WallClock.Tick tick = clock.read();
+    if (!tick.step().isZero()) {
+      registry.onClockStep(tick.step());
+    }
+    arrivals.forEach(arrival -> dispatcher.take(arrival, tick.now()));
+
     if (System.nanoTime() - snapshotDueNs >= 0) {
-      takeSnapshot(now, batch.events);
+      takeSnapshot(tick.now());
     }
-    if (!batch.isEmpty()) {
-      write(batch, now);
-    }
-    if (System.nanoTime() - pruneDueNs >= 0) {
-      prune(now.minus(config.retention()));
-    }
-  }
-
-  private void take(Arrival arrival, Instant now, Store.Batch batch) {
-    Topics.Parts parts = topics.parse(arrival.topic);
-    byte[] payload = arrival.message.getPayload();
-    try {
-      Address subject = Address.parse(parts.subject());
-      if (payload.length == 0 && parts.kind().equals("state")) {
-        registry.forget(subject);
-        batch.latestStates.remove(subject);
-        batch.forgotten.add(subject);
-        return;
-      }
-      switch (parts.kind()) {
-        case "status" ->
-            verdicts.add(registry.bridge(subject, Topics.isOnline(payload), null, now));
-        case "stats" ->
-            verdicts.add(
-                registry.bridge(subject, true, Json.parse(payload, BridgeStats.class), now));
-        case "state" -> takeState(subject, Json.parse(payload, StateMessage.class), now, batch);
-        default -> takeReading(subject, Json.parse(payload, ReadingMessage.class), now, batch);
-      }
-    } catch (MalformedException | IllegalArgumentException e) {
-      Logger.debug(
-          "skipped a message on {}: {}", Spelling.printable(arrival.topic), e.getMessage());
-      verdicts.add(Verdict.MALFORMED);
-    }
-  }
-
-  private void takeState(Address subject, StateMessage state, Instant now, Store.Batch batch) {
-    WireReader.require(subject.equals(state.address()), "another node's state");
-    StateMessage before = registry.state(subject);
-    Verdict verdict = registry.accept(state, now);
-    verdicts.add(verdict);
-    if (verdict == Verdict.ACCEPTED) {
-      batch.latestStates.put(subject, state);
-      if (Timeline.placeChanged(before, state)) {
-        batch.changedStates.add(state);
-      }
-      Timeline.ofState(before, state, snapshot, batch.events);
-    }
-  }
-
-  /** Its verdict is the store's, since only that knows every reading. */
-  private void takeReading(
-      Address subject, ReadingMessage reading, Instant now, Store.Batch batch) {
-    WireReader.require(subject.equals(reading.address()), "another node's reading");
-    batch.readings.add(reading);
-    ReadingMessage before = registry.latest(subject, reading.device());
-    if ((before == null || !before.id().equals(reading.id())) && registry.accept(reading, now)) {
-      Timeline.ofReading(before, reading, batch.events);
-      if (HomeAssistant.differ(before, reading)) {
-        announcer.devicesChanged(subject);
+    for (Flush flush : asked) {
+      if (flush.node == null
+          || recorder.batch().readings.stream()
+              .anyMatch(each -> each.address().equals(flush.node))) {
+        recorder.hurry();
       }
     }
+    recorder.step();
+    asked.forEach(flush -> flush.done.countDown());
   }
 
-  private void write(Store.Batch batch, Instant now) throws IOException {
-    int fresh;
-    try {
-      fresh = store.write(batch, now);
-      storeFailing = false;
-    } catch (IOException e) {
-      // With no receipt given, the bridges keep these readings and send them again.
-      storeFailing = true;
-      throw e;
-    }
-    verdicts.add(Verdict.ACCEPTED, fresh);
-    verdicts.add(Verdict.DUPLICATE, batch.readings.size() - fresh);
-    Map<Address, List<String>> receipts = new HashMap<>();
-    batch.readings.forEach(
-        reading ->
-            receipts.computeIfAbsent(reading.via(), absent -> new ArrayList<>()).add(reading.id()));
-    receipts.forEach(
-        (gateway, ids) -> {
-          for (int from = 0; from < ids.size(); from += Receipt.MAX_IDS) {
-            Receipt receipt =
-                new Receipt(
-                    Json.VERSION, ids.subList(from, Math.min(ids.size(), from + Receipt.MAX_IDS)));
-            link.publish(topics.gateway(gateway, "receipt"), Json.bytes(receipt), false);
-          }
-        });
-  }
-
-  private void takeSnapshot(Instant now, List<Event> events) {
+  private void takeSnapshot(Instant now) {
     long startNs = System.nanoTime();
     Snapshot before = snapshot;
     Snapshot after = registry.snapshot(now);
-    boolean all = reconnected.getAndSet(false);
     for (NodeView node : after.nodes().values()) {
       NodeView old = before.nodes().get(node.address());
       NodeView.Status was = old == null ? NodeView.Status.UNKNOWN : old.status();
-      boolean changed = was != node.status() && node.status() != NodeView.Status.UNKNOWN;
-      if (changed) {
-        events.add(Timeline.ofStatus(was, node, now));
-      }
-      if (changed || all) {
+      if (was != node.status() && node.status() != NodeView.Status.UNKNOWN) {
+        recorder.batch().events.add(Timeline.ofStatus(was, node, now));
         announcer.statusChanged(node.address());
-      }
-      if (all || (changed && was == NodeView.Status.UNKNOWN)) {
-        announcer.devicesChanged(node.address());
+        if (was == NodeView.Status.UNKNOWN) {
+          announcer.devicesChanged(node.address());
+        }
       }
     }
     snapshot = after;
-    announcer.publish(after);
+    announcer.publish(after, node -> dispatcher.forget(node, now));
     // However large the mesh, picturing it takes at most a tenth of the time.
     long endNs = System.nanoTime();
     snapshotDueNs = endNs + Math.max(SNAPSHOT_INTERVAL.toNanos(), 9 * (endNs - startNs));
   }
 
-  private void prune(Instant before) throws IOException {
-    pruneDueNs = System.nanoTime() + PRUNE_INTERVAL.toNanos();
-    registry.forgetSilentSince(before);
-    if (store.prune(before)) {
-      pruneDueNs = System.nanoTime();
-    }
-  }
-
   @Override
   public void close() {
     worker.close();
+    recorder.close();
     link.close();
-    store.close();
+  }
+
+  private final class Memory implements Recorder.Listener {
+    @Override
+    public void onOpen() throws IOException {
+      if (!restored) {
+        Instant now = Instant.now();
+        history.eachForgotten(registry::forget);
+        history.eachLatestState(state -> registry.accept(state, now));
+        history.eachLatestReading(reading -> registry.restore(reading, now));
+        restored = true;
+        snapshot = registry.snapshot(now);
+      }
+    }
+
+    @Override
+    public void onSilent(String node) {
+      snapshot.nodes().values().stream()
+          .filter(
+              each ->
+                  each.status() == NodeView.Status.OFFLINE
+                      && each.address().toString().equals(node))
+          .forEach(each -> dispatcher.forget(each.address(), Instant.now()));
+    }
   }
 
   private final class Inbox implements MqttLink.Handler {
     @Override
+    public void connecting() {
+      enqueue(Arrival.CONNECTING);
+    }
+
+    @Override
     public void connected() {
-      reconnected.set(true);
+      enqueue(Arrival.CONNECTED);
     }
 
     @Override
@@ -312,7 +313,7 @@ public final class Collector implements AutoCloseable {
       } else if (topic.endsWith("/answer") && topics.parse(topic).kind().equals("answer")) {
         answered(payload);
       } else if (!topic.equals(topics.collectorStatus())) {
-        enqueue(new Arrival(topic, new MqttMessage(payload)));
+        enqueue(new Arrival(topic, payload, retained));
       }
     }
 
@@ -332,7 +333,7 @@ public final class Collector implements AutoCloseable {
         worker.wake();
         LockSupport.parkNanos(2_000_000);
       }
-      inboxBytes.addAndGet(arrival.message.getPayload().length);
+      inboxBytes.addAndGet(arrival.payload.length);
     }
   }
 }

@@ -7,14 +7,17 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.ringlet.gateway.mqtt.BridgeStats;
+import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.service.Sample;
 
 /** What is wrong with the mesh, in plain words, the worst first. */
 public final class Findings {
@@ -47,7 +50,7 @@ public final class Findings {
     this.mesh = mesh;
   }
 
-  public static List<Finding> of(Snapshot mesh, boolean brokerConnected, boolean storeFailing) {
+  public static List<Finding> of(Snapshot mesh, boolean brokerConnected, List<Problem> problems) {
     Findings findings = new Findings(mesh);
     if (!brokerConnected) {
       findings.add(
@@ -56,13 +59,7 @@ public final class Findings {
           "The MQTT broker is out of reach, so this picture is growing old.",
           List.of());
     }
-    if (storeFailing) {
-      findings.add(
-          Severity.ERROR,
-          "store",
-          "History cannot be written; the log says why. The bridges keep the readings.",
-          List.of());
-    }
+    problems.forEach(problem -> findings.add(problem, "", List.of()));
     findings.bridges();
     findings.absentees(NodeView.Status.OFFLINE, Severity.ERROR, "is offline", "are offline");
     findings.absentees(
@@ -85,6 +82,14 @@ public final class Findings {
     }
   }
 
+  private void add(Problem problem, String prefix, List<Address> nodes) {
+    add(
+        problem.grave() ? Severity.ERROR : Severity.WARNING,
+        problem.kind(),
+        prefix + problem.text(),
+        nodes);
+  }
+
   private String names(List<Address> nodes) {
     int shown = nodes.size() <= MAX_NAMED + 2 ? nodes.size() : MAX_NAMED;
     String named = nodes.stream().limit(shown).map(mesh::name).collect(Collectors.joining(", "));
@@ -96,6 +101,12 @@ public final class Findings {
         .forEach(
             (address, bridge) -> {
               BridgeStats stats = bridge.stats();
+              if (stats != null && bridge.onlineAt(mesh.time())) {
+                Objects.requireNonNullElse(stats.problems(), List.<Problem>of())
+                    .forEach(
+                        problem ->
+                            add(problem, "On " + mesh.name(address) + ": ", List.of(address)));
+              }
               if (!bridge.onlineAt(mesh.time())) {
                 add(
                     Severity.ERROR,
@@ -159,7 +170,14 @@ public final class Findings {
   private void examine(NodeView node) {
     List<Address> self = List.of(node.address());
     for (ReadingMessage device : node.devices()) {
-      if (device.fault() != null) {
+      if (device.fault() != null && device.device().equals(Sample.STORAGE)) {
+        add(
+            Severity.ERROR,
+            "node_storage",
+            "The card of %s fails (%s), so it runs from memory, and a restart loses its waiting readings."
+                .formatted(node.name(), device.fault()),
+            self);
+      } else if (device.fault() != null) {
         add(
             Severity.WARNING,
             "fault",

@@ -6,6 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.Json;
@@ -55,8 +56,13 @@ final class HomeAssistant {
         || !before.values().keySet().equals(after.values().keySet());
   }
 
+  /** Where Home Assistant says that it has started. */
+  static String birthTopic(String prefix) {
+    return prefix + "/status";
+  }
+
   /** Each configuration by its topic. */
-  Map<String, ObjectNode> discovery(NodeView node) {
+  Map<String, ObjectNode> discovery(NodeView node, List<ReadingMessage> devices) {
     Map<String, ObjectNode> messages = new LinkedHashMap<>();
     String status = topics.node(node.address(), "status");
     entity(node, "binary_sensor", "online", "Online", List.of(topics.collectorStatus()), messages)
@@ -65,10 +71,12 @@ final class HomeAssistant {
         .put("state_topic", status)
         .put("payload_on", Topics.ONLINE)
         .put("payload_off", Topics.OFFLINE);
-    for (ReadingMessage reading : node.devices()) {
-      for (String quantity : reading.values().keySet()) {
-        String name =
-            reading.values().size() == 1 ? reading.device() : reading.device() + " " + quantity;
+    for (ReadingMessage reading : devices) {
+      // An output that has never worked has no value, and is a switch all the same.
+      Set<String> quantities =
+          reading.output() && reading.fault() != null ? Set.of("value") : reading.values().keySet();
+      for (String quantity : quantities) {
+        String name = quantities.size() == 1 ? reading.device() : reading.device() + " " + quantity;
         ObjectNode entity =
             entity(
                 node,
@@ -97,8 +105,11 @@ final class HomeAssistant {
             .collect(Collectors.joining());
     String value = "value_json['values'].get('" + literal + "')";
     if (reading.output()) {
+      // Home Assistant shows "None" as unknown.
       entity
-          .put("value_template", "{{ '1' if " + value + " else '0' }}")
+          .put(
+              "value_template",
+              "{{ 'None' if " + value + " is none else '1' if " + value + " else '0' }}")
           .put(
               "command_topic",
               topics.node(reading.address(), "set/" + Topics.level(reading.device())))

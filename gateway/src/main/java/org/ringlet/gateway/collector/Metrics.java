@@ -12,6 +12,7 @@ import java.util.StringJoiner;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.ReadingMessage;
@@ -33,11 +34,17 @@ public final class Metrics {
     Metrics metrics = new Metrics(collector.snapshot(), new PrintWriter(writer));
     metrics.family("broker_connected", "Whether the collector is connected to the broker.");
     metrics.sample(collector.isConnected() ? 1 : 0);
+    metrics.family("store_failing", "Whether the history cannot be written.");
+    metrics.sample(collector.isStoreFailing() ? 1 : 0);
     metrics.family("messages_total", "MQTT messages, by what the collector made of them.");
     collector
         .verdicts()
         .byName()
         .forEach((verdict, count) -> metrics.sample(count.doubleValue(), "result", verdict));
+    metrics.family("findings", "The findings of /api/status, by their kind.");
+    collector.findings().stream()
+        .collect(Collectors.groupingBy(Findings.Finding::kind, TreeMap::new, Collectors.counting()))
+        .forEach((kind, count) -> metrics.sample(count.doubleValue(), "kind", kind));
     metrics.bridges();
     metrics.nodes();
     metrics.linksAndReadings();

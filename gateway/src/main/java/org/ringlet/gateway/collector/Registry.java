@@ -2,9 +2,8 @@ package org.ringlet.gateway.collector;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,12 +15,17 @@ import org.ringlet.gateway.config.Place;
 import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.gateway.mqtt.Tombstone;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.service.Sample;
 
 /** The latest word on every node and bridge. One thread owns it, and hands it the time. */
 final class Registry {
   static final int MAX_NODES = 20_000;
-  private static final int MAX_DEVICES = 32;
+
+  /** Those that a node may have, and its storage. */
+  private static final int MAX_DEVICES = 33;
+
   private static final int MAX_BRIDGES = 256;
 
   /** A node is offline once it has missed two reports and this much more. */
@@ -30,17 +34,33 @@ final class Registry {
   /** Stands in for the promise of a report, where none has come. */
   private static final Duration USUAL_SILENCE = Duration.ofHours(1);
 
+  /** Longer than any interval that can be set over CoAP. */
+  private static final Duration LONGEST_INTERVAL = Duration.ofDays(8);
+
+  /**
+   * A sensor or output.
+   *
+   * @param time of the latest reading, by this collector's clock
+   * @param described the last reading that was no fault, or else the latest
+   */
+  private record Device(ReadingMessage latest, Instant time, ReadingMessage described) {}
+
   private static final class Entry {
     String name = "";
     Instant heard = Instant.MIN;
     @Nullable StateMessage state;
-    List<ReadingMessage> devices = List.of();
+    final Map<String, Device> devices = new TreeMap<>();
   }
 
   private final String network;
   private final Directory directory;
   private final Map<Address, Entry> entries = new LinkedHashMap<>();
   private final Map<Address, Snapshot.BridgeView> bridges = new TreeMap<>();
+
+  private final Map<Address, Tombstone> forgotten = new LinkedHashMap<>();
+
+  /** How far this collector's clock is ahead of a bridge's, where that is more than drift. */
+  private final Map<Address, Duration> skews = new HashMap<>();
 
   Registry(String network, Directory directory) {
     this.network = network;
@@ -58,7 +78,17 @@ final class Registry {
     return entry == null ? null : entry.state;
   }
 
+  /** The state as this collector's clock would have dated it. */
+  StateMessage localised(StateMessage state) {
+    Duration skew = skews.get(state.via());
+    return skew == null ? state : state.shifted(skew);
+  }
+
   Verdict accept(StateMessage state, Instant now) {
+    Tombstone tombstone = forgotten.get(state.address());
+    if (tombstone != null && tombstone.covers(state)) {
+      return Verdict.OUT_OF_ORDER;
+    }
     Entry entry = entry(state.address());
     if (entry == null) {
       return Verdict.OVER_LIMIT;
@@ -68,13 +98,20 @@ final class Registry {
       return Verdict.DUPLICATE;
     }
     // A date in the future must not shut out every later report.
-    if (last != null && !state.isAfter(last) && !last.time().isAfter(now.plus(SLACK))) {
+    if (last != null
+        && !state.isAfter(last)
+        && (last.boot() == state.boot() || !isAhead(last.time(), now))) {
       return Verdict.OUT_OF_ORDER;
     }
+    forgotten.remove(state.address());
     entry.state = state;
     entry.name = state.name();
     hear(entry, state.time(), now);
     return Verdict.ACCEPTED;
+  }
+
+  private static boolean isAhead(Instant time, Instant now) {
+    return time.isAfter(now.plus(SLACK));
   }
 
   private static void hear(Entry entry, Instant time, Instant now) {
@@ -86,32 +123,80 @@ final class Registry {
 
   @Nullable ReadingMessage latest(Address address, String device) {
     Entry entry = entries.get(address);
-    for (ReadingMessage each : entry == null ? List.<ReadingMessage>of() : entry.devices) {
-      if (each.device().equals(device)) {
-        return each;
-      }
+    Device known = entry == null ? null : entry.devices.get(device);
+    return known == null ? null : known.latest;
+  }
+
+  /** A reading of each device that shows what it measures, even if it has failed since. */
+  List<ReadingMessage> described(Address address) {
+    Entry entry = entries.get(address);
+    return entry == null
+        ? List.of()
+        : entry.devices.values().stream().map(Device::described).toList();
+  }
+
+  /** As {@link #accept}, but not for a sensor that was long silent while its node reported. */
+  void restore(ReadingMessage reading, Instant now) {
+    StateMessage state = state(reading.address());
+    if (reading.output()
+        || state == null
+        || reading.time().isAfter(state.time().minus(LONGEST_INTERVAL))) {
+      accept(reading, now);
     }
-    return null;
   }
 
   /** Whether it is now its device's latest. An old one that comes late is only history. */
   boolean accept(ReadingMessage reading, Instant now) {
-    Entry entry = entry(reading.address());
-    ReadingMessage last = latest(reading.address(), reading.device());
-    if (entry == null
-        || (last == null
-            ? entry.devices.size() >= MAX_DEVICES
-            : last.time().isAfter(reading.time()) && !last.time().isAfter(now.plus(SLACK)))) {
+    Instant time = reading.time().plus(skews.getOrDefault(reading.via(), Duration.ZERO));
+    Tombstone tombstone = forgotten.get(reading.address());
+    if (tombstone != null && (!time.isAfter(tombstone.time()) || isAhead(time, now))) {
       return false;
     }
-    List<ReadingMessage> devices = new ArrayList<>(entry.devices);
-    devices.remove(last);
-    devices.add(reading);
-    devices.sort(Comparator.comparing(ReadingMessage::device));
-    entry.devices = List.copyOf(devices);
+    Entry entry = entry(reading.address());
+    if (entry == null) {
+      return false;
+    }
+    Device last = entry.devices.get(reading.device());
+    if (last == null
+        ? entry.devices.size() >= MAX_DEVICES
+        : !reading.follows(last.latest).orElse(isLater(time, last.time, now))) {
+      return false;
+    }
+    forgotten.remove(reading.address());
+    entry.devices.put(
+        reading.device(),
+        new Device(
+            reading, time, reading.fault() == null || last == null ? reading : last.described));
     entry.name = reading.name();
-    hear(entry, reading.time(), now);
+    hear(entry, time, now);
     return true;
+  }
+
+  /** A time in the future says nothing, and must not shut out every later reading. */
+  private static boolean isLater(Instant time, Instant other, Instant now) {
+    return isAhead(other, now) || (!isAhead(time, now) && !other.isAfter(time));
+  }
+
+  /** This collector's clock has been set. No node has become older or younger by that. */
+  void onClockStep(Duration step) {
+    for (Entry entry : entries.values()) {
+      entry.heard = entry.heard.equals(Instant.MIN) ? entry.heard : entry.heard.plus(step);
+      entry.state = entry.state == null ? null : entry.state.shifted(step);
+      entry.devices.replaceAll(
+          (name, device) -> new Device(device.latest, device.time.plus(step), device.described));
+    }
+    bridges.replaceAll(
+        (address, bridge) ->
+            new Snapshot.BridgeView(
+                bridge.saidOnline(), bridge.heard().plus(step), bridge.stats()));
+    forgotten.replaceAll(
+        (address, each) ->
+            new Tombstone(
+                each.v(),
+                each.time().plus(step),
+                each.last() == null ? null : each.last().shifted(step)));
+    // Some bridges share this clock and some do not; their next statistics tell.
+    skews.clear();
   }
 
   Verdict bridge(Address address, boolean online, @Nullable BridgeStats stats, Instant now) {
@@ -119,20 +204,45 @@ final class Registry {
     if (last == null && bridges.size() >= MAX_BRIDGES) {
       return Verdict.OVER_LIMIT;
     }
+    if (stats != null && stats.time() != null) {
+      Duration skew = Duration.between(stats.time(), now);
+      skews.compute(address, (same, former) -> skew.abs().compareTo(SLACK) > 0 ? skew : null);
+    }
     bridges.put(
         address,
         new Snapshot.BridgeView(online, now, stats == null && last != null ? last.stats() : stats));
     return Verdict.ACCEPTED;
   }
 
-  void forget(Address address) {
-    entries.remove(address);
-    bridges.remove(address);
+  boolean knows(Address address) {
+    return entries.containsKey(address) || bridges.containsKey(address);
   }
 
-  void forgetSilentSince(Instant time) {
-    entries.values().removeIf(entry -> entry.heard.isBefore(time));
-    bridges.values().removeIf(bridge -> bridge.heard().isBefore(time));
+  boolean isForgotten(Address address) {
+    return forgotten.containsKey(address);
+  }
+
+  Map<Address, Tombstone> forgotten() {
+    return Collections.unmodifiableMap(forgotten);
+  }
+
+  /** False if the node has been heard from since, and so stays. */
+  boolean forget(Address address, Tombstone tombstone) {
+    Entry entry = entries.get(address);
+    if (entry != null
+        && (entry.state == null
+            ? entry.heard.isAfter(tombstone.time())
+            : !tombstone.covers(entry.state) && entry.state.time().isAfter(tombstone.time()))) {
+      return false;
+    }
+    entries.remove(address);
+    bridges.remove(address);
+    skews.remove(address);
+    if (forgotten.size() >= MAX_NODES) {
+      forgotten.remove(forgotten.keySet().iterator().next());
+    }
+    forgotten.put(address, tombstone);
+    return true;
   }
 
   Snapshot snapshot(Instant now) {
@@ -141,7 +251,7 @@ final class Registry {
     directory.entries().forEach(entry -> nodes.computeIfAbsent(entry.address(), this::unheard));
     for (NodeView node : List.copyOf(nodes.values())) {
       for (StateMessage.Neighbour neighbour : node.neighbours()) {
-        if (node.online() && nodes.size() < 2 * MAX_NODES) {
+        if (node.online() && nodes.size() < 2 * MAX_NODES && !isForgotten(neighbour.address())) {
           nodes.computeIfAbsent(neighbour.address(), this::unheard);
         }
       }
@@ -165,6 +275,13 @@ final class Registry {
         List.of());
   }
 
+  /** A node says nothing of its storage if that works from its start. */
+  private static boolean isOver(Device device, @Nullable StateMessage state) {
+    return device.latest.device().equals(Sample.STORAGE)
+        && state != null
+        && device.time.isBefore(state.time().minusSeconds(state.uptimeS()).minus(SLACK));
+  }
+
   private NodeView view(Address address, Entry entry, Instant now) {
     StateMessage state = entry.state;
     Optional<Directory.Entry> listed = directory.find(address);
@@ -179,7 +296,10 @@ final class Registry {
             "",
             entry.heard,
             state,
-            entry.devices);
+            entry.devices.values().stream()
+                .filter(device -> !isOver(device, state))
+                .map(Device::latest)
+                .toList());
     Duration allowed = state == null ? USUAL_SILENCE : SLACK.plusSeconds(2L * state.nextWithinS());
     Snapshot.BridgeView bridge = bridges.get(address);
     if (bridge != null

@@ -7,6 +7,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.security.GeneralSecurityException;
+import java.security.KeyStore;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
 import java.time.Duration;
@@ -15,8 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import javax.net.ssl.SSLContext;
-import org.eclipse.californium.elements.util.SslContextUtil;
+import javax.net.ssl.TrustManagerFactory;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
@@ -219,17 +219,26 @@ public final class GatewayTables {
     }
   }
 
-  private SSLContext trusting(TomlValue file) {
+  private TrustManagerFactory trusting(TomlValue file) {
     byte[] pem = TextFile.bytes(folder.resolve(file), MAX_FILE_BYTES);
     try {
       Certificate[] roots =
           CertificateFactory.getInstance("X.509")
               .generateCertificates(new ByteArrayInputStream(pem))
               .toArray(Certificate[]::new);
-      SSLContext context = SSLContext.getInstance("TLS");
-      context.init(null, SslContextUtil.createTrustManager("broker", roots), null);
-      return context;
-    } catch (GeneralSecurityException | IllegalArgumentException e) {
+      if (roots.length == 0) {
+        throw new GeneralSecurityException("the file is empty");
+      }
+      KeyStore trusted = KeyStore.getInstance(KeyStore.getDefaultType());
+      trusted.load(null, null);
+      for (int i = 0; i < roots.length; i++) {
+        trusted.setCertificateEntry("root " + i, roots[i]);
+      }
+      TrustManagerFactory trust =
+          TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+      trust.init(trusted);
+      return trust;
+    } catch (GeneralSecurityException | IOException e) {
       throw file.error("holds no certificate in PEM or DER");
     }
   }

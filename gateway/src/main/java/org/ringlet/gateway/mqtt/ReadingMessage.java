@@ -6,6 +6,7 @@ import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.hal.device.Measurement;
@@ -21,10 +22,11 @@ import org.ringlet.node.service.Sample;
  *
  * @param id the source's address, stream and sequence
  * @param time when it was taken, by the gateway's clock
- * @param timeUncertain the node restarted in between, so it was taken earlier than that
+ * @param timeUncertain the node restarted in between, or the gateway's clock is in doubt
  * @param units for those values that have one
  * @param fault why the device gave no values
  * @param data an application's own bytes, in base64
+ * @param clock names the setting of the gateway's clock that gave the time
  */
 public record ReadingMessage(
     int v,
@@ -39,7 +41,9 @@ public record ReadingMessage(
     Map<String, Double> values,
     Map<String, String> units,
     @Nullable String fault,
-    @Nullable String data) {
+    @Nullable String data,
+    @Nullable String clock)
+    implements Spooled {
 
   private static final int MAX_KEY_CHARS = 64;
 
@@ -47,6 +51,7 @@ public record ReadingMessage(
     Json.require(v == Json.VERSION, "version");
     Json.require(address != null && via != null && time != null, "address, via or time");
     Json.requireText(id, MAX_KEY_CHARS, "id");
+    Json.require(clock == null || clock.length() <= MAX_KEY_CHARS, "clock");
     Json.requireText(name, Directory.MAX_NAME_CHARS, "name");
     Json.requireText(device, MAX_KEY_CHARS, "device");
     Json.require(values != null && values.size() <= Sample.MAX_MEASUREMENTS, "values");
@@ -91,6 +96,40 @@ public record ReadingMessage(
         values,
         units,
         sample == null || sample.fault().isEmpty() ? null : sample.fault(),
-        sample == null ? Base64.getEncoder().encodeToString(datagram.payload()) : null);
+        sample == null ? Base64.getEncoder().encodeToString(datagram.payload()) : null,
+        null);
+  }
+
+  public ReadingMessage datedBy(String setting, boolean inDoubt) {
+    return new ReadingMessage(
+        v,
+        id,
+        address,
+        name,
+        via,
+        device,
+        output,
+        time,
+        timeUncertain || inDoubt,
+        values,
+        units,
+        fault,
+        data,
+        setting);
+  }
+
+  /** Stands for the start of its node after which it was taken. */
+  public String stream() {
+    return id.substring(0, id.lastIndexOf('-') + 1);
+  }
+
+  /** Within one stream the sequence decides, whatever the gateways' clocks say. Otherwise empty. */
+  public Optional<Boolean> follows(ReadingMessage other) {
+    // The sequences are decimals without leading zeros.
+    int order =
+        id.length() == other.id.length() ? id.compareTo(other.id) : id.length() - other.id.length();
+    return !stream().isEmpty() && stream().equals(other.stream())
+        ? Optional.of(order > 0)
+        : Optional.empty();
   }
 }

@@ -1,9 +1,14 @@
 package org.ringlet.gateway.mqtt;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** The collector's word to a bridge that these readings are in its store. */
-public record Receipt(int v, List<String> ids) {
+/**
+ * A collector's word to a bridge that these readings are in its store.
+ *
+ * @param collector its id; those of release 0.1.0 have none
+ */
+public record Receipt(int v, List<String> ids, @Nullable String collector) {
   public static final int MAX_IDS = 500;
 
   public Receipt {

@@ -1,5 +1,6 @@
 package org.ringlet.gateway.mqtt;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Base64;
 import java.util.List;
@@ -138,6 +139,30 @@ public record StateMessage(
   /** Within one boot the sequence decides, so the gateways' clocks need not agree. */
   public boolean isAfter(StateMessage other) {
     return boot == other.boot ? sequence > other.sequence : !time.isBefore(other.time);
+  }
+
+  /** The same report, by a clock that is so much ahead. */
+  public StateMessage shifted(Duration shift) {
+    return new StateMessage(
+        v,
+        address,
+        name,
+        position,
+        gateway,
+        via,
+        time.plus(shift),
+        boot,
+        sequence,
+        uptimeS,
+        nextWithinS,
+        duplicateOf,
+        neighbours,
+        ring,
+        uplink,
+        airtimeS,
+        outbox,
+        trees,
+        extensions);
   }
 
   public boolean lists(Address neighbour) {

@@ -23,7 +23,7 @@ public final class Topics {
     prefix = "ringlet/" + level(network) + "/";
   }
 
-  /** Letters and digits of any script stay. Paho cannot send what lies beyond 16 bits. */
+  /** Letters and digits of any script stay. Some clients cannot read what lies beyond 16 bits. */
   public static String level(String text) {
     StringBuilder out = new StringBuilder();
     text.codePoints()
@@ -93,6 +93,14 @@ public final class Topics {
 
   public String everyGateway(String kind) {
     return prefix + "gateway/+/" + kind;
+  }
+
+  public String collector(String id, String kind) {
+    return prefix + "collector/" + level(id) + "/" + kind;
+  }
+
+  public String everyCollector(String kind) {
+    return prefix + "collector/+/" + kind;
   }
 
   public String collectorStatus() {

@@ -13,12 +13,16 @@ public final class Worker implements AutoCloseable {
     void run() throws IOException;
   }
 
+  /** Longer than the slowest step takes on a board: saving what is whole of a large history. */
+  private static final Duration STUCK = Duration.ofMinutes(10);
+
   private final Thread thread;
   private final Semaphore wakeUps = new Semaphore(0);
   private volatile boolean closed;
+  private volatile long stepBeganNs = System.nanoTime();
 
   public Worker(String name, Duration pause, Step step) {
-    thread = Threads.daemon(name, () -> repeat(pause, step));
+    thread = Threads.vital(name, () -> repeat(pause, step));
   }
 
   public void start() {
@@ -27,6 +31,11 @@ public final class Worker implements AutoCloseable {
 
   public boolean isOpen() {
     return !closed;
+  }
+
+  /** False once a step has hung. */
+  public boolean isAlive() {
+    return System.nanoTime() - stepBeganNs < STUCK.toNanos();
   }
 
   /** Cuts the pause short. */
@@ -38,6 +47,7 @@ public final class Worker implements AutoCloseable {
     String lastFailure = "";
     while (!closed) {
       wakeUps.drainPermits();
+      stepBeganNs = System.nanoTime();
       try {
         step.run();
         lastFailure = "";

@@ -11,8 +11,10 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteErrorCode;
 import org.tinylog.Logger;
 
 /** One connection to a versioned SQLite file. A write that has returned outlives power loss. */
@@ -28,6 +30,15 @@ public final class Database implements AutoCloseable {
   public interface RowMapper<T> {
     T map(ResultSet row) throws SQLException;
   }
+
+  /**
+   * A reading changes a page in each index, and SQLite writes whole pages. At its usual 4,096 bytes
+   * that is most of what wears a card.
+   */
+  private static final int PAGE_BYTES = 512;
+
+  /** A long log lets a checkpoint write each page once for many changes. */
+  private static final int CHECKPOINT_PAGES = (8 << 20) / PAGE_BYTES;
 
   private final Path file;
   private final Connection connection;
@@ -52,12 +63,17 @@ public final class Database implements AutoCloseable {
    */
   public static Database open(Path file, List<List<String>> migrations) throws IOException {
     SQLiteConfig config = new SQLiteConfig();
-    config.setJournalMode(SQLiteConfig.JournalMode.WAL);
+
     config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
     config.setJournalSizeLimit(16 << 20);
     config.setGetGeneratedKeys(false);
     Database database = new Database(file, config);
     try {
+      if (database.version(migrations.size()) < migrations.size()) {
+        database.usePageSize();
+      }
+      database.pragma("journal_mode = WAL");
+      database.pragma("wal_autocheckpoint = " + CHECKPOINT_PAGES);
       database.transaction(() -> database.migrate(migrations));
     } catch (IOException e) {
       database.close();
@@ -78,6 +94,47 @@ public final class Database implements AutoCloseable {
       throw e;
     }
     return database;
+  }
+
+  /** Opens a damaged file for whatever can still be read, also if it is shorter than it says. */
+  static Database openDamaged(Path file) throws IOException {
+    Database database = new Database(file, new SQLiteConfig());
+    try {
+      database.pragma("writable_schema = ON");
+    } catch (IOException e) {
+      database.close();
+      throw e;
+    }
+    return database;
+  }
+
+  private synchronized void pragma(String setting) throws IOException {
+    try (Statement statement = connection.createStatement()) {
+      statement.execute("PRAGMA " + setting);
+    } catch (SQLException e) {
+      throw failure(file, e);
+    }
+  }
+
+  /** Without room for a copy of the file, or while another program reads it, it stays as it is. */
+  private void usePageSize() throws IOException {
+    try {
+      pragma("journal_mode = DELETE");
+      pragma("page_size = " + PAGE_BYTES);
+      update("VACUUM");
+    } catch (IOException e) {
+      if (isDamage(e)) {
+        throw e;
+      }
+      Logger.warn("{}; its pages keep their size, and wear the card more", e.getMessage());
+    }
+  }
+
+  /** Whether the file itself is at fault, and not the card's room or a lock. */
+  public static boolean isDamage(IOException failure) {
+    return failure.getCause() instanceof SQLException cause
+        && Set.of(SQLiteErrorCode.SQLITE_CORRUPT.code, SQLiteErrorCode.SQLITE_NOTADB.code)
+            .contains(cause.getErrorCode() & 0xff);
   }
 
   private int version(int known) throws IOException {

@@ -8,10 +8,13 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.Json;
+import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.gateway.mqtt.Tombstone;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.core.wire.MalformedException;
 import org.tinylog.Logger;
@@ -48,14 +51,33 @@ public final class History {
 
   /** The last state of every node, where it can still be read. */
   public void eachLatestState(Consumer<StateMessage> states) throws IOException {
+    each("SELECT node, state FROM node", StateMessage.class, (node, state) -> states.accept(state));
+  }
+
+  /** The last values of every device, and then the fault of each that has failed since. */
+  public void eachLatestReading(Consumer<ReadingMessage> readings) throws IOException {
+    each(
+        "SELECT node, reading FROM device ORDER BY faulty",
+        ReadingMessage.class,
+        (node, reading) -> readings.accept(reading));
+  }
+
+  public void eachForgotten(BiConsumer<Address, Tombstone> nodes) throws IOException {
+    each("SELECT node, tombstone FROM forgotten", Tombstone.class, nodes);
+  }
+
+  private <T> void each(String query, Class<T> type, BiConsumer<Address, T> messages)
+      throws IOException {
     try (Database database = open()) {
       database.each(
-          "SELECT state FROM node",
+          query,
           row -> {
             try {
-              states.accept(Json.parse(row.getBytes(1), StateMessage.class));
-            } catch (MalformedException e) {
-              Logger.warn("{}: skipped a node's damaged state", file);
+              messages.accept(
+                  Address.parse(String.valueOf(row.getString(1))),
+                  Json.parse(row.getBytes(2), type));
+            } catch (MalformedException | IllegalArgumentException e) {
+              Logger.warn("{}: skipped a damaged record of a node", file);
             }
           });
     }

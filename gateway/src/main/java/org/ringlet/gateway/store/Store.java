@@ -1,21 +1,33 @@
 package org.ringlet.gateway.store;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.mqtt.ClockNotice;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.gateway.mqtt.Tombstone;
 import org.ringlet.node.api.Address;
 
-/** Writes the collector's history. {@link History} reads it. */
+/**
+ * Writes the collector's history. {@link History} reads it.
+ *
+ * <p>Each row has the time of its storing by the <em>steady clock</em>, which only advances while a
+ * collector runs. Retention goes by that, so no setting of the wall clock can erase anything.
+ */
 public final class Store implements AutoCloseable {
   public static final String FILE = "history.db";
 
@@ -43,7 +55,24 @@ public final class Store implements AutoCloseable {
               """
       CREATE TABLE node (
         node TEXT PRIMARY KEY, name TEXT NOT NULL, state BLOB NOT NULL,
-        stored_ms INTEGER NOT NULL)"""));
+                stored_ms INTEGER NOT NULL)"""),
+          List.of(
+              "ALTER TABLE reading ADD COLUMN clock TEXT",
+              "CREATE TABLE doubted_clock (clock TEXT PRIMARY KEY, shift_ms INTEGER NOT NULL)",
+              """
+              CREATE TABLE device (
+                node TEXT NOT NULL,
+                device TEXT NOT NULL,
+                faulty INTEGER NOT NULL,
+                reading BLOB NOT NULL,
+                stored_ms INTEGER NOT NULL,
+                PRIMARY KEY (node, device, faulty))""",
+              """
+              CREATE TABLE forgotten (
+                node TEXT PRIMARY KEY,
+                tombstone BLOB NOT NULL,
+                stored_ms INTEGER NOT NULL)""",
+              "CREATE TABLE steady_clock (time_ms INTEGER NOT NULL)"));
 
   private static final int PRUNE_ROWS = 20_000;
 
@@ -54,20 +83,78 @@ public final class Store implements AutoCloseable {
     public final List<StateMessage> changedStates = new ArrayList<>();
     public final List<Event> events = new ArrayList<>();
 
-    public final Set<Address> forgotten = new HashSet<>();
+    public final List<ClockNotice> notices = new ArrayList<>();
+    public final Map<Address, Tombstone> forgotten = new HashMap<>();
+    public final Set<Address> returned = new HashSet<>();
+    private final Map<List<Object>, ReadingMessage> latestReadings = new LinkedHashMap<>();
+
+    /** A device's last fault is kept beside its last values, which say what it measures. */
+    public void latest(ReadingMessage reading) {
+      latestReadings.remove(List.of(reading.address(), reading.device(), true));
+      latestReadings.put(
+          List.of(reading.address(), reading.device(), reading.fault() != null), reading);
+    }
+
+    public void forget(Address node, Tombstone tombstone) {
+      latestStates.remove(node);
+      latestReadings.values().removeIf(reading -> reading.address().equals(node));
+      returned.remove(node);
+      forgotten.put(node, tombstone);
+    }
 
     public boolean isEmpty() {
-      return forgotten.isEmpty()
-          && readings.isEmpty()
-          && latestStates.isEmpty()
-          && events.isEmpty();
+      return readings.isEmpty() && latestStates.isEmpty() && latestReadings.isEmpty() && !hasNews();
+    }
+
+    /** Whether it has more than samples and reports. */
+    public boolean hasNews() {
+      return !(events.isEmpty() && notices.isEmpty() && forgotten.isEmpty() && returned.isEmpty());
     }
   }
 
   private final Database database;
 
+  /**
+   * Opens or creates it. A damaged file is replaced by what is whole of it.
+   *
+   * @param suspect whether a query has met damage, so that even a large file is checked
+   * @param damage hears what was done about damage
+   */
+  public Store(Path directory, boolean suspect, Consumer<String> damage) throws IOException {
+    Path file = Files.createDirectories(directory).resolve(FILE);
+    database =
+        Salvage.open(
+            file,
+            MIGRATIONS,
+            suspect || file.toFile().length() < Salvage.QUICKLY_CHECKED_BYTES,
+            damage);
+  }
+
   public Store(Path directory) throws IOException {
-    database = Database.open(directory.resolve(FILE), MIGRATIONS);
+    this(directory, false, text -> {});
+  }
+
+  /** Where the steady clock stood last. Release 0.1.0 had none, and stored by the wall clock. */
+  public Instant steadyTime(Instant wall) throws IOException {
+    List<Long> kept = database.list("SELECT time_ms FROM steady_clock", row -> row.getLong(1));
+    if (!kept.isEmpty()) {
+      return Instant.ofEpochMilli(kept.get(0));
+    }
+    List<Long> ends =
+        database.list(
+            "SELECT stored_ms FROM reading WHERE rowid IN ((SELECT min(rowid) FROM reading), (SELECT max(rowid) FROM reading))",
+            row -> row.getLong(1));
+    // Either the wall clock or the last row may be far ahead, and either would prune too much.
+    long nowMs = wall.toEpochMilli();
+    return Instant.ofEpochMilli(
+        ends.isEmpty()
+            ? nowMs
+            : Math.max(Collections.min(ends), Math.min(nowMs, Collections.max(ends))));
+  }
+
+  public void keepSteadyTime(Instant now) throws IOException {
+    database.update(
+        "INSERT OR REPLACE INTO steady_clock (rowid, time_ms) VALUES (1, ?)", now.toEpochMilli());
   }
 
   /** Returns how many of the readings the store did not have before. */
@@ -75,8 +162,9 @@ public final class Store implements AutoCloseable {
     long nowMs = now.toEpochMilli();
     return database.transaction(
         () -> {
-          for (Address node : batch.forgotten) {
-            database.update("DELETE FROM node WHERE node = ?", node.toString());
+          writeNodes(batch, nowMs);
+          for (ClockNotice notice : batch.notices) {
+            doubt(notice);
           }
           for (StateMessage state : batch.latestStates.values()) {
             database.update(
@@ -114,6 +202,45 @@ public final class Store implements AutoCloseable {
         });
   }
 
+  private void writeNodes(Batch batch, long nowMs) throws IOException {
+    for (Map.Entry<Address, Tombstone> each : batch.forgotten.entrySet()) {
+      String node = each.getKey().toString();
+      database.update("DELETE FROM node WHERE node = ?", node);
+      database.update("DELETE FROM device WHERE node = ?", node);
+      database.update(
+          "INSERT OR REPLACE INTO forgotten VALUES (?, ?, ?)",
+          node,
+          Json.bytes(each.getValue()),
+          nowMs);
+    }
+    for (Address node : batch.returned) {
+      database.update("DELETE FROM forgotten WHERE node = ?", node.toString());
+    }
+    for (ReadingMessage reading : batch.latestReadings.values()) {
+      String node = reading.address().toString();
+      database.update(
+          "DELETE FROM device WHERE node = ? AND device = ? AND faulty", node, reading.device());
+      database.update(
+          "INSERT INTO device VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET reading = ?4, stored_ms = ?5",
+          node,
+          reading.device(),
+          reading.fault() != null,
+          Json.bytes(reading),
+          nowMs);
+    }
+  }
+
+  private void doubt(ClockNotice notice) throws IOException {
+    if (database.update(
+            "INSERT OR IGNORE INTO doubted_clock VALUES (?, ?)", notice.id(), notice.shiftMs())
+        > 0) {
+      database.update(
+          "UPDATE reading SET time_ms = time_ms + ?, time_uncertain = 1 WHERE clock = ?",
+          notice.shiftMs(),
+          notice.id());
+    }
+  }
+
   private int insert(ReadingMessage reading, long nowMs) throws IOException {
     if (reading.values().isEmpty()) {
       boolean fault = reading.fault() != null;
@@ -135,7 +262,11 @@ public final class Store implements AutoCloseable {
       long nowMs)
       throws IOException {
     return database.update(
-        "INSERT OR IGNORE INTO reading VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        // The notice that calls its clock into doubt may have come first.
+        """
+        INSERT OR IGNORE INTO reading
+        SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8 + coalesce(max(shift_ms), 0), ?9 OR count(*), ?10, ?11
+        FROM doubted_clock WHERE clock = ?11""",
         reading.id(),
         reading.address().toString(),
         reading.device(),
@@ -145,28 +276,41 @@ public final class Store implements AutoCloseable {
         text,
         reading.time().toEpochMilli(),
         reading.timeUncertain(),
-        nowMs);
+        nowMs,
+        reading.clock());
   }
 
-  /**
-   * Deletes some of what was stored before that time, and returns whether more may be left. It goes
-   * by the time of storing, so a gateway with a wrong clock loses no readings to it.
-   */
-  public boolean prune(Instant before) throws IOException {
-    long beforeMs = before.toEpochMilli();
+  /** Deletes some of what is older than the retention, and returns whether more may be left. */
+  public boolean prune(Instant now, Duration retention) throws IOException {
+    long beforeMs = now.minus(retention).toEpochMilli();
     return database.transaction(
         () -> {
-          int rows = database.update("DELETE FROM node WHERE stored_ms < ?", beforeMs);
+          keepSteadyTime(now);
+          int rows = database.update("DELETE FROM forgotten WHERE stored_ms < ?", beforeMs);
           for (String table : List.of("reading", "topology", "event")) {
+            // Rows lie in the order of storing, but for those that release 0.1.0 dated ahead.
             rows +=
                 database.update(
-                    "DELETE FROM %1$s WHERE rowid < (SELECT min(rowid) FROM %1$s) + ? AND stored_ms < ?"
+                    """
+                    DELETE FROM %1$s WHERE stored_ms < ?1 AND rowid IN (
+                      SELECT rowid FROM %1$s WHERE stored_ms <= ?2 ORDER BY rowid LIMIT ?3)"""
                         .formatted(table),
-                    PRUNE_ROWS,
-                    beforeMs);
+                    beforeMs,
+                    now.toEpochMilli(),
+                    PRUNE_ROWS);
           }
           return rows > 0;
         });
+  }
+
+  /** The nodes of which nothing has been stored since that time. */
+  public List<String> silentSince(Instant time) throws IOException {
+    return database.list(
+        """
+        SELECT node FROM (SELECT node, stored_ms FROM node UNION ALL SELECT node, stored_ms FROM device)
+        GROUP BY node HAVING max(stored_ms) < ?""",
+        row -> row.getString(1),
+        time.toEpochMilli());
   }
 
   @Override

@@ -6,6 +6,7 @@ import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import java.util.Base64;
 import java.util.Objects;
+import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Credentials;
@@ -32,7 +33,7 @@ final class Access {
       // Otherwise a page could point its own host name at this machine, and pass as the dashboard.
       throw new Refusal(403, "without a password in [http], the host must be localhost");
     }
-    if (!exchange.getRequestMethod().equals("GET")) {
+    if (!Set.of("GET", "HEAD").contains(exchange.getRequestMethod())) {
       checkAction(headers, host);
     }
   }

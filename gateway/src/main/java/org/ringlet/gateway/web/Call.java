@@ -44,8 +44,12 @@ final class Call {
     return Objects.toString(exchange.getRequestURI().getRawPath(), "");
   }
 
+  private boolean isHead() {
+    return exchange.getRequestMethod().equals("HEAD");
+  }
+
   void require(String method) {
-    if (!exchange.getRequestMethod().equals(method)) {
+    if (!method.equals(isHead() ? "GET" : exchange.getRequestMethod())) {
       exchange.getResponseHeaders().set("Allow", method);
       throw new Refusal(405, "this takes " + method);
     }
@@ -93,6 +97,11 @@ final class Call {
     exchange.getResponseHeaders().set("Content-Type", type + "; charset=utf-8");
     if (gzip) {
       exchange.getResponseHeaders().set("Content-Encoding", "gzip");
+    }
+    if (isHead()) {
+      exchange.sendResponseHeaders(status, -1);
+      exchange.close();
+      return;
     }
     exchange.sendResponseHeaders(status, 0);
     OutputStream bytes = exchange.getResponseBody();

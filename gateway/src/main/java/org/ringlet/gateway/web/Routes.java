@@ -63,6 +63,15 @@ final class Routes {
   }
 
   void answer(Call call) throws IOException {
+    try {
+      route(call);
+    } catch (IOException e) {
+      collector.onQueryFailure(e);
+      throw e;
+    }
+  }
+
+  private void route(Call call) throws IOException {
     Snapshot mesh = collector.snapshot();
     Matcher node = NODE.matcher(call.path());
     if (node.matches()) {
@@ -73,13 +82,13 @@ final class Routes {
       return;
     }
     call.require("GET");
-    History history = collector.history();
+
     switch (call.path()) {
       case "/api/topology" -> call.json(NetJson.of(mesh));
       case "/api/status" -> call.json(overview(mesh));
       case "/api/events" ->
           call.json(
-              history.events(
+              collector.events(
                   nodeParameter(call, mesh),
                   call.parameter(
                           "limit",
@@ -87,11 +96,12 @@ final class Routes {
                       .orElse(100)));
       case "/api/readings.csv" -> {
         History.Range range = range(call, nodeParameter(call, mesh));
-        call.download("readings.csv", out -> history.writeReadingsCsv(range, out));
+        call.download(
+            "readings.csv", out -> collector.historyOf(range.node()).writeReadingsCsv(range, out));
       }
       case "/api/links.csv" -> {
         History.Range range = range(call, nodeParameter(call, mesh));
-        call.download("links.csv", out -> history.writeLinksCsv(range, out));
+        call.download("links.csv", out -> collector.history().writeLinksCsv(range, out));
       }
       case "/metrics" ->
           call.send(200, "text/plain; version=0.0.4", out -> Metrics.write(collector, out));
@@ -105,7 +115,7 @@ final class Routes {
         mesh.network(),
         mesh.time(),
         connected,
-        Findings.of(mesh, connected, collector.isStoreFailing()),
+        collector.findings(),
         power == null ? null : power.off());
   }
 
@@ -118,7 +128,8 @@ final class Routes {
       case "/series" -> {
         call.require("GET");
         History.Range range = range(call, node.address());
-        call.json(collector.history().series(node.address(), range.from(), range.to()));
+        call.json(
+            collector.historyOf(node.address()).series(node.address(), range.from(), range.to()));
       }
       case "/command" -> {
         // An answer over LoRa may take minutes, and no thread waits for it.

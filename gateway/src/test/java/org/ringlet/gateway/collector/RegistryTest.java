@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.ringlet.gateway.Samples.START;
 import static org.ringlet.gateway.Samples.state;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -20,6 +21,7 @@ import java.util.TreeSet;
 import org.junit.jupiter.api.Test;
 import org.ringlet.gateway.Samples;
 import org.ringlet.gateway.config.Directory;
+import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
@@ -56,7 +58,7 @@ class RegistryTest {
   }
 
   private List<String> findingsAt(int seconds) {
-    return Findings.of(registry.snapshot(at(seconds)), true, false).stream()
+    return Findings.of(registry.snapshot(at(seconds)), true, List.of()).stream()
         .map(Findings.Finding::text)
         .toList();
   }
@@ -199,5 +201,17 @@ class RegistryTest {
       }
     }
     return reached;
+  }
+
+  @Test
+  void noClockTakesANodeOffline() {
+    formMesh();
+    registry.onClockStep(Duration.ofSeconds(100_000));
+    assertEquals(List.of(), offlineAt(100_001));
+    // This bridge's clock has stayed behind.
+    BridgeStats stats = new BridgeStats(1, 0, 1, Map.of(), at(5000), List.of());
+    registry.bridge(new Address(1), true, stats, at(105_000));
+    registry.accept(registry.localised(state(1, 1, at(5000))), at(105_000));
+    assertEquals(List.of(2, 3, 4, 5), offlineAt(105_001));
   }
 }

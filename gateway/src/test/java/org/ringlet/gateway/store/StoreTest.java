@@ -11,14 +11,18 @@ import java.io.IOException;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.Samples;
+import org.ringlet.gateway.mqtt.ClockNotice;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.node.api.Address;
@@ -65,8 +69,8 @@ class StoreTest {
     write(START, Samples.reading(2, 0, START, 1));
     write(START.plusSeconds(100), Samples.reading(2, 1, Instant.EPOCH, 2));
     try (Store store = new Store(folder)) {
-      assertTrue(store.prune(START.plusSeconds(50)));
-      assertFalse(store.prune(START.plusSeconds(50)));
+      assertTrue(store.prune(START.plusSeconds(100), Duration.ofSeconds(50)));
+      assertFalse(store.prune(START.plusSeconds(100), Duration.ofSeconds(50)));
     }
     assertEquals(1, rows().size());
     assertTrue(rows().get(0).startsWith("1970"));
@@ -111,12 +115,34 @@ class StoreTest {
   void aLaterReleasesStoreIsRefusedAndLeftAlone() throws IOException {
     write(START, Samples.reading(2, 0, START, 1));
     Path file = folder.resolve(Store.FILE);
-    Database.open(file, List.of(Store.MIGRATIONS.get(0), List.of("CREATE TABLE more (x)"))).close();
+    Database.open(
+            file,
+            Stream.concat(Store.MIGRATIONS.stream(), Stream.of(List.of("CREATE TABLE more (x)")))
+                .toList())
+        .close();
     byte[] before = Files.readAllBytes(file);
     assertTrue(
         assertThrows(IOException.class, () -> new Store(folder))
             .getMessage()
             .contains("later release"));
     assertArrayEquals(before, Files.readAllBytes(file));
+  }
+
+  @Test
+  void aNoticeCorrectsTheReadingsBeforeAndAfterItOnce() throws IOException {
+    write(
+        START,
+        Samples.reading(2, 0, START, 0).datedBy("slow", false),
+        Samples.reading(2, 1, START, 1).datedBy("right", false));
+    Store.Batch batch = new Store.Batch();
+    batch.notices.addAll(
+        Collections.nCopies(2, new ClockNotice(1, "slow", new Address(1), 60_000)));
+    batch.readings.add(Samples.reading(2, 2, START, 2).datedBy("slow", false));
+    try (Store store = new Store(folder)) {
+      store.write(batch, START);
+    }
+    assertEquals(
+        List.of("12:01 true", "12:00 false", "12:01 true"),
+        rows().stream().map(row -> row.substring(11, 16) + " " + row.split(",", -1)[8]).toList());
   }
 }

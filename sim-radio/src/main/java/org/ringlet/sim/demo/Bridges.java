@@ -1,6 +1,5 @@
 package org.ringlet.sim.demo;
 
-import java.io.IOException;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
@@ -18,7 +17,6 @@ import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.coap.GroupAnswer;
-import org.tinylog.Logger;
 
 /**
  * A bridge for each simulated gateway that has power. They start and stop on a thread of their own,
@@ -36,14 +34,7 @@ final class Bridges implements CoapCaller, AutoCloseable {
   }
 
   void start(Mesh mesh, CoapCaller coap) {
-    thread.execute(
-        () -> {
-          try {
-            running.put(mesh.address(), Bridge.start(mesh, coap, config, broker));
-          } catch (IOException e) {
-            Logger.error("the bridge did not start: {}", e.getMessage());
-          }
-        });
+    thread.execute(() -> running.put(mesh.address(), Bridge.start(mesh, coap, config, broker)));
   }
 
   void stop(Address gateway) {

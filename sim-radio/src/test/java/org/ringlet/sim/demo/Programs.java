@@ -110,6 +110,11 @@ final class Programs implements AutoCloseable {
 
   /** With the heap that a gateway is promised to manage on. */
   Running ringlet(Object... arguments) throws IOException {
+    return ringletUnder(List.of(), arguments);
+  }
+
+  /** Under a command, such as {@code env} or {@code unshare}, that replaces itself by the rest. */
+  Running ringletUnder(List<?> wrapper, Object... arguments) throws IOException {
     Stream<Object> java =
         Stream.of(
             Path.of(System.getProperty("java.home"), "bin", "java"),
@@ -119,7 +124,8 @@ final class Programs implements AutoCloseable {
             "-cp",
             System.getProperty("java.class.path"),
             Main.class.getName());
-    return start(Stream.concat(java, Stream.of(arguments)).toArray());
+    return start(
+        Stream.of(wrapper.stream(), java, Stream.of(arguments)).flatMap(words -> words).toArray());
   }
 
   Running demo(Object... arguments) throws Exception {

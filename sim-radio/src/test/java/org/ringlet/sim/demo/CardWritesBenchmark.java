@@ -1,0 +1,122 @@
+package org.ringlet.sim.demo;
+
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.device.Measurement;
+import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.daemon.RunningNode;
+import org.ringlet.node.service.Sample;
+
+/**
+ * Runs a gateway for 50 sensors at five minutes, in real time, with its state on an ext4 file
+ * system of its own, and prints what that wrote. It needs root, and runs only when named; {@code
+ * -Dminutes} changes its length.
+ */
+class CardWritesBenchmark {
+  private static final int SENSORS = 50;
+  private static final Duration INTERVAL = Duration.ofMinutes(5);
+  private static final int SECTOR_BYTES = 512;
+  static final long READINGS_A_DAY = SENSORS * Duration.ofDays(1).dividedBy(INTERVAL);
+
+  @TempDir Path folder;
+
+  /** What the process has given the file system to write, in whole pages. */
+  static long writtenBytes(Programs.Running program) throws IOException {
+    String io = Files.readString(Path.of("/proc/" + program.process().pid() + "/io"));
+    return Long.parseLong(io.replaceFirst("(?s).*\nwrite_bytes: (\\d+).*", "$1"));
+  }
+
+  private static long deviceBytes(Path statistics) throws IOException {
+    return SECTOR_BYTES * Long.parseLong(Files.readString(statistics).strip().split(" +", -1)[6]);
+  }
+
+  @Test
+  void fiftySensors() throws Exception {
+    List<String> names = IntStream.range(0, SENSORS).mapToObj(i -> "n" + i).toList();
+    List<RunningNode> nodes = new ArrayList<>();
+    try (Farm farm = new Farm(folder, "--gateway barn --node " + String.join(",", names))) {
+      farm.useFreePorts("barn", 0);
+      Path state = Files.createDirectory(farm.config("barn").resolveSibling("state"));
+      farm.programs.run(
+          "mkfs.ext4",
+          "-q",
+          "-b",
+          4096,
+          "-E",
+          "lazy_itable_init=0,lazy_journal_init=0",
+          "card",
+          "256M");
+      // The mount, and with it the loop device, ends with the gateway.
+      Programs.Running gateway =
+          farm.start(
+              "gateway",
+              "barn",
+              "unshare",
+              "--mount",
+              "sh",
+              "-c",
+              "mount -o \"$1\" card \"$0\" && shift && exec \"$@\"",
+              state,
+              System.getProperty("mount", "loop,noatime"));
+      String dashboard = Farm.dashboard(gateway);
+      String device = farm.programs.run("losetup", "-n", "-O", "NAME", "-j", "card");
+      Path statistics = Path.of(device.replace("/dev/", "/sys/block/"), "stat");
+      for (String name : names) {
+        nodes.add(farm.startHere(name));
+      }
+      Programs.until("the mesh", () -> Programs.metric(dashboard, "node_up{") == SENSORS + 1);
+      Thread.sleep(INTERVAL.toMillis());
+
+      long readings =
+          Duration.ofMinutes(Integer.getInteger("minutes", 20))
+              .multipliedBy(SENSORS)
+              .dividedBy(INTERVAL);
+      long processBefore = writtenBytes(gateway);
+      long deviceBefore = deviceBytes(statistics);
+      for (int i = 0; i < readings; i++) {
+        List<Measurement> air =
+            List.of(
+                new Measurement("temperature", i / 10.0, "Cel"),
+                new Measurement("humidity", 50, "%RH"));
+        nodes
+            .get(i % SENSORS)
+            .mesh()
+            .submitReading(Ports.SENSOR, new Sample(Sample.Kind.SENSOR, "air", air, "").toBytes());
+        Thread.sleep(INTERVAL.dividedBy(SENSORS).toMillis());
+      }
+      Thread.sleep(30_000);
+      print("the gateway", writtenBytes(gateway) - processBefore, readings);
+      print("the file system", deviceBytes(statistics) - deviceBefore, readings);
+      // Read beside the gateway, since a question to it would have it store what waits.
+
+      String stored =
+          farm.programs.run(
+              "nsenter",
+              "-m",
+              "-t",
+              gateway.process().pid(),
+              "sqlite3",
+              state + "/gateway/history.db",
+              "SELECT count(DISTINCT reading_id), max(stored_ms - time_ms) FROM reading");
+      System.out.println("readings stored, and the longest wait in ms: " + stored);
+      assertTrue(stored.startsWith(readings + "|"), stored);
+    } finally {
+      nodes.forEach(RunningNode::close);
+    }
+  }
+
+  private static void print(String who, long bytes, long readings) {
+    System.out.printf(
+        "%s wrote %d bytes a reading: %d MB a day%n",
+        who, bytes / readings, bytes * READINGS_A_DAY / readings / 1_000_000);
+  }
+}
