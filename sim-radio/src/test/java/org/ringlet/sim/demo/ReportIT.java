@@ -61,6 +61,8 @@ class ReportIT {
       browser.untilText("#losses", "uplink: isolated");
       browser.untilText("#sources", MARKUP);
       browser.untilText("#airtime", "relay");
+      browser.untilText("#kinds", "acknowledgement");
+      browser.untilText("#conditions", "Lab conditions");
       browser.until(
           "document.querySelectorAll('#delivery polyline, #latency polyline').length === 3");
       browser.until(DOWN + " === 0 && ringletMap.cy.edges().length === 5");
