@@ -21,6 +21,7 @@ import org.ringlet.gateway.web.PowerSwitch;
 import org.ringlet.gateway.web.WebServer;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapCaller;
+import org.ringlet.node.daemon.GroupCommit;
 
 /**
  * The parts that one process runs, which meet only at the broker. It starts with just that, or the
@@ -62,8 +63,13 @@ public final class Gateway implements AutoCloseable {
   }
 
   /** Starts a bridge on a root node. */
-  public synchronized Bridge bridge(Mesh mesh, CoapCaller coap) {
-    Bridge bridge = Bridge.start(mesh, coap, config, broker);
+  public Bridge bridge(Mesh mesh, CoapCaller coap) {
+    return bridge(mesh, coap, null);
+  }
+
+  /** With the group commit of the node's storage, which spares its card. */
+  public synchronized Bridge bridge(Mesh mesh, CoapCaller coap, @Nullable GroupCommit commit) {
+    Bridge bridge = Bridge.start(mesh, coap, commit, config, broker);
     lives.add(bridge::isAlive);
     closers.push(bridge::close);
     return bridge;

@@ -89,7 +89,8 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
       watchdog.watch("the gateway", gateway::isAlive);
       if (node != null) {
         watchdog.watch("the node", node::isAlive);
-        CoapCaller downlink = gateway.bridge(node.mesh(), node.services().coap()).downlink();
+        CoapCaller downlink =
+            gateway.bridge(node.mesh(), node.services().coap(), node.groupCommit()).downlink();
         node.callGroupsThrough(downlink);
         gateway.proxy(downlink);
       }

@@ -15,4 +15,10 @@ public interface Storage {
 
   /** Replaces the file. Power loss leaves either the old content or the new. */
   void replace(String name, byte[] bytes) throws IOException;
+
+  /**
+   * A gateway calls this before each receipt, and sends none if it throws. So whoever takes the
+   * readings may gather them until then, and spare the card a write for each.
+   */
+  default void sync() throws IOException {}
 }

@@ -38,6 +38,7 @@ import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.report.Report;
 import org.ringlet.node.core.wire.MalformedException;
+import org.ringlet.node.daemon.GroupCommit;
 import org.ringlet.node.runtime.ReadingFallback;
 import org.ringlet.node.text.TextFile;
 
@@ -81,11 +82,16 @@ public final class Bridge implements AutoCloseable {
   private @Nullable Problem unreadable;
   private List<Problem> toldProblems = List.of();
 
-  private Bridge(Mesh mesh, CoapCaller coap, GatewayConfig config, BrokerAccess broker) {
+  private Bridge(
+      Mesh mesh,
+      CoapCaller coap,
+      @Nullable GroupCommit commit,
+      GatewayConfig config,
+      BrokerAccess broker) {
     this.self = mesh.address();
     this.config = config;
     topics = new Topics(config.network());
-    spooler = new Spooler(self, config, () -> statsDueNs = System.nanoTime());
+    spooler = new Spooler(self, config, commit, () -> statsDueNs = System.nanoTime());
     worker = new Worker("bridge", Duration.ofMillis(200), this::step);
     List<String> filters =
         List.of(
@@ -139,8 +145,12 @@ public final class Bridge implements AutoCloseable {
 
   /** Returns at once, whether or not the broker is there. The mesh must be safe for any thread. */
   public static Bridge start(
-      Mesh mesh, CoapCaller coap, GatewayConfig config, BrokerAccess broker) {
-    Bridge bridge = new Bridge(mesh, coap, config, broker);
+      Mesh mesh,
+      CoapCaller coap,
+      @Nullable GroupCommit commit,
+      GatewayConfig config,
+      BrokerAccess broker) {
+    Bridge bridge = new Bridge(mesh, coap, commit, config, broker);
     bridge.spooler.step();
     bridge.listen(mesh);
     bridge.link.start();

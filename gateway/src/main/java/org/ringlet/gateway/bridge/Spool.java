@@ -34,8 +34,8 @@ import org.tinylog.Logger;
 
 /**
  * The readings that this gateway has vouched for, on disk until they are safe elsewhere. It is a
- * log in a folder of journals, each named after its first position. A reading costs the card one
- * write, and how far each reader has come is written along with it.
+ * log in a folder of journals, each named after its first position. A reading costs the card at
+ * most one write, and how far each reader has come is written along with it.
  */
 final class Spool {
   static final int SEGMENT_ENTRIES = 256;
@@ -74,6 +74,10 @@ final class Spool {
   private long writtenNs = System.nanoTime();
   private long end;
   private boolean tailTorn;
+
+  /** So many of the tail's last entries are only in memory. */
+  private int gathered;
+
   private @Nullable String damage;
 
   /** Writes nothing that it needs, so it also opens on a card that is full or read-only. */
@@ -175,13 +179,15 @@ final class Spool {
 
   /** The messages and the marks are on disk once this returns. */
   synchronized void add(List<? extends Spooled> messages) throws IOException {
-    if (tail.entries.size() >= SEGMENT_ENTRIES && !tailTorn) {
+    if (tail.entries.size() >= SEGMENT_ENTRIES && !tailTorn && gathered == 0) {
       tail = read(end, false);
     }
     List<Entry> entries = new ArrayList<>();
     messages.forEach(message -> entries.add(new Entry(end + entries.size(), message)));
     List<byte[]> records = new ArrayList<>();
-    Stream.concat(tailTorn ? tail.entries.stream() : Stream.empty(), entries.stream())
+    Stream.concat(
+            tail.entries.stream().skip(tailTorn ? 0 : tail.entries.size() - gathered),
+            entries.stream())
         .forEach(entry -> records.add(record(entry)));
     records.add(new WireWriter().u8(MARKS).bytes(Json.bytes(marks)).toBytes());
     if (firsts.isEmpty()) {
@@ -196,11 +202,26 @@ final class Spool {
       tail.journal.append(records);
     }
     tailTorn = false;
+    gathered = 0;
     firsts.add(tail.first);
     tail.entries.addAll(entries);
     end += entries.size();
     written = marks;
     writtenNs = System.nanoTime();
+  }
+
+  /** Adds a message that the next {@link #add} writes. False if that is due now. */
+  synchronized boolean gather(Spooled message) {
+    if (tail.entries.size() >= SEGMENT_ENTRIES || !firsts.contains(tail.first)) {
+      return false;
+    }
+    tail.entries.add(new Entry(end++, message));
+    gathered++;
+    return true;
+  }
+
+  synchronized boolean hasGathered() {
+    return gathered > 0;
   }
 
   private static byte[] record(Entry entry) {

@@ -18,6 +18,7 @@ import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.Spooled;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Reading;
+import org.ringlet.node.daemon.GroupCommit;
 import org.ringlet.node.text.TextFile;
 import org.tinylog.Logger;
 
@@ -28,7 +29,7 @@ final class Spooler {
   private static final Duration RETRY = Duration.ofSeconds(5);
 
   /** Marks that are lost only make readings go again, so they wait for a reading to carry them. */
-  private static final Duration READER_MARKS_WAIT = Duration.ofMinutes(1);
+  private static final Duration READER_MARKS_WAIT = Duration.ofMinutes(2);
 
   private static final Duration CLOCK_MARK_WAIT = Duration.ofHours(1);
   private static final int MAX_NOTICES = 64;
@@ -37,16 +38,19 @@ final class Spooler {
 
   private final Address self;
   private final GatewayConfig config;
+  private final @Nullable GroupCommit commit;
   private final WallClock clock = new WallClock();
   private final Runnable onClockStep;
   private final List<ClockNotice> notices = new ArrayList<>();
   private @Nullable Open open;
   private long retryNs = System.nanoTime();
   private @Nullable String failure;
+  private String writtenSetting = "";
   private volatile @Nullable String damage;
   private volatile boolean moved;
 
-  Spooler(Address self, GatewayConfig config, Runnable onClockStep) {
+  Spooler(Address self, GatewayConfig config, @Nullable GroupCommit commit, Runnable onClockStep) {
+    this.commit = commit;
     this.self = self;
     this.config = config;
     this.onClockStep = onClockStep;
@@ -57,7 +61,10 @@ final class Spooler {
     return Optional.ofNullable(open).map(Open::spool);
   }
 
-  /** True once it is on disk. Throws {@link MalformedException} if it holds no sample. */
+  /**
+   * True once it is on disk, or will be before its receipt leaves. Throws {@link
+   * MalformedException} if it holds no sample.
+   */
   synchronized boolean take(Reading reading) {
     if (open == null) {
       return false;
@@ -68,8 +75,26 @@ final class Spooler {
       fail("it is full");
       return false;
     }
-    return write(
-        open.spool, List.of(message.datedBy(open.trust.setting(), open.trust.isInDoubt())));
+    Spool spool = open.spool;
+    ReadingMessage dated = message.datedBy(open.trust.setting(), open.trust.isInDoubt());
+    // A subscriber may see it at once, so the disk must know the clock's setting that dated it.
+    boolean mayWait =
+        commit != null
+            && commit.mayGather()
+            && failure == null
+            && notices.isEmpty()
+            && open.trust.setting().equals(writtenSetting);
+    boolean taken = (mayWait && spool.gather(dated)) || write(spool, List.of(dated));
+    if (taken && commit != null) {
+      commit.onTaken(() -> flush(spool));
+    }
+    return taken;
+  }
+
+  private synchronized void flush(Spool spool) throws IOException {
+    if (spool.hasGathered() && !write(spool, List.of())) {
+      throw new IOException("the spool cannot be written");
+    }
   }
 
   private Instant readClock(Open state) {
@@ -93,6 +118,7 @@ final class Spooler {
     try {
       spool.add(Stream.concat(notices.stream(), messages.stream()).toList());
       notices.clear();
+      writtenSetting = open == null ? "" : open.trust.setting();
       failure = null;
       return true;
     } catch (IOException e) {
@@ -158,7 +184,8 @@ final class Spooler {
       return true;
     }
     boolean readersMoved =
-        written.published() != marks.published()
+        spool.hasGathered()
+            || written.published() != marks.published()
             || !written.collectors().equals(marks.collectors());
     return spool.sinceWritten().compareTo(readersMoved ? READER_MARKS_WAIT : CLOCK_MARK_WAIT) > 0;
   }

@@ -52,6 +52,7 @@ public final class RunningNode implements AutoCloseable {
   private final Engine engine;
   private final NodeServices services;
   private final Copies copies;
+  private final GroupCommit commit;
 
   private volatile CoapCaller groupCaller;
 
@@ -74,7 +75,9 @@ public final class RunningNode implements AutoCloseable {
     Map<NodeSettings.OutputSettings, Output> outputs = openOutputs(settings, parts);
     LiveCapture capture = captured.open(settings);
     parts.push(capture);
-    engine = new Engine(settings, radios, storage, capture);
+    commit = new GroupCommit(storage);
+    parts.push(commit::flush);
+    engine = new Engine(settings, radios, commit, capture);
     parts.push(engine);
     NodeServices.Builder builder = NodeServices.builder(engine.mesh(), storage, settings.name());
     outputs.forEach(
@@ -238,6 +241,10 @@ public final class RunningNode implements AutoCloseable {
   /** For a {@link Watchdog}. It blocks while the node hangs. */
   public boolean isAlive() {
     return engine.isAlive();
+  }
+
+  public GroupCommit groupCommit() {
+    return commit;
   }
 
   public NodeServices services() {

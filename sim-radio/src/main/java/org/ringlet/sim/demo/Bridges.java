@@ -34,7 +34,8 @@ final class Bridges implements CoapCaller, AutoCloseable {
   }
 
   void start(Mesh mesh, CoapCaller coap) {
-    thread.execute(() -> running.put(mesh.address(), Bridge.start(mesh, coap, config, broker)));
+    thread.execute(
+        () -> running.put(mesh.address(), Bridge.start(mesh, coap, null, config, broker)));
   }
 
   void stop(Address gateway) {

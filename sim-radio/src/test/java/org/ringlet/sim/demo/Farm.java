@@ -6,6 +6,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Writer;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -15,6 +17,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.jar.JarEntry;
 import java.util.jar.JarOutputStream;
 import java.util.stream.Collectors;
@@ -26,6 +29,7 @@ import org.ringlet.hal.device.Settings;
 import org.ringlet.node.api.Application;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.cli.Main;
+import org.ringlet.node.config.Names;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.daemon.RunningNode;
@@ -33,10 +37,14 @@ import org.ringlet.node.service.Sample;
 
 /** A provisioned network whose nodes and gateways are processes, each with a clock of its own. */
 final class Farm implements AutoCloseable {
+  /** Below the ports of desk tests and those that Linux hands out; apart for each test process. */
+  private static final AtomicInteger NEXT_PORT =
+      new AtomicInteger(10_000 + 100 * (int) (ProcessHandle.current().pid() % 97));
+
   final Programs programs;
   private final Path folder;
 
-  Farm(Path folder, String flags) {
+  Farm(Path folder, String flags) throws IOException {
     this.folder = folder;
     programs = new Programs(folder);
     PrintWriter quiet = new PrintWriter(Writer.nullWriter());
@@ -46,6 +54,29 @@ final class Farm implements AutoCloseable {
                 Stream.of(flags.split(" ")))
             .toArray(String[]::new);
     assertEquals(0, Main.run(quiet, quiet, words));
+    // Provisioning draws its ports from so few ranges that tests which run together would meet.
+    List<Names.Member> members = Names.read(folder.resolve("farm")).members();
+    int first = freePorts(members.size());
+    for (int i = 0; i < members.size(); i++) {
+      Path file = config(members.get(i).name());
+      String radio =
+          "port = %d\npeers = [\"127.0.0.1:%d-%d\"]"
+              .formatted(first + i, first, first + members.size() - 1);
+      Files.writeString(
+          file, Files.readString(file).replaceFirst("port = \\d+\npeers = .*", radio));
+    }
+  }
+
+  private static int freePorts(int count) {
+    int first = NEXT_PORT.getAndAdd(count);
+    for (int port = first; port < first + count; port++) {
+      try {
+        new DatagramSocket(port, InetAddress.getLoopbackAddress()).close();
+      } catch (IOException taken) {
+        return freePorts(count);
+      }
+    }
+    return first;
   }
 
   Path config(String node) {

@@ -1,0 +1,103 @@
+package org.ringlet.gateway;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.gateway.config.BrokerAccess;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.config.Listener;
+import org.ringlet.hal.MemoryStorage;
+import org.ringlet.hal.Storage;
+import org.ringlet.node.daemon.GroupCommit;
+
+/** The test plays the node: it offers readings, writes its ledger, and syncs before a receipt. */
+class GroupCommitTest {
+  private final Storage card = new MemoryStorage();
+  private final GroupCommit storage = new GroupCommit(card);
+  private final Rig.Root root = new Rig.Root(1);
+  private Gateway gateway;
+  @TempDir Path data;
+
+  @BeforeEach
+  void start() throws IOException {
+    Listener any = Listener.loopback(0);
+    // No broker listens there, and the spool needs none.
+    BrokerAccess none = BrokerAccess.parse("mqtt://127.0.0.1:0");
+    gateway =
+        new Gateway(
+            new GatewayConfig(
+                "farm",
+                Directory.EMPTY,
+                data,
+                none,
+                any,
+                any,
+                any,
+                GatewayConfig.Bridging.DEFAULT,
+                GatewayConfig.RETENTION,
+                null));
+    gateway.bridge(root.mesh, root, storage);
+  }
+
+  @AfterEach
+  void stop() {
+    gateway.close();
+  }
+
+  private void deliver(int sequence) throws IOException {
+    assertTrue(root.offer(Samples.raw(5, sequence, 20)));
+    storage.append("ledger", new byte[] {(byte) sequence});
+  }
+
+  private Path segment() {
+    return data.resolve("spool-00000001").resolve("0".repeat(15));
+  }
+
+  private boolean isOnDisk(int sequence) throws IOException {
+    return new String(Files.readAllBytes(segment()), UTF_8).contains("00000009-" + sequence + '"');
+  }
+
+  @Test
+  void aReadingIsOnDiskBeforeItsReceiptAndBeforeTheLedger() throws IOException {
+    deliver(0);
+    assertTrue(isOnDisk(0), "this node has not yet shown that it syncs");
+    storage.sync();
+    deliver(1);
+    storage.sync();
+    assertTrue(isOnDisk(1));
+    deliver(2);
+    assertFalse(isOnDisk(2));
+    assertArrayEquals(new byte[0], card.read("ledger"));
+
+    // The entry for a reading that an application has taken.
+    storage.append("ledger", new byte[] {9});
+    assertTrue(isOnDisk(2));
+    assertArrayEquals(new byte[] {0, 1, 2, 9}, card.read("ledger"));
+  }
+
+  @Test
+  void whatCannotBeWrittenGetsNoReceiptAndIsWrittenLater() throws IOException {
+    storage.sync();
+    deliver(0);
+    deliver(1);
+    Files.delete(segment());
+    Files.createDirectory(segment());
+    assertThrows(IOException.class, storage::sync);
+    assertThrows(IOException.class, () -> storage.replace("ledger", new byte[] {1}));
+    assertFalse(root.offer(Samples.raw(5, 2, 20)));
+    Files.delete(segment());
+    storage.sync();
+    assertTrue(isOnDisk(0) && isOnDisk(1));
+  }
+}
