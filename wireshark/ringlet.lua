@@ -1,5 +1,5 @@
 -- Wireshark dissector for Ringlet's captures. docs/wire-format.md describes what it reads, and
--- docs/captures.md how to use it.
+-- docs/captures.md how to use it. It also reads version 1 of the wire format, for old captures.
 local ringlet = Proto("ringlet", "Ringlet")
 local TAG_BYTES = 8
 
@@ -12,15 +12,18 @@ local function numbered(words)
   return names
 end
 
-local TYPES = numbered "BEACON HELLO DATA ACK"
+local FIRST_VERSION_TYPES = numbered "BEACON HELLO DATA ACK"
+local SESSION_TYPES = numbered "DATA ACK CLOSE"
+local HELLO_STEPS = numbered "OFFER REQUEST ACCEPT REFUSE"
+local HAS_HEADER = { UPLINK = true, READING = true, FLOW = true }
 local KINDS = numbered "STATE DUPLICATE UPLINK READING RECEIPT FLOW FLOW_ERROR ENVELOPE GROUP WIDEST STREAM"
 local STEPS = {
-  ENVELOPE = numbered "OPEN OPENED DEAD_END NOTIFY_LEFT NOTIFY_RIGHT ADOPTED TEAR_DOWN BROKEN TWIN",
+  ENVELOPE = numbered "OPEN OPENED DEAD_END NOTIFY_LEFT NOTIFY_RIGHT ADOPTED TEAR_DOWN BROKEN TWIN PROBE_LEFT PROBE_RIGHT",
   GROUP = numbered "REQUEST REPLY LEAVE DATA ASCENDING",
   WIDEST = numbered "DOWN UP REQUEST DENY LEAVE GRANT REFUSE",
   STREAM = numbered "RESERVE ACCEPT REFRESH DATA RELEASE",
 }
-local SECTIONS = numbered "paths election dag widest"
+local SECTIONS = numbered "paths election dag widest pace"
 
 local fields = {}
 local function declare(make, names, ...)
@@ -32,13 +35,14 @@ end
 declare(ProtoField.uint32, [[version key counter label serial echoed_serial acknowledged pause_exponent
   beacon_number cost heard distance weight parent_label claimed_label level hops depth epoch timestamp
   wanted flow_bps free_bps rate_bps available_bps sequence hops_left id port window floor used steps
-  here uptime_s next_within_s airtime_ms outbox inbound outbound extension age_ds]], base.DEC)
+  here uptime_s next_within_s airtime_ms outbox inbound outbound extension age_ds
+  crowd number echoed_number slot span asked gap length slot_ms beat_ms]], base.DEC)
 declare(ProtoField.uint32, [[src dst peer_boot flags mark neighbour root origin stream settled goal node
-  break_from break_to boot left right group ticket circuit inquiry duplicate_of]], base.HEX)
-declare(ProtoField.uint64, "boot_id challenge echo", base.HEX)
-declare(ProtoField.bytes, "tag sealed payload labels trail fragment unread")
-declare(ProtoField.bool, "decrypted first last repeated")
-declare(ProtoField.double, "age_s missed_s")
+  break_from break_to boot left right group ticket circuit inquiry duplicate_of short_src]], base.HEX)
+declare(ProtoField.uint64, "boot_id challenge echo stream_id", base.HEX)
+declare(ProtoField.bytes, "tag sealed payload labels trail fragment header seal unread")
+declare(ProtoField.bool, "decrypted first last packed repeated poll control clear_to_send strict")
+declare(ProtoField.double, "age_s missed_s lifetime_s pause_s")
 declare(ProtoField.string, "type kind step section status verdict reason")
 local listed = {}
 for _, field in pairs(fields) do listed[#listed + 1] = field end
@@ -101,29 +105,44 @@ function Reader:read(layout)
   end
 end
 
+-- The version of the frame that is being read.
+local version
+
 local POSITION = "flow_bps:v hops:1 timestamp:v "
 
 local function section(r, name)
   if name == "dag" then return r:read "level:2 hops:2 depth:1 epoch:1" end
   if name == "widest" then return r:read(POSITION) end
+  if name == "pace" then return r:read "slot_ms:2 beat_ms:2 hops:1" end
   local head = r:byte()
-  r:choice("status", numbered "ISOLATED CORRECT BROADCAST FEEDBACK", bits(head, 0, 7))
+  r:choice("status", numbered "ISOLATED CORRECT BROADCAST FEEDBACK", bits(head, 0, 6))
   r:read "distance:2 parent_label:1 weight:1"
   if name == "election" then r:read "root:4" end
   if head >= 128 then r:read "claimed_label:1" end
 end
 
+local function next_section(r)
+  local head = r:byte()
+  local name = SECTIONS[bits(head, 5, 3)]
+  r:show("section", name or "unknown")
+  local part = r:part("Variables", bits(head, 0, 5))
+  if name and part:left() > 0 then section(part, name) end
+  part:bytes("unread")
+end
+
 local function advert(r)
-  r:read "beacon_number:1"
-  for _ = 1, bits(r:number("flags", 1), 4, 4) do
-    local head = r:byte()
-    local name = SECTIONS[bits(head, 5, 3)]
-    r:show("section", name or "unknown")
-    local part = r:part("Variables", bits(head, 0, 5))
-    if name and part:left() > 0 then section(part, name) end
-    part:bytes("unread")
-  end
+  r:read(version == 1 and "beacon_number:1" or "beacon_number:1 crowd:1")
+  for _ = 1, bits(r:number("flags", 1), 4, 4) do next_section(r) end
   while r:left() > 0 do r:part("Neighbour", 7):read "neighbour:4 cost:1 heard:1 mark:1" end
+end
+
+local function state(r)
+  if version == 1 then
+    r:read "serial:4 echoed_serial:4"
+    return advert(r)
+  end
+  r:read "serial:v echoed_serial:v heard:1 mark:1"
+  while r:left() > 0 do next_section(r) end
 end
 
 local function report(r)
@@ -143,9 +162,13 @@ local function report(r)
   while r:left() > 0 do r:read "extension:1 payload:n" end
 end
 
-local function parcel(r, to_gateway)
-  r:read "origin:4 id:3"
+local function datagram(r, to_gateway)
+  r:read(version == 1 and "origin:4 id:3" or "origin:4")
   local port = r:number("port", 1)
+  if version > 1 then
+    r:age("lifetime_s")
+    r:read "id:3"
+  end
   r:age("age_s")
   if to_gateway and port == 1 and r:left() > 0 then report(r:part("Report", r:left())) end
   r:bytes("payload")
@@ -159,14 +182,14 @@ local function envelope(r, step)
   local route = r:part("Route", 4 + 5 * hops)
   route:read("node:4 " .. ("cost:1 node:4 "):rep(hops))
   local here = r:varint("here")
-  if not step:find("NOTIFY") then r:read "goal:4" end
-  r:read(("break_from:4 break_to:4 "):rep(bits(options, 0, 4)))
+  if not (step:find("NOTIFY") or step:find("PROBE")) then r:read "goal:4" end
+  r:read(("break_from:4 break_to:4 "):rep(bits(options, 0, version == 1 and 4 or 3)))
   if step == "OPENED" then r:bytes("labels", here - 1) end
-  if step == "OPEN" then parcel(r)
+  if step == "OPEN" then datagram(r)
   elseif step == "OPENED" or step == "DEAD_END" then
     r:read "origin:4 id:3"
     if r:left() > 0 then
-      r:choice("verdict", numbered "DELIVERED NO_LISTENER MAYBE_DUPLICATE", r:byte())
+      r:choice("verdict", numbered "DELIVERED NO_LISTENER MAYBE_DUPLICATE EXPIRED", r:byte())
       r:read "cost:v"
     end
   elseif step == "TWIN" then
@@ -178,13 +201,32 @@ local function envelope(r, step)
   end
 end
 
+local function reading(r, _, flags)
+  if version == 1 then
+    r:read "origin:4 stream:4 sequence:v window:1 age_ds:v port:1 trail:n"
+    return r:bytes("payload")
+  end
+  r:read "hops_left:1 origin:4 stream_id:8 port:1 sequence:4"
+  if bits(flags, 0, 1) == 1 then r:read "span:v trail:n" end
+  if bits(flags, 1, 1) == 0 then r:read "age_ds:v" end
+  r:bytes("payload", r:left() - TAG_BYTES)
+  r:bytes("seal", TAG_BYTES)
+end
+
+local function receipt(r)
+  if version == 1 then return r:read "trail:n stream:4 floor:v settled:v" end
+  r:read "trail:n stream:4 asked:v"
+  while r:left() > TAG_BYTES do r:read "gap:v length:v" end
+  r:bytes("seal", TAG_BYTES)
+end
+
 local MESSAGES = {
-  STATE = function(r) r:read "serial:4 echoed_serial:4"; advert(r) end,
+  STATE = state,
   DUPLICATE = function() end,
-  UPLINK = function(r) r:read "hops_left:1"; parcel(r, true) end,
-  READING = function(r) r:read "origin:4 stream:4 sequence:v window:1 age_ds:v port:1 trail:n"; r:bytes("payload") end,
-  RECEIPT = function(r) r:read "trail:n stream:4 floor:v settled:v" end,
-  FLOW = function(r) r:read "labels:n used:1 goal:4"; parcel(r) end,
+  UPLINK = function(r) r:read "hops_left:1"; datagram(r, true) end,
+  READING = reading,
+  RECEIPT = receipt,
+  FLOW = function(r) r:read "labels:n used:1 goal:4"; datagram(r) end,
   FLOW_ERROR = function(r) r:read "trail:n goal:4 break_from:4 break_to:4" end,
   ENVELOPE = envelope,
   GROUP = function(r, step)
@@ -192,7 +234,7 @@ local MESSAGES = {
     if step == "REQUEST" or step == "REPLY" then r:read "ticket:4 timestamp:v" end
     if step == "REQUEST" then r:age("missed_s") end
     if step == "ASCENDING" then r:read "hops_left:1" end
-    if step == "ASCENDING" or step == "DATA" then parcel(r) end
+    if step == "ASCENDING" or step == "DATA" then datagram(r) end
   end,
   WIDEST = function(r, step)
     r:read(({ DOWN = POSITION .. "epoch:v", UP = "epoch:v timestamp:v wanted:v", REQUEST = POSITION .. "free_bps:v", DENY = POSITION,
@@ -210,74 +252,169 @@ local MESSAGES = {
   end,
 }
 
-local function message(r, pinfo)
-  local first = r:byte()
-  local kind = r:choice("kind", KINDS, bits(first, 0, 4))
-  local step = STEPS[kind] and r:choice("step", STEPS[kind], bits(first, 4, 4))
-  if not step then r:show("flags", bits(first, 4, 4)) end
-  pinfo.cols.info:append(" " .. kind .. (step and " " .. step or ""))
-  MESSAGES[kind](r, step)
-  r:bytes("unread")
+-- By sender and label: whom a hello gave that label, the fragments so far, and the headers in their
+-- slots; and by short address, the full one. Wireshark visits frames again in any order, so what
+-- the first pass finds is kept by frame number.
+local peers, partial, headers, senders, found
+function ringlet.init() peers, partial, headers, senders, found = {}, {}, {}, {}, {} end
+
+local function remembered(pinfo, key, value)
+  found[pinfo.number] = found[pinfo.number] or {}
+  if not pinfo.visited then found[pinfo.number][key] = value end
+  return found[pinfo.number][key]
 end
 
--- By sender and label: whom a hello gave that label, and the fragments so far. Wireshark visits
--- frames again in any order, so what the first pass finds is kept by frame number.
-local peers, partial, found
-function ringlet.init() peers, partial, found = {}, {}, {} end
+local function hex_left(r) return r:left() > 0 and r.range:range(r.at):bytes():tohex() or "" end
+local function reader_of(hex, title, tree) return reader(ByteArray.new(hex):tvb(title):range(), tree) end
+
+-- The rest of a message with its header spelt out; nil if the capture lacks the header's definition.
+local function expand(r, pinfo, link, place)
+  headers[link] = headers[link] or {}
+  local slot = r:byte()
+  if slot == 0 then
+    slot = r:number("slot", 1)
+    r:read "header:n"
+    if not pinfo.visited then headers[link][slot] = r.taken and r.taken:bytes():tohex() or "" end
+  else
+    r:show("slot", slot)
+  end
+  local header = remembered(pinfo, place, headers[link][slot])
+  return header and reader_of(header .. hex_left(r), "Message with its header", r.tree)
+end
+
+local function message(r, pinfo, link, place)
+  local first = r:byte()
+  local kind = r:choice("kind", KINDS, bits(first, 0, 4))
+  local flags = bits(first, 4, 4)
+  local step = STEPS[kind] and r:choice("step", STEPS[kind], flags)
+  if not step then r:show("flags", flags) end
+  pinfo.cols.info:append(" " .. kind .. (step and " " .. step or ""))
+  local whole = r
+  if version > 1 and HAS_HEADER[kind] then
+    whole = expand(r, pinfo, link, place)
+    if not whole then return r:bytes("sealed") end
+    r:take(r:left())
+  end
+  MESSAGES[kind](whole, step, flags)
+  whole:bytes("unread")
+end
 
 local function data(r, pinfo, link)
+  if r:left() == 0 then return pinfo.cols.info:append(" request to send") end
   local head = r:byte()
   local first, last = bits(head, 7, 1), bits(head, 6, 1)
+  local sequence_bits = version == 1 and 6 or 5
   r:show("first", first == 1)
   r:show("last", last == 1)
-  local sequence = r:show("sequence", bits(head, 0, 6))
-  local facts = found[pinfo.number]
-  if not pinfo.visited then
-    local before = partial[link] or {}
-    facts.repeated = before.sequence == sequence
-    if not facts.repeated then
-      local follows = before.sequence == (sequence - 1) % 64 and before.hex
-      local start = first == 1 and "" or follows
-      local hex = start and r:left() > 0 and start .. r.range:range(r.at):bytes():tohex()
-      partial[link] = { sequence = sequence, hex = last == 0 and hex }
-      facts.whole = first == 0 and last == 1 and hex
-    end
+  local packed = version > 1 and r:show("packed", bits(head, 5, 1) == 1)
+  local sequence = r:show("sequence", bits(head, 0, sequence_bits))
+  local before = partial[link] or {}
+  local repeated = remembered(pinfo, "repeated", before.sequence == sequence)
+  if not pinfo.visited and not repeated then
+    local follows = before.sequence == (sequence - 1) % 2 ^ sequence_bits and before.hex
+    local start = first == 1 and "" or follows
+    local hex = start and r:left() > 0 and start .. hex_left(r)
+    partial[link] = { sequence = sequence, hex = last == 0 and hex }
+    remembered(pinfo, "whole", first == 0 and last == 1 and hex)
   end
-  if facts.repeated then r:show("repeated", true) end
-  if first == 1 and last == 1 then
-    message(r, pinfo)
+  if repeated then r:show("repeated", true) end
+  if packed then
+    while r:left() > 0 do message(r:part("Message", r:varint("length")), pinfo, link, r.at) end
+  elseif first == 1 and last == 1 then
+    message(r, pinfo, link, 0)
   else
     r:bytes("fragment")
-    if facts.whole then
-      message(reader(ByteArray.new(facts.whole):tvb("Reassembled message"):range(), r.tree), pinfo)
+    local whole = found[pinfo.number].whole
+    if whole then
+      message(reader_of(whole, "Reassembled message", r.tree), pinfo, link, 0)
     else
       pinfo.cols.info:append(" fragment")
     end
   end
-  if facts.repeated then pinfo.cols.info:append(" (again)") end
+  if repeated then pinfo.cols.info:append(" (again)") end
+end
+
+-- The two halves of an address, XORed.
+local function short_address(address)
+  local short = 0
+  for bit = 0, 15 do short = short + (bits(address, bit, 1) + bits(address, bit + 16, 1)) % 2 * 2 ^ bit end
+  return math.floor(short)
+end
+
+local function link_of(sender, label) return ("%d %d"):format(sender, label) end
+
+-- Each reads the clear header after the first byte, and returns type, source, addressee and link.
+local function first_version_header(r, pinfo, first)
+  local type = r:choice("type", FIRST_VERSION_TYPES, bits(first, 3, 2))
+  r:show("key", bits(first, 0, 3))
+  local source = r:number("src", 4)
+  if type == "BEACON" or type == "HELLO" then
+    r:read "boot_id:8 serial:4"
+    return type, source, type == "HELLO" and r:number("dst", 4)
+  end
+  local link = link_of(source, r:number("label", 1))
+  local target = remembered(pinfo, "target", peers[link])
+  if target then r:show("dst", target) end
+  r:read "counter:2"
+  return type, source, target, link
+end
+
+local function open_header(r, pinfo, first)
+  local type = r:show("type", bits(first, 3, 1) == 1 and "HELLO" or "BEACON")
+  r:show("key", bits(first, 0, 3))
+  local source = r:number("src", 4)
+  if not pinfo.visited then senders[short_address(source)] = source end
+  r:read "boot_id:8 serial:v"
+  return type, source, type == "HELLO" and r:number("dst", 4)
+end
+
+local function session_header(r, pinfo, first)
+  local type = r:choice("type", SESSION_TYPES, bits(first, 2, 2))
+  r:show("control", bits(first, 1, 1) == 1)
+  r:show(type == "ACK" and "clear_to_send" or "poll", bits(first, 0, 1) == 1)
+  local short = r:number("short_src", 2)
+  local source = remembered(pinfo, "source", senders[short])
+  if source then r:show("src", source) end
+  local link = type ~= "ACK" and link_of(short, r:number("label", 1))
+  local target = link and remembered(pinfo, "target", peers[link])
+  if target then r:show("dst", target) end
+  r:read "counter:1"
+  return type, source, target, link
+end
+
+local function hello(r, pinfo, source, target)
+  if version == 1 then
+    r:read "peer_boot:4 challenge:8 echo:8"
+  else
+    pinfo.cols.info:append(" " .. r:choice("step", HELLO_STEPS, r:byte()))
+    r:read "peer_boot:4 number:v echoed_number:v"
+  end
+  local link = link_of(version == 1 and source or short_address(source), r:number("label", 1))
+  if not pinfo.visited then peers[link], partial[link] = target, nil end
+end
+
+local function ack(r)
+  if version == 1 then
+    r:read "acknowledged:2"
+    if r:left() > 0 then r:show("pause_exponent", bits(r:number("flags", 1), 0, 7)) end
+  elseif r:left() > 0 then
+    local pause = r:byte()
+    r:show("pause_s", pause == 0 and 0 or 2 ^ (bits(pause, 0, 7) / 4) / 1000)
+    r:show("strict", pause >= 128)
+    if r:left() > 0 then state(r) end
+  end
 end
 
 local function frame(r, pinfo)
   if r:byte() ~= 1 then error("capture of a later release", 0) end
   local decrypted = r:show("decrypted", r:byte() % 2 == 1)
   local first = r:byte()
-  if r:show("version", bits(first, 5, 3)) ~= 1 then error("unknown version of frame", 0) end
-  local type = r:choice("type", TYPES, bits(first, 3, 2))
-  r:show("key", bits(first, 0, 3))
-  local source = r:number("src", 4)
-  pinfo.cols.src = ("%08x"):format(source)
+  version = r:show("version", bits(first, 5, 3))
+  if version ~= 1 and version ~= 2 then error("unknown version of frame", 0) end
+  local header = version == 1 and first_version_header or bits(first, 4, 1) == 1 and session_header or open_header
+  local type, source, target, link = header(r, pinfo, first)
   pinfo.cols.info = type
-  local link, target
-  if type == "DATA" or type == "ACK" then
-    link = source .. " " .. r:number("label", 1)
-    found[pinfo.number] = found[pinfo.number] or { target = peers[link] }
-    target = found[pinfo.number].target
-    if target then r:show("dst", target) end
-    r:read "counter:2"
-  else
-    r:read "boot_id:8 serial:4"
-    target = type == "HELLO" and r:number("dst", 4)
-  end
+  pinfo.cols.src = source and ("%08x"):format(source) or "?"
   pinfo.cols.dst = target and ("%08x"):format(target) or type == "BEACON" and "all" or "?"
   if r:left() < TAG_BYTES then error("truncated", 0) end
   local body = r:part("Body", r:left() - TAG_BYTES)
@@ -285,13 +422,8 @@ local function frame(r, pinfo)
   if not decrypted then body:bytes("sealed")
   elseif type == "BEACON" then advert(body)
   elseif type == "DATA" then data(body, pinfo, link)
-  elseif type == "HELLO" then
-    body:read "peer_boot:4 challenge:8 echo:8"
-    link = source .. " " .. body:number("label", 1)
-    if not pinfo.visited then peers[link], partial[link] = target, nil end
-  else
-    body:read "acknowledged:2"
-    if body:left() > 0 then body:show("pause_exponent", bits(body:number("flags", 1), 0, 7)) end
+  elseif type == "HELLO" then hello(body, pinfo, source, target)
+  elseif type == "ACK" then ack(body)
   end
   body:bytes("unread")
 end

@@ -12,6 +12,8 @@ import java.util.function.IntToLongFunction;
  * @param contended whether the node must take turns on the channel itself, by carrier sense and
  *     back-off; false where something below does so, as under UDP
  * @param rule what the law allows
+ * @param snrFloorDb the signal to noise ratio at which half of all frames are lost, or NaN where
+ *     that is not known
  */
 public record RadioProfile(
     String kind,
@@ -19,7 +21,8 @@ public record RadioProfile(
     IntToLongFunction airtime,
     long turnaroundUs,
     boolean contended,
-    AirtimeRule rule) {
+    AirtimeRule rule,
+    double snrFloorDb) {
 
   /** The shortest limit on frames under which the link layer can still greet a neighbour. */
   public static final int MIN_FRAME_BYTES = 64;
@@ -29,6 +32,22 @@ public record RadioProfile(
       throw new IllegalArgumentException(
           "frames of " + maxFrameBytes + " bytes are too short; Ringlet needs " + MIN_FRAME_BYTES);
     }
+  }
+
+  /** For a radio whose signal levels say nothing of loss. */
+  public RadioProfile(
+      String kind,
+      int maxFrameBytes,
+      IntToLongFunction airtime,
+      long turnaroundUs,
+      boolean contended,
+      AirtimeRule rule) {
+    this(kind, maxFrameBytes, airtime, turnaroundUs, contended, rule, Double.NaN);
+  }
+
+  /** How much weaker the frame could have been, or NaN. */
+  public double marginDb(Reception reception) {
+    return reception.snrDb() - snrFloorDb;
   }
 
   public long airtimeUs(int frameBytes) {

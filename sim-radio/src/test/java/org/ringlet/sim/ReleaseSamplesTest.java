@@ -38,6 +38,7 @@ import org.ringlet.gateway.config.GatewayTables;
 import org.ringlet.gateway.store.History;
 import org.ringlet.hal.AirtimeRule;
 import org.ringlet.hal.FileStorage;
+import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.Storage;
 import org.ringlet.hal.device.Measurement;
 import org.ringlet.node.api.Address;
@@ -195,7 +196,11 @@ class ReleaseSamplesTest {
   void theAirtimeThatWasSpentStaysSpent() throws IOException {
     Storage board = FileStorage.open(folder.resolve("board"));
     Governor governor =
-        new Governor(new AirtimeRule("sample", 0.01), board, new Timers(() -> 0), new Counters());
+        new Governor(
+            new RadioProfile("sample", 255, size -> 1000, 0, true, new AirtimeRule("sample", 0.01)),
+            board,
+            new Timers(() -> 0),
+            new Counters());
     assertFalse(governor.tryCharge(3_400_000));
     assertTrue(governor.tryCharge(3_350_000));
   }

@@ -71,7 +71,7 @@ public record LoraSettings(
 
   /** The profile of a radio with these settings. Its frame limit keeps the dwell time. */
   public RadioProfile profile(long turnaroundUs) {
-    int maxFrameBytes = Modulation.MAX_FRAME_BYTES;
+    int maxFrameBytes = Modulation.MAX_FRAME_BYTES - 1; // An RNode adds a byte of its own.
     while (modulation.airtimeUs(maxFrameBytes) > region.dwellUs()) {
       maxFrameBytes--;
     }
@@ -83,7 +83,8 @@ public record LoraSettings(
         modulation::airtimeUs,
         turnaroundUs,
         true,
-        new AirtimeRule(name, band.dutyCycle()));
+        new AirtimeRule(name, band.dutyCycle()),
+        modulation.snrFloorDb());
   }
 
   private static String range(SubBand band) {

@@ -16,6 +16,9 @@ public record Modulation(
   private static final List<Integer> BANDWIDTHS_HZ = List.of(62_500, 125_000, 250_000, 500_000);
   private static final double[] SENSITIVITY_AT_125_KHZ_DBM = {-124, -127, -130, -133, -135, -137};
 
+  private static final double SF7_SNR_FLOOR_DB = -7.5;
+  private static final double SNR_GAIN_PER_FACTOR_DB = 2.5;
+
   public Modulation {
     if (spreadingFactor < 7 || spreadingFactor > 12) {
       throw new IllegalArgumentException(
@@ -59,5 +62,10 @@ public record Modulation(
   /** The weakest signal that is still decoded; noise grows with the bandwidth. */
   public double sensitivityDbm() {
     return SENSITIVITY_AT_125_KHZ_DBM[spreadingFactor - 7] + 10 * Math.log10(bandwidthHz / 125e3);
+  }
+
+  /** The least signal to noise ratio that the chips decode. */
+  public double snrFloorDb() {
+    return SF7_SNR_FLOOR_DB - SNR_GAIN_PER_FACTOR_DB * (spreadingFactor - 7);
   }
 }

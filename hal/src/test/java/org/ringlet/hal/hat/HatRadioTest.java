@@ -81,7 +81,7 @@ class HatRadioTest {
     Station a = start(hat, FAST, CALM);
     Station b = start(hat, FAST, CALM);
     b.chip.hearAt(-112, -6.5);
-    for (int length : new int[] {1, 200, 255, 3}) {
+    for (int length : new int[] {1, 200, 254, 3}) {
       a.radio.transmit(frame(length), EVERYONE, false);
       Reception reception = b.inbox.expect(frame(length));
       assertEquals(-112, reception.rssiDbm(), 0.6);

@@ -51,10 +51,10 @@ class RnodePtyIT {
   }
 
   private void assertTalks(Radio radio) throws Exception {
-    assertTrue(radio.transmit(frame(255), Radio.EVERYONE, true));
-    assertArrayEquals(frame(255), firmware.sent.poll(Inbox.DEADLINE_S, TimeUnit.SECONDS));
-    firmware.hear(frame(255), -90, 5);
-    assertEquals(-90, inbox.expect(frame(255)).rssiDbm());
+    assertTrue(radio.transmit(frame(254), Radio.EVERYONE, true));
+    assertArrayEquals(frame(254), firmware.sent.poll(Inbox.DEADLINE_S, TimeUnit.SECONDS));
+    firmware.hear(frame(254), -90, 5);
+    assertEquals(-90, inbox.expect(frame(254)).rssiDbm());
   }
 
   private void plugIn(Path port) throws Exception {

@@ -47,7 +47,7 @@ class RnodeRadioTest {
     assertEquals(
         List.of(868_100_000L, 125_000L, 14L, 7L, 5L),
         IntStream.rangeClosed(1, 5).mapToObj(firmware::setting).toList());
-    assertTalks(255);
+    assertTalks(254);
     radio.close();
     assertEquals(0, firmware.setting(0x06));
   }

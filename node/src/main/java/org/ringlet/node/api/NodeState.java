@@ -97,6 +97,14 @@ public interface NodeState {
   /** How many readings wait for a gateway's receipt. */
   int outbox();
 
+  /**
+   * How many of those have not left yet, or are overdue for their receipt. On a slow radio a
+   * healthy node has up to a dozen readings in its outbox, since receipts are rare, and no backlog.
+   */
+  default int backlog() {
+    return outbox();
+  }
+
   /** Time spent sending since the start, on all radios. */
   Duration airtime();
 

@@ -63,7 +63,17 @@ record StateView(NodeState state, Naming naming, Reply reply) {
     }
     state.groups().forEach(group -> rows.add(List.of("group", groupText(group))));
     rows.add(List.of("routes", Integer.toString(state.routes())));
-    rows.add(List.of("outbox", state.outbox() + " readings"));
+    int sent = state.outbox() - state.backlog();
+    rows.add(
+        List.of(
+            "outbox",
+            state.backlog() + " readings" + (sent > 0 ? " waiting, " + sent + " sent" : "")));
+    if (state.counters().getOrDefault("refused_outdated", 0L) > 0) {
+      rows.add(
+          List.of(
+              "warning",
+              "a node in range runs an older release, and needs upgrading; the log names it"));
+    }
     rows.add(List.of("airtime", Reply.decimal(state.airtime().toMillis() / 1e3) + " s"));
     rows.add(
         List.of(
@@ -157,6 +167,7 @@ record StateView(NodeState state, Naming naming, Reply reply) {
     status.put("groups", state.groups().stream().map(this::groupJson).toList());
     status.put("routes", state.routes());
     status.put("outbox", state.outbox());
+    status.put("backlog", state.backlog());
     status.put("airtime_s", state.airtime().toMillis() / 1e3);
     status.put("key_ids", keyIds(settings));
     status.put("radios", radios.stream().map(StateView::radioJson).toList());

@@ -30,7 +30,8 @@ import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.base.Timers;
-import org.ringlet.node.core.datagram.Parcel;
+import org.ringlet.node.core.delivery.Delivery;
+import org.ringlet.node.core.delivery.Packet;
 import org.ringlet.node.core.group.Groups;
 import org.ringlet.node.core.link.Link;
 
@@ -90,7 +91,7 @@ public final class Node implements Mesh {
     for (RadioProfile radio : config.radios()) {
       Governor governor =
           governors.computeIfAbsent(
-              radio.rule(), rule -> new Governor(rule, platform.storage(), tasks, counters));
+              radio.rule(), rule -> new Governor(radio, platform.storage(), tasks, counters));
       link.addRadio(radio, governor, this::transmit);
     }
     return new Protocols(context, link, platform.storage(), this);
@@ -129,7 +130,7 @@ public final class Node implements Mesh {
 
   /** Ends the node in good order. */
   public void stop() {
-    run(() -> protocols.readings.outbox().flush());
+    run(() -> protocols.readings.flush());
     abandon();
   }
 
@@ -183,7 +184,7 @@ public final class Node implements Mesh {
   private void stepAside() {
     addressTaken = false;
     Protocols former = protocols;
-    former.readings.outbox().flush();
+    former.readings.flush();
     try {
       protocols = boot(Address.random(platform.entropy(), config.gateway()));
     } catch (IOException e) {
@@ -197,9 +198,19 @@ public final class Node implements Mesh {
   }
 
   @Nullable Consumer<Datagram> listenerOn(int port) {
-    return port == Ports.REPORT && !config.gateway()
-        ? request -> protocols.reporter.onRequest()
-        : listeners.get(port);
+    Consumer<Datagram> listener = listeners.get(port);
+    if (port == Ports.REPORT && !config.gateway()) {
+      return request -> protocols.reporter.onRequest();
+    }
+    if (port == Ports.REPORT) {
+      Consumer<Datagram> learner = protocols::onReport;
+      return listener == null ? learner : learner.andThen(listener);
+    }
+    if (port == Ports.COPY && listener != null) {
+      // A copy chooses its rate by the widest tree, before it opens a stream.
+      return listener.andThen(request -> protocols.widest.wake());
+    }
+    return listener;
   }
 
   ReservedStream.@Nullable Handler streamHandlerOn(int port) {
@@ -227,11 +238,29 @@ public final class Node implements Mesh {
       byte[] payload,
       @Nullable Object tag,
       Consumer<Outcome> outcome) {
-    Consumer<Parcel> way =
-        to == null
-            ? parcel -> protocols.toGateway.send(parcel)
-            : parcel -> protocols.courier.send(to.value(), parcel, false);
-    post(port, payload, tag, outcome, way);
+    if (to == null) {
+      long lifetimeUs = protocols.uplink.pace().lifetimeUs();
+      submit(port, payload, lifetimeUs, tag, outcome, packet -> protocols.toGateway.send(packet));
+    } else {
+      sendTo(to, false, port, payload, tag, outcome);
+    }
+  }
+
+  private void sendTo(
+      Address to,
+      boolean confirmed,
+      int port,
+      byte[] payload,
+      @Nullable Object tag,
+      Consumer<Outcome> outcome) {
+    long lifetimeUs = protocols.unicast.paceTo(to.value()).lifetimeUs();
+    submit(
+        port,
+        payload,
+        lifetimeUs,
+        tag,
+        outcome,
+        packet -> protocols.unicast.send(to.value(), packet, confirmed));
   }
 
   @Override
@@ -242,7 +271,7 @@ public final class Node implements Mesh {
   /** Sends with a {@link Tap}'s tag. */
   public void sendConfirmed(
       Address to, int port, byte[] payload, @Nullable Object tag, Consumer<Outcome> outcome) {
-    post(port, payload, tag, outcome, parcel -> protocols.courier.send(to.value(), parcel, true));
+    sendTo(to, true, port, payload, tag, outcome);
   }
 
   @Override
@@ -250,17 +279,19 @@ public final class Node implements Mesh {
     send(null, port, payload, null, outcome);
   }
 
-  private void post(
+  private void submit(
       int port,
       byte[] payload,
+      long lifetimeUs,
       @Nullable Object tag,
       Consumer<Outcome> outcome,
-      Consumer<Parcel> way) {
+      Consumer<Packet> carrier) {
     check(port, payload.length);
     if (stopped) {
       outcome.accept(Outcome.NODE_DOWN);
     } else {
-      run(() -> way.accept(protocols.post.wrap(port, payload.clone(), tag, outcome)));
+      Delivery.Order order = new Delivery.Order(port, payload.clone(), lifetimeUs, tag, outcome);
+      run(() -> protocols.delivery.send(order, carrier));
     }
   }
 
@@ -326,7 +357,9 @@ public final class Node implements Mesh {
   /** Sends with a {@link Tap}'s tag. */
   public void sendToGroup(
       String group, int port, byte[] payload, @Nullable Object tag, Consumer<Outcome> outcome) {
-    post(port, payload, tag, outcome, parcel -> protocols.groups.send(group, parcel));
+    Groups.idOf(group);
+    long lifetimeUs = protocols.groups.lifetimeUs();
+    submit(port, payload, lifetimeUs, tag, outcome, packet -> protocols.groups.send(group, packet));
   }
 
   @Override
@@ -353,7 +386,7 @@ public final class Node implements Mesh {
     if (stopped) {
       result.accept(new Trace(Outcome.NODE_DOWN, List.of(), Optional.empty(), Duration.ZERO));
     } else {
-      run(() -> protocols.courier.trace(to.value(), result));
+      run(() -> protocols.unicast.trace(to.value(), result));
     }
   }
 
@@ -374,7 +407,7 @@ public final class Node implements Mesh {
 
   @Override
   public Duration patience() {
-    return Duration.ofMillis(protocols.context.pace.answerUs() / 1000);
+    return Duration.ofMillis(protocols.context.meshPace().answerUs() / 1000);
   }
 
   @Override

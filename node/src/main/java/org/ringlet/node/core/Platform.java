@@ -5,7 +5,7 @@ import java.util.random.RandomGenerator;
 import org.ringlet.hal.Clock;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.core.base.Tap;
-import org.ringlet.node.core.link.Transmitter;
+import org.ringlet.node.core.mac.Transmitter;
 
 /**
  * All that a node has of the world, on a board or in the simulator.

@@ -25,6 +25,7 @@ record Snapshot(
     List<NodeState.Group> groups,
     int routes,
     int outbox,
+    int backlog,
     Duration airtime,
     Map<String, Long> counters)
     implements NodeState {
@@ -61,6 +62,7 @@ record Snapshot(
         node.groups.describe(),
         node.cache.size() + (int) ringOnly,
         node.readings.outbox().size(),
+        node.readings.backlog(),
         Duration.ofMillis(context.counters.airtimeUs() / 1000),
         context.counters.byName());
   }

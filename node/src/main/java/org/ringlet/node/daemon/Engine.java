@@ -14,14 +14,17 @@ import org.ringlet.hal.Clock;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Storage;
 import org.ringlet.hal.Threads;
+import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.core.Node;
 import org.ringlet.node.core.NodeConfig;
 import org.ringlet.node.core.Platform;
+import org.ringlet.node.core.base.RecentMap;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.link.Link;
 import org.ringlet.node.runtime.LockedMesh;
 import org.tinylog.Logger;
 
@@ -53,6 +56,18 @@ final class Engine implements AutoCloseable {
     }
     Tap tap =
         new Tap() {
+          private final RecentMap<Integer, Boolean> outdated = new RecentMap<>(Link.MAX_NEIGHBOURS);
+
+          @Override
+          public void onOutdatedNeighbour(int address) {
+            if (outdated.get(address) == null) {
+              outdated.put(address, true);
+              Logger.warn(
+                  "node {} is in range but runs a release with version 1 of the wire format; upgrade it, or the two cannot talk",
+                  new Address(address));
+            }
+          }
+
           @Override
           public void onListenerError(RuntimeException error) {
             log(error, "An application's callback failed");

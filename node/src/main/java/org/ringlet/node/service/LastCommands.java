@@ -69,7 +69,7 @@ final class LastCommands {
       return;
     }
     try {
-      if (behind || journal.isBloated(0)) {
+      if (behind || journal.needsReplacing(0)) {
         journal.replace(entries.values().stream().map(Entry::toBytes).toList());
       } else {
         journal.append(List.of(entry.toBytes()));

@@ -68,6 +68,7 @@ final class StateResource extends CoapResource {
     out.writeNumberField("uptime_s", state.uptime().toSeconds());
     out.writeNumberField("airtime_s", state.airtime().toMillis() / 1000.0);
     out.writeNumberField("outbox", state.outbox());
+    out.writeNumberField("backlog", state.backlog());
   }
 
   private static void routing(NodeState state, JsonGenerator out) throws IOException {

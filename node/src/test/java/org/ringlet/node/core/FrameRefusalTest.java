@@ -6,7 +6,6 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Queue;
 import java.util.Set;
@@ -27,7 +26,9 @@ import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.crypto.NetworkKey;
-import org.ringlet.node.core.link.Frame;
+import org.ringlet.node.core.frame.Frame;
+import org.ringlet.node.core.frame.OpenFrame;
+import org.ringlet.node.core.frame.SessionFrame;
 
 /** Two nodes on a hand-set clock, and frames that the gateway must not believe. */
 class FrameRefusalTest {
@@ -132,12 +133,19 @@ class FrameRefusalTest {
     sensor.boot(key);
     run(10);
     assertDelivers();
-    assertEquals(EnumSet.allOf(Frame.Type.class), typesOf(sensor.sent));
+    assertEquals(Set.of("BEACON", "HELLO", "DATA", "ACK"), typesOf(sensor.sent));
     return List.copyOf(sensor.sent);
   }
 
-  private static Set<Frame.Type> typesOf(List<byte[]> frames) {
-    return frames.stream().map(frame -> Frame.parse(frame).type()).collect(Collectors.toSet());
+  private static String typeOf(byte[] frame) {
+    if (Frame.isInSession(frame)) {
+      return SessionFrame.parse(frame).type().name();
+    }
+    return OpenFrame.parse(frame).isHello() ? "HELLO" : "BEACON";
+  }
+
+  private static Set<String> typesOf(List<byte[]> frames) {
+    return frames.stream().map(FrameRefusalTest::typeOf).collect(Collectors.toSet());
   }
 
   private void assertDelivers() {
@@ -186,11 +194,11 @@ class FrameRefusalTest {
     gateway.node.sendConfirmed(sensor.address, PORT, new byte[1], outcome -> {});
     sensor.node.onFrame(0, gateway.onAir.element(), HEARD, null);
     sensor.node.sendToGateway(PORT, new byte[] {2}, outcome -> {});
-    while (!typesOf(sensor.sent).contains(Frame.Type.BEACON)) {
+    while (!typesOf(sensor.sent).contains("BEACON")) {
       nowUs += 1000;
       sensor.step(gateway);
     }
-    assertTrue(typesOf(sensor.sent).containsAll(Set.of(Frame.Type.DATA, Frame.Type.ACK)));
+    assertTrue(typesOf(sensor.sent).containsAll(Set.of("DATA", "ACK")));
     // The gateway's own timers run first, so that it need not be a frame that changes anything.
     gateway.node.poll();
 
@@ -231,7 +239,7 @@ class FrameRefusalTest {
     List<Object> beliefs = gateway.beliefs();
     for (int round = 0; round < 3; round++) {
       for (byte[] frame : recording) {
-        assertTrue(offer(frame), () -> Frame.parse(frame) + " was not counted");
+        assertTrue(offer(frame), () -> typeOf(frame) + " was not counted");
       }
       run(30);
     }
@@ -243,8 +251,7 @@ class FrameRefusalTest {
   void oldBeaconsWithGapsDoNotMakeALiveLinkLookLossy() throws IOException {
     converse();
     run(1800);
-    List<byte[]> beacons =
-        sensor.sent.stream().filter(f -> Frame.parse(f).type() == Frame.Type.BEACON).toList();
+    List<byte[]> beacons = sensor.sent.stream().filter(f -> typeOf(f).equals("BEACON")).toList();
     sensor.boot(key);
     run(60);
 
@@ -267,7 +274,7 @@ class FrameRefusalTest {
     List<Object> alone = gateway.beliefs();
     long refused = gateway.refused();
     for (byte[] frame : recording) {
-      assertTrue(offer(frame), () -> Frame.parse(frame) + " was not counted");
+      assertTrue(offer(frame), () -> typeOf(frame) + " was not counted");
       run(1);
     }
     assertEquals(alone, gateway.beliefs());

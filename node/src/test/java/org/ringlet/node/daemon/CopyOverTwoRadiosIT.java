@@ -50,6 +50,7 @@ class CopyOverTwoRadiosIT {
       long startNs = System.nanoTime();
       RunningNode gateway = startWithBothRadios(air, desk, "gw");
       RunningNode far = startWithBothRadios(air, desk, "far");
+      Desk.await("LoRa, which nobody needs once UDP works", () -> links(far).size() == 1);
       List<RunningNode> relays = List.of(desk.start("left"), desk.start("right"));
       AtomicInteger readings = new AtomicInteger();
       gateway

@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.ringlet.hal.AirtimeRule;
 import org.ringlet.hal.MemoryStorage;
+import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.coap.Stamp;
@@ -60,7 +61,11 @@ class StoredRecordFuzzTest {
     assertEquals(Optional.of(STAMP), new LastCommands(card).of("a"));
 
     Governor governor =
-        new Governor(new AirtimeRule("band", 0.01), card, new Timers(() -> 0), new Counters());
+        new Governor(
+            new RadioProfile("test", 255, size -> 1000, 0, true, new AirtimeRule("band", 0.01)),
+            card,
+            new Timers(() -> 0),
+            new Counters());
     assertFalse(governor.tryCharge(9_000_001), "more than a quarter of an hour's budget");
   }
 }

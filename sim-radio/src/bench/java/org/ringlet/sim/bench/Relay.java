@@ -40,7 +40,8 @@ import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.crypto.Ccm;
 import org.ringlet.node.core.crypto.NetworkKey;
-import org.ringlet.node.core.link.Transmitter;
+import org.ringlet.node.core.frame.Frame;
+import org.ringlet.node.core.mac.Transmitter;
 
 /**
  * One node relaying 64-byte uplink frames: it opens each, acknowledges it, seals it anew, and opens
@@ -157,7 +158,7 @@ public class Relay {
   /** For comparison with the next: sealing frames for several neighbours' keys in turn. */
   @Benchmark
   public byte[] sealWithCcm() {
-    Ccm[] ciphers = {KEY.senderCipher(1, 1), KEY.senderCipher(2, 1)};
+    Ccm[] ciphers = {KEY.senderCipher(Frame.VERSION, 1, 1), KEY.senderCipher(Frame.VERSION, 2, 1)};
     byte[] frame = new byte[FRAME_BYTES];
     for (int i = 0; i < FRAMES; i++) {
       ciphers[i % 2].seal(new byte[Ccm.NONCE_BYTES], frame, 8);

@@ -25,7 +25,7 @@ import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.link.Neighbour;
-import org.ringlet.node.core.link.Transmitter;
+import org.ringlet.node.core.mac.Transmitter;
 import org.ringlet.node.core.ring.Ring;
 import org.ringlet.sim.scenario.RadioKind;
 
@@ -156,8 +156,7 @@ public final class Board {
   void boot(NetworkKey key) {
     NodeConfig config = new NodeConfig(address, gateway, List.of(key), profiles());
     Transmitter transmitter =
-        (radio, frame, to, sense, purpose, tag) ->
-            transmit(radio, frame, to, sense, purpose, (Copy) tag);
+        (radio, frame, to, sense, purpose, tag) -> transmit(radio, frame, to, sense, purpose, tag);
     LongConsumer alarm = atUs -> setAlarm(clock.trueUs(atUs));
     try {
       node =
@@ -182,12 +181,12 @@ public final class Board {
   }
 
   private void transmit(
-      int radio, byte[] frame, int to, boolean senseFirst, Purpose purpose, @Nullable Copy copy) {
+      int radio, byte[] frame, int to, boolean senseFirst, Purpose purpose, @Nullable Object tag) {
     RadioKind kind = radios.get(radio);
     Station boot = Objects.requireNonNull(station);
     simulation
         .medium(kind)
-        .transmit(new Transmission(this, boot, kind, frame, to, purpose, copy), senseFirst);
+        .transmit(new Transmission(this, boot, kind, frame, to, purpose, tag), senseFirst);
   }
 
   boolean isListening() {
@@ -211,17 +210,16 @@ public final class Board {
 
   void receive(Transmission transmission, Reception reception) {
     if (station != null) {
-      Copy copy = transmission.copy();
       station.onFrame(
           radios.indexOf(transmission.radio()),
           transmission.frame(),
           reception,
-          copy == null ? null : copy.at(this));
+          Copy.passOn(transmission.tag(), this));
     }
   }
 
   void submitReading(Message message, int port, byte[] payload) {
-    readings.put(node().protocols().readings.nextIdentity(), message);
+    readings.put(node().protocols().readings.outbox().nextIdentity(), message);
     node().submitReading(port, payload);
   }
 

@@ -12,7 +12,7 @@ public final class Transmission {
   private final byte[] frame;
   private final int station;
   private final Purpose purpose;
-  private final @Nullable Copy copy;
+  private final @Nullable Object tag;
 
   Transmission(
       Board sender,
@@ -21,14 +21,14 @@ public final class Transmission {
       byte[] frame,
       int station,
       Purpose purpose,
-      @Nullable Copy copy) {
+      @Nullable Object tag) {
     this.sender = sender;
     this.boot = boot;
     this.radio = radio;
     this.frame = frame;
     this.station = station;
     this.purpose = purpose;
-    this.copy = copy;
+    this.tag = tag;
   }
 
   public Board sender() {
@@ -49,15 +49,15 @@ public final class Transmission {
 
   /** The scenario's message that it carries or acknowledges. */
   public @Nullable Message message() {
-    return copy == null ? null : copy.message();
+    return Copy.firstMessageOf(tag);
   }
 
   int station() {
     return station;
   }
 
-  @Nullable Copy copy() {
-    return copy;
+  @Nullable Object tag() {
+    return tag;
   }
 
   /** False once the sender has lost power. */

@@ -39,6 +39,9 @@ public final class Trial implements Observer {
   /** On LoRa a sound mesh may lose one trace to a collision or an empty budget. */
   private static final int LORA_PROBES = 3;
 
+  /** A trace goes there and back with full addresses, so it counts as several messages. */
+  private static final int MAX_GAPS_PER_TRACE = 10;
+
   private final Simulation simulation;
   private final Limits limits;
   private final Tally tally;
@@ -229,7 +232,9 @@ public final class Trial implements Observer {
 
   private Outcome trace(Board from, Board to) {
     // The traces are themselves a light load, or they would use up a tight duty cycle.
-    simulation.runUntil(simulation.nowUs() + limits.lightGapUs() * simulation.boards().size());
+    simulation.runUntil(
+        simulation.nowUs()
+            + limits.lightGapUs() * Math.min(MAX_GAPS_PER_TRACE, simulation.boards().size()));
     List<Outcome> results = new ArrayList<>();
     from.node().trace(to.node().address(), trace -> results.add(trace.outcome()));
     await(() -> !results.isEmpty());

@@ -10,12 +10,14 @@ import org.jgrapht.alg.shortestpath.TreeSingleSourcePathsImpl;
 import org.jgrapht.graph.DefaultWeightedEdge;
 import org.jgrapht.graph.SimpleWeightedGraph;
 import org.ringlet.hal.lora.LoraSettings;
+import org.ringlet.node.core.base.Tuning;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.topology.UsableLinks;
 
 /**
  * The share of time that the busiest node spends sending, if every node's readings take the path of
- * least ETX and each gets its own receipt. Retries after loss count; collisions and beacons do not.
+ * least ETX and go alone. Retries after loss count; collisions and beacons do not, nor the packing
+ * with which a relay meets a shortage.
  *
  * @param shortestEverySeconds the interval at which that node would reach the limit
  */
@@ -31,13 +33,12 @@ record DutyEstimate(
     double limit,
     double shortestEverySeconds) {
 
-  /** Besides the payload, and one byte for each hop of the path. */
-  static final int READING_OVERHEAD_BYTES = 30;
+  static final int READING_OVERHEAD_BYTES = 26;
 
-  static final int LINK_ACK_BYTES = 18;
+  static final int LINK_ACK_BYTES = 12;
 
   /** Besides one byte for each hop of the path. */
-  static final int RECEIPT_BYTES = 24;
+  static final int RECEIPT_BYTES = 31;
 
   private static final int ALL_GATEWAYS = -1;
 
@@ -59,18 +60,19 @@ record DutyEstimate(
       up[node] = parents[node] < 0 ? 0 : kept * scenario.topology().pdr(node, parents[node]);
       down[node] = parents[node] < 0 ? 0 : kept * scenario.topology().pdr(parents[node], node);
     }
+    double receipts = 1.0 / Tuning.SLOW.readingsPerReceipt();
     for (int source = 0; source < parents.length; source++) {
       int hops = 0;
       for (int node = source; parents[node] >= 0; node = parents[node]) {
         hops++;
       }
-      Cost reading = Cost.of(READING_OVERHEAD_BYTES + bytes + hops, maxFrameBytes, lora);
+      Cost reading = Cost.of(READING_OVERHEAD_BYTES + bytes, maxFrameBytes, lora);
       Cost receipt = Cost.of(RECEIPT_BYTES + hops, maxFrameBytes, lora);
       for (int node = source; parents[node] >= 0; node = parents[node]) {
         // A frame is sent until it and its acknowledgement both arrive; each arrival is answered.
         double etx = 1 / (up[node] * down[node]);
-        sendingUs[node] += etx * (reading.framesUs + down[node] * receipt.acksUs);
-        sendingUs[parents[node]] += etx * (receipt.framesUs + up[node] * reading.acksUs);
+        sendingUs[node] += etx * (reading.framesUs + receipts * down[node] * receipt.acksUs);
+        sendingUs[parents[node]] += etx * (receipts * receipt.framesUs + up[node] * reading.acksUs);
       }
     }
     int busiest =

@@ -1,12 +1,18 @@
 package org.ringlet.sim.inspect;
 
+import static org.ringlet.node.core.link.Link.MAX_NEIGHBOURS;
+
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.jgrapht.Graphs;
 import org.jgrapht.alg.connectivity.BiconnectivityInspector;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.Durations;
@@ -125,7 +131,25 @@ public record Inspection(
                         site.maxHops()))
             .toList(),
         duty,
-        topology.warnings());
+        Stream.concat(topology.warnings().stream(), overfullHubs(topology, usable)).toList());
+  }
+
+  /** Nodes that are the only usable link of more others than a table of neighbours holds. */
+  private static Stream<String> overfullHubs(Topology topology, UsableLinks usable) {
+    Map<Integer, Integer> dependants = new TreeMap<>();
+    for (int node : usable.graph().vertexSet()) {
+      Set<Integer> neighbours = Graphs.neighborSetOf(usable.graph(), node);
+      if (neighbours.size() == 1) {
+        dependants.merge(neighbours.iterator().next(), 1, Integer::sum);
+      }
+    }
+    int limit = MAX_NEIGHBOURS;
+    return dependants.entrySet().stream()
+        .filter(hub -> hub.getValue() > limit)
+        .map(
+            hub ->
+                "%d nodes hear only %s, which takes at most %d neighbours; the others will not join"
+                    .formatted(hub.getValue(), topology.name(hub.getKey()), limit));
   }
 
   private static int diameter(List<GatewaySite> sites) {

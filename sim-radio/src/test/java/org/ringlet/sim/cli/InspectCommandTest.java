@@ -12,6 +12,7 @@ import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -51,12 +52,31 @@ class InspectCommandTest {
   }
 
   @Test
+  void aHubWithMoreDependantsThanItsTableHoldsIsNamed(@TempDir Path folder) throws IOException {
+    Path star = folder.resolve("star.csv");
+    Files.write(
+        star,
+        Stream.concat(
+                Stream.of("source,target"),
+                IntStream.range(0, 201).mapToObj(leaf -> "hill,v" + leaf))
+            .toList());
+
+    assertEquals(0, run("sim", "inspect", star.toString(), "--json"));
+
+    assertTrue(out.toString().contains("201 nodes hear only hill"), out.toString());
+  }
+
+  @Test
   void aRelaySendsReadingsReceiptsAndAcknowledgements() throws IOException {
     assertEquals(0, run("sim", "inspect", "line:3", "--gateway", "0", "--every", "100s", "--json"));
     JsonNode lora = new ObjectMapper().readTree(out.toString()).get("lora");
     Modulation sf7 = new Modulation(7, 125_000, 5, 8);
-    long sendingUs =
-        sf7.airtimeUs(51) + sf7.airtimeUs(52) + sf7.airtimeUs(26) + 3 * sf7.airtimeUs(18);
+    // Two readings go up and one is acknowledged; a twelfth of a receipt is passed on, and two
+    // taken.
+    double sendingUs =
+        2 * sf7.airtimeUs(46)
+            + sf7.airtimeUs(12)
+            + (sf7.airtimeUs(33) + 2 * sf7.airtimeUs(12)) / 12.0;
     assertEquals("1", lora.get("busiest_node").asText());
     assertEquals(sendingUs / 100e6, lora.get("duty").asDouble(), 1e-12);
   }

@@ -19,7 +19,11 @@ import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.cli.Main;
-import org.ringlet.node.core.link.Frame;
+import org.ringlet.node.core.Node;
+import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
+import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.link.Outgoing;
 import org.ringlet.node.core.route.Envelope;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.sim.engine.Board;
@@ -80,7 +84,10 @@ class CaptureIT {
             .redirectError(folder.resolve("tshark.err").toFile())
             .start();
     assertEquals(0, tshark.waitFor(), Files.readString(folder.resolve("tshark.err")));
-    return new TreeSet<>(Files.readAllLines(out));
+    // A frame with several messages has a value for each.
+    return Files.readAllLines(out).stream()
+        .flatMap(line -> Stream.of(line.split(",")))
+        .collect(Collectors.toCollection(TreeSet::new));
   }
 
   private static Set<String> names(Enum<?>[] constants) {
@@ -112,19 +119,29 @@ class CaptureIT {
       becomeTwin(simulation, "24", "1");
       simulation.runUntil(360_000_000);
       becomeTwin(simulation, "10", "12");
+      // The ring may find twins first, so this is the neighbour's verdict on one of its own.
+      Node judge = simulation.board("2").node();
+      Link link = judge.protocols().link;
+      Outgoing verdict =
+          Outgoing.control(
+              judge.protocols().context, Priority.LINK, Purpose.HANDSHAKE, Kind.DUPLICATE.begin(0));
+      judge.run(() -> link.send(link.neighbour(simulation.board("3").address().value()), verdict));
       simulation.run();
     }
     assertEquals(
         Set.of(),
         tshark(file, "!ringlet || _ws.expert || ringlet.unread || ringlet.sealed", "_ws.col.Info"));
-    assertEquals(names(Frame.Type.values()), tshark(file, "ringlet", "ringlet.type"));
+    assertEquals(Set.of("BEACON", "HELLO", "DATA", "ACK"), tshark(file, "ringlet", "ringlet.type"));
     assertEquals(names(Kind.values()), tshark(file, "ringlet.kind", "ringlet.kind"));
     assertEquals(
         names(Envelope.Type.values()),
-        tshark(file, "ringlet.kind == \"ENVELOPE\"", "ringlet.step"));
+        tshark(file, "ringlet.kind == \"ENVELOPE\" && ringlet.packed == 0", "ringlet.step"));
     assertEquals(
         Set.of("0x77777777"),
-        tshark(file, "ringlet.port == 40 && ringlet.step == \"OPEN\"", "ringlet.goal"));
+        tshark(
+            file,
+            "ringlet.port == 40 && ringlet.step == \"OPEN\" && ringlet.packed == 0",
+            "ringlet.goal"));
   }
 
   @Test
@@ -146,7 +163,8 @@ class CaptureIT {
       assertEquals(
           option.equals("--decrypt") ? Set.of("1") : Set.of(),
           tshark(file, "len(ringlet.payload) == 600", "frame.interface_name"));
-      assertEquals(names(Frame.Type.values()), tshark(file, "!_ws.expert", "ringlet.type"));
+      assertEquals(
+          Set.of("BEACON", "HELLO", "DATA", "ACK"), tshark(file, "!_ws.expert", "ringlet.type"));
     }
     assertEquals("rw-------", PosixFilePermissions.toString(Files.getPosixFilePermissions(file)));
   }
@@ -170,7 +188,7 @@ class CaptureIT {
     }
     Path file = folder.resolve("a.pcapng");
     assertEquals(
-        2, tshark(file, "ringlet.kind == \"STATE\"", "frame.packet_flags_direction").size());
+        2, tshark(file, "ringlet.kind == \"ENVELOPE\"", "frame.packet_flags_direction").size());
     assertEquals("rw-------", PosixFilePermissions.toString(Files.getPosixFilePermissions(file)));
   }
 

@@ -11,10 +11,14 @@ import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.capture.Decrypter;
 import org.ringlet.node.core.Node;
 import org.ringlet.node.core.airtime.Priority;
-import org.ringlet.node.core.link.Frame;
+import org.ringlet.node.core.airtime.Purpose;
+import org.ringlet.node.core.frame.Frame;
+import org.ringlet.node.core.frame.OpenFrame;
+import org.ringlet.node.core.frame.SessionFrame;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.link.Outgoing;
+import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireWriter;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Observer;
@@ -85,9 +89,16 @@ final class SmallMesh {
     Link link = sender.protocols().link;
     if (!link.neighbours().isEmpty()) {
       Neighbour to = link.neighbours().get((way >>> 4) % link.neighbours().size());
+      // The link would refuse to send a kind that it does not know; the frames' own fuzzing has
+      // those.
+      message[0] = (byte) ((message[0] & 0xf0) | ((message[0] & 0xf) % Kind.values().length));
       WireWriter bytes = new WireWriter().bytes(message);
       sender.run(
-          () -> link.send(to, Outgoing.control(sender.protocols().context, Priority.LINK, bytes)));
+          () ->
+              link.send(
+                  to,
+                  Outgoing.control(
+                      sender.protocols().context, Priority.LINK, Purpose.POLL, bytes)));
     }
   }
 
@@ -117,9 +128,11 @@ final class SmallMesh {
             Board board = sent.sender();
             byte[] frame = sent.frame();
             byte[] body = decrypter.open(frame);
-            Frame.Type type = Frame.parse(frame).type();
-            String kind = type == Frame.Type.DATA ? "" + body[1] : type.name();
-            found.put(kind + (board.index() == 0), new Sample(board.index(), type, frame, body));
+            Type type = Type.of(frame);
+            String kind = type == Type.DATA ? body[1] + "/" + (body[0] >>> 5) : type.name();
+            // The first of each, since later ones have only a slot in place of their header.
+            found.putIfAbsent(
+                kind + (board.index() == 0), new Sample(board.index(), type, frame, body));
           }
         });
     mesh.formed().exercise();
@@ -128,6 +141,21 @@ final class SmallMesh {
     return List.copyOf(found.values());
   }
 
+  enum Type {
+    BEACON,
+    HELLO,
+    DATA,
+    ACK,
+    CLOSE;
+
+    static Type of(byte[] frame) {
+      if (Frame.isInSession(frame)) {
+        return valueOf(SessionFrame.parse(frame).type().name());
+      }
+      return OpenFrame.parse(frame).isHello() ? HELLO : BEACON;
+    }
+  }
+
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  record Sample(int sender, Frame.Type type, byte[] frame, byte[] body) {}
+  record Sample(int sender, Type type, byte[] frame, byte[] body) {}
 }

@@ -18,9 +18,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.Outcome;
-import org.ringlet.node.core.link.Frame;
+import org.ringlet.node.core.frame.Frame;
+import org.ringlet.node.core.frame.OpenFrame;
 import org.ringlet.node.core.link.Neighbour;
-import org.ringlet.sim.engine.Board;
 
 class LinkTest {
   private static final String LORA =
@@ -41,7 +41,8 @@ class LinkTest {
     Predicate<Run.Sent> beacon =
         sent ->
             sent.board().name().equals("2")
-                && Frame.parse(sent.frame()).type() == Frame.Type.BEACON;
+                && !Frame.isInSession(sent.frame())
+                && !OpenFrame.parse(sent.frame()).isHello();
     assertTrue(run.frames.stream().filter(beacon).filter(s -> s.atUs() > 200e6).count() <= 13);
     run.frames.clear();
     run.simulation.kill(run.board(1));
@@ -74,7 +75,7 @@ class LinkTest {
     new SplittableRandom(1).nextBytes(payload);
     assertEquals(Outcome.DELIVERED, run.send(0, run.board(3).address(), payload));
     assertArrayEquals(payload, inbox.get(0).payload());
-    assertTrue(run.frames.stream().allMatch(sent -> sent.frame().length <= 255));
+    assertTrue(run.frames.stream().allMatch(sent -> sent.frame().length <= 254));
   }
 
   @Test
@@ -91,8 +92,7 @@ class LinkTest {
             .toList();
     assertFalse(settled.isEmpty());
     for (Run.Sent sent : settled) {
-      Board to = sent.message().destination();
-      assertTrue(sent.frame().length - 20 <= (to == null ? 28 : 32 + to.index()));
+      assertTrue(sent.frame().length - 20 <= 19);
     }
   }
 
@@ -104,7 +104,7 @@ class LinkTest {
       run.simulation.revive(run.board(2));
       run.pass(3);
     }
-    assertTrue(run.count(1, "sessions_opened") < 20);
+    assertTrue(run.count(1, "sessions_opened") < 25);
     assertTrue(run.count(1, "refused_rate_limited") > 100);
     run.pass(600).assertConverged();
   }
@@ -149,7 +149,7 @@ class LinkTest {
   @Test
   void aFullQueueDropsWithACauseAndLeavesTheMeshWhole() {
     Run run = Run.ideal("line:3").pass(10);
-    run.listen(0);
+    List<Datagram> inbox = run.listen(0);
     List<Outcome> outcomes = new ArrayList<>();
     for (int i = 0; i < 1000; i++) {
       run.node(2).sendToGateway(Run.PORT, new byte[20], outcomes::add);
@@ -158,7 +158,7 @@ class LinkTest {
     assertEquals(1000, outcomes.size());
     assertEquals(
         Collections.frequency(outcomes, Outcome.QUEUE_FULL), run.count(2, "dropped_queue_full"));
-    assertEquals(Collections.frequency(outcomes, Outcome.FORWARDED), run.count(0, "delivered"));
+    assertEquals(Collections.frequency(outcomes, Outcome.FORWARDED), inbox.size());
     assertEquals(Set.of(Outcome.FORWARDED, Outcome.QUEUE_FULL), Set.copyOf(outcomes));
   }
 }

@@ -99,7 +99,7 @@ final class Run implements Observer {
   Outcome send(Object from, Address to, byte[] payload) {
     List<Outcome> outcomes = new ArrayList<>();
     node(from).sendConfirmed(to, PORT, payload, outcomes::add);
-    pass(node(from).protocols().context.pace.holdUs() / 1e6 + 1);
+    pass(node(from).protocols().context.pace.lifetimeUs() / 1e6 + 1);
     assertEquals(1, outcomes.size());
     return outcomes.get(0);
   }

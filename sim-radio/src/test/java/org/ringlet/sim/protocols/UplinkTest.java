@@ -5,8 +5,11 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.jgrapht.Graph;
 import org.jgrapht.Graphs;
@@ -28,9 +31,26 @@ import org.ringlet.sim.results.Tally;
 class UplinkTest {
   @Test
   void trafficSpreadsOverEqualSuccessorsAndLeavesADeadOneAtOnce() {
-    Run run = Run.ideal("grid:2x2", Run.traffic("uplink", "5s", "65s", "200ms")).pass(45);
-    assertEquals(100, Collections.frequency(run.paths, List.of("3", "1", "0")), 30);
-    assertEquals(100, Collections.frequency(run.paths, List.of("3", "2", "0")), 30);
+    StringBuilder links = new StringBuilder("['0', '1'], ['0', '2'], ['1', '3'], ['2', '3']");
+    IntStream.range(4, 24).forEach(leaf -> links.append(", ['3', '%d']".formatted(leaf)));
+    Run run =
+        new Run(
+                "radio = 'ideal'",
+                "gateways = ['0']",
+                "topology = {links = [" + links + "]}",
+                Run.traffic("uplink", "5s", "65s", "2s"))
+            .pass(45);
+    Map<String, Set<String>> originsByRelay = new HashMap<>();
+    run.paths.stream()
+        .filter(path -> path.size() == 4)
+        .forEach(
+            path ->
+                originsByRelay
+                    .computeIfAbsent(path.get(2), relay -> new HashSet<>())
+                    .add(path.get(0)));
+    assertEquals(10, originsByRelay.get("1").size(), 6);
+    assertEquals(
+        20, originsByRelay.get("1").size() + originsByRelay.get("2").size(), "each keeps to one");
     run.simulation.kill(run.board(1));
     run.pass(30);
     for (Tally.Fate fate : run.tally.fates()) {
@@ -114,10 +134,11 @@ class UplinkTest {
     IntStream.range(0, 200).forEach(i -> run.node(1).submitReading(Run.PORT, new byte[] {1}));
     assertEquals(200, run.pass(30).node(1).state().outbox());
     full.close();
-    run.node(0).listenForReadings(Run.PORT, reading -> true);
+    List<Reading> arrived = new ArrayList<>();
+    run.node(0).listenForReadings(Run.PORT, arrived::add);
     long framesBefore = run.count(0, "frames_sent");
     assertEquals(0, run.pass(120).node(1).state().outbox());
-    assertEquals(200, run.count(0, "delivered"));
+    assertEquals(200, arrived.size());
     assertTrue(run.count(0, "frames_sent") - framesBefore < 260, "a receipt covers many");
   }
 

@@ -33,8 +33,13 @@ public final class Governor {
   /** A promise is this share of the bucket under the level, so that few frames cause a write. */
   private static final double PROMISE_STEP = 0.125;
 
-  /** Neighbours are asked to hold data back below this level, before our own data has to wait. */
-  private static final double WELCOME_LEVEL = 0.56;
+  /** Below this level readings are packed, well before any data has to wait for airtime. */
+  private static final double SPARE_LEVEL = 0.5;
+
+  /**
+   * Other frames leave enough for this many bytes, so that an acknowledgement can always follow.
+   */
+  private static final int ACK_RESERVE_BYTES = 48;
 
   private static final int FORMAT_VERSION = 1;
 
@@ -44,11 +49,15 @@ public final class Governor {
   private final boolean limited;
   private final double capacityUs;
   private final double refillPerUs;
+  private final long ackReserveUs;
   private double levelUs;
   private double promisedUs;
   private long filledAtUs;
 
-  public Governor(AirtimeRule rule, Storage storage, Timers timers, Counters counters) {
+  /** The budget is that of the radio's sub-band, which its other radios there share. */
+  public Governor(RadioProfile radio, Storage storage, Timers timers, Counters counters) {
+    AirtimeRule rule = radio.rule();
+    this.ackReserveUs = radio.airtimeUs(ACK_RESERVE_BYTES);
     this.timers = timers;
     this.counters = counters;
     this.journal = new Journal(storage, "airtime-" + rule.band(), FORMAT_VERSION, counters);
@@ -105,12 +114,19 @@ public final class Governor {
 
   /** How long until a frame may be sent; 0 if it may now. */
   public long waitUs(long airtimeUs, Priority priority) {
-    return limited ? untilLevelUs(airtimeUs + priority.reserve * capacityUs) : 0;
+    double reserveUs = Math.max((double) ackReserveUs, priority.reserve * capacityUs);
+    return limited ? untilLevelUs(Math.min(capacityUs, airtimeUs + reserveUs)) : 0;
   }
 
-  /** How long neighbours should hold back data, each frame of which costs an acknowledgement. */
-  public long pauseUs() {
-    return limited ? untilLevelUs(WELCOME_LEVEL * capacityUs) : 0;
+  /** For how long the bucket stays below the level at which there is airtime to spare. */
+  public long shortfallUs() {
+    return limited ? untilLevelUs(SPARE_LEVEL * capacityUs) : 0;
+  }
+
+  /** How long neighbours must hold back data, or its acknowledgements would starve all else. */
+  public long untilAcksAreSafeUs() {
+    double safeUs = Math.max(Priority.ROUTING.reserve * capacityUs, (double) ackReserveUs);
+    return limited && untilLevelUs(safeUs) > 0 ? shortfallUs() : 0;
   }
 
   private long untilLevelUs(double wantedUs) {

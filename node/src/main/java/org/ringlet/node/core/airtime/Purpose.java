@@ -26,4 +26,9 @@ public enum Purpose {
   public String label() {
     return name().toLowerCase(Locale.ROOT);
   }
+
+  /** Whether it is the mesh's own upkeep, which has a bounded share of the airtime. */
+  public boolean isControl() {
+    return this == HANDSHAKE || this == BEACON || this == POLL || this == RING || this == TREE;
+  }
 }

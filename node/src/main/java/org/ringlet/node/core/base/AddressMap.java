@@ -13,6 +13,10 @@ public final class AddressMap<V> {
     return (V) values[slotOf(address)];
   }
 
+  public int size() {
+    return size;
+  }
+
   public void put(int address, V value) {
     int slot = slotOf(address);
     if (values[slot] == null) {

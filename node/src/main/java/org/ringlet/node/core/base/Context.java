@@ -22,8 +22,9 @@ public final class Context {
 
   private final RandomGenerator entropy;
   private final long startedUs;
+  private Pace meshPace;
 
-  /** On a board, {@code entropy} must be unpredictable: boot ids and challenges come from it. */
+  /** On a board, {@code entropy} must be unpredictable: boot and stream ids come from it. */
   public Context(
       int address,
       boolean gateway,
@@ -38,6 +39,7 @@ public final class Context {
     this.counters = counters;
     this.tap = tap;
     this.pace = pace;
+    this.meshPace = pace;
     this.entropy = entropy;
     this.bootId = entropy.nextLong();
     this.random = new SplittableRandom(entropy.nextLong());
@@ -49,6 +51,15 @@ public final class Context {
     return (int) bootId > (int) twinBootId;
   }
 
+  /** That of the slowest radio known in the mesh, for whatever may have to cross it. */
+  public Pace meshPace() {
+    return meshPace;
+  }
+
+  public void setMeshPace(Pace slowest) {
+    meshPace = slowest;
+  }
+
   public long nowUs() {
     return timers.nowUs();
   }
@@ -57,9 +68,8 @@ public final class Context {
     return nowUs() - startedUs;
   }
 
-  /** An unpredictable number other than 0. */
-  public long challenge() {
-    return entropy.nextLong() | 1;
+  public long unpredictable() {
+    return entropy.nextLong();
   }
 
   /** Between three and five quarters of {@code us}, so that nodes do not fall into step. */

@@ -9,6 +9,8 @@ public enum Counter {
   /** Too short, or authentic but not understood. */
   REFUSED_MALFORMED,
   REFUSED_VERSION,
+  /** A beacon of this network in the wire format's version 1: its sender needs upgrading. */
+  REFUSED_OUTDATED,
   REFUSED_UNKNOWN_KEY,
   /** A wrong key or a changed bit. */
   REFUSED_BAD_TAG,
@@ -21,6 +23,8 @@ public enum Counter {
   REFUSED_UNPROVEN,
   /** From a neighbour that has opened too many sessions of late. */
   REFUSED_RATE_LIMITED,
+  /** A request for a session, for which the table of neighbours had no room. */
+  REFUSED_TABLE_FULL,
   SESSIONS_OPENED,
   SESSIONS_ENDED,
   DUPLICATES_SUPPRESSED,

@@ -19,6 +19,11 @@ public record Noise(RandomGenerator random, List<Address> addresses) {
     return random.nextInt((random.nextBoolean() ? Math.min(max, 40) : max) + 1);
   }
 
+  /** Now and then at or near the largest, where counting on goes wrong. */
+  public int timestamp() {
+    return random.nextInt(8) == 0 ? Integer.MAX_VALUE - random.nextInt(4) : upTo(1 << 20);
+  }
+
   public <T> @Nullable T oneOrNone(List<T> items) {
     int index = random.nextInt(items.size() + 1);
     return index < items.size() ? items.get(index) : null;

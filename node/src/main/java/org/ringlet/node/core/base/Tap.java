@@ -1,5 +1,6 @@
 package org.ringlet.node.core.base;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
 
@@ -11,6 +12,9 @@ import org.ringlet.node.api.Outcome;
  */
 public interface Tap {
   Tap NONE = new Tap() {};
+
+  /** The tag of a frame with several messages: theirs, in order. */
+  record Several(List<@Nullable Object> tags) {}
 
   default void onDelivered(@Nullable Object tag) {}
 
@@ -24,6 +28,9 @@ public interface Tap {
   default void onSessionChanged(int neighbour) {}
 
   default void onRingChanged() {}
+
+  /** A node in range has this network's key, but a release too old to talk to. */
+  default void onOutdatedNeighbour(int address) {}
 
   /** The tag of one of this node's readings, which may be older than the node's boot. */
   default @Nullable Object tagOfReading(int stream, int sequence) {

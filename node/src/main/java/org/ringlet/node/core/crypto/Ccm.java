@@ -78,31 +78,40 @@ public final class Ccm {
     for (int i = 0; i < count; i++) {
       input[offset + i] ^= frame[from + i];
     }
-    encryptInput(mac);
+    encrypt(input, mac);
   }
 
+  /** The counter blocks do not depend on each other, so the cipher takes them all in one call. */
   private void crypt(byte[] nonce, byte[] frame, int from, int end) {
-    for (int at = from, counter = 1; at < end; at += BLOCK, counter++) {
-      encryptNonce(COUNTER_FLAGS, nonce, counter, pad);
-      for (int i = 0, count = Math.min(BLOCK, end - at); i < count; i++) {
-        frame[at + i] ^= pad[i];
-      }
+    int blocks = (end - from + BLOCK - 1) / BLOCK;
+    byte[] counters = new byte[blocks * BLOCK];
+    for (int block = 0; block < blocks; block++) {
+      formatNonce(COUNTER_FLAGS, nonce, block + 1, counters, block * BLOCK);
+    }
+    byte[] keyStream = new byte[counters.length];
+    encrypt(counters, keyStream);
+    for (int at = from; at < end; at++) {
+      frame[at] ^= keyStream[at - from];
     }
   }
 
   private void encryptNonce(int flags, byte[] nonce, int number, byte[] output) {
-    input[0] = (byte) flags;
-    System.arraycopy(nonce, 0, input, 1, NONCE_BYTES);
-    input[BLOCK - 2] = (byte) (number >>> 8);
-    input[BLOCK - 1] = (byte) number;
-    encryptInput(output);
+    formatNonce(flags, nonce, number, input, 0);
+    encrypt(input, output);
   }
 
-  private void encryptInput(byte[] output) {
+  private static void formatNonce(int flags, byte[] nonce, int number, byte[] into, int at) {
+    into[at] = (byte) flags;
+    System.arraycopy(nonce, 0, into, at + 1, NONCE_BYTES);
+    into[at + BLOCK - 2] = (byte) (number >>> 8);
+    into[at + BLOCK - 1] = (byte) number;
+  }
+
+  private void encrypt(byte[] blocks, byte[] output) {
     try {
-      aes.update(input, 0, BLOCK, output, 0);
+      aes.update(blocks, 0, blocks.length, output, 0);
     } catch (GeneralSecurityException e) {
-      throw new IllegalStateException("a block fits in a block", e);
+      throw new IllegalStateException("whole blocks fit in as many", e);
     }
   }
 }

@@ -16,7 +16,6 @@ public final class NetworkKey {
   public static final int IDS = 8;
 
   private static final String HMAC = "HmacSHA256";
-  private static final byte[] PURPOSE = "ringlet sender key 1".getBytes(StandardCharsets.US_ASCII);
 
   private final int id;
   private final SecretKeySpec secret;
@@ -40,15 +39,27 @@ public final class NetworkKey {
   }
 
   /**
-   * The cipher with which one node seals its frames during one boot: HKDF-Expand (RFC 5869) of this
-   * key. A new key for each boot is what lets counters start at 0 without being stored.
+   * The cipher with which one node seals its beacons and hellos during one boot. A new key for each
+   * boot is what lets serials start at 0 without being stored.
    */
-  public Ccm senderCipher(int address, long bootId) {
+  public Ccm senderCipher(int wireVersion, int address, long bootId) {
+    byte[] sender = new WireWriter().i32(address).i64(bootId).toBytes();
+    return expand("ringlet sender key " + wireVersion, sender);
+  }
+
+  /** The cipher of one direction of the session between these ends. */
+  public Ccm sessionCipher(byte[] ends) {
+    return expand("ringlet session key 2", ends);
+  }
+
+  /** HKDF-Expand (RFC 5869) of this key, for one block. */
+  private Ccm expand(String purpose, byte[] subject) {
     try {
       Mac mac = Mac.getInstance(HMAC);
       mac.init(secret);
-      byte[] info = new WireWriter().bytes(PURPOSE).i32(address).i64(bootId).u8(1).toBytes();
-      return new Ccm(Arrays.copyOf(mac.doFinal(info), Ccm.KEY_BYTES));
+      mac.update(purpose.getBytes(StandardCharsets.US_ASCII));
+      mac.update(subject);
+      return new Ccm(Arrays.copyOf(mac.doFinal(new byte[] {1}), Ccm.KEY_BYTES));
     } catch (GeneralSecurityException e) {
       throw new IllegalStateException("every Java has " + HMAC, e);
     }

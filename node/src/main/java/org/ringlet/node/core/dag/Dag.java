@@ -36,11 +36,19 @@ public final class Dag implements Advertiser, LinkListener {
   /** Epochs run from 1 to this; an echo of 0 means that none has been heard. */
   private static final int LAST_EPOCH = 127;
 
+  /** Beside the epoch in the section: the sender has more than one successor. */
+  private static final int HAS_SPARE = 0x80;
+
   private static final class Peer {
     final Neighbour neighbour;
     Rank rank = Rank.DETACHED;
     int epoch;
     boolean successor;
+
+    /** As it last said: this node is one of its successors, and it has others. */
+    boolean predecessor;
+
+    boolean hasSpare;
 
     /** The paper's D[g]. A new neighbour has yet to hear a rank, so it cannot be below. */
     int depth = Rank.LIMIT;
@@ -96,10 +104,25 @@ public final class Dag implements Advertiser, LinkListener {
     return successors;
   }
 
-  /** The cost of reaching a gateway through a neighbour. */
-  public int costVia(Neighbour neighbour) {
+  /** A neighbour's distance when last it was correct. */
+  public int distanceOf(Neighbour neighbour) {
     Peer peer = peers.get(neighbour);
-    return neighbour.cost() + (peer == null ? ShortestPaths.MAX_DISTANCE : peer.distance);
+    return peer == null ? ShortestPaths.MAX_DISTANCE : peer.distance;
+  }
+
+  private int costVia(Neighbour neighbour) {
+    return neighbour.cost() + distanceOf(neighbour);
+  }
+
+  /** Whether a neighbour forwards through this node, or is about to, as far as is known. */
+  public boolean isPredecessor(Neighbour neighbour) {
+    Peer peer = peers.get(neighbour);
+    return peer != null && (peer.predecessor || paths.isChild(neighbour));
+  }
+
+  public boolean hasSpareSuccessor(Neighbour neighbour) {
+    Peer peer = peers.get(neighbour);
+    return peer != null && peer.hasSpare;
   }
 
   @Override
@@ -109,7 +132,8 @@ public final class Dag implements Advertiser, LinkListener {
 
   @Override
   public void writeSection(WireWriter out) {
-    out.u16(rank.level()).u16(rank.hops()).u8(depth()).u8(epoch);
+    out.u16(rank.level()).u16(rank.hops()).u8(depth());
+    out.u8(epoch | (successors.size() > 1 ? HAS_SPARE : 0));
   }
 
   @Override
@@ -123,13 +147,15 @@ public final class Dag implements Advertiser, LinkListener {
   public void readSection(Neighbour from, WireReader in, int mark) {
     Rank heard = new Rank(in.u16(), in.u16());
     int heardDepth = in.u8();
-    int heardEpoch = in.u8() & LAST_EPOCH;
+    int heardEpoch = in.u8();
     Peer peer = peers.get(from);
     if (peer == null) {
       return;
     }
     peer.rank = heard;
-    peer.epoch = heardEpoch;
+    peer.epoch = heardEpoch & LAST_EPOCH;
+    peer.hasSpare = (heardEpoch & HAS_SPARE) != 0;
+    peer.predecessor = mark == NO_MARK ? peer.predecessor : (mark & SUCCESSOR_MARK) != 0;
     if (mark != NO_MARK && (mark & LAST_EPOCH) == epoch) {
       peer.epochsUnanswered = 0;
       if ((mark & SUCCESSOR_MARK) == 0) {
@@ -291,6 +317,7 @@ public final class Dag implements Advertiser, LinkListener {
         next.add(peer.neighbour);
       }
     }
+    assert next.stream().allMatch(Neighbour::isUp) : "a successor has a session";
     if (!next.equals(successors)) {
       successors = List.copyOf(next);
       context.tap.onSuccessorsChanged();
@@ -311,7 +338,7 @@ public final class Dag implements Advertiser, LinkListener {
       // With a successor in hand, beacons get a chance to do the job for nothing.
       boolean urgent = successors.isEmpty() || hasSuccessor(peer -> peer.waiting);
       Pace pace = context.pace;
-      long graceUs = pace.isSlow() ? 2 * pace.beaconMaxUs() : 8 * pace.beaconMinUs();
+      long graceUs = (pace.isSlow() ? 4 : 1) * pace.beaconGraceUs();
       poller.within(context.jitter(urgent ? 4 * pace.slotUs() : graceUs));
     } else if (!poller.isSet() && isBlocked()) {
       poller.after(context.pace.beaconMinUs());
@@ -333,7 +360,7 @@ public final class Dag implements Advertiser, LinkListener {
     boolean blocked = isBlocked();
     for (Peer peer : List.copyOf(peers.values())) {
       if (peer.epochsUnanswered >= LAST_EPOCH - 1) {
-        link.end(peer.neighbour); // Its old echo would soon pass for a new one.
+        link.close(peer.neighbour); // Its old echo would soon pass for a new one.
       } else if ((blocked && peer.depth < Rank.LIMIT) || peer.epochsUnanswered >= LAST_EPOCH / 2) {
         link.poll(peer.neighbour);
       }
@@ -359,6 +386,8 @@ public final class Dag implements Advertiser, LinkListener {
       peer.successor = noise.flip();
       peer.depth = noise.flip() ? Rank.LIMIT : noise.upTo(Rank.LIMIT);
       peer.waiting = noise.flip();
+      peer.predecessor = noise.flip();
+      peer.hasSpare = noise.flip();
       peer.distance = noise.upTo(ShortestPaths.MAX_DISTANCE);
     }
     publish();

@@ -3,11 +3,12 @@ package org.ringlet.node.core.flow;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
-import org.ringlet.node.core.datagram.Parcel;
-import org.ringlet.node.core.datagram.Post;
+import org.ringlet.node.core.delivery.Delivery;
+import org.ringlet.node.core.delivery.Packet;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.link.Outgoing;
@@ -29,36 +30,42 @@ final class Flows {
   /** Takes over a datagram whose flow has broken here. */
   @FunctionalInterface
   interface Rescue {
-    void resend(int to, Parcel parcel);
+    void resend(int to, Packet packet);
   }
 
   private final Context context;
   private final Link link;
   private final RouteCache cache;
   private final Router router;
-  private final Post post;
+  private final Delivery delivery;
   private final Rescue rescue;
 
-  Flows(Context context, Link link, RouteCache cache, Router router, Post post, Rescue rescue) {
+  Flows(
+      Context context,
+      Link link,
+      RouteCache cache,
+      Router router,
+      Delivery delivery,
+      Rescue rescue) {
     this.context = context;
     this.link = link;
     this.cache = cache;
     this.router = router;
-    this.post = post;
+    this.delivery = delivery;
     this.rescue = rescue;
     link.handle(Kind.FLOW, this::onDatagram);
     link.handle(Kind.FLOW_ERROR, (from, flags, body, tag) -> onError(Trail.read(body), body));
   }
 
   /** Returns false, and forgets the flow, if its first hop is no good. */
-  boolean send(Flow flow, Parcel parcel) {
+  boolean send(Flow flow, Packet packet) {
     int to = flow.route.last();
     Neighbour next = link.neighbour(flow.route.node(1));
     if (next == null || (next.isSuspect() && hasWayRound(to))) {
       cache.removeFlow(to);
       return false;
     }
-    link.send(next, new Hop(next, to, parcel, flow.labels, 0));
+    link.send(next, new Hop(next, to, packet, flow.labels, 0));
     return true;
   }
 
@@ -66,20 +73,20 @@ final class Flows {
     byte[] labels = in.bytes(in.u8());
     int used = in.u8();
     int to = in.address();
-    Parcel parcel = Parcel.read(context, in, 0, tag);
+    Packet packet = Packet.read(context, in, 0, tag);
     WireReader.require(used <= labels.length && labels.length < 255, "past the route's end");
     if (to == context.address) {
-      post.deliver(parcel);
+      delivery.deliver(packet);
       return;
     }
     int owner = used < labels.length ? link.ownerOfLabel(labels[used] & 0xff) : Addresses.NONE;
     Neighbour next = link.neighbour(owner);
     if (next == null) {
-      fail(to, parcel, Trail.of(labels, used).from(from), owner);
+      fail(to, packet, Trail.of(labels, used).from(from), owner);
       return;
     }
     labels[used] = (byte) from.label();
-    Hop hop = new Hop(next, to, parcel, labels, used + 1);
+    Hop hop = new Hop(next, to, packet, labels, used + 1);
     if (next.isSuspect() && hop.hasOtherWay()) {
       hop.onReturned(false);
     } else {
@@ -93,11 +100,11 @@ final class Flows {
     return next != null && !next.isSuspect();
   }
 
-  private void fail(int to, Parcel parcel, Trail back, int lostNeighbour) {
+  private void fail(int to, Packet packet, Trail back, int lostNeighbour) {
     context.count(Counter.ROUTES_REPAIRED);
     byte[] error = new WireWriter().i32(to).i32(context.address).i32(lostNeighbour).toBytes();
     onError(back, new WireReader(error));
-    rescue.resend(to, parcel);
+    rescue.resend(to, packet);
   }
 
   private void onError(Trail back, WireReader in) {
@@ -111,22 +118,22 @@ final class Flows {
     if (back.isEmpty()) {
       cache.removeFlow(to);
     } else {
-      back.sendBack(context, link, Kind.FLOW_ERROR, Priority.ROUTING, error);
+      back.sendBack(context, link, Kind.FLOW_ERROR, Purpose.DATA, error);
     }
   }
 
   private final class Hop extends Outgoing {
     private final Neighbour next;
     private final int to;
-    private final Parcel parcel;
+    private final Packet packet;
     private final byte[] labels;
     private final int used;
 
-    Hop(Neighbour next, int to, Parcel parcel, byte[] labels, int used) {
-      super(Priority.DATA, parcel.origin, parcel.deadlineUs, parcel.tag);
+    Hop(Neighbour next, int to, Packet packet, byte[] labels, int used) {
+      super(Priority.DATA, packet.purpose(), packet.origin(), packet.deadlineUs(), packet.tag());
       this.next = next;
       this.to = to;
-      this.parcel = parcel;
+      this.packet = packet;
       this.labels = labels;
       this.used = used;
     }
@@ -134,7 +141,12 @@ final class Flows {
     @Override
     protected WireWriter encode() {
       WireWriter out = Kind.FLOW.begin(0);
-      return parcel.write(out.u8(labels.length).bytes(labels).u8(used).i32(to));
+      return packet.write(out.u8(labels.length).bytes(labels).u8(used).i32(to));
+    }
+
+    @Override
+    protected int headerBytes() {
+      return 2 + labels.length + Integer.BYTES + Packet.HEADER_BYTES;
     }
 
     @Override
@@ -144,22 +156,22 @@ final class Flows {
 
     @Override
     protected void onAcknowledged() {
-      parcel.finish(Outcome.FORWARDED);
+      packet.finish(Outcome.FORWARDED);
     }
 
     @Override
     protected void onReturned(boolean mayHaveArrived) {
 
       if (next.isUp()) {
-        rescue.resend(to, parcel); // Only suspect: the source keeps its route for now.
+        rescue.resend(to, packet); // Only suspect: the source keeps its route for now.
       } else {
-        fail(to, parcel, Trail.of(labels, used), next.address());
+        fail(to, packet, Trail.of(labels, used), next.address());
       }
     }
 
     @Override
     protected void onDropped(Outcome cause) {
-      parcel.finish(cause);
+      packet.finish(cause);
     }
   }
 }

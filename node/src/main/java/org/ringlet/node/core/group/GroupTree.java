@@ -35,6 +35,12 @@ final class GroupTree {
 
   private static final int REFRESH_BEACONS = 8;
 
+  /**
+   * Nothing can outbid this timestamp, so whoever has passed it on starts again from 0. Only
+   * corruption gets here: at one for each refresh it would take thousands of years.
+   */
+  private static final int LAST_TIMESTAMP = 1 << 30;
+
   /** A child's last request; {@code above} is -1 once it is answered. */
   private record Child(int ticket, int above, long heardUs) {}
 
@@ -74,7 +80,7 @@ final class GroupTree {
   }
 
   private long periodUs() {
-    return REFRESH_BEACONS * context.pace.beaconMaxUs();
+    return REFRESH_BEACONS * context.meshPace().beaconMaxUs();
   }
 
   @Nullable Neighbour parent() {
@@ -109,6 +115,11 @@ final class GroupTree {
       aimAt(role.route());
     }
     children.replaceAll(this::answer);
+    if (timestamp >= LAST_TIMESTAMP) {
+      timestamp = 0;
+      asked = -1;
+      wanted = -1;
+    }
     if (wanted >= timestamp
         || (wanted >= 0 && parent == null)
         || !Objects.equals(tentative, parent)) {
@@ -154,7 +165,8 @@ final class GroupTree {
       asked = above;
       if (!tentative.equals(parent)) {
         // A message can pass the new parent just before this request and the old one just after.
-        missedSinceUs = Math.min(missedSinceUs, context.nowUs() - context.pace.answerUs() / 4);
+        missedSinceUs =
+            Math.min(missedSinceUs, context.nowUs() - context.meshPace().answerUs() / 4);
       }
       long missedUs = Math.max(0, context.nowUs() - missedSinceUs);
       send(tentative, message(REQUEST).i32(ticket).varint(above).u8(Age.encode(missedUs)));
@@ -162,8 +174,7 @@ final class GroupTree {
   }
 
   void onRequest(Neighbour from, WireReader in) {
-    Child child =
-        new Child(in.i32(), Math.min(in.varint(), Integer.MAX_VALUE - 1), context.nowUs());
+    Child child = new Child(in.i32(), Math.min(in.varint(), LAST_TIMESTAMP - 1), context.nowUs());
     long missedUs = Age.decodeUs(in.u8());
     children.put(from, child);
     if (missedUs > 0) {
@@ -196,10 +207,10 @@ final class GroupTree {
 
   void onDown(Neighbour lost) {
     if (children.remove(lost) != null) {
-      lingerUntilUs = context.nowUs() + backlog.keptUs();
+      lingerUntilUs = context.nowUs() + Backlog.keptUs(context.meshPace());
     }
     if (lost.equals(parent)) {
-      missedSinceUs = Math.min(missedSinceUs, lost.heardUs() - context.pace.answerUs());
+      missedSinceUs = Math.min(missedSinceUs, lost.heardUs() - context.meshPace().answerUs());
       setParent(null);
     }
   }
@@ -225,20 +236,23 @@ final class GroupTree {
   }
 
   private void send(Neighbour to, WireWriter message) {
-    link.sendWhileUp(to, Priority.UPKEEP, message);
+    link.sendWhileUp(to, Priority.ROUTING, message);
   }
 
   void corrupt(Noise noise) {
     List<Neighbour> neighbours = link.neighbours();
     parent = noise.oneOrNone(neighbours);
     tentative = noise.oneOrNone(neighbours);
-    timestamp = noise.upTo(1 << 20);
+    timestamp = noise.timestamp();
     ticket = noise.random().nextInt();
-    asked = noise.upTo(1 << 20) - 1;
+    asked = noise.timestamp() - 1;
+    missedSinceUs = noise.flip() ? Timers.NEVER : context.nowUs();
     children.clear();
     for (Neighbour neighbour : neighbours) {
       if (noise.flip()) {
-        children.put(neighbour, new Child(ticket, noise.upTo(1 << 20) - 1, context.nowUs()));
+        children.put(
+            neighbour,
+            new Child(ticket, Math.min(noise.timestamp(), LAST_TIMESTAMP) - 1, context.nowUs()));
       }
     }
   }

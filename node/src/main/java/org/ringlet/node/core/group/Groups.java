@@ -15,12 +15,13 @@ import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Timers;
-import org.ringlet.node.core.datagram.Parcel;
-import org.ringlet.node.core.datagram.Post;
+import org.ringlet.node.core.delivery.Delivery;
+import org.ringlet.node.core.delivery.Packet;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
@@ -38,7 +39,6 @@ public final class Groups implements LinkListener {
   public static final int MAX_JOINED = 32;
 
   private static final int MAX_TREES = 128;
-  private static final int MAX_WAITING = 256;
   private static final int MAX_HOPS = 255;
 
   /** A message from outside the tree, on its way toward the root. */
@@ -49,19 +49,18 @@ public final class Groups implements LinkListener {
   private final Context context;
   private final Link link;
   private final RootRole role;
-  private final Post post;
+  private final Delivery delivery;
   private final Runnable onChange;
   private final Map<Integer, GroupTree> trees = new LinkedHashMap<>();
   private final Map<Integer, Membership> memberships = new HashMap<>();
   private final Timers.Timer review;
-  private int waiting;
 
   /** {@code onChange} runs when a tree may have changed. */
-  public Groups(Context context, Link link, RootRole role, Post post, Runnable onChange) {
+  public Groups(Context context, Link link, RootRole role, Delivery delivery, Runnable onChange) {
     this.context = context;
     this.link = link;
     this.role = role;
-    this.post = post;
+    this.delivery = delivery;
     this.onChange = onChange;
     this.review = context.timers.create(this::review);
     link.listen(this);
@@ -107,9 +106,7 @@ public final class Groups implements LinkListener {
   }
 
   private void reviewSoon() {
-    if (!trees.isEmpty()) {
-      review.within(0);
-    }
+    review.within(0);
   }
 
   private void review() {
@@ -122,6 +119,7 @@ public final class Groups implements LinkListener {
         onChange.run();
       }
     }
+    delivery.waiting.release(this);
   }
 
   @Override
@@ -130,27 +128,15 @@ public final class Groups implements LinkListener {
     reviewSoon();
   }
 
-  public void send(String name, Parcel parcel) {
-    int id = idOf(name);
-    if (waiting >= MAX_WAITING) {
-      parcel.finish(Outcome.QUEUE_FULL);
-      return;
-    }
-    ascend(id, parcel, MAX_HOPS);
-    // Its copies report success. While the tree is down there may be none, for a time or for good.
-    later(context.pace.holdUs(), parcel::expireIfAwaited);
+  public long lifetimeUs() {
+    return Backlog.keptUs(context.meshPace());
   }
 
-  private void later(long delayUs, Runnable action) {
-    waiting++;
-    context
-        .timers
-        .create(
-            () -> {
-              waiting--;
-              action.run();
-            })
-        .after(delayUs);
+  /**
+   * The first copy that a neighbour takes reports success. While the tree is down there is none.
+   */
+  public void send(String name, Packet packet) {
+    ascend(idOf(name), packet, MAX_HOPS);
   }
 
   private void onMessage(Neighbour from, int step, WireReader in, @Nullable Object tag) {
@@ -158,7 +144,7 @@ public final class Groups implements LinkListener {
     GroupTree tree = trees.get(id);
     if (step == ASCENDING) {
       int hopsLeft = in.u8();
-      ascend(id, Parcel.read(context, in, 0, tag), hopsLeft);
+      ascend(id, Packet.read(context, in, 0, tag), hopsLeft);
     } else if (step == GroupTree.REQUEST && (tree != null || trees.size() < MAX_TREES)) {
       review.within(0);
       treeOf(id).onRequest(from, in);
@@ -171,36 +157,37 @@ public final class Groups implements LinkListener {
       reviewSoon();
     } else {
       WireReader.require(step == Backlog.DATA, "unknown step");
-      take(tree, Parcel.read(context, in, 0, tag), from);
+      take(tree, Packet.read(context, in, 0, tag), from);
     }
   }
 
-  private void take(GroupTree tree, Parcel parcel, @Nullable Neighbour from) {
+  private void take(GroupTree tree, Packet packet, @Nullable Neighbour from) {
     Membership membership = memberships.get(tree.id);
-    if (tree.backlog.spread(parcel, from, tree.edges())
-        && membership != null
-        && parcel.origin != context.address
-        && !parcel.leftBefore(membership.sinceUs)) {
-      post.deliver(parcel, membership.name);
+    boolean isForHere =
+        membership != null
+            && packet.origin() != context.address
+            && !packet.leftBefore(membership.sinceUs);
+    List<Neighbour> edges = tree.edges();
+    if (delivery.pass(packet, isForHere && membership != null ? membership.name : null)) {
+      tree.backlog.spread(packet, from, edges);
     }
   }
 
-  private void ascend(int id, Parcel parcel, int hopsLeft) {
+  private void ascend(int id, Packet packet, int hopsLeft) {
     GroupTree tree = trees.get(id);
     Neighbour next = role.route();
     if (tree != null && tree.isConnected()) {
       // Also back to the sender, which may be about to become a child, with members behind it.
-      take(tree, parcel, null);
+      take(tree, packet, null);
     } else if (role.isRoot()) {
-      parcel.finish(Outcome.NO_LISTENER);
+      packet.finish(Outcome.NO_LISTENER);
     } else if (hopsLeft == 0) {
-      parcel.finish(Outcome.HOP_LIMIT);
+      packet.finish(Outcome.HOP_LIMIT);
     } else if (next != null) {
-      link.send(next, new Ascent(id, parcel, hopsLeft));
-    } else if (context.nowUs() >= parcel.deadlineUs || waiting >= MAX_WAITING) {
-      parcel.finish(Outcome.EXPIRED);
+      link.send(next, new Ascent(id, packet, hopsLeft));
     } else {
-      later(context.pace.answerUs(), () -> ascend(id, parcel, hopsLeft));
+      delivery.waiting.hold(
+          packet, this, () -> ascend(id, packet, hopsLeft), () -> Outcome.EXPIRED);
     }
   }
 
@@ -231,34 +218,34 @@ public final class Groups implements LinkListener {
 
   private final class Ascent extends Outgoing {
     private final int id;
-    private final Parcel parcel;
+    private final Packet packet;
     private final int hopsLeft;
 
-    Ascent(int id, Parcel parcel, int hopsLeft) {
-      super(Priority.DATA, parcel.origin, parcel.deadlineUs, parcel.tag);
+    Ascent(int id, Packet packet, int hopsLeft) {
+      super(Priority.DATA, Purpose.DATA, packet.origin(), packet.deadlineUs(), packet.tag());
       this.id = id;
-      this.parcel = parcel;
+      this.packet = packet;
       this.hopsLeft = hopsLeft;
     }
 
     @Override
     protected WireWriter encode() {
-      return parcel.write(Kind.GROUP.begin(ASCENDING).i32(id).u8(hopsLeft - 1));
+      return packet.write(Kind.GROUP.begin(ASCENDING).i32(id).u8(hopsLeft - 1));
     }
 
     @Override
     protected void onAcknowledged() {
-      parcel.finish(Outcome.FORWARDED);
+      packet.finish(Outcome.FORWARDED);
     }
 
     @Override
     protected void onReturned(boolean mayHaveArrived) {
-      ascend(id, parcel, Math.max(0, hopsLeft - 1));
+      ascend(id, packet, Math.max(0, hopsLeft - 1));
     }
 
     @Override
     protected void onDropped(Outcome cause) {
-      parcel.finish(cause);
+      packet.finish(cause);
     }
   }
 }

@@ -1,36 +1,33 @@
 package org.ringlet.node.core.link;
 
+import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.RadioProfile;
+import org.ringlet.node.core.frame.SessionFrame;
 import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
 
 /**
- * Answers one data frame, and may ask for a rest.
+ * The body of an acknowledgement, which is mostly empty.
  *
- * @param counter the low bits of that frame's counter, which tell the sender which try got through
- * @param pauseUs for how long to hold back data; travels as a power of two milliseconds
- * @param pausesRouting whether the pause is for routing messages too
+ * @param state the answer to a poll
  */
-record Ack(short counter, long pauseUs, boolean pausesRouting) {
-  static final int FRAME_BYTES = Frame.Type.ACK.overheadBytes() + 3;
+record Ack(Pause pause, @Nullable State state) {
+  /** With a pause. */
+  static final int FRAME_BYTES = SessionFrame.Type.ACK.overheadBytes() + 1;
 
-  private static final int ROUTING = 0x80;
-  private static final int MAX_EXPONENT = 21;
+  /** No longer acknowledgement is sent, so that whoever waits for one knows for how long. */
+  static final int POLL_FRAME_BYTES = RadioProfile.MIN_FRAME_BYTES;
 
   static Ack read(WireReader in) {
-    short counter = (short) in.u16();
-    if (in.remaining() == 0) {
-      return new Ack(counter, 0, false);
-    }
-    int pause = in.u8();
-    return new Ack(
-        counter, 1000L << Math.min(pause & ~ROUTING, MAX_EXPONENT), (pause & ROUTING) != 0);
+    Pause pause = in.remaining() == 0 ? Pause.NONE : Pause.decode(in.u8());
+    return new Ack(pause, in.remaining() == 0 ? null : State.read(in));
   }
 
   byte[] toBytes() {
-    if (pauseUs < 1000) {
-      return new byte[] {(byte) (counter >> 8), (byte) counter};
+    int code = pause.encode();
+    if (state == null) {
+      return code == 0 ? new byte[0] : new byte[] {(byte) code};
     }
-    int exponent = Math.min(63 - Long.numberOfLeadingZeros(pauseUs / 1000), MAX_EXPONENT);
-    int pause = exponent | (pausesRouting ? ROUTING : 0);
-    return new byte[] {(byte) (counter >> 8), (byte) counter, (byte) pause};
+    return state.write(new WireWriter().u8(code)).toBytes();
   }
 }

@@ -3,7 +3,7 @@ package org.ringlet.node.core.link;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
-/** A protocol whose variables ride in the beacon. */
+/** A protocol whose variables ride in beacons and states. */
 public interface Advertiser {
   int NO_MARK = -1;
 
@@ -15,7 +15,7 @@ public interface Advertiser {
     return true;
   }
 
-  /** Writes at most 31 bytes. */
+  /** Writes at most 31 bytes. With none, the section is left out. */
   void writeSection(WireWriter out);
 
   /** Bits of the one byte that the beacon has for each neighbour. */
@@ -29,4 +29,6 @@ public interface Advertiser {
    * @param mark what it says to this node, or {@link #NO_MARK} if that did not fit in this beacon
    */
   void readSection(Neighbour from, WireReader in, int mark);
+
+  default void onSectionMissing(Neighbour from) {}
 }

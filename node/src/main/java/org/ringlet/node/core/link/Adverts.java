@@ -4,8 +4,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Timers;
@@ -13,10 +15,8 @@ import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
-/** Composes this node's adverts and takes in its neighbours'. */
+/** Composes this node's beacons and states, and takes in its neighbours'. */
 final class Adverts {
-  private static final int POLL = 1;
-
   private final Link link;
   private final Context context;
   private final List<Advertiser> advertisers = new ArrayList<>();
@@ -31,32 +31,38 @@ final class Adverts {
   }
 
   /** A beacon with as many neighbours as fit, starting at an address. */
-  Advert beacon(Channel channel, int number, int from) {
+  Advert beacon(RadioInterface radio, int number, int from) {
     Map<Integer, byte[]> sections = sections(true);
-    if (number % 2 == 0 && roomBeside(sections, channel) < 2 * Advert.ENTRY_BYTES) {
-      sections = sections(false); // A list advances only by two entries or more.
-    }
-    int room = roomBeside(sections, channel);
-    if (room < 0) {
+    // A list advances only by two entries or more.
+    if (roomBeside(sections, radio) < (number % 2 == 0 ? 2 * Advert.ENTRY_BYTES : 0)) {
       sections = sections(false);
-      room = roomBeside(sections, channel);
     }
+    int room =
+        Math.min(roomBeside(sections, radio) / Advert.ENTRY_BYTES, radio.tuning.listedNeighbours());
     List<Advert.Entry> entries = new ArrayList<>();
     boolean toHighest = true;
     for (Neighbour neighbour : link.table.all()) {
       if (!Addresses.isLower(neighbour.address(), from)) {
-        toHighest = (entries.size() + 1) * Advert.ENTRY_BYTES <= room;
+        toHighest = entries.size() < room;
         if (toHighest) {
-          entries.add(entryFor(neighbour));
+          entries.add(
+              new Advert.Entry(
+                  neighbour.address(), neighbour.cost(), heard(neighbour), mark(neighbour)));
         }
       }
     }
-    boolean full = link.greeter.isFull(channel);
-    return new Advert(number & 0xff, full, from == Addresses.NONE, toHighest, sections, entries);
+    return new Advert(
+        number & 0xff,
+        Math.min(0xff, radio.channel.crowd()),
+        !radio.takesOptionalNeighbours(),
+        from == Addresses.NONE,
+        toHighest,
+        sections,
+        entries);
   }
 
-  private static int roomBeside(Map<Integer, byte[]> sections, Channel channel) {
-    int room = channel.maxFrameBytes - Frame.Type.BEACON.overheadBytes() - 2;
+  private int roomBeside(Map<Integer, byte[]> sections, RadioInterface radio) {
+    int room = radio.channel.maxFrameBytes - link.keyring.beaconOverheadBytes() - Advert.HEAD_BYTES;
     for (byte[] section : sections.values()) {
       room -= 1 + section.length;
     }
@@ -69,77 +75,101 @@ final class Adverts {
       if (all || advertiser.isEssential()) {
         WireWriter out = new WireWriter();
         advertiser.writeSection(out);
-        sections.put(advertiser.section(), out.toBytes());
+        if (out.size() > 0) {
+          sections.put(advertiser.section(), out.toBytes());
+        }
       }
     }
     return sections;
   }
 
-  private Advert.Entry entryFor(Neighbour neighbour) {
+  private static int heard(Neighbour neighbour) {
+    return (int) Math.round(255 * neighbour.estimate().inbound());
+  }
+
+  private int mark(Neighbour neighbour) {
     int mark = 0;
     for (Advertiser advertiser : advertisers) {
       mark |= advertiser.markFor(neighbour);
     }
-    int heard = (int) Math.round(255 * neighbour.estimate.inbound());
-    return new Advert.Entry(neighbour.address(), neighbour.cost(), heard, mark);
+    return mark;
+  }
+
+  private State stateFor(Neighbour to) {
+    return new State(
+        link.keyring.nextSerial(), to.advertSerial, heard(to), mark(to), sections(true));
+  }
+
+  /** The answer to a poll for its acknowledgement. If that has no room, a message takes it. */
+  @Nullable State answerPoll(Neighbour to) {
+    State state = stateFor(to);
+    if (Ack.FRAME_BYTES + state.write(new WireWriter()).size() <= Ack.POLL_FRAME_BYTES) {
+      return state;
+    }
+    sendState(to, false);
+    return null;
   }
 
   /** Sends this node's variables to one neighbour, reliably, and perhaps asks for its own. */
   void sendState(Neighbour to, boolean poll) {
-    to.pollWanted |= poll;
-    if (to.stateQueued || !to.up) {
-      return;
+    if (to.queuedState != null) {
+      to.queuedState.poll |= poll;
+    } else if (to.up) {
+      to.queuedState = new StateMessage(to, poll);
+      link.send(to, to.queuedState);
     }
-    to.stateQueued = true;
-    link.send(
-        to,
-        new Outgoing(Priority.LINK, context.address, Timers.NEVER, null) {
-          @Override
-          protected WireWriter encode() {
-            WireWriter out = Kind.STATE.begin(to.pollWanted ? POLL : 0);
-            to.stateQueued = false;
-            to.pollWanted = false;
-            return new Advert(0, false, false, false, sections(true), List.of(entryFor(to)))
-                .write(out.i32(link.keyring.nextSerial()).i32(to.advertSerial));
-          }
-
-          @Override
-          protected void onReturned(boolean mayHaveArrived) {}
-
-          @Override
-          protected void onDropped(Outcome cause) {
-            to.stateQueued = false;
-          }
-        });
   }
 
-  void onState(Neighbour from, int flags, WireReader in) {
-    int serial = in.i32();
-    int echoed = in.i32();
-    Advert advert = Advert.read(in);
-    from.echoedSerial = echoed;
-    if (!from.introduced || isNewer(serial, from)) {
+  /**
+   * Takes a state.
+   *
+   * @param madeAfterUs a time before which it cannot have been made. Anything taken before then is
+   *     older whatever its serial says, so one false serial does not silence a neighbour for good.
+   */
+  void onState(Neighbour from, State state, long madeAfterUs) {
+    from.echoedSerial = state.echo() <= link.keyring.serial() ? state.echo() : 0;
+    boolean first = !from.introduced;
+    if (first || state.serial() > from.advertSerial || from.advertUs < madeAfterUs) {
       from.introduced = true;
-      take(from, serial, advert);
+      from.contact.serial = Math.min(from.contact.serial, state.serial());
+      from.estimate().onEcho(state.heard());
+      if (first) {
+        from.adoptEstimate(context.nowUs());
+        link.tell(listener -> listener.onChanged(from));
+      }
+      from.contact.learn(state.sections(), context.nowUs());
+      take(from, state.serial(), state.sections(), state.mark());
     } else {
-      link.tell(
-          listener -> listener.onAdvert(from)); // A beacon has overtaken it; the echo is news.
-    }
-    if ((flags & POLL) != 0) {
-      sendState(from, false);
-      link.tell(listener -> listener.onPolled(from));
+      // A beacon has overtaken it, but the echo is news.
+      link.tell(listener -> listener.onAdvert(from));
     }
   }
 
   /** Takes a beacon of the boot that holds the session. */
   void onBeacon(Neighbour from, int serial, Advert advert) {
-    if (!from.introduced || !isNewer(serial, from)) {
+    if (!from.introduced) {
       return;
     }
-    if (advert.covers(context.address) && Advert.find(advert.entries(), context.address) == null) {
+    if (serial <= from.advertSerial) {
+      onStaleBeacon(from);
+    } else if (advert.excludes(context.address)) {
       link.end(from);
     } else {
-      take(from, serial, advert);
+      followUpLosses(from, advert);
+      from.learnAdjacent(advert);
+      link.tell(listener -> listener.onAdjacent(from, advert));
+      Advert.Entry mine = advert.entryFor(context.address);
+      if (mine != null) {
+        from.estimate().onEcho(mine.heard());
+      }
+      take(from, serial, advert.sections(), mine == null ? Advertiser.NO_MARK : mine.mark());
+    }
+  }
+
+  /** If nothing newer has come for so long, it is the serial held here that is wrong. */
+  void onStaleBeacon(Neighbour from) {
+    if (context.nowUs() - from.advertUs > 2 * from.radio.pace.beaconMaxUs()) {
+      link.poll(from);
     }
   }
 
@@ -151,34 +181,62 @@ final class Adverts {
     for (Advert.Entry known : from.adjacent()) {
       Neighbour common = link.table.get(known.address());
       if (common != null
-          && !common.channel.pace.isSlow()
-          && context.nowUs() - common.overheardUs > common.channel.pace.answerUs()
-          && advert.covers(known.address())
-          && Advert.find(advert.entries(), known.address()) == null) {
+          && !common.radio.pace.isSlow()
+          && context.nowUs() - common.overheardUs > common.radio.pace.answerUs()
+          && advert.excludes(known.address())) {
         link.poll(common);
       }
     }
   }
 
-  private static boolean isNewer(int serial, Neighbour from) {
-    return Integer.compareUnsigned(serial, from.advertSerial) > 0;
-  }
-
-  private void take(Neighbour from, int serial, Advert advert) {
+  private void take(Neighbour from, int serial, Map<Integer, byte[]> sections, int mark) {
     from.advertSerial = serial;
-    followUpLosses(from, advert);
-    from.learnAdjacent(advert);
-    Advert.Entry mine = Advert.find(advert.entries(), context.address);
-    if (mine != null) {
-      from.estimate.onEcho(mine.heard());
-    }
+    from.advertUs = context.nowUs();
     for (Advertiser advertiser : advertisers) {
-      byte[] section = advert.sections().get(advertiser.section());
-      if (section != null) {
-        advertiser.readSection(
-            from, new WireReader(section), mine == null ? Advertiser.NO_MARK : mine.mark());
+      byte[] section = sections.get(advertiser.section());
+      if (section == null) {
+        advertiser.onSectionMissing(from);
+      } else {
+        advertiser.readSection(from, new WireReader(section), mark);
       }
     }
     link.tell(listener -> listener.onAdvert(from));
+  }
+
+  /** It is composed when its turn comes, so one in the queue serves every later wish for one. */
+  final class StateMessage extends Outgoing {
+    private final Neighbour to;
+    private boolean poll;
+
+    StateMessage(Neighbour to, boolean poll) {
+      super(Priority.LINK, Purpose.POLL, context.address, Timers.NEVER, null);
+      this.to = to;
+      this.poll = poll;
+    }
+
+    @Override
+    protected WireWriter encode() {
+      return stateFor(to).write(Kind.STATE.begin(0));
+    }
+
+    @Override
+    boolean isPoll() {
+      return poll;
+    }
+
+    @Override
+    void onStarted() {
+      to.queuedState = equals(to.queuedState) ? null : to.queuedState;
+    }
+
+    @Override
+    protected void onReturned(boolean mayHaveArrived) {
+      onStarted();
+    }
+
+    @Override
+    protected void onDropped(Outcome cause) {
+      onStarted();
+    }
   }
 }

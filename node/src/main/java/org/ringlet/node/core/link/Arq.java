@@ -1,24 +1,62 @@
 package org.ringlet.node.core.link;
 
+import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.RadioProfile;
 import org.ringlet.node.core.airtime.Priority;
 import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.base.Tuning;
+import org.ringlet.node.core.frame.SessionFrame;
+import org.ringlet.node.core.mac.Channel;
 
 /**
- * Sends one message at a time to one neighbour, fragment by fragment, until each is acknowledged.
+ * Sends one bundle at a time to one neighbour, fragment by fragment, until each is acknowledged.
  *
  * <p>Silence is judged in two steps, both against what the link normally loses. The neighbour is
  * soon <em>suspect</em>, which is cheap to get wrong: traffic that can go round does. Only much
  * later is it given up, which ends the session.
+ *
+ * <p>Once a long frame has been lost on a slow channel, such frames ask for the channel first, as
+ * with RTS and CTS in 802.11: an empty frame, whose acknowledgement tells all who hear it to wait.
  */
 final class Arq {
-  static final int OVERHEAD_BYTES = Frame.Type.DATA.overheadBytes() + 1;
+  static final int OVERHEAD_BYTES = SessionFrame.Type.DATA.overheadBytes() + 1;
 
-  private static final int REMEMBERED_TRIES = 8;
+  /** The accepted chance of suspecting a neighbour that is alive. */
+  private static final double FALSE_SUSPICION_CHANCE = 1e-3;
+
+  /** What a try on the best of links is expected to achieve; collisions take more if contended. */
+  private static final double BEST_SUCCESS = 0.92;
+
+  private static final double BEST_CONTENDED_SUCCESS = 0.8;
+
+  /** The same for a link that may be having a bad spell, before it is given up. */
+  private static final double BAD_SPELL_SUCCESS = 0.6;
+
+  /** A neighbour that is still overheard is more likely drowned in others' frames than gone. */
+  private static final int OVERHEARD_FACTOR = 3;
+
+  /** Retries wait at random for up to this many frames' time, and longer once it is suspect. */
+  private static final int MAX_RETRY_FRAMES = 16;
+
+  private static final int MAX_PROBE_BEATS = 384;
+  private static final int LEAST_SILENCE_SLOTS = 768;
+
+  /** A slow link that is someone's only way is kept through a fade of this length. */
+  private static final long ONLY_WAY_SILENCE_US = 15 * Pace.MINUTE_US;
+
+  /** Where a layer below does the queueing, an answer is awaited up to so many times as long. */
+  private static final int MAX_ACK_WAITS = 16;
+
+  /** A frame is worth a request for the channel if it takes so many times as long as that. */
+  private static final int LONG_FRAME_REQUESTS = 4;
+
+  private static final byte[] REQUEST_TO_SEND = {};
 
   private final Link link;
   private final Context context;
@@ -26,203 +64,380 @@ final class Arq {
   private final Channel channel;
   private final Timers.Timer timeout;
 
-  private @Nullable Outgoing current;
-  private byte[] message = new byte[0];
+  private @Nullable Bundle current;
+  private byte[] bytes = new byte[0];
   private int offset;
   private int sequence;
+  private int acknowledgedSequence;
 
-  /** Tries of the current fragment, and the counter and time of the last few. */
+  /** The current fragment's tries: how many, the first one's counter, and when that was. */
   private int tries;
 
-  private final short[] tryCounters = new short[REMEMBERED_TRIES];
-  private final long[] tryTimesUs = new long[REMEMBERED_TRIES];
+  private int firstCounter;
+  private long firstTryUs;
+  private boolean onAir;
 
-  /** Tries in a row that went unanswered, whatever they carried. */
+  /** Tries in a row that went unanswered, whatever they carried, and how many mean what. */
   private int failures;
 
+  private int suspectAt;
+  private int giveUpAt;
   private long failingSinceUs;
+
+  /**
+   * Until when long frames ask for the channel first, and whether the neighbour has just agreed.
+   */
+  private long requestUntilUs;
+
+  private boolean cleared;
+
   private long roundTripUs;
   private long retryAtUs;
   private long pausedUntilUs;
-  private Priority pausedFrom = Priority.DATA;
+  private long stoppedUntilUs;
 
-  Arq(Link link, Neighbour neighbour, Channel channel) {
+  /** What its last acknowledgement asked for, and when. */
+  private Pause asked = Pause.NONE;
+
+  private long askedUs;
+
+  Arq(Link link, Neighbour neighbour) {
     this.link = link;
     this.context = link.context;
     this.neighbour = neighbour;
-    this.channel = channel;
+    this.channel = neighbour.radio.channel;
     this.timeout = context.timers.create(this::onTimeout);
   }
 
-  @Nullable Outgoing current() {
+  Neighbour neighbour() {
+    return neighbour;
+  }
+
+  @Nullable Bundle current() {
     return current;
   }
 
-  /** When the current message's next frame may go. */
+  long firstTryUs() {
+    return firstTryUs;
+  }
+
+  /** When the current bundle's next frame may go. */
   long readyAtUs() {
     return timeout.isSet() ? Timers.NEVER : retryAtUs;
   }
 
   /** When a new message may begin. */
-  long freeAtUs(Priority priority) {
+  long freeAtUs(Outgoing message) {
     if (current != null) {
       return Timers.NEVER;
     }
-    return priority.compareTo(pausedFrom) >= 0 ? Math.max(retryAtUs, pausedUntilUs) : retryAtUs;
+    boolean isData = message.priority.compareTo(Priority.DATA) >= 0;
+    return isData ? Math.max(retryAtUs, stoppedUntilUs) : retryAtUs;
+  }
+
+  long pausedUntilUs() {
+    return pausedUntilUs;
   }
 
   boolean isPaused(long nowUs) {
     return nowUs < pausedUntilUs;
   }
 
-  void begin(Outgoing outgoing) {
-    current = outgoing;
-    message = outgoing.encode().toBytes();
+  /** Whether the pause is a strict one. */
+  boolean isStopped(long nowUs) {
+    return nowUs < stoppedUntilUs;
+  }
+
+  /** The pause that the neighbour has asked for within the last so long. */
+  Pause askedWithin(long us) {
+    return context.nowUs() - askedUs < us ? asked : Pause.NONE;
+  }
+
+  void begin(Bundle bundle) {
+    assert current == null : "one bundle at a time";
+    current = bundle;
+    bytes = bundle.toBytes();
     offset = 0;
     nextFragment();
   }
 
   private void nextFragment() {
-    sequence = (sequence + 1) & Reassembly.SEQUENCE_MASK;
+    sequence++;
     tries = 0;
+    firstCounter = neighbour.session.sent() + 1;
+    firstTryUs = context.nowUs();
   }
 
   private int fragmentBytes() {
-    return Math.min(message.length - offset, channel.maxFrameBytes - OVERHEAD_BYTES);
+    return Math.min(bytes.length - offset, channel.maxFrameBytes - OVERHEAD_BYTES);
   }
 
   private boolean isLastFragment() {
-    return offset + fragmentBytes() == message.length;
+    return offset + fragmentBytes() == bytes.length;
   }
 
   int frameBytes() {
     return OVERHEAD_BYTES + fragmentBytes();
   }
 
-  /** Of the frame that {@link #seal} makes next. */
-  Purpose purposeOf(Outgoing outgoing) {
-    return tries > 0 ? Purpose.RETRY : outgoing.purpose(Link.KINDS[message[0] & 0xf]);
+  private boolean isLongFrame() {
+    RadioProfile radio = channel.profile;
+    return radio.contended()
+        && channel.pace.isSlow()
+        && radio.airtimeUs(frameBytes()) >= LONG_FRAME_REQUESTS * radio.airtimeUs(OVERHEAD_BYTES);
+  }
+
+  void transmit(Bundle bundle) {
+    if (neighbour.session.isWornOut()) { // Each try uses up a counter, whether it is sent or not.
+      link.giveUp(neighbour);
+      channel.wake();
+      return;
+    }
+    if (context.nowUs() >= requestUntilUs || !isLongFrame()) {
+      transmitFragment(bundle, false);
+      return;
+    }
+    boolean control = bundle.first().purpose.isControl();
+    onAir = true;
+    channel.transmit(
+        neighbour.session.seal(
+            SessionFrame.Type.DATA, control ? SessionFrame.CONTROL : 0, REQUEST_TO_SEND),
+        neighbour.contact.reception.station(),
+        bundle.first().purpose,
+        control,
+        bundle.tag(),
+        this::onRequestTransmitted);
+  }
+
+  private void onRequestTransmitted(boolean sent) {
+    long waitUs = channel.answerWaitUs(Ack.FRAME_BYTES);
+    if (sent) {
+      channel.stayQuiet(waitUs);
+      channel.rest(true);
+      if (onAir) {
+        timeout.after(waitUs);
+      }
+    }
+    onAir = false;
+  }
+
+  /** The neighbour has answered a request for the channel. */
+  void onCleared(int counter) {
+    failures = 0;
+    if (current != null && counter == neighbour.session.sent()) {
+      timeout.cancel();
+      cleared = true;
+      channel.wake();
+    }
+  }
+
+  boolean sendIfCleared() {
+    Bundle bundle = current;
+    if (!cleared || bundle == null) {
+      return false;
+    }
+    cleared = false;
+    transmitFragment(bundle, true);
+    return onAir;
   }
 
   /** Every try is a new frame with its own counter, so a replay never passes for a retry. */
-  byte[] seal() {
-    if (current != null && current.priority == Priority.DATA && offset == 0 && retryAtUs > 0) {
-      // Data says how old it is. The fragments must stay where they were, as this one may be a
-      // repeat.
-      byte[] fresher = current.encode().toBytes();
-      message = fresher.length == message.length ? fresher : message;
+  private void transmitFragment(Bundle bundle, boolean reserved) {
+    if (offset == 0) { // Messages may have aged, or been taken out.
+      if (context.nowUs() > firstTryUs) {
+        bundle.refresh();
+      }
+      bytes = bundle.toBytes();
     }
     byte[] body = new byte[1 + fragmentBytes()];
-    int flags = (offset == 0 ? Reassembly.FIRST : 0) | (isLastFragment() ? Reassembly.LAST : 0);
-    body[0] = (byte) (flags | sequence);
-    System.arraycopy(message, offset, body, 1, body.length - 1);
-    byte[] frame = link.keyring.sealFor(neighbour.session, Frame.Type.DATA, body);
-    if (tries > 0) {
-      context.count(Counter.RETRIES);
-    }
-    tryCounters[tries % REMEMBERED_TRIES] = (short) neighbour.session.sent;
-    tryTimesUs[tries % REMEMBERED_TRIES] = context.nowUs();
-    tries++;
-    retryAtUs = Timers.NEVER;
-    return frame;
+    body[0] =
+        (byte)
+            ((offset == 0 ? Reassembly.FIRST : 0)
+                | (isLastFragment() ? Reassembly.LAST : 0)
+                | (bundle.isPacked() ? Reassembly.PACKED : 0)
+                | (sequence & Reassembly.SEQUENCE_MASK));
+    System.arraycopy(bytes, offset, body, 1, body.length - 1);
+    Purpose purpose = bundle.first().purpose;
+    boolean poll = bundle.isPoll() && isLastFragment();
+    int flags = (poll ? SessionFrame.POLL : 0) | (purpose.isControl() ? SessionFrame.CONTROL : 0);
+    onAir = true;
+    channel.transmit(
+        neighbour.session.seal(SessionFrame.Type.DATA, flags, body),
+        neighbour.contact.reception.station(),
+        tries++ > 0 ? Purpose.RETRY : purpose,
+        purpose.isControl(),
+        bundle.tag(),
+        sent -> onTransmitted(sent, poll, reserved));
   }
 
-  /**
-   * The radio is done with the frame from {@link #seal}.
-   *
-   * @return for how long an acknowledgement is now awaited
-   */
-  long onTransmitted(boolean sent) {
-    if (retryAtUs != Timers.NEVER) {
-      return 0; // An earlier try was answered meanwhile, or the message was taken back.
+  private void onTransmitted(boolean sent, boolean poll, boolean reserved) {
+    long waitUs = channel.answerWaitUs(poll ? Ack.POLL_FRAME_BYTES : Ack.FRAME_BYTES);
+    if (sent) {
+      channel.stayQuiet(waitUs);
+      channel.rest(reserved);
     }
-    retryAtUs = 0;
-    if (!sent) {
-      tries--;
-      return 0;
+    if (!onAir) {
+      return; // An earlier try was answered meanwhile, or the bundle was taken back.
     }
-    long waitUs = channel.ackWaitUs;
-    if (!channel.profile.contended()) {
-      waitUs = Math.max(waitUs, Math.min(2 * roundTripUs, 16 * waitUs));
+    onAir = false;
+    if (sent) {
+      if (tries > 1) {
+        context.count(Counter.RETRIES);
+      }
+      boolean queuedBelow = !channel.profile.contended();
+      timeout.after(
+          queuedBelow
+              ? Math.max(waitUs, Math.min(2 * roundTripUs, MAX_ACK_WAITS * waitUs))
+              : waitUs);
+    } else if (--tries == 0 && offset == 0 && current != null) {
+      // It has never been on the air, so what has come meanwhile may still join it.
+      List<SendQueue.Waiting> content = current.content();
+      sequence--;
+      release();
+      neighbour.radio.queue.putBack(content);
     }
-    timeout.after(waitUs);
-    return waitUs;
   }
 
   /** Takes an acknowledgement, and says whether it was for the current fragment. */
-  boolean onAck(Ack ack) {
+  boolean onAck(int counter, Pause pause) {
     failures = 0;
-    pausedUntilUs = context.nowUs() + (ack.pauseUs() == 0 ? 0 : context.jitter(ack.pauseUs()));
-    pausedFrom = ack.pausesRouting() ? Priority.ROUTING : Priority.DATA;
-    Outgoing acknowledged = current;
-    int answered = tries - 1;
-    int oldest = Math.max(0, tries - REMEMBERED_TRIES);
-    while (answered >= oldest && tryCounters[answered % REMEMBERED_TRIES] != ack.counter()) {
-      answered--;
-    }
-    if (acknowledged == null || answered < oldest) {
+    retryAtUs = 0;
+    takePause(pause);
+    Bundle acknowledged = current;
+    if (acknowledged == null || counter < firstCounter) {
       return false;
     }
-    roundTripUs += (context.nowUs() - tryTimesUs[answered % REMEMBERED_TRIES] - roundTripUs) / 4;
-    neighbour.estimate.onAcknowledged(answered + 1);
-    timeout.cancel();
-    retryAtUs = 0;
+    // Tries since the answered one were only too early; the link had not lost anything by then.
+    int early = Math.min(tries - 1, neighbour.session.sent() - counter);
+    neighbour.estimate().onAnswered(early);
+    if (early > 0 || tries == 1) {
+      roundTripUs += (context.nowUs() - firstTryUs - roundTripUs) / 4;
+    }
+    acknowledgedSequence = sequence;
+    if (acknowledged.first().priority == Priority.DATA && acknowledged.first().mayWait()) {
+      neighbour.radio.pressure.onPauseOnward(pause.us());
+    }
     if (isLastFragment()) {
       release();
       acknowledged.onAcknowledged();
     } else {
       offset += fragmentBytes();
       nextFragment();
+      timeout.cancel();
+      onAir = false;
     }
     return true;
   }
 
-  private void onTimeout() {
-    if (failures++ == 0) {
-      failingSinceUs = context.nowUs();
+  private void takePause(Pause pause) {
+    asked = pause;
+    askedUs = context.nowUs();
+    long holdUs = Math.max(pause.us(), neighbour.radio.pressure.ownHoldUs());
+    pausedUntilUs = askedUs + (holdUs == 0 ? 0 : context.jitter(holdUs));
+    stoppedUntilUs = pause.strict() ? askedUs + context.jitter(pause.us()) : 0;
+  }
+
+  /** The neighbour has just been heard, so a try that waits out a long silence can go now. */
+  void onHeard() {
+    if (neighbour.suspect && retryAtUs > context.nowUs()) {
+      retryAtUs = Math.min(retryAtUs, context.nowUs() + MAX_RETRY_FRAMES * channel.pace.beatUs());
+      channel.wakeAt(retryAtUs);
     }
-    long slotUs = channel.pace.slotUs();
-    boolean slow = channel.pace.isSlow();
-    // On a contended channel even the best link loses frames to collisions.
-    double bestSuccess = channel.profile.contended() ? 0.8 : 0.92;
-    int suspectAt = Math.min(neighbour.estimate.triesUntil(1e-3, bestSuccess), slow ? 8 : 24);
-    // Retries are dear on a slow radio, but not as dear as losing someone's only way in.
-    boolean dispensable = slow && link.table.hasDetour(neighbour.address());
-    int deadAt =
-        Math.min(neighbour.estimate.triesUntil(slow ? 1e-5 : 1e-8, 0.6), dispensable ? 24 : 96);
-    // One that still sends is more likely drowned in others' frames than gone.
-    int patience = neighbour.overheardUs > failingSinceUs ? 3 : 1;
-    if (failures >= (dispensable ? 1 : patience) * deadAt
-        && context.nowUs() - failingSinceUs >= patience * 1024L * slotUs) {
-      link.end(neighbour);
+  }
+
+  private void onTimeout() {
+    if (isLongFrame()) {
+      requestUntilUs = context.nowUs() + channel.pace.lifetimeUs();
+    }
+    if (failures++ == 0) {
+      setThresholds();
+    }
+    if (failures <= 2 * suspectAt) { // More would measure the outage, not the link.
+      neighbour.estimate().onUnanswered(1);
+    }
+    int factor = neighbour.overheardUs > failingSinceUs ? OVERHEARD_FACTOR : 1;
+    if (isHopeless(factor)) {
+      link.giveUp(neighbour);
       return;
     }
-    long windowUs = Pace.backOff(16 * slotUs, failures - suspectAt, 256 * slotUs);
     if (failures < suspectAt) {
       channel.contention.onUnanswered();
-      windowUs = channel.profile.contended() ? Pace.backOff(slotUs, failures, 16 * slotUs) : slotUs;
     }
-    retryAtUs = context.nowUs() + context.random.nextLong(windowUs);
-    if (failures >= suspectAt * Math.min(2, patience)) {
+    retryAtUs = context.nowUs() + context.random.nextLong(retryWindowUs());
+    if (failures >= suspectAt * Math.min(2, factor)) {
       link.suspect(neighbour);
     }
     channel.wake();
   }
 
-  /** Gives up the current message, and says whether the neighbour may have all of it. */
-  boolean release() {
-    boolean mayHaveArrived = tries > 0 && isLastFragment();
-    current = null;
-    tries = 0;
-    timeout.cancel();
-    channel.onIdle(this);
-    if (retryAtUs == Timers.NEVER) {
-      retryAtUs = 0;
-    }
-    return mayHaveArrived;
+  /** By the estimate from before the silence, which the silence itself then lowers. */
+  private void setThresholds() {
+    failingSinceUs = context.nowUs();
+    Tuning tuning = channel.pace.tuning();
+    LinkEstimate estimate = neighbour.estimate();
+    double best = channel.profile.contended() ? BEST_CONTENDED_SUCCESS : BEST_SUCCESS;
+    suspectAt =
+        Math.min(estimate.triesUntil(FALSE_SUSPICION_CHANCE, best), tuning.maxTriesToSuspect());
+    giveUpAt =
+        Math.min(
+            estimate.triesUntil(tuning.falseDeathChance(), BAD_SPELL_SUCCESS),
+            tuning.maxTriesToGiveUp());
   }
 
-  Neighbour neighbour() {
-    return neighbour;
+  private boolean isHopeless(int factor) {
+    // So many fragments without an answer would bring the sequence round, and pass for a repeat.
+    if (sequence - acknowledgedSequence >= Reassembly.SEQUENCE_MASK) {
+      return true;
+    }
+    long silentUs = context.nowUs() - failingSinceUs;
+    if (failures < giveUpAt || silentUs < LEAST_SILENCE_SLOTS * channel.pace.slotUs()) {
+      return false;
+    }
+    boolean patient = !channel.pace.isSlow() || link.policy.isOnlyWay(neighbour);
+    return !patient
+        || (failures >= factor * giveUpAt
+            && (!channel.pace.isSlow()
+                || !neighbour.introduced
+                || silentUs >= ONLY_WAY_SILENCE_US));
+  }
+
+  private long retryWindowUs() {
+    Pace pace = channel.pace;
+    if (failures >= suspectAt) {
+      return Pace.backOff(
+          MAX_RETRY_FRAMES * pace.beatUs(), failures - suspectAt, MAX_PROBE_BEATS * pace.beatUs());
+    }
+    long frameUs =
+        Math.max(pace.slotUs(), isLongFrame() ? 0 : channel.profile.airtimeUs(frameBytes()));
+    return channel.profile.contended()
+        ? Pace.backOff(frameUs, failures, MAX_RETRY_FRAMES * frameUs)
+        : pace.slotUs();
+  }
+
+  /** Whether the neighbour may have all of the current bundle. */
+  boolean mayHaveArrived() {
+    return tries > 0 && isLastFragment();
+  }
+
+  /** Takes those messages out of the current bundle that pass the test. */
+  List<Outgoing> removeIf(Predicate<Outgoing> test) {
+    Bundle bundle = current;
+    if (bundle == null) {
+      return List.of();
+    }
+    List<Outgoing> removed = bundle.removeIf(test);
+    if (bundle.isEmpty()) {
+      release();
+    }
+    return removed;
+  }
+
+  private void release() {
+    current = null;
+    tries = 0;
+    onAir = false;
+    cleared = false;
+    timeout.cancel();
+    neighbour.radio.onIdle(this);
   }
 }

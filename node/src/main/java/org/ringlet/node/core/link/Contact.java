@@ -1,76 +1,127 @@
 package org.ringlet.node.core.link;
 
-import java.util.HashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.Reception;
+import org.ringlet.node.core.base.Backoff;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.crypto.Ccm;
+import org.ringlet.node.core.crypto.NetworkKey;
+import org.ringlet.node.core.frame.OpenFrame;
 
-/** What a node remembers of an address in range, with or without a session. None of it routes. */
-final class Contact {
-  /** Sessions in quick succession that are let through, so that a plain reboot costs nothing. */
-  private static final int FREE_SESSIONS = 4;
+/**
+ * One boot of a node that has been heard on one radio, with or without a session. Without one its
+ * frames may be a recording, so what it says only serves to choose whom to greet. None of it
+ * routes.
+ */
+public final class Contact {
+  /** Attempts in a row at a session that came to nothing. */
+  public final Backoff failedGreetings = new Backoff();
 
+  /** Extra beacons that this node has sent for its sake. */
+  public final Backoff invitations = new Backoff();
+
+  final RadioInterface radio;
   final int address;
+  final long bootId;
+  final NetworkKey key;
+  final Ccm cipher;
+  final LinkEstimate estimate;
 
-  /** The boot and key of its last authentic beacon or hello, and their cipher. */
-  long bootId;
+  /** Its requests that were answered since it last opened a session. */
+  final Backoff answers = new Backoff();
 
-  int keyId;
-  Ccm cipher;
   int serial;
+  Reception reception;
+  long heardUs;
+  int crowd;
+  boolean full = true;
 
-  /** The boots of its last session, and of the last before that under another boot. */
-  long provenBootId;
+  /** Another boot of this address has opened a session since this one was last heard. */
+  boolean superseded;
 
-  long formerBootId;
+  /** Its last session ended in silence. */
+  boolean lost;
 
-  /** Greetings in a row that came to nothing, and when the next may start. */
-  int rebuffs;
+  @Nullable Handshake handshake;
 
-  long greetAfterUs;
+  private Map<Integer, byte[]> sections = Map.of();
+  private long advertUs;
 
-  private final Map<Channel, LinkEstimate> estimates = new HashMap<>();
-  private double recentSessions;
-  private long lastSessionUs;
-  private long heldUntilUs;
-
-  Contact(Frame frame, Ccm cipher) {
+  Contact(RadioInterface radio, OpenFrame frame, NetworkKey key, Ccm cipher, Reception reception) {
+    this.radio = radio;
     this.address = frame.source();
     this.bootId = frame.bootId();
-    this.keyId = frame.keyId();
+    this.key = key;
     this.cipher = cipher;
+    this.reception = reception;
+    this.estimate = new LinkEstimate(radio.tuning);
   }
 
-  boolean isSameBoot(Frame frame) {
-    return frame.bootId() == bootId && frame.keyId() == keyId;
+  void learn(Map<Integer, byte[]> latest, long nowUs) {
+    sections = latest;
+    advertUs = nowUs;
   }
 
-  void onNewBoot(Frame frame, Ccm newCipher) {
-    bootId = frame.bootId();
-    keyId = frame.keyId();
-    cipher = newCipher;
-    serial = 0;
-    estimates.values().forEach(LinkEstimate::forgetNumber);
+  public int address() {
+    return address;
   }
 
-  LinkEstimate estimate(Channel channel) {
-    return estimates.computeIfAbsent(channel, unused -> new LinkEstimate());
+  /** One protocol's variables as it last gave them, or null. */
+  public byte @Nullable [] section(int number) {
+    return sections.get(number);
   }
 
-  /** A boot loop or a flapping link waits twice as long for each further session. */
-  void onSession(long nowUs, Pace pace) {
-    double forgiven = (nowUs - lastSessionUs) / (4.0 * pace.beaconMaxUs());
-    recentSessions = Math.max(0, recentSessions - forgiven) + 1;
-    lastSessionUs = nowUs;
-    rebuffs = 0;
-    greetAfterUs = 0;
-    int excess = (int) recentSessions - FREE_SESSIONS;
-    if (excess > 0) {
-      heldUntilUs = nowUs + Pace.backOff(pace.beaconMaxUs() / 8, excess, 8 * pace.beaconMaxUs());
-    }
+  /** When it last gave its variables. */
+  public long advertUs() {
+    return advertUs;
   }
 
-  boolean isHeldDown(long nowUs) {
-    return nowUs < heldUntilUs;
+  /** That of the radio on which it is heard. */
+  public Pace pace() {
+    return radio.pace;
+  }
+
+  /** How many nodes it hears. */
+  public int crowd() {
+    return crowd;
+  }
+
+  /** How many nodes this one hears where it hears the contact. */
+  public int radioCrowd() {
+    return radio.channel.crowd();
+  }
+
+  public double etx() {
+    return estimate.etx();
+  }
+
+  /** What a session with it would cost. */
+  public int cost() {
+    long units = Math.round(estimate.etx() * Neighbour.COST_UNIT);
+    return (int) Math.min(Neighbour.MAX_COST, units * radio.tuning.costFactor());
+  }
+
+  /** The cost of a link on this radio that never loses a frame. */
+  public int unitCost() {
+    return Neighbour.COST_UNIT * radio.tuning.costFactor();
+  }
+
+  /** Whether both it and this node have room for a session that neither needs. */
+  public boolean isOptionalWelcome() {
+    return !full && radio.takesOptionalNeighbours();
+  }
+
+  public boolean wasLost() {
+    return lost;
+  }
+
+  public boolean isBeingGreeted() {
+    return handshake != null && handshake.isAsking();
+  }
+
+  /** Whether a session with it should replace this one: it is a new boot, or a faster radio. */
+  public boolean improvesOn(Neighbour neighbour) {
+    return neighbour.contact.bootId != bootId || radio.isFasterThan(neighbour.radio);
   }
 }

@@ -1,9 +1,7 @@
 package org.ringlet.node.core.link;
 
 import java.util.ArrayList;
-import java.util.EnumMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -12,11 +10,18 @@ import org.ringlet.hal.Reception;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Governor;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
+import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.crypto.NetworkKey;
+import org.ringlet.node.core.frame.Frame;
+import org.ringlet.node.core.frame.Keyring;
+import org.ringlet.node.core.frame.Session;
+import org.ringlet.node.core.mac.Transmitter;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
@@ -33,37 +38,58 @@ public final class Link {
     void onMessage(Neighbour from, int flags, WireReader body, @Nullable Object tag);
   }
 
-  static final Kind[] KINDS = Kind.values();
+  /** The most neighbours that a node has, on all its radios. */
+  public static final int MAX_NEIGHBOURS = 200;
+
+  /**
+   * A slow link that delivers less than this has long silences anyway, and its polls are costly.
+   */
+  private static final double LOSSY_DELIVERY = 0.7;
+
+  private static final int SILENCE_CHECKS = 16;
 
   final Context context;
   final Keyring keyring;
   final NeighbourTable table = new NeighbourTable();
   final Adverts adverts;
-  final Greeter greeter;
+  final Handshakes handshakes;
+  LinkPolicy policy = LinkPolicy.PASSIVE;
 
-  private final List<Channel> channels = new ArrayList<>();
+  private final SessionFrames sessionFrames;
+  private final List<RadioInterface> radios = new ArrayList<>();
   private final List<LinkListener> listeners = new ArrayList<>();
-  private final Map<Kind, Handler> handlers = new EnumMap<>(Kind.class);
   private final Runnable onAddressTaken;
   private final Timers.Timer silenceCheck;
+  private Pace fastestPace;
 
   /** {@code onAddressTaken} is run when this node must give up its address to a twin. */
   public Link(Context context, List<NetworkKey> keys, Runnable onAddressTaken) {
     this.context = context;
+    this.fastestPace = context.pace;
     this.keyring = new Keyring(context, keys);
     this.onAddressTaken = onAddressTaken;
     this.silenceCheck = context.timers.create(this::pollSilent);
     this.adverts = new Adverts(this);
-    this.greeter = new Greeter(this);
-    handle(Kind.STATE, (from, flags, body, tag) -> adverts.onState(from, flags, body));
+    this.handshakes = new Handshakes(this);
+    this.sessionFrames = new SessionFrames(this);
+    handle(
+        Kind.STATE,
+        (from, flags, body, tag) -> adverts.onState(from, State.read(body), Long.MIN_VALUE));
     handle(Kind.DUPLICATE, (from, flags, body, tag) -> onOwnAddressTaken());
   }
 
   /** Radios are numbered in the order they are added. */
   public void addRadio(RadioProfile profile, Governor governor, Transmitter transmitter) {
-    channels.add(new Channel(this, channels.size(), profile, governor, transmitter));
+    radios.add(new RadioInterface(this, radios.size(), profile, governor, transmitter));
+    Pace added = Pace.of(profile);
+    fastestPace = added.beatUs() < fastestPace.beatUs() ? added : fastestPace;
   }
 
+  public void setPolicy(LinkPolicy chosen) {
+    policy = chosen;
+  }
+
+  /** Listeners hear of each event in the order in which they were added. */
   public void listen(LinkListener listener) {
     listeners.add(listener);
   }
@@ -73,7 +99,7 @@ public final class Link {
   }
 
   public void handle(Kind kind, Handler handler) {
-    handlers.put(kind, handler);
+    sessionFrames.handle(kind, handler);
   }
 
   /** A live view, in order of address. */
@@ -90,9 +116,54 @@ public final class Link {
     return table.ownerOf(label);
   }
 
+  /** Everyone who has been heard, under the latest boot that is known. */
+  public List<Contact> contacts() {
+    List<Contact> contacts = new ArrayList<>();
+    for (RadioInterface radio : radios) {
+      for (Contact contact : radio.contacts.all()) {
+        if (!contact.superseded) {
+          contacts.add(contact);
+        }
+      }
+    }
+    return contacts;
+  }
+
+  public Pace fastestPace() {
+    return fastestPace;
+  }
+
+  /** Whether every radio could send a report without cutting into what data needs. */
+  public boolean hasSpareAirtime() {
+    return radios.stream().allMatch(radio -> radio.channel.governor.shortfallUs() == 0);
+  }
+
+  /** Asks a contact for a session, after a delay. A full table takes only those that need it. */
+  public void greet(Contact contact, boolean needed, long delayUs) {
+    handshakes.greet(contact, needed, delayUs);
+  }
+
+  /** Whether a needed session is being asked for. */
+  public boolean isSeeking() {
+    return handshakes.isSeeking();
+  }
+
+  /** Until when a contact that has opened too many sessions of late gets no other. */
+  public long heldUntilUs(Contact contact, boolean needed) {
+    return handshakes.heldUntilUs(contact, needed);
+  }
+
+  /** Sends one extra beacon where a contact is heard, unless one has gone there since that time. */
+  public void invite(Contact contact, long sinceUs) {
+    if (contact.radio.beacons.sentUs() < sinceUs) {
+      contact.radio.beacons.sendOne();
+    }
+  }
+
   /** Queues a message for a neighbour that is up. */
   public void send(Neighbour to, Outgoing message) {
-    to.channel.send(to, message);
+    assert to.up : "nothing is queued for a session that has ended";
+    to.radio.send(to, message);
   }
 
   /**
@@ -106,7 +177,7 @@ public final class Link {
     }
     send(
         to,
-        new Outgoing(priority, context.address, Timers.NEVER, null) {
+        new Outgoing(priority, Purpose.TREE, context.address, Timers.NEVER, null) {
           @Override
           protected WireWriter encode() {
             return message;
@@ -117,24 +188,34 @@ public final class Link {
 
           @Override
           protected void onDropped(Outcome cause) {
-            context.timers.create(() -> end(to)).after(0);
+            context.timers.create(() -> close(to)).after(0);
           }
         });
   }
 
   /** Hands back those of a neighbour's waiting messages that pass the test. */
   public void recall(Neighbour from, Predicate<Outgoing> test) {
-    from.channel.recall(from, test);
+    from.radio.recall(from, test);
+    keepTrying(from);
   }
 
   /** An advertised variable has changed, and neighbours act on it. */
   public void announce() {
-    channels.forEach(channel -> channel.trickle.reset(1));
+    radios.forEach(radio -> radio.beacons.trickle.reset(1));
   }
 
-  /** Something has changed that can wait for more news, such as the list of neighbours. */
+  /** Something has changed that can wait for more news. */
   public void announceSoon() {
-    channels.forEach(channel -> channel.trickle.reset(channel.pace.isSlow() ? 16 : 2));
+    radios.forEach(radio -> radio.beacons.trickle.reset(radio.tuning.lazyBeaconMins()));
+  }
+
+  /** On a slow radio a change in the list of neighbours is not worth a beacon of its own. */
+  private void announceList() {
+    for (RadioInterface radio : radios) {
+      if (!radio.pace.isSlow()) {
+        radio.beacons.trickle.reset(radio.tuning.lazyBeaconMins());
+      }
+    }
   }
 
   /** Exchanges variables with one neighbour now. If it stays silent, its session ends. */
@@ -142,155 +223,139 @@ public final class Link {
     adverts.sendState(neighbour, true);
   }
 
-  /** Names the present, for {@link Neighbour#hasHeard}. */
-  public int moment() {
-    return keyring.serial();
-  }
-
   /** Sends this node's variables to one neighbour now. */
   public void update(Neighbour neighbour) {
     adverts.sendState(neighbour, false);
   }
 
+  /** Names the present, for {@link Neighbour#hasHeard}. */
+  public int moment() {
+    return keyring.serial();
+  }
+
+  /** Loses or garbles the protocols' own messages that wait in the queues. */
+  public void corrupt(Noise noise) {
+    for (RadioInterface radio : radios) {
+      radio.queue.corrupt(noise, context);
+    }
+  }
+
   public void dropAll() {
-    channels.forEach(channel -> channel.drop(message -> true, Outcome.NODE_DOWN));
+    radios.forEach(radio -> radio.drop(message -> true, Outcome.NODE_DOWN));
   }
 
   public void onTransmitted(int radio, boolean sent) {
-    channels.get(radio).onTransmitted(sent);
+    radios.get(radio).channel.onTransmitted(sent);
   }
 
   public void onFrame(int radio, byte[] bytes, Reception reception, @Nullable Object tag) {
     context.count(Counter.FRAMES_RECEIVED);
+    radios.get(radio).channel.onFrameHeard(bytes.length);
     try {
       if (Frame.versionOf(bytes) != Frame.VERSION) {
-        context.count(Counter.REFUSED_VERSION);
-        return;
-      }
-      Frame frame = Frame.parse(bytes);
-      Neighbour sender = table.get(frame.source());
-      if (sender != null) {
-        sender.overheardUs = context.nowUs();
-      }
-      if (frame.type().isInSession()) {
-        onSessionFrame(channels.get(radio), frame, bytes, reception, tag);
+        refuseVersion(bytes);
+      } else if (Frame.isInSession(bytes)) {
+        sessionFrames.onFrame(radios.get(radio), bytes, reception, tag);
       } else {
-        greeter.onOpenFrame(channels.get(radio), frame, bytes, reception);
+        radios.get(radio).contacts.onFrame(bytes, reception);
       }
     } catch (MalformedException e) {
       context.count(Counter.REFUSED_MALFORMED);
     }
   }
 
-  private void onSessionFrame(
-      Channel channel, Frame frame, byte[] bytes, Reception reception, @Nullable Object tag) {
-    Neighbour from = table.get(frame.source());
-    WireReader body =
-        from == null || from.channel != channel ? null : from.session.open(frame, bytes);
-    if (body == null) {
-      body = greeter.onSessionFrame(frame, bytes);
-      from = table.get(frame.source());
-    }
-    if (from == null || body == null) {
-      refuse(channel, frame, from);
-      return;
-    }
-    onHeard(from, reception);
-    if (frame.type() == Frame.Type.ACK) {
-      onAck(from, Ack.read(body));
-    } else {
-      onData(from, frame, body, tag);
-    }
-    if (from.session.isWornOut()) {
-      end(from);
+  private void refuseVersion(byte[] bytes) {
+    context.count(Counter.REFUSED_VERSION);
+    int outdated = keyring.senderOfVersionOneBeacon(bytes);
+    if (outdated != Addresses.NONE) {
+      context.count(Counter.REFUSED_OUTDATED);
+      context.tap.onOutdatedNeighbour(outdated);
     }
   }
 
-  private void refuse(Channel channel, Frame frame, @Nullable Neighbour from) {
-    if (frame.type() == Frame.Type.DATA) {
-      channel.onOverheardData();
-    }
-    if (from == null) {
-      context.count(Counter.REFUSED_NO_SESSION);
-    } else if (frame.target() == from.session.peerLabel) {
-      context.count(
-          from.session.isReplay(frame) ? Counter.REFUSED_REPLAY : Counter.REFUSED_BAD_TAG);
-    } else {
-      context.count(Counter.REFUSED_NOT_ADDRESSED);
-    }
-  }
-
-  private void onAck(Neighbour from, Ack ack) {
-    if (from.suspect) {
-      from.suspect = false;
-      tell(listener -> listener.onChanged(from));
-    }
-    if (from.arq.onAck(ack)) {
-      from.channel.onAnswered();
-      reviseCost(from);
-    }
-  }
-
-  private void onData(Neighbour from, Frame frame, WireReader body, @Nullable Object tag) {
-    int head = body.u8();
-    from.channel.sendAck(from, frame.counter(), tag);
-    if (from.reassembly.isRepeat(head)) {
-      context.count(Counter.DUPLICATES_SUPPRESSED);
-      return;
-    }
-    WireReader message = from.reassembly.add(head, body);
-    if (message != null) {
-      int first = message.u8();
-      Handler handler = handlers.get(WireReader.choice(KINDS, first & 0xf));
-      if (handler == null) {
-        throw new MalformedException("no such protocol here");
-      }
-      handler.onMessage(from, first >>> 4, message, tag);
-    }
-  }
-
+  /** Any authentic frame proves that the neighbour is alive. */
   void onHeard(Neighbour from, Reception reception) {
-    boolean rateChanged = reception.rateBps() != from.reception.rateBps();
     from.heardUs = context.nowUs();
-    from.reception = reception;
-    if (rateChanged) {
-      tell(listener -> listener.onChanged(from));
-    }
+    from.contact.heardUs = from.heardUs;
+    from.arq.onHeard();
+    onReception(from.contact, reception);
   }
 
-  void reviseCost(Neighbour neighbour) {
-    if (!neighbour.up) {
-      return;
-    }
-    if (greeter.isUseless(neighbour)) {
-      end(neighbour);
-    } else if (neighbour.reviseCost(context.nowUs())) {
+  void onReception(Contact contact, Reception reception) {
+    boolean rateChanged = reception.rateBps() != contact.reception.rateBps();
+    contact.reception = reception;
+    Neighbour neighbour = rateChanged ? table.get(contact.address) : null;
+    if (neighbour != null) {
       tell(listener -> listener.onChanged(neighbour));
     }
   }
 
-  void open(Neighbour neighbour) {
+  void reviseCost(Neighbour neighbour) {
+    if (neighbour.up && neighbour.reviseCost(context.nowUs())) {
+      tell(listener -> listener.onChanged(neighbour));
+    }
+  }
+
+  /** Makes a neighbour of a contact, in place of any with its address; null if there is no room. */
+  @Nullable Neighbour open(Contact contact, Session session) {
+    Neighbour replaced = table.get(contact.address);
+    if (replaced != null) {
+      end(replaced);
+    }
+    Neighbour spare = table.isFull() ? policy.leastNeeded() : null;
+    if (spare != null) {
+      close(spare);
+    }
+    Neighbour neighbour = new Neighbour(this, contact, session);
+    if (table.isFull()) {
+      context.count(Counter.REFUSED_TABLE_FULL);
+      contact.radio.acks.close(neighbour);
+      return null;
+    }
     context.count(Counter.SESSIONS_OPENED);
     table.add(neighbour);
     context.tap.onSessionChanged(neighbour.address());
     tell(listener -> listener.onUp(neighbour));
-    update(neighbour);
-    announceSoon();
-    silenceCheck.within(neighbour.channel.pace.beaconMaxUs());
+    if (session.received() == 0) {
+      poll(neighbour); // The other end waits for this proof, and its answer introduces it.
+    }
+    announceList();
+    silenceCheck.within(neighbour.radio.pace.beaconMaxUs());
+    return neighbour;
   }
 
   void suspect(Neighbour neighbour) {
     if (!neighbour.suspect) {
       neighbour.suspect = true;
-      // Whatever else goes round, this keeps trying until there is a verdict.
-      poll(neighbour);
       tell(listener -> listener.onChanged(neighbour));
     }
     recall(neighbour, Outgoing::hasOtherWay);
   }
 
-  /** Ends a session. The other end learns of it from the next beacon, or by silence. */
-  public void end(Neighbour neighbour) {
+  /** Something must keep trying a suspect neighbour until there is a verdict. */
+  void keepTrying(Neighbour neighbour) {
+    if (neighbour.suspect && !neighbour.radio.hasMessageFor(neighbour)) {
+      poll(neighbour);
+    }
+  }
+
+  /** The neighbour has stayed silent. */
+  void giveUp(Neighbour neighbour) {
+    neighbour.contact.lost = neighbour.introduced;
+    neighbour.contact.failedGreetings.note(context.nowUs());
+    end(neighbour);
+  }
+
+  /** Ends a session that still works, and tells the other end. */
+  public void close(Neighbour neighbour) {
+    if (neighbour.up) {
+      neighbour.contact.failedGreetings.note(context.nowUs());
+      neighbour.radio.acks.close(neighbour);
+      end(neighbour);
+    }
+  }
+
+  void end(Neighbour neighbour) {
     if (!neighbour.up) {
       return;
     }
@@ -300,21 +365,20 @@ public final class Link {
     context.tap.onSessionChanged(neighbour.address());
     tell(listener -> listener.onDown(neighbour));
     recall(neighbour, message -> true);
-    announceSoon();
+    announceList();
   }
 
-  /** A neighbour that has let two beacons go by is asked directly. */
+  /** A neighbour from which neither data nor beacons have come is asked directly. */
   private void pollSilent() {
-    for (Neighbour neighbour : table.all()) {
-      Pace pace = neighbour.channel.pace;
-      // A poll over a lossy link is dear, and its silences are long anyway.
-      boolean lossy = pace.isSlow() && neighbour.estimate.inbound() < 0.85;
-      long patienceUs = (lossy ? 5 : 2) * pace.beaconMaxUs();
-      long leftUs = neighbour.heardUs + patienceUs - context.nowUs();
+    for (Neighbour neighbour : List.copyOf(table.all())) {
+      Pace pace = neighbour.radio.pace;
+      boolean lossy = pace.isSlow() && neighbour.estimate().inbound() < LOSSY_DELIVERY;
+      long limitUs = (long) ((lossy ? 2 : 1) * pace.tuning().silentBeacons() * pace.beaconMaxUs());
+      long leftUs = neighbour.heardUs + limitUs - context.nowUs();
       if (leftUs <= 0 || !neighbour.introduced) {
         poll(neighbour);
       }
-      silenceCheck.within(leftUs <= 0 ? patienceUs / 2 : Math.max(leftUs, patienceUs / 16));
+      silenceCheck.within(leftUs <= 0 ? limitUs / 2 : Math.max(leftUs, limitUs / SILENCE_CHECKS));
     }
   }
 

@@ -10,8 +10,11 @@ public interface LinkListener {
   /** Its cost, or whether it is suspect, has changed. */
   default void onChanged(Neighbour neighbour) {}
 
-  /** Every section of an advert has been read. */
+  /** Every section of a beacon or a state has been read. */
   default void onAdvert(Neighbour neighbour) {}
+
+  /** Its beacon has listed its own neighbours, or one turn of them. */
+  default void onAdjacent(Neighbour neighbour, Advert beacon) {}
 
   /** A beacon is due: the time to recheck one's own state, which may be corrupt with no news. */
   default void onRecheck() {}

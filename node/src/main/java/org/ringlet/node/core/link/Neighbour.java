@@ -4,10 +4,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import org.ringlet.hal.Reception;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
+import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.frame.Session;
 
 /** A node in range, for the length of one session. A new session is a new neighbour. */
 public final class Neighbour {
@@ -16,69 +17,70 @@ public final class Neighbour {
 
   public static final int MAX_COST = 255;
 
-  /** So that traffic takes a few hops of Wi-Fi before one of LoRa. */
-  private static final int SLOW_RADIO_FACTOR = 4;
-
+  /** The cost follows the estimate once that has moved by these factors. */
   private static final double COST_RISE = 1.6;
+
   private static final double COST_FALL = 1.45;
 
+  /** A rise by this factor is taken at once. */
+  private static final int COST_COLLAPSE = 3;
+
+  /** The wait between revisions starts at a longest beacon interval over this, and quadruples. */
+  private static final int FIRST_REVISIONS_PER_BEACON = 8;
+
+  private static final int MAX_REVISION_WAIT_BEACONS = 16;
+
   final Session session;
-  final Channel channel;
-  final LinkEstimate estimate;
+  final Contact contact;
+  final RadioInterface radio;
   final Reassembly reassembly = new Reassembly();
+  final HeaderTable headers = new HeaderTable();
   final Arq arq;
-  Reception reception;
   long heardUs;
 
-  /** When any frame bore its address. Anyone could forge one, so this only buys it patience. */
+  /** When any frame bore its address. Anyone could forge one, so this only makes waits longer. */
   long overheardUs;
 
   boolean up = true;
   boolean suspect;
-  Channel.@Nullable DueAck dueAck;
+  Acks.@Nullable Due dueAck;
+  Adverts.@Nullable StateMessage queuedState;
 
   /** Whether the session's first state has come. Beacons before it may speak of an earlier one. */
   boolean introduced;
 
+  /** The serial of the last beacon or state that was taken from it, and when that was. */
   int advertSerial;
+
+  long advertUs;
 
   /** The serial of this node's that it had last taken when it made its last state. */
   int echoedSerial;
 
-  boolean stateQueued;
-  boolean pollWanted;
-
-  private final int address;
+  private final Context context;
   private int cost;
   private long costSetUs;
   private int revisions;
   private List<Advert.Entry> adjacent = List.of();
 
-  Neighbour(
-      Link link,
-      int address,
-      Session session,
-      Channel channel,
-      LinkEstimate estimate,
-      Reception reception) {
-    this.address = address;
+  Neighbour(Link link, Contact contact, Session session) {
+    this.context = link.context;
+    this.contact = contact;
     this.session = session;
-    this.channel = channel;
-    this.estimate = estimate;
-    this.reception = reception;
-    this.heardUs = link.context.nowUs();
-    this.costSetUs = heardUs;
-    this.cost = costOf(estimate, channel);
-    this.arq = new Arq(link, this, channel);
+    this.radio = contact.radio;
+    this.heardUs = context.nowUs();
+    this.advertUs = heardUs;
+    this.arq = new Arq(link, this);
+    adoptEstimate(heardUs);
   }
 
-  static int unitCost(Channel channel) {
-    return channel.pace.isSlow() ? SLOW_RADIO_FACTOR * COST_UNIT : COST_UNIT;
+  LinkEstimate estimate() {
+    return contact.estimate;
   }
 
-  static int costOf(LinkEstimate estimate, Channel channel) {
-    long cost = Math.round(estimate.etx() * COST_UNIT) * (unitCost(channel) / COST_UNIT);
-    return (int) Math.min(MAX_COST, cost);
+  void adoptEstimate(long nowUs) {
+    cost = contact.cost();
+    costSetUs = nowUs;
   }
 
   /**
@@ -87,22 +89,19 @@ public final class Neighbour {
    * @return whether the cost changed
    */
   boolean reviseCost(long nowUs) {
-    int estimated = costOf(estimate, channel);
-    double doubt = 1 + 2 / estimate.evidence();
-    boolean moved = estimated >= cost * COST_RISE * doubt || estimated * COST_FALL * doubt <= cost;
-    // Each revision makes the next wait longer, unless the link has clearly gone bad.
-    long calmUs = channel.pace.beaconMaxUs();
-    long restUs =
-        Pace.backOff(
-            channel.pace.isSlow() ? calmUs : calmUs / 8,
-            estimated >= 3 * cost ? 0 : 2 * revisions,
-            16 * calmUs);
-    if (!moved || nowUs - costSetUs < restUs) {
+    int estimated = contact.cost();
+    double doubt = 1 + 2 / estimate().evidence();
+    if (estimated < cost * COST_RISE * doubt && estimated * COST_FALL * doubt > cost) {
       return false;
     }
-    revisions = nowUs - costSetUs > 32 * calmUs ? 1 : revisions + 1;
-    cost = estimated;
-    costSetUs = nowUs;
+    long longestUs = MAX_REVISION_WAIT_BEACONS * radio.pace.beaconMaxUs();
+    long firstUs = radio.pace.beaconMaxUs() / FIRST_REVISIONS_PER_BEACON;
+    if (estimated < COST_COLLAPSE * cost
+        && nowUs - costSetUs < Pace.backOff(firstUs, 2 * revisions, longestUs)) {
+      return false;
+    }
+    revisions = nowUs - costSetUs > 2 * longestUs ? 1 : revisions + 1;
+    adoptEstimate(nowUs);
     return true;
   }
 
@@ -121,26 +120,51 @@ public final class Neighbour {
   }
 
   public int address() {
-    return address;
+    return contact.address;
+  }
+
+  public long bootId() {
+    return contact.bootId;
+  }
+
+  /** For tests, which speak in a node's name. */
+  public Session session() {
+    return session;
+  }
+
+  public Contact contact() {
+    return contact;
   }
 
   /** This node's one-byte name for it, in source routes. */
   public int label() {
-    return session.label;
+    return session.self.label();
   }
 
   /** Its one-byte name for this node. */
   public int peerLabel() {
-    return session.peerLabel;
+    return session.peer.label();
   }
 
   /** The same at both ends while both hold the session. */
   public long sessionId() {
-    return session.id;
+    return session.id();
   }
 
+  /** The cost that routes are built on, which changes seldom. */
   public int cost() {
     return cost;
+  }
+
+  /**
+   * The cost for a choice that only this node needs to know of. It follows every lost frame, and is
+   * higher by up to a transmission if the neighbour has lately asked for a pause.
+   */
+  public int currentCost() {
+    Pause pause = arq.askedWithin(radio.pace.lifetimeUs());
+    long longUs = radio.pace.lifetimeUs() / Pressure.LIFETIME_DIVISOR;
+    long penalty = pause.strict() ? contact.unitCost() : contact.unitCost() * pause.us() / longUs;
+    return contact.cost() + (int) Math.min(contact.unitCost(), penalty);
   }
 
   /** When its last authentic frame came. */
@@ -152,42 +176,48 @@ public final class Neighbour {
     return up;
   }
 
+  /** Whether its variables have come. By then frames have crossed the link both ways, twice. */
+  public boolean isIntroduced() {
+    return introduced;
+  }
+
   /** It has missed more frames in a row than its link explains; traffic should go round. */
   public boolean isSuspect() {
     return suspect;
   }
 
-  /** Its own neighbours, this node included. */
+  /** Whether it, or a relay beyond it, was short of airtime when last it answered. */
+  public boolean isUnderPressure() {
+    return arq.askedWithin(radio.pace.beaconMaxUs()).us() > 0;
+  }
+
+  /** Its own neighbours, this node included, as its beacons have listed them. */
   public List<Advert.Entry> adjacent() {
     return adjacent;
   }
 
   /** Whether its variables, as known here, answer this node's as they were after that moment. */
   public boolean hasHeard(int moment) {
-    return Integer.compareUnsigned(echoedSerial, moment) > 0;
-  }
-
-  public boolean lists(int other) {
-    return Advert.find(adjacent, other) != null;
+    return echoedSerial > moment;
   }
 
   /** The link's rate, less what retries and the duty cycle take. */
   public long capacityBps() {
-    return (long)
-        (reception.rateBps() * channel.governor.sustainedShare() * unitCost(channel) / cost);
+    double share = radio.channel.governor.sustainedShare();
+    return (long) (contact.reception.rateBps() * share * contact.unitCost() / cost);
   }
 
   public NodeState.Link describe(long nowUs, long freeBps, long reservedBps) {
     return new NodeState.Link(
-        new Address(address),
-        channel.profile.kind(),
+        new Address(address()),
+        radio.channel.profile.kind(),
         cost,
-        estimate.inbound(),
-        estimate.outbound(),
+        estimate().inbound(),
+        estimate().outbound(),
         freeBps,
         reservedBps,
-        reception.rssiDbm(),
-        reception.snrDb(),
+        contact.reception.rssiDbm(),
+        contact.reception.snrDb(),
         Duration.ofNanos(1000 * (nowUs - heardUs)));
   }
 }

@@ -2,16 +2,17 @@ package org.ringlet.node.core.link;
 
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.base.AddressMap;
 import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.frame.SessionFrame;
 
 /** The sessions that a node holds, by address and by label. */
 final class NeighbourTable {
-  static final int CAPACITY = 128;
+  static final int CAPACITY = Link.MAX_NEIGHBOURS;
 
   /** Label 255 is left over to mean "none". */
   private static final int LABELS = 255;
@@ -19,6 +20,7 @@ final class NeighbourTable {
   private final List<Neighbour> sorted = new ArrayList<>();
   private final List<Neighbour> view = Collections.unmodifiableList(sorted);
   private final AddressMap<Neighbour> byAddress = new AddressMap<>();
+  private final AddressMap<List<Neighbour>> byShortAddress = new AddressMap<>();
   private final int[] labelOwners = new int[LABELS + 1];
 
   /** In order of address. */
@@ -42,11 +44,13 @@ final class NeighbourTable {
     }
     sorted.add(at, neighbour);
     byAddress.put(neighbour.address(), neighbour);
+    index(neighbour.address());
   }
 
   void remove(Neighbour neighbour) {
     sorted.remove(neighbour);
     byAddress.remove(neighbour.address());
+    index(neighbour.address());
   }
 
   /**
@@ -66,48 +70,36 @@ final class NeighbourTable {
         spare = label;
       }
     }
-    // There are more labels than neighbours and greetings together, so one is always spare.
+    // There are more labels than neighbours and handshakes together, so one is always spare.
     labelOwners[spare] = address;
     return spare;
   }
 
-  /** The cost of the best way to an address through one other neighbour; huge if there is none. */
-  int detourCost(int address) {
-    int best = Integer.MAX_VALUE;
-    for (Neighbour via : sorted) {
-      Advert.Entry onward = Advert.find(via.adjacent(), address);
-      if (onward != null && !via.suspect) {
-        best = Math.min(best, via.cost() + onward.cost());
-      }
-    }
-    return best;
+  boolean isFull() {
+    return sorted.size() >= CAPACITY;
   }
 
-  boolean hasDetour(int address) {
-    return detourCost(address) < Integer.MAX_VALUE;
-  }
-
-  int strangersAmong(List<Advert.Entry> entries) {
-    int count = 0;
-    for (Advert.Entry entry : entries) {
-      count += get(entry.address()) == null ? 1 : 0;
-    }
-    return count;
-  }
-
-  int countOn(Channel channel) {
+  int countOn(RadioInterface radio) {
     int count = 0;
     for (Neighbour neighbour : sorted) {
-      count += neighbour.channel == channel ? 1 : 0;
+      count += neighbour.radio.equals(radio) ? 1 : 0;
     }
     return count;
   }
 
-  /** The dearest neighbour on a radio for whom this node is not the only way in. */
-  @Nullable Neighbour mostDispensable(Channel channel) {
-    return sorted.stream()
-        .filter(neighbour -> neighbour.channel == channel && hasDetour(neighbour.address()))
-        .max(Comparator.comparingInt(Neighbour::cost))
-        .orElse(null);
+  /** Mostly one or none. */
+  List<Neighbour> withShortAddress(int shortAddress) {
+    return Objects.requireNonNullElse(byShortAddress.get(shortAddress), List.of());
+  }
+
+  private void index(int address) {
+    int key = SessionFrame.shortAddress(address);
+    List<Neighbour> alike =
+        sorted.stream().filter(each -> SessionFrame.shortAddress(each.address()) == key).toList();
+    if (alike.isEmpty()) {
+      byShortAddress.remove(key);
+    } else {
+      byShortAddress.put(key, alike);
+    }
   }
 }

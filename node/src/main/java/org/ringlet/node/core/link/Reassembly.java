@@ -1,5 +1,7 @@
 package org.ringlet.node.core.link;
 
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
@@ -12,7 +14,11 @@ final class Reassembly {
 
   static final int FIRST = 0x80;
   static final int LAST = 0x40;
-  static final int SEQUENCE_MASK = 0x3f;
+
+  /** The frame holds several messages, each behind its length. */
+  static final int PACKED = 0x20;
+
+  static final int SEQUENCE_MASK = 0x1f;
 
   private int lastSequence = -1;
   private @Nullable WireWriter partial;
@@ -21,15 +27,15 @@ final class Reassembly {
     return (head & SEQUENCE_MASK) == lastSequence;
   }
 
-  /** The whole message, if this fragment ends one. */
-  @Nullable WireReader add(int head, WireReader fragment) {
+  /** The messages that this fragment completes. */
+  List<WireReader> add(int head, WireReader fragment) {
     boolean follows = (head & SEQUENCE_MASK) == ((lastSequence + 1) & SEQUENCE_MASK);
     lastSequence = head & SEQUENCE_MASK;
     WireWriter message = follows ? partial : null;
     partial = null;
     if ((head & FIRST) != 0) {
       if ((head & LAST) != 0) {
-        return fragment;
+        return (head & PACKED) != 0 ? unpack(fragment) : List.of(fragment);
       }
       message = new WireWriter();
     }
@@ -38,9 +44,17 @@ final class Reassembly {
     }
     message.bytes(fragment.rest());
     if ((head & LAST) != 0) {
-      return new WireReader(message.toBytes());
+      return List.of(new WireReader(message.toBytes()));
     }
     partial = message;
-    return null;
+    return List.of();
+  }
+
+  private static List<WireReader> unpack(WireReader in) {
+    List<WireReader> messages = new ArrayList<>();
+    while (in.remaining() > 0) {
+      messages.add(new WireReader(in.bytes(in.varint())));
+    }
+    return messages;
   }
 }

@@ -9,33 +9,52 @@ import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.RecentMap;
 import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.wire.WireWriter;
 
 /**
- * The messages that wait for one radio. Control goes first; among data, the origin served longest
- * ago does, and the origin with the most queued loses when there is no room.
+ * The messages that wait for one radio. They go by priority; among data, the origin served longest
+ * ago goes first, and the origin with the most queued loses when there is no room.
  */
 final class SendQueue {
   static final int CAPACITY = 256;
 
-  record Waiting(Neighbour to, Outgoing message) {}
+  /** {@code order} is that of arrival. */
+  record Waiting(Neighbour to, Outgoing message, long order) {}
 
   private final List<Waiting> waiting = new ArrayList<>();
   private final RecentMap<Integer, Long> lastTurns = new RecentMap<>(2 * CAPACITY);
+  private long arrivals;
   private long turns;
 
   int size() {
     return waiting.size();
   }
 
-  int unpaused(long nowUs) {
-    return (int) waiting.stream().filter(each -> !each.to.arq.isPaused(nowUs)).count();
+  int count(Predicate<Waiting> test) {
+    int count = 0;
+    for (int i = 0; i < waiting.size(); i++) {
+      count += test.test(waiting.get(i)) ? 1 : 0;
+    }
+    return count;
+  }
+
+  /** About how many bytes wait for a neighbour; counting stops beyond {@code enough}. */
+  int bytesFor(Neighbour to, int enough) {
+    int bytes = 0;
+    for (int i = 0; i < waiting.size() && bytes <= enough; i++) {
+      bytes += waiting.get(i).to.equals(to) ? waiting.get(i).message.sizeHint() : 0;
+    }
+    return bytes;
   }
 
   /** Adds a message, and returns the one that had to make room, if any. */
   @Nullable Waiting add(Neighbour to, Outgoing message) {
-    waiting.add(new Waiting(to, message));
+    waiting.add(new Waiting(to, message, arrivals++));
     if (waiting.size() <= CAPACITY) {
       return null;
     }
@@ -44,20 +63,27 @@ final class SendQueue {
     Waiting victim =
         Collections.max(
             waiting,
-            Comparator.<Waiting, Priority>comparing(each -> each.message.priority)
+            // Those without a deadline are few, and their loss would end a session.
+            Comparator.<Waiting, Boolean>comparing(each -> each.message.deadlineUs != Timers.NEVER)
+                .thenComparing(each -> each.message.priority)
                 .thenComparing(each -> shares.getOrDefault(each.message.origin, 0))
                 .thenComparingLong(each -> lastTurn(each.message)));
     waiting.remove(victim);
     return victim;
   }
 
-  /** The message to send next among those whose neighbour is free, or null. */
-  @Nullable Waiting peek(long nowUs) {
+  /** Returns messages that were taken but not sent to their places. */
+  void putBack(List<Waiting> taken) {
+    waiting.addAll(taken);
+    waiting.sort(Comparator.comparingLong(Waiting::order));
+  }
+
+  /** The message to send first among those that pass the test, or null. */
+  @Nullable Waiting first(Predicate<Waiting> test) {
     Waiting best = null;
     for (int i = 0; i < waiting.size(); i++) {
       Waiting each = waiting.get(i);
-      if (each.to.arq.freeAtUs(each.message.priority) <= nowUs
-          && (best == null || goesBefore(each.message, best.message))) {
+      if ((best == null || goesBefore(each.message, best.message)) && test.test(each)) {
         best = each;
       }
     }
@@ -80,9 +106,12 @@ final class SendQueue {
 
   void take(Waiting next) {
     waiting.remove(next);
-    // With nobody else waiting there is no turn to take from anyone.
-    if (next.message.priority == Priority.DATA && !waiting.isEmpty()) {
-      lastTurns.put(next.message.origin, ++turns);
+  }
+
+  /** The message has arrived. With nobody waiting, there is no turn to take from anyone. */
+  void onServed(Outgoing message) {
+    if (message.priority == Priority.DATA && !waiting.isEmpty()) {
+      lastTurns.put(message.origin, ++turns);
     }
   }
 
@@ -91,15 +120,37 @@ final class SendQueue {
     long nextUs = Timers.NEVER;
     for (int i = 0; i < waiting.size(); i++) {
       Waiting each = waiting.get(i);
-      long freeUs = each.to.arq.freeAtUs(each.message.priority);
+      long freeUs = each.to.arq.freeAtUs(each.message);
       nextUs = freeUs > nowUs ? Math.min(nextUs, freeUs) : nextUs;
     }
     return nextUs;
   }
 
-  List<Waiting> removeIf(Predicate<Waiting> test) {
-    List<Waiting> removed = waiting.stream().filter(test).toList();
-    waiting.removeAll(removed);
+  List<Outgoing> removeIf(Predicate<Waiting> test) {
+    List<Outgoing> removed = new ArrayList<>();
+    waiting.removeIf(each -> test.test(each) && removed.add(each.message));
     return removed;
+  }
+
+  /** States are composed when their turn comes, so they are as corrupt as the variables. */
+  void corrupt(Noise noise, Context context) {
+    Predicate<Waiting> isRouting =
+        each -> each.message.purpose == Purpose.RING || each.message.purpose == Purpose.TREE;
+    waiting.removeIf(each -> isRouting.test(each) && noise.flip());
+    waiting.replaceAll(
+        each -> {
+          if (!isRouting.test(each)) {
+            return each;
+          }
+          byte[] bytes = each.message.encode().toBytes();
+          bytes[noise.random().nextInt(bytes.length)] ^= (byte) (noise.upTo(0xf) << 4);
+          Outgoing garbled =
+              Outgoing.control(
+                  context,
+                  each.message.priority,
+                  each.message.purpose,
+                  new WireWriter().bytes(bytes));
+          return new Waiting(each.to, garbled, each.order);
+        });
   }
 }

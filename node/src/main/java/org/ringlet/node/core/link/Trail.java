@@ -2,6 +2,7 @@ package org.ringlet.node.core.link;
 
 import java.util.Arrays;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.wire.Kind;
@@ -49,13 +50,13 @@ public final class Trail {
   }
 
   /** Sends a control message one hop back, with the rest of this trail, which is not empty. */
-  public void sendBack(Context context, Link link, Kind kind, Priority priority, byte[] body) {
+  public void sendBack(Context context, Link link, Kind kind, Purpose purpose, byte[] body) {
     Neighbour previous = link.neighbour(link.ownerOfLabel(labels[labels.length - 1] & 0xff));
     if (previous == null) {
       context.count(Counter.CONTROL_DROPPED);
     } else {
       WireWriter message = of(labels, labels.length - 1).write(kind.begin(0)).bytes(body);
-      link.send(previous, Outgoing.control(context, priority, message));
+      link.send(previous, Outgoing.control(context, Priority.ROUTING, purpose, message));
     }
   }
 }

@@ -1,4 +1,4 @@
-/** Neighbours: sealed frames, sessions, beacons, cost, retries and taking turns on the air. */
+/** Neighbours: handshakes, beacons, cost, and a reliable channel to each. */
 @NullMarked
 package org.ringlet.node.core.link;
 

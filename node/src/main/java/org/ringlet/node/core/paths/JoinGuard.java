@@ -2,7 +2,9 @@ package org.ringlet.node.core.paths;
 
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.RecentMap;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.Neighbour;
@@ -29,6 +31,7 @@ final class JoinGuard {
   private final RecentMap<Integer, Loss> losses = new RecentMap<>(MAX_ROOTS);
   private @Nullable Neighbour claimed;
   private int claimedAt;
+  private long claimedUs;
 
   JoinGuard(Context context, Link link) {
     this.context = context;
@@ -56,12 +59,25 @@ final class JoinGuard {
 
   /** Claims this neighbour, or none, in place of any other. */
   void claim(@Nullable Neighbour neighbour) {
-    if (!Objects.equals(neighbour, claimed)) {
+    // A claim is answered within a round trip, so one that is this old was never made.
+    boolean overdue = context.nowUs() - claimedUs > context.pace.beaconMaxUs();
+    if (!Objects.equals(neighbour, claimed) || overdue) {
       claimed = neighbour;
       claimedAt = link.moment();
+      claimedUs = context.nowUs();
       if (neighbour != null) {
         link.poll(neighbour);
       }
     }
+  }
+
+  void corrupt(Noise noise) {
+    losses.expire(loss -> true);
+    if (noise.flip()) {
+      onLost(
+          noise.flip() ? Addresses.NONE : noise.address(), noise.upTo(ShortestPaths.MAX_DISTANCE));
+    }
+    claimed = noise.oneOrNone(link.neighbours());
+    claimedAt = noise.random().nextInt();
   }
 }

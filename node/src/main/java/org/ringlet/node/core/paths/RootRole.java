@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.Link;
@@ -94,5 +95,11 @@ public final class RootRole implements LinkListener {
   private void set(boolean isRoot) {
     root = isRoot;
     listeners.forEach(Runnable::run);
+  }
+
+  public void corrupt(Noise noise) {
+    root = noise.flip();
+    knewLower = noise.flip();
+    electedSinceUs = noise.flip() ? Timers.NEVER : context.nowUs();
   }
 }

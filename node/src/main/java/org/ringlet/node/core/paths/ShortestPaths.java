@@ -5,14 +5,17 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.Advertiser;
+import org.ringlet.node.core.link.Contact;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
@@ -34,9 +37,14 @@ public final class ShortestPaths implements Advertiser, LinkListener {
   private static final int DISTANCE_MASK = 0xffff;
   private static final int NO_LABEL = 255;
   private static final int HAS_CLAIM = 0x80;
+  private static final int SLOW_WAY = 0x40;
   private static final Rules.Status[] STATUSES = Rules.Status.values();
 
-  private record Copy(Rules.Status status, long distance, int childWeight, boolean claims) {}
+  private record Copy(
+      Rules.Status status, long distance, int childWeight, boolean claims, boolean slowWay) {}
+
+  /** What a node says of itself. The root means something only in the election. */
+  public record Position(Rules.Status status, int root, int distance) {}
 
   private final Context context;
   private final Link link;
@@ -106,6 +114,46 @@ public final class ShortestPaths implements Advertiser, LinkListener {
         : UNKNOWN;
   }
 
+  /** The address that a neighbour has elected, if its status is correct; else none. */
+  public int rootOf(Neighbour neighbour) {
+    Copy copy = copies.get(neighbour);
+    return copy != null && copy.status == Rules.Status.CORRECT
+        ? rootOf(copy.distance)
+        : Addresses.NONE;
+  }
+
+  /** Whether the path through the parents crosses a slow radio. */
+  public boolean hasSlowWay() {
+    Neighbour parent = parent();
+    Copy copy = copies.get(parent);
+    return parent != null && copy != null && (copy.slowWay || parent.contact().pace().isSlow());
+  }
+
+  public boolean isChild(Neighbour neighbour) {
+    Copy copy = copies.get(neighbour);
+    return copy != null && (copy.childWeight > 0 || copy.claims);
+  }
+
+  /** Whether the link to a neighbour is in the tree. */
+  public boolean uses(Neighbour neighbour) {
+    return neighbour.address() == state.parent() || isChild(neighbour);
+  }
+
+  public Position position() {
+    return new Position(status(), root(), distance());
+  }
+
+  /** What a contact has last said, which may be stale or a recording. */
+  public Position positionOf(Contact contact) {
+    byte[] section = contact.section(section());
+    try {
+      Copy copy = read(new WireReader(section == null ? new byte[0] : section), NO_LABEL);
+      return new Position(copy.status, rootOf(copy.distance), (int) copy.distance & DISTANCE_MASK);
+    } catch (MalformedException e) {
+      return new Position(Rules.Status.FEEDBACK, Addresses.NONE, MAX_DISTANCE);
+    }
+  }
+
   @Override
   public int section() {
     return elects ? 1 : 0;
@@ -115,7 +163,11 @@ public final class ShortestPaths implements Advertiser, LinkListener {
   public void writeSection(WireWriter out) {
     Neighbour parent = parent();
     Neighbour claimed = guard.claimed();
-    out.u8(state.status().ordinal() | (claimed == null ? 0 : HAS_CLAIM)).u16(distance());
+    out.u8(
+            state.status().ordinal()
+                | (claimed == null ? 0 : HAS_CLAIM)
+                | (hasSlowWay() ? SLOW_WAY : 0))
+        .u16(distance());
     out.u8(parent == null ? NO_LABEL : parent.label()).u8(parent == null ? 0 : parent.cost());
     if (elects) {
       out.i32(root());
@@ -127,15 +179,20 @@ public final class ShortestPaths implements Advertiser, LinkListener {
 
   @Override
   public void readSection(Neighbour from, WireReader in, int mark) {
+    Copy copy = read(in, from.peerLabel());
+    stale |= !copy.equals(copies.put(from, copy));
+  }
+
+  /** {@code ownLabel} is the sender's label for this node. */
+  private Copy read(WireReader in, int ownLabel) {
     int head = in.u8();
-    Rules.Status status = WireReader.choice(STATUSES, head & ~HAS_CLAIM);
+    Rules.Status status = WireReader.choice(STATUSES, head & ~(HAS_CLAIM | SLOW_WAY));
     long distance = in.u16();
-    boolean isChild = in.u8() == from.peerLabel();
+    boolean isChild = in.u8() == ownLabel;
     int weight = in.u8();
     distance |= elects ? key(in.address()) : 0;
-    boolean claims = (head & HAS_CLAIM) != 0 && in.u8() == from.peerLabel();
-    Copy copy = new Copy(status, distance, isChild ? weight : 0, claims);
-    stale |= !copy.equals(copies.put(from, copy));
+    boolean claims = (head & HAS_CLAIM) != 0 && in.u8() == ownLabel;
+    return new Copy(status, distance, isChild ? weight : 0, claims, (head & SLOW_WAY) != 0);
   }
 
   private static long key(int root) {
@@ -170,6 +227,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
     Rules.State before = state;
     if (context.gateway && !elects) {
       state = new Rules.State(Rules.Status.CORRECT, 0, Rules.NO_PARENT);
+      guard.claim(null);
     } else {
       List<Rules.View> views = views();
       for (Rules.State last = null; !state.equals(last); state = guardedStep(views)) {
@@ -258,6 +316,8 @@ public final class ShortestPaths implements Advertiser, LinkListener {
     Copy own = randomCopy(noise);
     state = new Rules.State(own.status, own.distance, parent);
     copies.replaceAll((each, copy) -> randomCopy(noise));
+    polls = noise.upTo(20);
+    guard.corrupt(noise);
   }
 
   private Copy randomCopy(Noise noise) {
@@ -265,6 +325,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
         STATUSES[noise.random().nextInt(STATUSES.length)],
         noise.upTo(MAX_DISTANCE) | (elects ? key(noise.address()) : 0),
         noise.flip() ? 0 : noise.upTo(Neighbour.MAX_COST),
+        noise.flip(),
         noise.flip());
   }
 }

@@ -1,10 +1,6 @@
 package org.ringlet.node.core.reading;
 
 import java.io.IOException;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import java.util.function.BiConsumer;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -13,54 +9,40 @@ import org.ringlet.node.api.Outcome;
 import org.ringlet.node.api.Reading;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
-import org.ringlet.node.core.base.Timers;
-import org.ringlet.node.core.link.Trail;
 
-/** A gateway's end: hands each reading over once, writes that down, and then sends the receipt. */
+/**
+ * A gateway's end: hands each reading over once, writes that down, and says what it has if asked.
+ */
 final class Intake {
-  private static final int MAX_DELAYED = 256;
-
-  private record Delayed(int origin, int stream, Trail trail) {}
-
+  final Ledger ledger;
   private final Context context;
-  private final Ledger ledger;
   private final IntFunction<@Nullable Predicate<Reading>> listeners;
-  private final BiConsumer<Trail, Receipt> receipts;
-  private final Map<Integer, Delayed> delayed = new LinkedHashMap<>();
-  private final Timers.Timer timer;
   private boolean accepted;
 
-  Intake(
-      Context context,
-      Storage storage,
-      IntFunction<@Nullable Predicate<Reading>> listeners,
-      BiConsumer<Trail, Receipt> receipts)
+  Intake(Context context, Storage storage, IntFunction<@Nullable Predicate<Reading>> listeners)
       throws IOException {
     this.context = context;
     this.ledger = new Ledger(context, storage);
     this.listeners = listeners;
-    this.receipts = receipts;
-    this.timer = context.timers.create(this::sendDelayed);
   }
 
-  void take(ReadingCopy copy) {
-    Receipt receipt = ledger.get(copy.origin, copy.stream).from(copy.oldest);
-    if (receipt.covers(copy.sequence)) {
-      context.count(Counter.DUPLICATES_SUPPRESSED);
-    } else if (handOver(copy)) {
-      receipt = receipt.with(copy.sequence);
-      ledger.put(copy.origin, receipt);
-    } else {
-      copy.finish(Outcome.NO_LISTENER);
-      return;
+  /** Returns the receipt, if the copy asks for one. */
+  @Nullable Receipt take(ReadingCopy copy) {
+    int stream = (int) copy.stream;
+    if (!copy.isBare()) {
+      if (ledger.get(copy.origin(), stream).contains(copy.sequence)) {
+        context.count(Counter.DUPLICATES_SUPPRESSED);
+      } else if (handOver(copy)) {
+        ledger.add(copy.origin(), stream, copy.sequence);
+      } else {
+        context.dropped(copy.tag(), Outcome.NO_LISTENER);
+      }
     }
-    if (copy.hasMore() && delayed.size() < MAX_DELAYED) {
-      delayed.put(copy.origin, new Delayed(copy.origin, copy.stream, copy.trail));
-      timer.within(context.pace.answerUs() / 2);
-    } else {
-      delayed.remove(copy.origin);
-      receipts.accept(copy.trail, receipt);
+    if (!copy.asks()) {
+      return null;
     }
+    Ranges.Range span = new Ranges.Range(copy.askedFrom, copy.sequence);
+    return new Receipt(stream, copy.sequence, ledger.get(copy.origin(), stream).within(span));
   }
 
   private boolean handOver(ReadingCopy copy) {
@@ -74,11 +56,5 @@ final class Intake {
       context.tap.onDelivered(copy.tag());
     }
     return accepted;
-  }
-
-  private void sendDelayed() {
-    List<Delayed> due = List.copyOf(delayed.values());
-    delayed.clear();
-    due.forEach(each -> receipts.accept(each.trail, ledger.get(each.origin, each.stream)));
   }
 }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import org.ringlet.hal.Storage;
+import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.RecentMap;
@@ -17,64 +18,121 @@ final class Ledger {
   private static final int MAX_NODES = 32_768;
 
   /** A node drains its streams in order, so only stragglers come from the older ones. */
-  private static final int STREAMS_PER_NODE = 3;
+  private static final int STREAMS_PER_NODE = 8;
 
-  private static final int FORMAT_VERSION = 1;
-  private static final int RECORD_BYTES = 24;
+  private static final int FORMAT_VERSION = 2;
+  private static final int RECORD_BYTES = 28;
 
-  private record Account(int origin, RecentMap<Integer, Receipt> streams) {}
+  private record Account(int origin, RecentMap<Integer, Stream> streams) {}
+
+  private record Stream(int id, Ranges delivered) {}
 
   private final Context context;
   private final Journal journal;
   private final RecentMap<Integer, Account> accounts = new RecentMap<>(MAX_NODES);
+
+  /** How many records the file had when it was last replaced or read. */
+  private int liveRecords;
 
   Ledger(Context context, Storage storage) throws IOException {
     this.context = context;
     this.journal = new Journal(storage, "ledger", FORMAT_VERSION, context.counters);
     for (byte[] record : journal.read()) {
       try {
-        WireReader in = new WireReader(record);
-        remember(in.address(), Receipt.read(in));
+        replay(new WireReader(record));
       } catch (MalformedException e) {
         context.count(Counter.STORAGE_DAMAGE);
       }
     }
+    liveRecords = records().size();
   }
 
-  Receipt get(int origin, int stream) {
+  /** A record of version 1 starts with its origin, and one of version 2 with a zero before that. */
+  private void replay(WireReader in) {
+    int origin = in.i32();
+    if (origin == Addresses.NONE) {
+      Ranges delivered = open(in.address(), in.i32());
+      Ranges.Range range = new Ranges.Range(in.varint(), in.varint());
+      WireReader.require(range.first() <= range.last(), "not a range");
+      delivered.add(range);
+      return;
+    }
+    Ranges delivered = open(origin, in.i32());
+    int floor = in.varint();
+    int bits = in.varint();
+    if (floor > 0) {
+      delivered.add(new Ranges.Range(0, floor - 1));
+    }
+    for (int bit = 0; bit < Integer.SIZE && floor + bit >= 0; bit++) {
+      if (((bits >>> bit) & 1) != 0) {
+        delivered.add(new Ranges.Range(floor + bit, floor + bit));
+      }
+    }
+  }
+
+  Ranges get(int origin, int stream) {
     Account account = accounts.get(origin);
-    Receipt receipt = account == null ? null : account.streams.get(stream);
-    return receipt == null ? new Receipt(stream, 0, 0) : receipt;
+    Stream known = account == null ? null : account.streams.get(stream);
+    return known == null ? new Ranges() : known.delivered;
+  }
+
+  private Ranges open(int origin, int stream) {
+    Ranges delivered = get(origin, stream);
+    Account account = accounts.get(origin);
+    if (account == null) {
+      account = new Account(origin, new RecentMap<>(STREAMS_PER_NODE));
+    }
+    account.streams.put(stream, new Stream(stream, delivered));
+    accounts.put(origin, account);
+    return delivered;
   }
 
   /** If storage fails, the listener has the reading anyway; at worst it gets it once more. */
-  void put(int origin, Receipt receipt) {
-    remember(origin, receipt);
+  void add(int origin, int stream, int sequence) {
+    Ranges.Range range = open(origin, stream).add(new Ranges.Range(sequence, sequence));
     try {
-      if (journal.isBloated(accounts.size() * STREAMS_PER_NODE * RECORD_BYTES)) {
-        List<byte[]> records = new ArrayList<>();
-        for (Account account : accounts.values()) {
-          account.streams.values().forEach(each -> records.add(record(account.origin, each)));
-        }
-        journal.replace(records);
+      if (journal.needsReplacing(liveRecords * RECORD_BYTES)) {
+        replace();
       } else {
-        journal.append(List.of(record(origin, receipt)));
+        journal.append(List.of(record(origin, stream, range)));
       }
     } catch (IOException e) {
       context.count(Counter.STORAGE_ERRORS);
     }
   }
 
-  private void remember(int origin, Receipt receipt) {
-    Account account = accounts.get(origin);
-    if (account == null) {
-      account = new Account(origin, new RecentMap<>(STREAMS_PER_NODE));
+  /** Writes what an earlier failure has left only in memory. */
+  void flush() {
+    try {
+      if (journal.hasFailed()) {
+        replace();
+      }
+    } catch (IOException e) {
+      context.count(Counter.STORAGE_ERRORS);
     }
-    account.streams.put(receipt.stream(), receipt);
-    accounts.put(origin, account);
   }
 
-  private static byte[] record(int origin, Receipt receipt) {
-    return receipt.write(new WireWriter().i32(origin)).toBytes();
+  private void replace() throws IOException {
+    List<byte[]> records = records();
+    liveRecords = records.size();
+    journal.replace(records);
+  }
+
+  private List<byte[]> records() {
+    List<byte[]> records = new ArrayList<>();
+    for (Account account : accounts.values()) {
+      for (Stream stream : account.streams.values()) {
+        stream
+            .delivered
+            .all()
+            .forEach(range -> records.add(record(account.origin, stream.id, range)));
+      }
+    }
+    return records;
+  }
+
+  private static byte[] record(int origin, int stream, Ranges.Range range) {
+    WireWriter out = new WireWriter().i32(Addresses.NONE).i32(origin).i32(stream);
+    return out.varint(range.first()).varint(range.last()).toBytes();
   }
 }

@@ -1,13 +1,17 @@
 package org.ringlet.node.core.reading;
 
 import java.time.Duration;
+import java.util.Arrays;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.api.Reading;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.link.Trail;
 import org.ringlet.node.core.uplink.Uplink;
@@ -15,71 +19,123 @@ import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
-/** A copy of a reading on its way to a gateway. It gathers the trail for its receipt. */
+/**
+ * A copy of a reading on its way to a gateway, or a bare question about earlier ones. One that asks
+ * for a receipt gathers the trail on which that goes back.
+ */
 final class ReadingCopy implements Uplink.Cargo {
-  private static final int MORE = 1;
-  private static final int AGE_UNCERTAIN = 2;
+  private static final int ASKS = 1;
+  private static final int BARE = 2;
+  private static final int AGE_UNCERTAIN = 4;
   private static final long AGE_UNIT_US = 100_000;
 
-  final int origin;
-  final int stream;
+  /** Hops left, origin, stream, port, and all of the sequence but its low byte. */
+  private static final int HEADER_BYTES = 17;
+
+  /** A reading cannot go stale, and a lost one is missed only at the next receipt. */
+  private static final int HELD_LIFETIMES = 6;
+
+  final long stream;
   final int sequence;
-
-  /** The oldest reading of the stream that its node still holds. */
-  final int oldest;
-
   final int port;
-  final Trail trail;
 
+  /** If it asks: the first reading that it asks about. The last is {@link #sequence}. */
+  final int askedFrom;
+
+  final Trail trail;
   private final Context context;
+  private final int origin;
+  private final int hopsLeft;
   private final int flags;
   private final long takenUs;
   private final long deadlineUs;
-  private final byte[] payload;
-  private final @Nullable Object tag;
 
-  ReadingCopy(Context context, Outbox outbox, Outbox.Entry entry, int oldest, boolean more) {
+  /** The payload and the {@link Seal}. */
+  private final byte[] sealed;
+
+  private final @Nullable Object tag;
+  private Consumer<Outcome> onFinish = outcome -> {};
+
+  /** What an origin may ask with a reading. */
+  enum Question {
+    NONE(0),
+    WITH_READING(ASKS),
+    ALONE(ASKS | BARE);
+
+    private final int flags;
+
+    Question(int flags) {
+      this.flags = flags;
+    }
+  }
+
+  ReadingCopy(
+      Context context, Outbox outbox, Outbox.Entry entry, Question question, int askedFrom) {
+    boolean bare = question == Question.ALONE;
     this.context = context;
-    this.flags = (more ? MORE : 0) | (entry.stream == outbox.stream ? 0 : AGE_UNCERTAIN);
+    this.flags = question.flags | (outbox.isOfThisBoot(entry) ? 0 : AGE_UNCERTAIN);
+    this.hopsLeft = Uplink.MAX_HOPS;
     this.origin = context.address;
     this.stream = entry.stream;
-    this.sequence = entry.sequence;
-    this.oldest = oldest;
-    this.takenUs = context.nowUs() - 1000 * (outbox.odometerMs() - entry.takenMs);
+    this.sequence = entry.sequence();
     this.port = entry.port;
+    this.askedFrom = askedFrom;
     this.trail = Trail.EMPTY;
-    this.payload = entry.payload;
-    this.tag = context.tap.tagOfReading(stream, sequence);
-    this.deadlineUs = context.nowUs() + context.pace.holdUs();
+    this.takenUs = context.nowUs() - 1000 * (outbox.odometerMs() - entry.takenMs);
+    this.sealed =
+        new WireWriter()
+            .bytes(entry.payload, 0, bare ? 0 : entry.payload.length)
+            .bytes(Seal.none())
+            .toBytes();
+    this.tag = bare ? null : context.tap.tagOfReading((int) stream, sequence);
+    this.deadlineUs = deadlineUs(context);
   }
 
   ReadingCopy(Context context, Neighbour from, int flags, WireReader in, @Nullable Object tag) {
     this.context = context;
     this.flags = flags;
+    this.hopsLeft = in.u8() - 1;
     this.origin = in.address();
-    this.stream = in.i32();
-    this.sequence = in.varint();
-    this.oldest = sequence - in.u8();
-    this.takenUs = context.nowUs() - AGE_UNIT_US * in.varint();
+    this.stream = in.i64();
     this.port = in.u8();
-    Trail before = Trail.read(in);
-    this.trail = before.from(from);
-    this.payload = in.rest();
+    this.sequence = in.i32();
+    this.askedFrom = asks() ? sequence - in.varint() : sequence;
+    Trail before = asks() ? Trail.read(in) : Trail.EMPTY;
+    this.trail = asks() ? before.from(from) : before;
+    this.takenUs = context.nowUs() - (isBare() ? 0 : AGE_UNIT_US * in.varint());
+    this.sealed = in.rest();
     this.tag = tag;
-    this.deadlineUs = context.nowUs() + context.pace.holdUs();
-    WireReader.require(oldest >= 0 && sequence - oldest < Receipt.SPAN, "outside the window");
-    WireReader.require(!before.isFull() && payload.length <= Mesh.MAX_PAYLOAD_BYTES, "too long");
+    this.deadlineUs = deadlineUs(context);
+    int payloadBytes = sealed.length - Seal.BYTES;
+    WireReader.require(sequence >= 0 && askedFrom >= 0, "not a sequence");
+    WireReader.require(hopsLeft >= 0 && !before.isFull(), "too many hops");
+    WireReader.require(payloadBytes >= 0 && payloadBytes <= Mesh.MAX_PAYLOAD_BYTES, "bad length");
   }
 
-  /** Whether others follow at once, so that the receipt may wait and cover them too. */
-  boolean hasMore() {
-    return (flags & MORE) != 0;
+  private static long deadlineUs(Context context) {
+    return context.nowUs() + HELD_LIFETIMES * context.meshPace().lifetimeUs();
+  }
+
+  boolean asks() {
+    return (flags & ASKS) != 0;
+  }
+
+  boolean isBare() {
+    return (flags & BARE) != 0;
+  }
+
+  boolean isSpent() {
+    return hopsLeft == 0 || trail.isFull();
+  }
+
+  void onFinish(Consumer<Outcome> listener) {
+    onFinish = listener;
   }
 
   Reading toReading() {
     return new Reading(
-        new Datagram(new Address(origin), port, payload),
-        stream,
+        new Datagram(new Address(origin), port, Arrays.copyOf(sealed, sealed.length - Seal.BYTES)),
+        (int) stream,
         sequence,
         Duration.ofMillis((context.nowUs() - takenUs) / 1000),
         (flags & AGE_UNCERTAIN) != 0);
@@ -87,10 +143,25 @@ final class ReadingCopy implements Uplink.Cargo {
 
   @Override
   public WireWriter encode() {
-    WireWriter out = Kind.READING.begin(flags).i32(origin).i32(stream);
-    out.varint(sequence).u8(sequence - oldest);
-    out.varint((context.nowUs() - takenUs + AGE_UNIT_US / 2) / AGE_UNIT_US).u8(port);
-    return trail.write(out).bytes(payload);
+    WireWriter out = Kind.READING.begin(flags).u8(hopsLeft).i32(origin).i64(stream);
+    out.u8(port).i32(sequence);
+    if (asks()) {
+      trail.write(out.varint((long) sequence - askedFrom));
+    }
+    if (!isBare()) {
+      out.varint((context.nowUs() - takenUs + AGE_UNIT_US / 2) / AGE_UNIT_US);
+    }
+    return out.bytes(sealed);
+  }
+
+  @Override
+  public int headerBytes() {
+    return HEADER_BYTES;
+  }
+
+  @Override
+  public Purpose purpose() {
+    return isBare() ? Purpose.RECEIPT : Purpose.DATA;
   }
 
   @Override
@@ -110,8 +181,11 @@ final class ReadingCopy implements Uplink.Cargo {
 
   @Override
   public void finish(Outcome outcome) {
-    if (outcome.isDrop()) {
+    if (outcome.isDrop() && isBare()) {
+      context.count(Counter.CONTROL_DROPPED);
+    } else if (outcome.isDrop()) {
       context.dropped(tag, outcome);
     }
+    onFinish.accept(outcome);
   }
 }

@@ -1,38 +1,42 @@
 package org.ringlet.node.core.reading;
 
+import java.util.ArrayList;
+import java.util.List;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
 /**
- * Which readings of a stream are settled: all below {@code floor}, and those above it whose bit is
- * set. It is both what a gateway stores and what it sends back.
+ * A gateway's answer to an origin that has asked: which readings of a stream it has.
+ *
+ * @param stream the low half of the stream's id
+ * @param asked the last reading that was asked about
+ * @param ranges none is above {@code asked}; the highest comes first
  */
-record Receipt(int stream, int floor, int bits) {
-  /** How far above its oldest unsettled reading a node may send. */
-  static final int SPAN = 28;
-
+record Receipt(int stream, int asked, List<Ranges.Range> ranges) {
   static Receipt read(WireReader in) {
-    return new Receipt(in.i32(), in.varint(), in.varint());
+    Receipt receipt = new Receipt(in.i32(), in.varint(), new ArrayList<>());
+    for (int below = receipt.asked; in.remaining() > Seal.BYTES; ) {
+      int last = below - in.varint();
+      int length = in.varint();
+      WireReader.require(last >= length && receipt.ranges.size() < Ranges.CAPACITY, "bad range");
+      below = last - length;
+      receipt.ranges.add(new Ranges.Range(below, last));
+    }
+    in.bytes(Seal.BYTES);
+    return receipt;
   }
 
-  WireWriter write(WireWriter out) {
-    return out.i32(stream).varint(floor).varint(bits);
+  byte[] toBytes() {
+    WireWriter out = new WireWriter().i32(stream).varint(asked);
+    int below = asked;
+    for (Ranges.Range range : ranges) {
+      out.varint((long) below - range.last()).varint((long) range.last() - range.first());
+      below = range.first();
+    }
+    return out.bytes(Seal.none()).toBytes();
   }
 
   boolean covers(int sequence) {
-    return sequence < floor
-        || (sequence - floor < SPAN && ((bits >>> (sequence - floor)) & 1) != 0);
-  }
-
-  /** With all below {@code oldest} settled, as the node says, at this gateway or another. */
-  Receipt from(int oldest) {
-    int rise = Math.max(0, oldest - floor);
-    return new Receipt(stream, floor + rise, rise < SPAN ? bits >>> rise : 0);
-  }
-
-  Receipt with(int sequence) {
-    int all = bits | (1 << (sequence - floor));
-    int run = Integer.numberOfTrailingZeros(~all);
-    return new Receipt(stream, floor + run, all >>> run);
+    return ranges.stream().anyMatch(range -> range.first() <= sequence && sequence <= range.last());
   }
 }

@@ -1,6 +1,7 @@
 package org.ringlet.node.core.report;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +18,7 @@ import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.uplink.Uplink;
 
 /**
  * Sends a node's report to a gateway when its neighbours, ring or uplink have changed, and rarely
@@ -24,7 +26,8 @@ import org.ringlet.node.core.link.Neighbour;
  * late, so that an unsettled mesh is not also flooded with news of it.
  */
 public final class Reporter implements LinkListener {
-  private static final int PERIOD_BEACONS = 32;
+  /** With more, a relay's report would not fit in a datagram. Its way up is always among them. */
+  private static final int MAX_RELAY_LINKS = 96;
 
   /** What is worth a report when it changes. */
   private record Gist(
@@ -35,53 +38,85 @@ public final class Reporter implements LinkListener {
       TreeReport trees) {}
 
   private final Context context;
+  private final Uplink uplink;
   private final Supplier<NodeState> state;
   private final BiConsumer<byte[], Consumer<Outcome>> sender;
-
   private final Timers.Timer timer;
   private @Nullable Gist reported;
   private long reportedUs;
   private double recentReports;
   private int sequence;
 
+  /** Since when a report has been waiting for spare airtime. */
+  private long deferredUs = Timers.NEVER;
+
+  /** Someone waits for the next report, so it does not. */
+  private boolean urgent;
+
   public Reporter(
-      Context context, Supplier<NodeState> state, BiConsumer<byte[], Consumer<Outcome>> sender) {
+      Context context,
+      Uplink uplink,
+      Supplier<NodeState> state,
+      BiConsumer<byte[], Consumer<Outcome>> sender) {
     this.context = context;
+    this.uplink = uplink;
     this.state = state;
     this.sender = sender;
     this.timer = context.timers.create(this::onTimer);
-    onChange();
+    uplink.onWayFound(this::onWayFound);
+    if (context.gateway) {
+      onWayFound();
+    }
   }
 
   private long periodUs() {
-    return PERIOD_BEACONS * context.pace.beaconMaxUs();
+    Pace pace = uplink.pace();
+    return pace.tuning().reportBeacons() * pace.beaconMaxUs();
   }
 
   /** One report is forgiven for each longest beacon interval. */
   private double recentReports() {
-    double forgiven = (context.nowUs() - reportedUs) / (double) context.pace.beaconMaxUs();
+    double forgiven = (context.nowUs() - reportedUs) / (double) uplink.pace().beaconMaxUs();
     return Math.max(0, recentReports - forgiven);
   }
 
-  /** Costs, distances, successors or trees have changed. Where airtime is dear, that can wait. */
-  public void onDetail() {
-    if (context.pace.isSlow() && reported != null) {
-      timer.within(context.jitter(periodUs() / 2));
-    } else {
-      onChange();
+  private void reportWithin(long gatherUs) {
+    timer.within(context.jitter(Pace.backOff(gatherUs, (int) recentReports(), periodUs() / 4)));
+  }
+
+  private long promptUs() {
+    Pace pace = uplink.pace();
+    return pace.isSlow() ? pace.answerUs() / 4 : pace.lifetimeUs() / 16;
+  }
+
+  private void onWayFound() {
+    if (reported == null) {
+      long meanUs = Math.max(promptUs(), context.gateway ? 0 : uplink.pace().settleUs());
+      timer.within(meanUs / 2 + context.random.nextLong(meanUs));
     }
   }
 
+  /** Costs, distances, successors or trees have changed. Where airtime is scarce, that can wait. */
+  public void onDetail() {
+    reportWithin(uplink.pace().isSlow() ? periodUs() / 2 : promptUs());
+  }
+
+  /** Neighbours, ring or groups have changed. */
   public void onChange() {
-    Pace pace = context.pace;
-    long gatherUs = pace.beaconMaxUs() / (pace.isSlow() ? 2 : 32);
-    timer.within(context.jitter(Pace.backOff(gatherUs, (int) recentReports(), periodUs() / 4)));
+    Pace pace = uplink.pace();
+    reportWithin(
+        pace.isSlow() && !context.gateway ? pace.beaconMaxUs() + 2 * pace.settleUs() : promptUs());
   }
 
   /** A gateway has asked. */
   public void onRequest() {
     reported = null;
-    onChange();
+    onUrgentChange();
+  }
+
+  private void onUrgentChange() {
+    urgent = true;
+    reportWithin(promptUs());
   }
 
   @Override
@@ -89,9 +124,14 @@ public final class Reporter implements LinkListener {
     onChange();
   }
 
+  /** A neighbour that has fallen silent may be a dead relay, which the operator wants to see. */
   @Override
   public void onDown(Neighbour neighbour) {
-    onChange();
+    if (neighbour.contact().wasLost()) {
+      onUrgentChange();
+    } else {
+      onChange();
+    }
   }
 
   @Override
@@ -100,26 +140,36 @@ public final class Reporter implements LinkListener {
   }
 
   private void onTimer() {
-    NodeState now = state.get();
-    if (!context.gateway && now.uplink().successors().isEmpty()) {
-      reported = null; // The next successor is a change, and sets the timer again.
+    if (!uplink.hasWay()) {
+      reported = null; // The next successor sets the timer again.
       return;
     }
+    deferredUs = Math.min(deferredUs, context.nowUs());
+    Pace pace = uplink.pace();
+    if (!urgent && !uplink.isIdle() && context.nowUs() - deferredUs < pace.beaconMaxUs() / 2) {
+      timer.after(context.jitter(pace.answerUs()));
+      return;
+    }
+    deferredUs = Timers.NEVER;
+    urgent = false;
+    NodeState now = state.get();
     TreeReport trees = TreeReport.of(now);
     Gist gist = gistOf(now, trees);
     if (!gist.equals(reported) || context.nowUs() - reportedUs >= periodUs() / 2) {
       recentReports = recentReports() + 1;
       reportedUs = context.nowUs();
       reported = gist;
-      sender.accept(
-          compose(now, trees).toBytes(),
-          outcome -> {
-            if (outcome.isDrop()) {
-              onRequest();
-            }
-          });
+      sender.accept(compose(now, trees).toBytes(), this::onOutcome);
     }
-    timer.within(reportedUs + context.jitter(periodUs() * 4 / 5) - context.nowUs());
+    // Even the longest jitter and deferral keep within the period that the report promises.
+    timer.within(reportedUs + context.jitter(periodUs() * 3 / 4) - context.nowUs());
+  }
+
+  private void onOutcome(Outcome outcome) {
+    if (outcome.isDrop()) {
+      reported = null;
+      reportWithin(Math.max(promptUs(), uplink.pace().settleUs()));
+    }
   }
 
   private static Gist gistOf(NodeState now, TreeReport trees) {
@@ -129,7 +179,7 @@ public final class Reporter implements LinkListener {
   }
 
   private Report compose(NodeState now, TreeReport trees) {
-    NodeState.Uplink uplink = now.uplink();
+    NodeState.Uplink way = now.uplink();
     List<Report.Link> links = new ArrayList<>();
     for (NodeState.Link link : now.neighbours()) {
       links.add(
@@ -138,8 +188,12 @@ public final class Reporter implements LinkListener {
               link.cost(),
               link.inbound(),
               link.outbound(),
-              uplink.parent().equals(Optional.of(link.address())),
-              uplink.successors().contains(link.address())));
+              way.parent().equals(Optional.of(link.address())),
+              way.successors().contains(link.address())));
+    }
+    if (!context.gateway && links.size() > MAX_RELAY_LINKS) {
+      links.sort(Comparator.comparing(link -> !link.successor()));
+      links.subList(MAX_RELAY_LINKS, links.size()).clear();
     }
     return new Report(
         (int) context.bootId,
@@ -150,10 +204,10 @@ public final class Reporter implements LinkListener {
         now.duplicateOf(),
         now.left(),
         now.right(),
-        uplink.status(),
-        uplink.distance(),
+        way.status(),
+        way.distance(),
         (int) Math.min(Integer.MAX_VALUE, now.airtime().toMillis()),
-        now.outbox(),
+        now.backlog(),
         links,
         Map.of(TreeReport.EXTENSION, trees.toBytes()));
   }

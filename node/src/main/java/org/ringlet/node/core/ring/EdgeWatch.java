@@ -42,7 +42,7 @@ final class EdgeWatch implements Router.Listener, LinkListener {
   }
 
   private void expire() {
-    long oldestUs = context.nowUs() - 4 * Side.periodUs(context.pace);
+    long oldestUs = context.nowUs() - 4 * Side.periodUs(context.meshPace());
     edges.expire(edge -> edge.seenUs < oldestUs);
   }
 

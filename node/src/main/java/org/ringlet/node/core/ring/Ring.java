@@ -1,8 +1,10 @@
 package org.ringlet.node.core.ring;
 
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import java.util.Set;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Noise;
@@ -10,7 +12,6 @@ import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
-import org.ringlet.node.core.paths.ShortestPaths;
 import org.ringlet.node.core.route.Break;
 import org.ringlet.node.core.route.Envelope;
 import org.ringlet.node.core.route.Metric;
@@ -29,51 +30,62 @@ import org.ringlet.node.core.wire.WireWriter;
  * it has replaced, whose other end then notifies in turn. Distances wrap round, so the two ends of
  * the line find each other in the same way.
  *
- * <p>When all edges are mutual, the nodes form sorted rings with one left end each. A left end that
- * is not the elected lowest address notifies toward that, which leaves one ring and needs no flood.
+ * <p>That alone can end in several sorted rings. Some physical link then joins two of them, so each
+ * link is an edge to be linearized too: a node <em>probes</em> it when it is new, and all its links
+ * in turn from time to time. See {@link Linearization}.
  */
-public final class Ring implements Router.Listener, Router.Landmarks, LinkListener {
+public final class Ring implements Router.Listener, Router.RingRoutes, LinkListener {
   private static final int RIGHT = 1;
 
   /** The notification is only a check: whoever it names need not answer if nothing changes. */
   private static final int CHECK = 2;
 
+  /**
+   * The probe may follow inner edges. One on a new link does not: caches know nothing yet of the
+   * other side, so inner edges stay within one ring.
+   */
+  private static final int SAMPLES = 4;
+
+  /** One delegation in so many follows the inner edge. */
+  private static final int INNER_ODDS = 4;
+
+  /** A probe costs as much as a few checks, so it is rarer. */
+  private static final int CHECKS_PER_PROBE = 6;
+
   private final Context context;
-  private final ShortestPaths election;
+  private final Link link;
   private final Router router;
   private final Side left;
   private final Side right;
   private final Twins twins;
   private final List<Runnable> listeners = new ArrayList<>();
-  private final Timers.Timer rootSettled;
-  private int settledRoot = Addresses.NONE;
+  private final Timers.Timer nextProbe;
+  private final Timers.Timer newLinkProbe;
+  private final Set<Neighbour> newLinks = new LinkedHashSet<>();
+  private int probes;
 
   public Ring(
-      Context context,
-      Link link,
-      RouteCache cache,
-      ShortestPaths election,
-      Runnable onAddressTaken) {
+      Context context, Link link, RouteCache cache, Router.Hints hints, Runnable onAddressTaken) {
     this.context = context;
-    this.election = election;
-
-    this.router = new Router(context, link, cache, this);
+    this.link = link;
+    this.router = new Router(context, link, cache, this, hints);
     this.left = new Side(context, link, cache, this, Metric.LEFTWARD);
     this.right = new Side(context, link, cache, this, Metric.RIGHTWARD);
-    this.rootSettled = context.timers.create(this::onRootSettled);
+    this.nextProbe = context.timers.create(this::probeNextLink);
+    this.newLinkProbe = context.timers.create(this::probeNewLink);
     link.listen(this);
     router.listen(this);
-    this.twins = new Twins(context, router, onAddressTaken);
+    this.twins = new Twins(context, link, router, onAddressTaken);
     router.listen(twins);
     EdgeWatch watch = new EdgeWatch(context, router);
     link.listen(watch);
     router.listen(watch);
-    election.listen(() -> rootSettled.after(8 * context.pace.beaconMinUs()));
     cache.onLearnt(
         address -> {
           left.onLearnt(address);
           right.onLearnt(address);
         });
+    nextProbe.after(probePeriodUs() / 4 + context.random.nextLong(probePeriodUs()));
   }
 
   public Router router() {
@@ -104,27 +116,68 @@ public final class Ring implements Router.Listener, Router.Landmarks, LinkListen
   }
 
   @Override
-  public @Nullable Neighbour towardLowerThan(int address) {
-    return election.isCorrect() && Addresses.isLower(election.root(), address)
-        ? election.parent()
-        : null;
-  }
-
-  @Override
   public void onUp(Neighbour neighbour) {
+    // While this node has no ring, its first notifications do the same job.
+    if (left() != Addresses.NONE || right() != Addresses.NONE) {
+      newLinks.add(neighbour);
+      newLinkProbe.within(context.jitter(context.meshPace().beaconGraceUs()));
+    }
     left.onLearnt(neighbour.address());
     right.onLearnt(neighbour.address());
   }
 
-  /** A new root means that the mesh has split or merged, or that state was corrupt. */
-  private void onRootSettled() {
-    if (election.isCorrect() && election.root() != settledRoot) {
-      settledRoot = election.root();
-      left.checkSoon();
-      right.checkSoon();
+  @Override
+  public void onDown(Neighbour neighbour) {
+    newLinks.remove(neighbour);
+  }
+
+  private void probeNewLink() {
+    if (!newLinks.isEmpty()) {
+      Neighbour first = newLinks.iterator().next();
+      newLinks.remove(first);
+      probe(first, 0);
+      newLinkProbe.after(context.jitter(context.meshPace().beaconGraceUs()));
     }
-    if (left.isFalseEnd()) {
-      left.askSoon();
+  }
+
+  private long probePeriodUs() {
+    return CHECKS_PER_PROBE * Side.periodUs(context.meshPace());
+  }
+
+  private void probeNextLink() {
+    nextProbe.after(context.jitter(probePeriodUs()));
+    List<Neighbour> neighbours = link.neighbours();
+    if (!neighbours.isEmpty()) {
+      probe(neighbours.get(Math.floorMod(probes++, neighbours.size())), SAMPLES);
+    }
+  }
+
+  private void probe(Neighbour neighbour, int flags) {
+    probe(Route.link(context.address, neighbour.address(), neighbour.cost()), flags);
+  }
+
+  private void probe(Route edge, int flags) {
+    boolean rightward = Linearization.sideOf(context.address, edge.last()) == Metric.RIGHTWARD;
+    Side side = rightward ? right : left;
+    if (edge.last() != side.neighbour()) {
+      router.send(
+          rightward ? Envelope.Type.PROBE_RIGHT : Envelope.Type.PROBE_LEFT,
+          context.address,
+          edge,
+          body(side, CHECK | flags).i32(side.neighbour()).toBytes(),
+          null);
+    }
+  }
+
+  private void onProbe(Envelope probe, WireReader in) {
+    Metric side = probe.type == Envelope.Type.PROBE_RIGHT ? Metric.RIGHTWARD : Metric.LEFTWARD;
+    Route onward = router.routeToNearest(side, probe.origin());
+    int nearest = onward == null ? Addresses.NONE : onward.last();
+    boolean inner = (probe.body().u8() & SAMPLES) != 0 && context.random.nextInt(INNER_ODDS) == 0;
+    switch (Linearization.step(side, probe.origin(), context.address, nearest, inner)) {
+      case ADOPT -> onNotified(probe, in);
+      case FOLLOW_OUTER -> router.forward(probe, Objects.requireNonNull(onward));
+      case FOLLOW_INNER -> probe(Objects.requireNonNull(onward), SAMPLES);
     }
   }
 
@@ -137,14 +190,30 @@ public final class Ring implements Router.Listener, Router.Landmarks, LinkListen
     return new WireWriter().u8(flags | (side.equals(right) ? RIGHT : 0)).i32((int) context.bootId);
   }
 
-  void notifyNeighbour(Side side, boolean check) {
+  /**
+   * With {@code viaGateway} it first goes to a gateway, if there is one, whose cache is fullest.
+   */
+  void notifyNeighbour(Side side, boolean check, boolean viaGateway) {
     WireWriter body = body(side, check ? CHECK : 0);
     if (check) {
       body.i32(side.neighbour());
     }
     Envelope.Type type =
         side.equals(right) ? Envelope.Type.NOTIFY_RIGHT : Envelope.Type.NOTIFY_LEFT;
-    router.send(type, context.address, side.route(), body.toBytes(), null);
+    int options = viaGateway ? Envelope.VIA_GATEWAY : 0;
+    router.send(type, context.address, side.route(), options, body.toBytes(), null);
+  }
+
+  static boolean isNotification(Envelope envelope) {
+    return envelope.type == Envelope.Type.NOTIFY_LEFT
+        || envelope.type == Envelope.Type.NOTIFY_RIGHT;
+  }
+
+  /** The low half of the boot id of a notification's origin. */
+  static int bootOf(Envelope notification) {
+    WireReader in = notification.body();
+    in.u8();
+    return in.i32();
   }
 
   static boolean isCheck(Envelope envelope) {
@@ -175,7 +244,9 @@ public final class Ring implements Router.Listener, Router.Landmarks, LinkListen
       return;
     }
     WireReader in = envelope.body();
-    if (envelope.type == Envelope.Type.NOTIFY_LEFT || envelope.type == Envelope.Type.NOTIFY_RIGHT) {
+    if (envelope.type.isProbe()) {
+      onProbe(envelope, in);
+    } else if (isNotification(envelope)) {
       onNotified(envelope, in);
     } else if (envelope.goal == context.address) {
       switch (envelope.type) {
@@ -186,7 +257,6 @@ public final class Ring implements Router.Listener, Router.Landmarks, LinkListen
           left.onEdgeBroken(named);
           right.onEdgeBroken(named);
         }
-
         default -> {}
       }
     }
@@ -199,9 +269,12 @@ public final class Ring implements Router.Listener, Router.Landmarks, LinkListen
   private void onNotified(Envelope envelope, WireReader in) {
     int flags = in.u8();
     int boot = in.i32();
-    boolean expected = (flags & CHECK) != 0 && in.address() == context.address;
+    boolean expected = (flags & CHECK) != 0 && in.i32() == context.address;
     Side side = facing(flags);
     boolean known = side.neighbour() == envelope.origin();
+    if (expected && known && envelope.type.isProbe()) {
+      return; // It came a long way round, so the route that the edge has is the better one.
+    }
     side.adopt(envelope.wayBack(), boot);
     if (!expected || !known) {
       router.reply(envelope, Envelope.Type.ADOPTED, body(side, 0).toBytes());
@@ -209,7 +282,8 @@ public final class Ring implements Router.Listener, Router.Landmarks, LinkListen
   }
 
   public void corrupt(Noise noise) {
-    settledRoot = noise.address();
+    probes = noise.random().nextInt();
+    newLinks.clear();
     left.corrupt(noise);
     right.corrupt(noise);
   }

@@ -23,6 +23,26 @@ final class Side {
   /** Checks cost in proportion to the square of the hops; beyond this many they get rarer. */
   private static final int CHEAP_HOPS = 6;
 
+  /**
+   * At first a node waits so many beacon minimums, for its neighbours' lists save notifications.
+   */
+  private static final int FIRST_BEACON_MINS = 8;
+
+  /**
+   * On a slow radio it waits for so many times {@link Pace#settleUs}, until a gateway has
+   * everyone's report. The left side waits longer still, since its neighbour's notification will
+   * mostly come.
+   */
+  private static final int FIRST_SETTLINGS_RIGHT = 3;
+
+  private static final int FIRST_SETTLINGS_LEFT = 9;
+
+  /** The check that follows a change comes after the period divided by this. */
+  private static final int EARLY_CHECK_RIGHT = 32;
+
+  private static final int EARLY_CHECK_LEFT = 8;
+  private static final int EARLY_CHECK_SLOW = 4;
+
   private final Context context;
   private final Link link;
   private final RouteCache cache;
@@ -40,7 +60,7 @@ final class Side {
   private boolean asking;
 
   /** Notifications since the edge last changed or rested; each waits longer than the last. */
-  private int fruitless;
+  private int retries;
 
   private long askedUs;
   private long heardUs;
@@ -57,7 +77,7 @@ final class Side {
   }
 
   static long periodUs(Pace pace) {
-    return 5 * pace.beaconMaxUs();
+    return pace.tuning().ringCheckBeacons() * pace.beaconMaxUs();
   }
 
   int neighbour() {
@@ -72,44 +92,46 @@ final class Side {
     return address == Addresses.NONE ? Metric.FARTHEST : metric.distance(context.address, address);
   }
 
-  boolean isFalseEnd() {
-    return metric == Metric.LEFTWARD
-        && (neighbour == Addresses.NONE || Addresses.isLower(context.address, neighbour))
-        && ring.towardLowerThan(context.address) != null;
-  }
-
   private boolean isSettled() {
     return confirmed
         && route != null
-        && !isFalseEnd()
         && cache.nearest(metric, context.address, gap(neighbour), false) == Addresses.NONE;
   }
 
   void onLearnt(int address) {
     if (gap(address) < gap(neighbour)) {
-      fruitless = neighbour == Addresses.NONE ? 0 : fruitless;
+      retries = neighbour == Addresses.NONE ? 0 : retries;
       askSoon();
     }
   }
 
-  /** At first a node waits longer, for its neighbours' lists save many notifications. */
-  void askSoon() {
-    if (!asking) {
-      long baseUs = (neighbour == Addresses.NONE ? 8 : 1) * context.pace.beaconMinUs();
-      timer.within(context.jitter(Pace.backOff(baseUs, fruitless, periodUs(context.pace))));
+  private void askSoon() {
+    Pace pace = context.meshPace();
+    long baseUs = pace.isSlow() ? pace.beaconGraceUs() : pace.beaconMinUs();
+    if (neighbour == Addresses.NONE) {
+      int settlings = metric == Metric.RIGHTWARD ? FIRST_SETTLINGS_RIGHT : FIRST_SETTLINGS_LEFT;
+      baseUs = Math.max(FIRST_BEACON_MINS * pace.beaconMinUs(), settlings * pace.settleUs());
+    }
+    // The first wait is drawn once, or each address learnt would be a chance to shorten it.
+    if (!asking && !(neighbour == Addresses.NONE && timer.isSet())) {
+      timer.within(context.jitter(Pace.backOff(baseUs, retries, periodUs(pace))));
     }
   }
 
   /** Changes can cross on the way and leave an edge one-sided, so a check follows each. */
-  void checkSoon() {
-    if (!asking) {
-      timer.within(context.jitter(periodUs(context.pace) / (metric == Metric.RIGHTWARD ? 32 : 8)));
+  private void checkSoon() {
+    Pace pace = context.meshPace();
+    if (metric == Metric.RIGHTWARD) {
+      timer.within(
+          context.jitter(periodUs(pace) / (pace.isSlow() ? EARLY_CHECK_SLOW : EARLY_CHECK_RIGHT)));
+    } else if (!pace.isSlow()) {
+      timer.within(context.jitter(periodUs(pace) / EARLY_CHECK_LEFT));
     }
   }
 
   private void rest() {
     int hops = Math.max(CHEAP_HOPS, route == null ? 0 : route.hops());
-    long periodUs = periodUs(context.pace) * hops / CHEAP_HOPS;
+    long periodUs = periodUs(context.meshPace()) * hops / CHEAP_HOPS;
     timer.after(metric == Metric.RIGHTWARD ? context.jitter(periodUs) : 2 * periodUs);
   }
 
@@ -120,18 +142,20 @@ final class Side {
       setNeighbour(Addresses.NONE);
       return;
     }
+    // A search for a new neighbour is shortest through a gateway. Every other try does without.
+    boolean viaGateway = context.meshPace().isSlow() && route == null && retries % 2 == 0;
     askedUs = context.nowUs();
     asking = metric == Metric.LEFTWARD || !isSettled();
     if (asking) {
       confirmed = false;
-      Pace pace = context.pace;
+      Pace pace = context.meshPace();
       timer.after(
-          context.jitter(Pace.backOff(2 * pace.answerUs(), fruitless++, periodUs(pace) / 2)));
+          context.jitter(Pace.backOff(2 * pace.patientAnswerUs(), retries++, periodUs(pace) / 2)));
     } else {
-      fruitless = 0;
+      retries = 0;
       rest();
     }
-    ring.notifyNeighbour(this, !asking);
+    ring.notifyNeighbour(this, !asking, viaGateway);
   }
 
   /** Takes the node at the end of a route, which has just been travelled, as the neighbour. */
@@ -139,7 +163,7 @@ final class Side {
     Route former = route;
     boolean changed = to.last() != neighbour;
     if (changed) {
-      fruitless = 0;
+      retries = 0;
     } else if (itsBoot != boot && former != null) {
       ring.onTwoBoots(former, to);
     }
@@ -156,8 +180,8 @@ final class Side {
     }
     if (!isSettled()) {
       askSoon();
-    } else if (context.nowUs() - askedUs > periodUs(context.pace) / 2) {
-      fruitless = 0;
+    } else if (context.nowUs() - askedUs > periodUs(context.meshPace()) / 2) {
+      retries = 0;
     }
     if (changed && former != null) {
       ring.tearDown(this, former);
@@ -206,8 +230,9 @@ final class Side {
   }
 
   void onDeadEnd() {
-    if (context.nowUs() - askedUs > context.pace.holdUs() / 2) {
-      onEdgeBroken(neighbour);
+    if (!asking && context.nowUs() - askedUs > context.meshPace().lifetimeUs() / 2) {
+      confirmed = false;
+      timer.within(context.jitter(context.meshPace().beaconMinUs()));
     }
   }
 
@@ -223,8 +248,8 @@ final class Side {
     confirmed = noise.flip();
     boot = noise.random().nextInt();
     tornDownBy = noise.address();
-    fruitless = noise.random().nextInt(4);
-    timer.after(noise.random().nextLong(periodUs(context.pace)));
+    retries = noise.random().nextInt(4);
+    timer.after(noise.random().nextLong(periodUs(context.meshPace())));
   }
 
   void plant(Route to) {

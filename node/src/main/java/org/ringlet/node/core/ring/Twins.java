@@ -4,6 +4,8 @@ import java.util.ArrayList;
 import java.util.List;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.route.Envelope;
 import org.ringlet.node.core.route.Route;
 import org.ringlet.node.core.route.Router;
@@ -23,6 +25,7 @@ final class Twins implements Router.Listener {
   private static final int VERDICT = 2;
 
   private final Context context;
+  private final Link link;
   private final Router router;
   private final Runnable onAddressTaken;
 
@@ -33,19 +36,32 @@ final class Twins implements Router.Listener {
   private int challenge;
   private long startedUs;
 
-  Twins(Context context, Router router, Runnable onAddressTaken) {
+  Twins(Context context, Link link, Router router, Runnable onAddressTaken) {
     this.context = context;
+    this.link = link;
     this.router = router;
     this.onAddressTaken = onAddressTaken;
   }
 
   /** One address has spoken under different boots by these two routes. */
   void inquire(Route first, Route second) {
-    if (routes.isEmpty() || context.nowUs() - startedUs > context.pace.holdUs()) {
+    if (routes.isEmpty() || context.nowUs() - startedUs > context.meshPace().lifetimeUs()) {
       routes = List.of(first, second);
       answers.clear();
       startedUs = context.nowUs();
       ask();
+    }
+  }
+
+  /** This node would take a far twin for its neighbour, and send the answers to the wrong one. */
+  @Override
+  public void onReceived(Envelope envelope) {
+    Neighbour namesake = Ring.isNotification(envelope) ? link.neighbour(envelope.origin()) : null;
+    if (namesake != null && Ring.bootOf(envelope) != (int) namesake.bootId()) {
+      Route far = envelope.wayBack();
+      if (far.hops() > 1) {
+        inquire(Route.link(context.address, namesake.address(), namesake.cost()), far);
+      }
     }
   }
 

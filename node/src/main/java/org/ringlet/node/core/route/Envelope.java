@@ -3,6 +3,7 @@ package org.ringlet.node.core.route;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.airtime.Priority;
 import org.ringlet.node.core.wire.Age;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
@@ -28,28 +29,56 @@ public final class Envelope {
     /** Spreads its list of breaks; it may name a ring neighbour whose route crossed one. */
     BROKEN(Metric.EITHER_WAY),
     /** A step of the inquiry into whether two nodes have one address. */
-    TWIN(Metric.EITHER_WAY);
+    TWIN(Metric.EITHER_WAY),
+    /** An edge that is being linearized. Only the nodes at the ends of its plans steer it. */
+    PROBE_LEFT(Metric.LEFTWARD),
+    PROBE_RIGHT(Metric.RIGHTWARD);
 
     final Metric metric;
 
     Type(Metric metric) {
       this.metric = metric;
     }
+
+    Priority priority() {
+      return switch (this) {
+        case OPEN -> Priority.DATA;
+        case OPENED, DEAD_END -> Priority.ROUTING;
+        default -> Priority.BACKGROUND;
+      };
+    }
+
+    public boolean isProbe() {
+      return this == PROBE_LEFT || this == PROBE_RIGHT;
+    }
   }
 
   private static final Type[] TYPES = Type.values();
-  private static final int MAX_BREAKS = 15;
+  private static final int MAX_BREAKS = 7;
   private static final int MAX_STEPS = 2 * Route.MAX_HOPS;
-  private static final int STRICT = 0x80;
-  private static final int FORKED = 0x40;
+
+  /** It follows its plan or is lost. */
+  static final int STRICT = 0x80;
+
+  /** A relay has sent it, or what it answers, another way after a try that may have got through. */
+  public static final int FORKED = 0x40;
+
+  /** It goes up the c-DAG until a node knows its goal, or a gateway has it. */
+  public static final int VIA_GATEWAY = 0x20;
+
+  /** Its flow is used again and again, so a relay may open a session to cut a corner off it. */
+  public static final int BUSY_FLOW = 0x10;
+
+  /** A relay is doing so, and the route is worth another look. */
+  public static final int SHORTCUT_COMING = 0x08;
 
   public final Type type;
 
   /** The addressee, or the node whose ring neighbour is sought. */
   public final int goal;
 
-  /** A strict envelope follows its plan or is lost. */
-  final boolean strict;
+  /** The constants above. */
+  int options;
 
   /** Links that were found broken on the way, which no relay may plan across again. */
   final List<Break> breaks = new ArrayList<>();
@@ -76,22 +105,13 @@ public final class Envelope {
   /** When this node got or made it. */
   final long heldSinceUs;
 
-  /** A relay has sent it another way after a try that may have got through. */
-  boolean forked;
-
   Envelope(
-      Type type,
-      int goal,
-      boolean strict,
-      Route plan,
-      byte[] body,
-      @Nullable Object tag,
-      long nowUs) {
+      Type type, int goal, int options, Route plan, byte[] body, @Nullable Object tag, long nowUs) {
     this.sentUs = nowUs;
     this.heldSinceUs = nowUs;
     this.type = type;
     this.goal = goal;
-    this.strict = strict;
+    this.options = options;
     this.travelled = Route.at(plan.node(0));
     this.plan = plan;
     this.body = body;
@@ -118,20 +138,19 @@ public final class Envelope {
     }
     Route plan = route.slice(here, route.hops());
     Envelope envelope =
-        new Envelope(type, goal, (options & STRICT) != 0, plan, in.rest(), tag, nowUs);
+        new Envelope(type, goal, options & ~MAX_BREAKS, plan, in.rest(), tag, nowUs);
     envelope.sentUs = nowUs - ageUs;
     envelope.travelled = route.slice(0, here);
     envelope.breaks.addAll(breaks);
     envelope.labels = labels;
     envelope.steps = steps;
-    envelope.forked = (options & FORKED) != 0;
     return envelope;
   }
 
   /** For the next node of the plan. */
   WireWriter write(long nowUs) {
     WireWriter out = Kind.ENVELOPE.begin(type.ordinal());
-    out.u8((strict ? STRICT : 0) | (forked ? FORKED : 0) | breaks.size()).varint(steps + 1L);
+    out.u8(options | breaks.size()).varint(steps + 1L);
     if (type == Type.OPEN) {
       out.u8(Age.encode(nowUs - sentUs));
     }
@@ -160,9 +179,8 @@ public final class Envelope {
     }
   }
 
-  /** Whether another copy of it, or of the envelope that it answers, may be about. */
-  public boolean isForked() {
-    return forked;
+  public boolean has(int option) {
+    return (options & option) != 0;
   }
 
   public long sentUs() {

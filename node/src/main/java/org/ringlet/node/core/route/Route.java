@@ -84,6 +84,15 @@ public final class Route {
     return sum;
   }
 
+  /** The highest cost of any one link. */
+  public int costliestLink() {
+    int highest = 0;
+    for (int i = 1; i < nodes.length; i++) {
+      highest = Math.max(highest, costInto(i));
+    }
+    return highest;
+  }
+
   /** The first place at which the route passes a node, or -1. */
   public int indexOf(int node) {
     for (int i = 0; i < nodes.length; i++) {

@@ -1,6 +1,7 @@
 package org.ringlet.node.core.route;
 
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
@@ -18,9 +19,9 @@ import org.ringlet.node.core.link.Neighbour;
  * Routes to a bounded number of destinations, kept as the links they consist of, so that what one
  * route teaches shortens or repairs another.
  *
- * <p>It learns only what is fresh: the node's own links, its neighbours' lists, and links that a
- * message has just crossed. A planned route is never learnt, or a dead link could pass from cache
- * to cache for ever.
+ * <p>It learns only what is fresh: the node's own links, its neighbours' lists, reports, and links
+ * that a message has just crossed. A planned route is never learnt, or a dead link could pass from
+ * cache to cache for ever.
  */
 public final class RouteCache implements LinkListener {
   /** With the two ring neighbours, whose routes the ring holds, that makes 256. */
@@ -82,21 +83,45 @@ public final class RouteCache implements LinkListener {
   @Override
   public void onAdvert(Neighbour neighbour) {
     onChanged(neighbour);
+  }
+
+  @Override
+  public void onAdjacent(Neighbour neighbour, Advert beacon) {
     Vertex near = graph.get(neighbour.address());
     if (near == null) {
       return;
     }
     for (int slot = near.degree - 1; slot >= 0; slot--) {
       Vertex far = near.peers[slot];
-      if (far.address != context.address && !neighbour.lists(far.address)) {
+      if (far.address != context.address && beacon.excludes(far.address)) {
         graph.unlink(near, far);
       }
     }
-    for (Advert.Entry entry : neighbour.adjacent()) {
-      Vertex far = entry.address() == near.address ? null : admit(entry.address());
-      if (far != null && far.address != context.address) {
-        graph.link(near, far, entry.cost(), nowS());
+    beacon.entries().forEach(entry -> addLink(near, entry.address(), entry.cost()));
+  }
+
+  private void addLink(Vertex near, int address, int cost) {
+    Vertex far = address == near.address ? null : admit(address);
+    if (far != null && far.address != context.address) {
+      graph.link(near, far, cost, nowS());
+    }
+  }
+
+  /** Takes all the links that a node has just reported of itself, as far as there is room. */
+  public void learnLinks(int address, Map<Integer, Integer> costs) {
+    Vertex near = admit(address);
+    if (near == null) {
+      return;
+    }
+    for (int slot = near.degree - 1; slot >= 0; slot--) {
+      Vertex far = near.peers[slot];
+      if (far.address != context.address && !costs.containsKey(far.address)) {
+        graph.unlink(near, far);
       }
+    }
+    costs.forEach((far, cost) -> addLink(near, far, cost));
+    if (link.neighbour(address) == null) {
+      setDoubted(near, false);
     }
   }
 
@@ -279,7 +304,7 @@ public final class RouteCache implements LinkListener {
 
   /** Whatever nothing confirms is forgotten in the end, true or not. */
   private void sweep() {
-    long oldestUs = context.nowUs() - LINK_LIFETIME_BEACONS * context.pace.beaconMaxUs();
+    long oldestUs = context.nowUs() - LINK_LIFETIME_BEACONS * context.meshPace().beaconMaxUs();
     for (Vertex vertex : graph.others()) {
       for (int slot = vertex.degree - 1; slot >= 0; slot--) {
         if ((vertex.seenS[slot] + 1) * Pace.SECOND_US < oldestUs) {
@@ -290,7 +315,7 @@ public final class RouteCache implements LinkListener {
     graph.refresh();
     graph.removeIf(
         vertex -> vertex.parent == null && (vertex.flow == null || vertex.flow.usedUs < oldestUs));
-    sweeper.after(context.jitter(LINK_LIFETIME_BEACONS / 4 * context.pace.beaconMaxUs()));
+    sweeper.after(context.jitter(LINK_LIFETIME_BEACONS / 4 * context.meshPace().beaconMaxUs()));
   }
 
   /** Replaces everything with made-up routes and flows. */

@@ -2,10 +2,11 @@ package org.ringlet.node.core.route;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Priority;
-import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.link.Link;
@@ -29,6 +30,9 @@ public final class Router implements LinkListener {
     /** The envelope is at its goal, or at the node that knows of none nearer. */
     default void onArrived(Envelope envelope) {}
 
+    /** The envelope has come from a neighbour, and no corner has been cut off its route yet. */
+    default void onReceived(Envelope envelope) {}
+
     default void onRelayed(Envelope envelope) {}
 
     default void onBreak(Break broken) {}
@@ -37,28 +41,41 @@ public final class Router implements LinkListener {
   }
 
   /** What the ring adds to the cache. */
-  public interface Landmarks {
+  public interface RingRoutes {
     /** The routes to the ring neighbours, which make greedy routing certain to arrive. */
     List<Route> ringRoutes();
-
-    /** The next hop toward the elected root, if that is below this address. */
-    @Nullable Neighbour towardLowerThan(int address);
   }
+
+  /** Asks for a session with a node that a route of this cost comes from. */
+  @FunctionalInterface
+  public interface Shortcuts {
+    /** Says whether there will soon be one. */
+    boolean seek(int address, int costRound);
+  }
+
+  /**
+   * Ways to save airtime, on which nothing depends.
+   *
+   * @param towardGateway the next hop for an origin, or null at a gateway and without one
+   */
+  public record Hints(IntFunction<@Nullable Neighbour> towardGateway, Shortcuts shortcuts) {}
 
   private static final byte[] NO_BODY = {};
 
   private final Context context;
   private final Link link;
   private final RouteCache cache;
-  private final Landmarks landmarks;
+  private final RingRoutes ring;
+  private final Hints hints;
   private final List<Listener> listeners = new ArrayList<>();
   private final Route here;
 
-  public Router(Context context, Link link, RouteCache cache, Landmarks landmarks) {
+  public Router(Context context, Link link, RouteCache cache, RingRoutes ring, Hints hints) {
     this.context = context;
     this.link = link;
     this.cache = cache;
-    this.landmarks = landmarks;
+    this.ring = ring;
+    this.hints = hints;
     this.here = Route.at(context.address);
     link.listen(this);
     link.handle(
@@ -74,12 +91,35 @@ public final class Router implements LinkListener {
   /** Sends an envelope, starting on the plan if there is one. */
   public void send(
       Envelope.Type type, int goal, @Nullable Route plan, byte[] body, @Nullable Object tag) {
-    route(new Envelope(type, goal, false, plan == null ? here : plan, body, tag, context.nowUs()));
+    send(type, goal, plan, 0, body, tag);
+  }
+
+  public void send(
+      Envelope.Type type,
+      int goal,
+      @Nullable Route plan,
+      int options,
+      byte[] body,
+      @Nullable Object tag) {
+    route(
+        new Envelope(type, goal, options, plan == null ? here : plan, body, tag, context.nowUs()));
+  }
+
+  /** Sends on an envelope that has arrived here, with a new plan. */
+  public void forward(Envelope envelope, Route plan) {
+    envelope.plan = plan;
+    route(envelope);
+  }
+
+  /** To the known node that is nearest to an address on one side, if that is nearer than this. */
+  public @Nullable Route routeToNearest(Metric side, int address) {
+    return nearest(side, address, side.distance(address, context.address), false);
   }
 
   /** Sends an envelope along exactly this route, with news of a break if there is any. */
   public void sendStrictly(Envelope.Type type, Route route, @Nullable Break broken, byte[] body) {
-    Envelope envelope = new Envelope(type, route.last(), true, route, body, null, context.nowUs());
+    Envelope envelope =
+        new Envelope(type, route.last(), Envelope.STRICT, route, body, null, context.nowUs());
     if (broken != null) {
       envelope.addBreak(broken);
     }
@@ -88,10 +128,10 @@ public final class Router implements LinkListener {
 
   /** Answers an envelope. The breaks that it met go back with the answer. */
   public void reply(Envelope to, Envelope.Type type, byte[] body) {
+    int options = to.options & (Envelope.FORKED | Envelope.BUSY_FLOW | Envelope.SHORTCUT_COMING);
     Envelope answer =
-        new Envelope(type, to.origin(), false, to.wayBack(), body, null, context.nowUs());
+        new Envelope(type, to.origin(), options, to.wayBack(), body, null, context.nowUs());
     answer.breaks.addAll(to.breaks);
-    answer.forked = to.forked;
     route(answer);
   }
 
@@ -118,7 +158,11 @@ public final class Router implements LinkListener {
         "not sent this way");
     envelope.breaks.forEach(this::forget);
     envelope.labels[travelled.hops()] = (byte) from.label();
+    listeners.forEach(listener -> listener.onReceived(envelope));
     cutCorners(envelope);
+    if (envelope.type == Envelope.Type.OPEN && envelope.has(Envelope.BUSY_FLOW)) {
+      seekShortcut(envelope);
+    }
     cache.learn(envelope.wayBack());
     route(envelope);
   }
@@ -145,9 +189,20 @@ public final class Router implements LinkListener {
     }
   }
 
+  private void seekShortcut(Envelope envelope) {
+    Route travelled = envelope.travelled;
+    int rest = travelled.cost();
+    for (int i = 0; i < travelled.hops() - 1; rest -= travelled.costInto(++i)) {
+      if (hints.shortcuts.seek(travelled.node(i), rest)) {
+        envelope.options |= Envelope.SHORTCUT_COMING;
+        return;
+      }
+    }
+  }
+
   private void route(Envelope envelope) {
     while (true) {
-      if (!envelope.strict) {
+      if (!envelope.has(Envelope.STRICT)) {
         steer(envelope);
       }
       if (envelope.plan.hops() == 0) {
@@ -155,7 +210,7 @@ public final class Router implements LinkListener {
         return;
       }
       Neighbour next = link.neighbour(envelope.plan.node(1));
-      if (envelope.isSpent() || (next == null && envelope.strict)) {
+      if (envelope.isSpent() || (next == null && envelope.has(Envelope.STRICT))) {
         context.count(Counter.CONTROL_DROPPED);
         return;
       }
@@ -172,26 +227,10 @@ public final class Router implements LinkListener {
   }
 
   private void steer(Envelope envelope) {
-    Metric metric = envelope.type.metric;
-    long own = metric.distance(envelope.goal, context.address);
-    long aim = metric.distance(envelope.goal, envelope.plan.last());
-    Route plan = aim < own ? envelope.plan : here;
-    // A plan is given up only for a better interval, or relays would keep turning it round.
-    long limit = aim >= own ? own : metric == Metric.EITHER_WAY ? Long.highestOneBit(aim) : aim;
-    Route nearer = nearest(envelope, limit, false);
-    if (nearer == null && plan.hops() == 0) {
-      nearer = nearest(envelope, limit, true);
+    if (envelope.has(Envelope.VIA_GATEWAY) && steerTowardGateway(envelope)) {
+      return;
     }
-    plan = nearer == null ? plan : nearer;
-    if (envelope.type == Envelope.Type.NOTIFY_LEFT
-        && !Addresses.isLower(plan.last(), envelope.goal)) {
-      // It would close the ring at its origin, which is not the left end of the whole mesh.
-      Neighbour parent = landmarks.towardLowerThan(envelope.goal);
-      if (parent != null) {
-        envelope.plan = Route.link(context.address, parent.address(), parent.cost());
-        return;
-      }
-    }
+    Route plan = envelope.type.isProbe() ? envelope.plan : greedyPlan(envelope);
     Route shorter = cache.splice(plan, plan.cost());
     envelope.plan = shorter == null ? plan : shorter;
     Route detour = detour(envelope);
@@ -201,15 +240,41 @@ public final class Router implements LinkListener {
     }
   }
 
-  private @Nullable Route nearest(Envelope envelope, long limit, boolean desperate) {
+  private boolean steerTowardGateway(Envelope envelope) {
+    boolean knowsGoal =
+        envelope.type.metric == Metric.EITHER_WAY
+            && cache.costTo(envelope.goal) < LinkGraph.DOUBT_PENALTY;
+    Neighbour next = knowsGoal ? null : hints.towardGateway.apply(envelope.origin());
+    if (next == null || next.isSuspect()) {
+      envelope.options &= ~Envelope.VIA_GATEWAY;
+      return false;
+    }
+    envelope.plan = Route.link(context.address, next.address(), next.cost());
+    return true;
+  }
+
+  private Route greedyPlan(Envelope envelope) {
+    Metric metric = envelope.type.metric;
+    long own = metric.distance(envelope.goal, context.address);
+    long aim = metric.distance(envelope.goal, envelope.plan.last());
+    Route plan = aim < own ? envelope.plan : here;
+    // A plan is given up only for a better interval, or relays would keep turning it round.
+    long limit = aim >= own ? own : metric == Metric.EITHER_WAY ? Long.highestOneBit(aim) : aim;
+    Route nearer = nearest(metric, envelope.goal, limit, false);
+    if (nearer == null && plan.hops() == 0) {
+      nearer = nearest(metric, envelope.goal, limit, true);
+    }
+    return nearer == null ? plan : nearer;
+  }
+
+  private @Nullable Route nearest(Metric metric, int goal, long limit, boolean desperate) {
     if (limit == 0) {
       return null;
     }
-    Metric metric = envelope.type.metric;
-    Route best = cache.routeTo(cache.nearest(metric, envelope.goal, limit, desperate));
-    for (Route route : landmarks.ringRoutes()) {
-      long gap = metric.distance(envelope.goal, route.last());
-      if (gap < (best == null ? limit : metric.distance(envelope.goal, best.last()))) {
+    Route best = cache.routeTo(cache.nearest(metric, goal, limit, desperate));
+    for (Route route : ring.ringRoutes()) {
+      long gap = metric.distance(goal, route.last());
+      if (gap < (best == null ? limit : metric.distance(goal, best.last()))) {
         best = route;
       }
     }
@@ -250,10 +315,15 @@ public final class Router implements LinkListener {
 
     Hop(Envelope envelope) {
       super(
-          envelope.type == Envelope.Type.OPEN ? Priority.DATA : Priority.ROUTING,
+          envelope.type.priority(),
+          envelope.type.priority() == Priority.BACKGROUND ? Purpose.RING : Purpose.DATA,
           envelope.origin(),
           // By then its origin has asked again, and this one would only add to a jam.
-          envelope.heldSinceUs + 4 * context.pace.answerUs(),
+          envelope.heldSinceUs
+              + 4
+                  * (envelope.type.priority() == Priority.BACKGROUND
+                      ? context.meshPace().patientAnswerUs()
+                      : context.meshPace().answerUs()),
           envelope.tag);
       this.envelope = envelope;
     }
@@ -265,12 +335,13 @@ public final class Router implements LinkListener {
 
     @Override
     protected boolean hasOtherWay() {
-      return !envelope.strict && detour(envelope) != null;
+      return !envelope.has(Envelope.STRICT)
+          && (envelope.has(Envelope.VIA_GATEWAY) || detour(envelope) != null);
     }
 
     @Override
     protected void onReturned(boolean mayHaveArrived) {
-      envelope.forked |= mayHaveArrived;
+      envelope.options |= mayHaveArrived ? Envelope.FORKED : 0;
       route(envelope);
     }
 

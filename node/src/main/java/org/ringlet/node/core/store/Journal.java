@@ -29,6 +29,12 @@ public final class Journal {
   private final Counters counters;
   private int fileBytes;
 
+  /** The file is of an earlier version, or holds much that is dead but cannot be told from it. */
+  private boolean stale;
+
+  /** A write has failed, so the file lacks something that its owner has. */
+  private boolean failed;
+
   public Journal(Storage storage, String name, int version, Counters counters) {
     this.storage = storage;
     this.name = name;
@@ -37,7 +43,7 @@ public final class Journal {
   }
 
   /**
-   * Every whole record, oldest first.
+   * Every whole record, oldest first. Those of an earlier version come as they are.
    *
    * @throws IOException also if a later release wrote the file, which is then left alone
    */
@@ -57,8 +63,10 @@ public final class Journal {
         byte[] record = Arrays.copyOfRange(file, at + HEAD_BYTES, at + HEAD_BYTES + length);
         if (file[at + 1] == CONTENT) {
           records.add(record);
-        } else if (length != 1 || record[0] != version) {
+        } else if (length != 1 || record[0] < 1 || record[0] > version) {
           throw new IOException("the stored " + name + " is from a later release of Ringlet");
+        } else {
+          stale = record[0] < version;
         }
         at += HEAD_BYTES + length + CRC_BYTES;
       }
@@ -83,19 +91,33 @@ public final class Journal {
   /** Adds records in one write. */
   public void append(List<byte[]> records) throws IOException {
     byte[] bytes = frame(records, fileBytes == 0);
+    boolean failedBefore = failed;
+    failed = true;
     storage.append(name, bytes);
+    failed = failedBefore;
     fileBytes += bytes.length;
   }
 
   public void replace(List<byte[]> records) throws IOException {
     byte[] bytes = frame(records, true);
+    failed = true;
     storage.replace(name, bytes);
+    failed = false;
+    stale = false;
     fileBytes = bytes.length;
   }
 
-  /** Whether so much of the file is dead that replacing it is worth the write. */
-  public boolean isBloated(int liveBytes) {
-    return fileBytes > 32 * 1024 + 2L * liveBytes;
+  /** Whether the next write must replace the file, or so much of it is dead that it should. */
+  public boolean needsReplacing(int liveBytes) {
+    return stale || failed || fileBytes > 32 * 1024 + 2L * liveBytes;
+  }
+
+  public boolean hasFailed() {
+    return failed;
+  }
+
+  public void markStale() {
+    stale = true;
   }
 
   private byte[] frame(List<byte[]> records, boolean startsFile) {

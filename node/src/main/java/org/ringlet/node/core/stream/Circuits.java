@@ -11,7 +11,9 @@ import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
@@ -118,7 +120,7 @@ final class Circuits implements LinkListener {
   private void add(Circuit circuit) {
     circuit.refreshedUs = context.nowUs();
     circuits.put(circuit.id, circuit);
-    upkeep.within(context.pace.holdUs());
+    upkeep.within(context.meshPace().lifetimeUs());
     streams.onReservationsChanged();
   }
 
@@ -197,10 +199,10 @@ final class Circuits implements LinkListener {
   }
 
   private void forward(Circuit circuit, Neighbour to, byte[] payload, Consumer<Outcome> outcome) {
-    long deadlineUs = context.nowUs() + context.pace.holdUs();
+    long deadlineUs = context.nowUs() + context.meshPace().lifetimeUs();
     link.send(
         to,
-        new Outgoing(Priority.BULK, circuit.order.origin, deadlineUs, null) {
+        new Outgoing(Priority.BULK, Purpose.DATA, circuit.order.origin, deadlineUs, null) {
           @Override
           protected WireWriter encode() {
             return message(Step.DATA, circuit.id).bytes(payload);
@@ -256,12 +258,12 @@ final class Circuits implements LinkListener {
     for (Circuit circuit : List.copyOf(circuits.values())) {
       if (circuit.below == null) {
         send(circuit.above, message(Step.REFRESH, circuit.id));
-      } else if (context.nowUs() - circuit.refreshedUs > 3 * context.pace.holdUs()) {
+      } else if (context.nowUs() - circuit.refreshedUs > 3 * context.meshPace().lifetimeUs()) {
         end(circuit, null, LOST);
       }
     }
     if (!circuits.isEmpty()) {
-      upkeep.within(context.pace.holdUs());
+      upkeep.within(context.meshPace().lifetimeUs());
     }
   }
 
@@ -276,6 +278,21 @@ final class Circuits implements LinkListener {
   private void send(@Nullable Neighbour to, WireWriter message) {
     if (to != null) {
       link.sendWhileUp(to, Priority.ROUTING, message);
+    }
+  }
+
+  /** Forgets some of the circuits that pass through, and makes up others. */
+  void corrupt(Noise noise) {
+    circuits.values().removeIf(circuit -> circuit.endpoint == null && noise.flip());
+    for (int left = noise.upTo(2); left > 0 && circuits.size() < MAX_CIRCUITS; left--) {
+      Neighbour below = noise.oneOrNone(link.neighbours());
+      Neighbour above = noise.oneOrNone(link.neighbours());
+      if (below != null && above != null && !below.equals(above)) {
+        int id = noise.random().nextInt();
+        add(
+            new Circuit(
+                id, new Order(noise.address(), id, 0, 1 + noise.upTo(1 << 20)), below, above));
+      }
     }
   }
 }

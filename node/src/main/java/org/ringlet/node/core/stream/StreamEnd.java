@@ -55,7 +55,7 @@ final class StreamEnd implements ReservedStream, Circuits.Endpoint {
     this.pacer = context.timers.create(this::sendNext);
     this.retry = context.timers.create(this::reserve);
     this.deadline = context.timers.create(() -> end(lastTrouble));
-    deadline.after(context.pace.holdUs());
+    deadline.after(context.meshPace().lifetimeUs());
   }
 
   private boolean isSource() {
@@ -109,9 +109,11 @@ final class StreamEnd implements ReservedStream, Circuits.Endpoint {
     lastTrouble = end;
     // After a break, the tree needs a moment to find the next widest path.
     if (end.reason() == Reason.LOST || (opened && end.reason() == Reason.REFUSED)) {
-      deadline.within(2 * context.pace.holdUs());
+      deadline.within(2 * context.meshPace().lifetimeUs());
       if (isSource()) {
-        retry.after(context.jitter(Math.min(context.pace.answerUs(), context.pace.holdUs() / 16)));
+        retry.after(
+            context.jitter(
+                Math.min(context.meshPace().answerUs(), context.meshPace().lifetimeUs() / 16)));
       }
     } else {
       end(end);

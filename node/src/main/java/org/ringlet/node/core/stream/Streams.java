@@ -8,6 +8,7 @@ import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.paths.RootRole;
@@ -62,10 +63,11 @@ public final class Streams {
   }
 
   public void open(int port, int rateBps, ReservedStream.Handler handler) {
+    tree.wake();
     Circuits.Order order =
         new Circuits.Order(context.address, context.random.nextInt(), port, rateBps);
     StreamEnd end = new StreamEnd(context, this, order, role.rootAddress(), handler);
-    if (isRoot() || ends.size() >= MAX_STREAMS) {
+    if (role.isRoot() || ends.size() >= MAX_STREAMS) {
       end.end(new ReservedStream.End(ReservedStream.Reason.REFUSED, 0));
     } else {
       ends.put(order, end);
@@ -116,5 +118,9 @@ public final class Streams {
   long flowBps() {
     Neighbour parent = parent();
     return parent == null ? tree.flowBps() : Math.min(tree.flowBps(), freeBps(parent));
+  }
+
+  public void corrupt(Noise noise) {
+    circuits.corrupt(noise);
   }
 }

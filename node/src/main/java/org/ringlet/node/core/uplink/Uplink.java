@@ -1,83 +1,107 @@
 package org.ringlet.node.core.uplink;
 
-import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Priority;
 import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.dag.Dag;
+import org.ringlet.node.core.delivery.Message;
+import org.ringlet.node.core.delivery.WaitQueue;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.link.Outgoing;
 import org.ringlet.node.core.paths.Rules;
 import org.ringlet.node.core.paths.ShortestPaths;
-import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireWriter;
 
 /**
- * Passes messages to a successor: at random among those of about the least cost, and to another as
- * soon as that one is suspect. Without a successor they wait for a bounded time.
+ * Passes messages to a successor among those of about the least cost, and to another as soon as
+ * that one is suspect. Without a successor they wait for a bounded time.
  */
 public final class Uplink {
-  private static final int MAX_WAITING = 256;
+  /** The c-DAG has no loop, except after corruption; a message's count of hops is for then. */
+  public static final int MAX_HOPS = 255;
+
+  /** Successors share the traffic if they cost at most a transmission over this more. */
+  private static final int TOLERANCE_DIVISOR = 3;
 
   /** Anything on its way to a gateway. It ends here forwarded or dropped. */
-  public interface Cargo {
-    int origin();
-
-    long deadlineUs();
-
-    @Nullable Object tag();
-
+  public interface Cargo extends Message {
     WireWriter encode();
 
-    default Purpose purpose() {
-      return Purpose.DATA;
-    }
+    /** As for {@link Outgoing}. */
+    int headerBytes();
 
-    void finish(Outcome outcome);
+    Purpose purpose();
   }
 
   private final Context context;
   private final Link link;
   private final Dag dag;
   private final ShortestPaths paths;
-  private final ArrayDeque<Cargo> waiting = new ArrayDeque<>();
-  private final Timers.Timer expiry;
+  private final WaitQueue waiting;
   private final Timers.Timer reroute;
+  private final List<Runnable> onWayFound = new ArrayList<>();
+  private final List<Runnable> onBreak = new ArrayList<>();
   private List<Neighbour> known = List.of();
   private long lastWayUs;
 
-  public Uplink(Context context, Link link, Dag dag, ShortestPaths paths) {
+  public Uplink(Context context, Link link, Dag dag, ShortestPaths paths, WaitQueue waiting) {
     this.context = context;
     this.link = link;
     this.dag = dag;
     this.paths = paths;
-    this.expiry = context.timers.create(this::expire);
+    this.waiting = waiting;
     this.reroute = context.timers.create(this::reroute);
     this.lastWayUs = context.nowUs();
     dag.listen(() -> reroute.within(0));
+    paths.listen(
+        () -> {
+          if (!paths.isCorrect()) {
+            onBreak.forEach(Runnable::run);
+          }
+        });
+  }
+
+  /** The listener runs when the node has a successor after it had none. */
+  public void onWayFound(Runnable listener) {
+    onWayFound.add(listener);
+  }
+
+  /** The listener runs when a relay on the way may have died, with whatever it held. */
+  public void onBreak(Runnable listener) {
+    onBreak.add(listener);
   }
 
   public boolean hasWay() {
-    return !dag.successors().isEmpty();
+    return context.gateway || !dag.successors().isEmpty();
+  }
+
+  /** For what only goes to a gateway and back: the mesh's, unless the way there is all fast. */
+  public Pace pace() {
+    return paths.isCorrect() && !paths.hasSlowWay() ? link.fastestPace() : context.meshPace();
+  }
+
+  /** Whether a message that can wait should go now: neither this node nor the next is short. */
+  public boolean isIdle() {
+    Neighbour next = nextHop(context.address);
+    return context.gateway || (next != null && !next.isUnderPressure() && link.hasSpareAirtime());
   }
 
   public void send(Cargo cargo) {
-    Neighbour next = choose();
+    Neighbour next = nextHop(cargo.origin());
     if (next != null) {
       link.send(next, new Hop(cargo));
-    } else if (isIsolated() && context.nowUs() - lastWayUs > context.pace.holdUs()) {
+    } else if (isIsolated() && context.nowUs() - lastWayUs > context.meshPace().lifetimeUs()) {
       cargo.finish(Outcome.ISOLATED);
-    } else if (waiting.size() >= MAX_WAITING) {
-      cargo.finish(Outcome.QUEUE_FULL);
     } else {
-      waiting.add(cargo);
-      expiry.within(cargo.deadlineUs() - context.nowUs());
+      waiting.hold(
+          cargo, this, () -> send(cargo), () -> isIsolated() ? Outcome.ISOLATED : Outcome.EXPIRED);
     }
   }
 
@@ -85,25 +109,40 @@ public final class Uplink {
     return known.isEmpty() && paths.status() == Rules.Status.ISOLATED;
   }
 
-  private @Nullable Neighbour choose() {
+  /**
+   * Each origin keeps to one successor while the choice stays the same. That spreads the load as
+   * chance would, but its messages stay in order, reach one gateway, and keep their short headers.
+   */
+  public @Nullable Neighbour nextHop(int origin) {
+    List<Neighbour> successors = dag.successors();
+    if (successors.size() == 1) {
+      return successors.get(0).isUp() ? successors.get(0) : null;
+    }
     int least = Integer.MAX_VALUE;
-    for (Neighbour successor : dag.successors()) {
-      least = Math.min(least, costOf(successor));
+    for (Neighbour successor : successors) {
+      least = successor.isUp() ? Math.min(least, costOf(successor)) : least;
     }
     Neighbour chosen = null;
-    int candidates = 0;
-    for (Neighbour successor : dag.successors()) {
+    for (Neighbour successor : successors) {
       if (successor.isUp()
-          && costOf(successor) - least <= Neighbour.COST_UNIT / 2
-          && context.random.nextInt(++candidates) == 0) {
+          && costOf(successor) - least <= successor.contact().unitCost() / TOLERANCE_DIVISOR
+          && (chosen == null || affinity(origin, successor) > affinity(origin, chosen))) {
         chosen = successor;
       }
     }
     return chosen;
   }
 
+  /** Rendezvous hashing, with the odd multiplier of Fibonacci hashing. */
+  private static int affinity(int origin, Neighbour successor) {
+    int mixed = (origin ^ successor.address()) * 0x9e3779b9;
+    return (mixed ^ (mixed >>> 15)) * 0x9e3779b9;
+  }
+
   private int costOf(Neighbour successor) {
-    return dag.costVia(successor) + (successor.isSuspect() ? 2 * ShortestPaths.MAX_DISTANCE : 0);
+    return dag.distanceOf(successor)
+        + successor.currentCost()
+        + (successor.isSuspect() ? 2 * ShortestPaths.MAX_DISTANCE : 0);
   }
 
   private void reroute() {
@@ -113,48 +152,41 @@ public final class Uplink {
       lastWayUs = context.nowUs();
     }
     for (Neighbour neighbour : former) {
-      if (!known.contains(neighbour)) {
+      if (!neighbour.isUp()) {
+        onBreak.forEach(Runnable::run);
+      } else if (!known.contains(neighbour)) {
         link.recall(neighbour, message -> message instanceof Hop);
       }
     }
     if (hasWay()) {
-      takeWaiting(cargo -> true).forEach(this::send);
+      waiting.release(this);
+      if (former.isEmpty()) {
+        onWayFound.forEach(Runnable::run);
+      }
     }
-  }
-
-  private void expire() {
-    Outcome cause = isIsolated() ? Outcome.ISOLATED : Outcome.EXPIRED;
-    takeWaiting(cargo -> cargo.deadlineUs() <= context.nowUs())
-        .forEach(cargo -> cargo.finish(cause));
-    waiting.forEach(cargo -> expiry.within(cargo.deadlineUs() - context.nowUs()));
-  }
-
-  public void dropAll() {
-    takeWaiting(cargo -> true).forEach(cargo -> cargo.finish(Outcome.NODE_DOWN));
-  }
-
-  private List<Cargo> takeWaiting(Predicate<Cargo> test) {
-    List<Cargo> taken = waiting.stream().filter(test).toList();
-    waiting.removeIf(test);
-    return taken;
   }
 
   private final class Hop extends Outgoing {
     private final Cargo cargo;
 
     Hop(Cargo cargo) {
-      super(Priority.DATA, cargo.origin(), cargo.deadlineUs(), cargo.tag());
+      super(Priority.DATA, cargo.purpose(), cargo.origin(), cargo.deadlineUs(), cargo.tag());
       this.cargo = cargo;
-    }
-
-    @Override
-    protected Purpose purpose(Kind kind) {
-      return cargo.purpose();
     }
 
     @Override
     protected WireWriter encode() {
       return cargo.encode();
+    }
+
+    @Override
+    protected int headerBytes() {
+      return cargo.headerBytes();
+    }
+
+    @Override
+    protected boolean mayWait() {
+      return true;
     }
 
     @Override
@@ -169,7 +201,6 @@ public final class Uplink {
 
     @Override
     protected void onReturned(boolean mayHaveArrived) {
-
       send(cargo);
     }
 

@@ -4,77 +4,78 @@ import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
-import org.ringlet.node.core.base.Ports;
-import org.ringlet.node.core.datagram.Parcel;
-import org.ringlet.node.core.datagram.Post;
+import org.ringlet.node.core.delivery.Delivery;
+import org.ringlet.node.core.delivery.Packet;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireWriter;
 
 /** Datagrams for whichever gateway is nearest. */
 public final class UplinkDatagrams {
-  /** The c-DAG has no loop, except after corruption; this is for then. */
-  private static final int MAX_HOPS = 255;
-
   private final Context context;
   private final Uplink uplink;
-  private final Post post;
+  private final Delivery delivery;
 
-  public UplinkDatagrams(Context context, Link link, Uplink uplink, Post post) {
+  public UplinkDatagrams(Context context, Link link, Uplink uplink, Delivery delivery) {
     this.context = context;
     this.uplink = uplink;
-    this.post = post;
+    this.delivery = delivery;
     link.handle(
         Kind.UPLINK,
         (from, flags, body, tag) -> {
           int hopsLeft = body.u8();
-          pass(Parcel.read(context, body, 0, tag), hopsLeft);
+          pass(Packet.read(context, body, 0, tag), hopsLeft);
         });
   }
 
-  public void send(Parcel parcel) {
-    pass(parcel, MAX_HOPS);
+  public void send(Packet packet) {
+    pass(packet, Uplink.MAX_HOPS);
   }
 
-  private void pass(Parcel parcel, int hopsLeft) {
+  private void pass(Packet packet, int hopsLeft) {
     if (context.gateway) {
-      post.deliver(parcel);
+      delivery.deliver(packet);
     } else if (hopsLeft == 0) {
-      parcel.finish(Outcome.HOP_LIMIT);
+      packet.finish(Outcome.HOP_LIMIT);
     } else {
-      uplink.send(new Climb(parcel, hopsLeft - 1));
+      uplink.send(new Ascent(packet, hopsLeft - 1));
     }
   }
 
-  private record Climb(Parcel parcel, int hopsLeft) implements Uplink.Cargo {
+  private record Ascent(Packet packet, int hopsLeft) implements Uplink.Cargo {
     @Override
     public int origin() {
-      return parcel.origin;
+      return packet.origin();
     }
 
     @Override
     public long deadlineUs() {
-      return parcel.deadlineUs;
+      return packet.deadlineUs();
     }
 
     @Override
     public @Nullable Object tag() {
-      return parcel.tag;
+      return packet.tag();
     }
 
     @Override
     public WireWriter encode() {
-      return parcel.write(Kind.UPLINK.begin(0).u8(hopsLeft));
+      return packet.write(Kind.UPLINK.begin(0).u8(hopsLeft));
+    }
+
+    @Override
+    public int headerBytes() {
+      return 1 + Packet.HEADER_BYTES;
     }
 
     @Override
     public Purpose purpose() {
-      return parcel.port == Ports.REPORT ? Purpose.REPORT : Purpose.DATA;
+      return packet.purpose();
     }
 
     @Override
     public void finish(Outcome outcome) {
-      parcel.finish(outcome);
+      packet.finish(outcome);
     }
   }
 }

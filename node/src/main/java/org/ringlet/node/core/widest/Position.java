@@ -12,12 +12,15 @@ record Position(int flowBps, int hops, int timestamp) {
   static final int DETACHED = 255;
   static final int ROOT_FLOW = Integer.MAX_VALUE;
 
+  /** Only corruption gets here. Waves then stop, and the count of hops alone breaks loops. */
+  static final int LAST_TIMESTAMP = Integer.MAX_VALUE - 2;
+
   static Position detached(int timestamp) {
     return new Position(0, DETACHED, timestamp);
   }
 
   static Position read(WireReader in) {
-    return new Position(in.varint(), in.u8(), Math.min(in.varint(), Integer.MAX_VALUE - 2));
+    return new Position(in.varint(), in.u8(), Math.min(in.varint(), LAST_TIMESTAMP));
   }
 
   WireWriter write(WireWriter out) {

@@ -55,6 +55,14 @@ public final class WidestTree implements Advertiser, LinkListener {
   private static final int UNCLEAN = 0;
 
   /**
+   * On a slow radio the tree waits for its first use, but no longer than so many beacon intervals.
+   */
+  private static final int DORMANT_BEACONS = 4;
+
+  /** A request that has had no answer for so many was never sent, or its answer was garbled. */
+  private static final int REQUEST_BEACONS = 4;
+
+  /**
    * What a child reports; {@code wanted} is the paper's maxts, the highest heard in its subtree.
    */
   private record Cleanness(int epoch, int timestamp, int wanted) {}
@@ -67,7 +75,7 @@ public final class WidestTree implements Advertiser, LinkListener {
   private final Map<Neighbour, Position> offers = new LinkedHashMap<>();
   private final Map<Neighbour, Cleanness> children = new LinkedHashMap<>();
   private final Timers.Timer seeker;
-  private final Timers.Timer waver;
+  private final Timers.Timer nextWave;
 
   private Position position = Position.detached(0);
   private int epoch = 1;
@@ -78,7 +86,9 @@ public final class WidestTree implements Advertiser, LinkListener {
   private long parentHeardUs;
   private @Nullable Cleanness reported;
   private @Nullable Neighbour requested;
+  private long requestedUs;
   private int denials;
+  private boolean awake;
 
   /** {@code onChange} runs when the parent or the flow has changed. */
   public WidestTree(
@@ -93,13 +103,30 @@ public final class WidestTree implements Advertiser, LinkListener {
     this.freeBps = freeBps;
     this.onChange = onChange;
     this.seeker = context.timers.create(this::request);
-    this.waver = context.timers.create(this::evaluate);
+    this.nextWave = context.timers.create(this::evaluate);
     link.advertise(this);
     link.listen(this);
     link.handle(
         Kind.WIDEST, (from, step, in, tag) -> onMessage(from, WireReader.choice(STEPS, step), in));
     role.listen(this::evaluate);
     role.waitWhile(() -> parent() != null);
+    awake = !context.pace.isSlow();
+    if (!awake) {
+      context.timers.create(this::wake).after(DORMANT_BEACONS * context.pace.beaconMaxUs());
+    }
+  }
+
+  /** Starts to build the tree. The node's section then appears in its beacons, and wakes others. */
+  public void wake() {
+    if (!awake) {
+      awake = true;
+      link.announce();
+      evaluate();
+    }
+  }
+
+  public boolean isAwake() {
+    return awake;
   }
 
   public boolean isRoot() {
@@ -126,12 +153,15 @@ public final class WidestTree implements Advertiser, LinkListener {
 
   @Override
   public void writeSection(WireWriter out) {
-    position.write(out);
+    if (awake) {
+      position.write(out);
+    }
   }
 
   @Override
   public void readSection(Neighbour from, WireReader in, int mark) {
     Position offer = Position.read(in);
+    wake();
     if (!offer.equals(offers.put(from, offer))) {
       evaluate();
     }
@@ -154,6 +184,9 @@ public final class WidestTree implements Advertiser, LinkListener {
   /** Messages are not lost within a session, so all this is for recovery from corruption. */
   @Override
   public void onRecheck() {
+    if (context.nowUs() - requestedUs > REQUEST_BEACONS * context.pace.beaconMaxUs()) {
+      requested = null;
+    }
     if (context.nowUs() - parentHeardUs > context.pace.beaconMaxUs() / 2) {
       children.forEach(
           (child, report) -> {
@@ -174,7 +207,7 @@ public final class WidestTree implements Advertiser, LinkListener {
   }
 
   private long wavePeriodUs() {
-    return WAVE_BEACONS * context.pace.beaconMaxUs();
+    return WAVE_BEACONS * context.meshPace().beaconMaxUs();
   }
 
   private void onMessage(Neighbour from, Step step, WireReader in) {
@@ -182,7 +215,7 @@ public final class WidestTree implements Advertiser, LinkListener {
       case DOWN, GRANT -> onParentState(from, step == Step.GRANT, Position.read(in), in.varint());
       case UP -> {
         Cleanness report = new Cleanness(in.varint(), in.varint(), in.varint());
-        wanted = Math.max(wanted, Math.min(report.wanted, Integer.MAX_VALUE - 2));
+        wanted = Math.max(wanted, Math.min(report.wanted, Position.LAST_TIMESTAMP));
         if (children.replace(from, report) == null) {
           send(from, Step.DENY, position.write(new WireWriter()));
         }
@@ -253,7 +286,7 @@ public final class WidestTree implements Advertiser, LinkListener {
 
   /** Applies whatever actions are enabled. */
   public void evaluate() {
-    if (requested != null) {
+    if (requested != null || !awake) {
       return;
     }
     int highest = offers.values().stream().mapToInt(Position::timestamp).max().orElse(0);
@@ -272,11 +305,11 @@ public final class WidestTree implements Advertiser, LinkListener {
 
   private Position asRoot(int highest) {
     int timestamp = Math.max(position.timestamp(), Math.max(highest, wanted));
-    if (!waver.isSet() && isClean()) {
+    if (!nextWave.isSet() && isClean()) {
       timestamp += isRoot() ? 1 : 0;
-      waver.after(context.jitter(wavePeriodUs()));
+      nextWave.after(context.jitter(wavePeriodUs()));
     }
-    return new Position(Position.ROOT_FLOW, 0, timestamp);
+    return new Position(Position.ROOT_FLOW, 0, Math.min(timestamp, Position.LAST_TIMESTAMP));
   }
 
   private Position asChild(int highest) {
@@ -301,7 +334,11 @@ public final class WidestTree implements Advertiser, LinkListener {
     }
     children.keySet().forEach(this::sendDown);
     if (next.flowBps() != former.flowBps() || next.isAttached() != former.isAttached()) {
-      link.announceSoon();
+      if (next.isAttached() && !former.isAttached()) {
+        link.announce(); // Those beyond wait for this offer.
+      } else {
+        link.announceSoon();
+      }
       onChange.run();
     }
   }
@@ -336,7 +373,7 @@ public final class WidestTree implements Advertiser, LinkListener {
       return null;
     }
     Neighbour best = null;
-    // Where airtime is dear, a hop less is not worth a change.
+    // Where airtime is scarce, a hop less is not worth a change.
     boolean flowOnly = context.pace.isSlow() && position.isAttached();
     Position bar = flowOnly ? new Position(position.flowBps(), 0, 0) : position;
     for (Map.Entry<Neighbour, Position> entry : offers.entrySet()) {
@@ -356,6 +393,7 @@ public final class WidestTree implements Advertiser, LinkListener {
     Neighbour best = requested == null ? bestOffer() : null;
     if (best != null) {
       requested = best;
+      requestedUs = context.nowUs();
       send(best, Step.REQUEST, position.write(new WireWriter()).varint(freeBps.applyAsLong(best)));
     }
   }
@@ -365,17 +403,20 @@ public final class WidestTree implements Advertiser, LinkListener {
   }
 
   private void send(Neighbour to, Step step, WireWriter body) {
-    link.sendWhileUp(to, Priority.UPKEEP, Kind.WIDEST.begin(step.ordinal()).bytes(body.toBytes()));
+    link.sendWhileUp(
+        to, Priority.BACKGROUND, Kind.WIDEST.begin(step.ordinal()).bytes(body.toBytes()));
   }
 
-  /** An outstanding request is a message in a channel, not a variable, and stays. */
   public void corrupt(Noise noise) {
     position = randomPosition(noise);
     parentPosition = randomPosition(noise);
     parent = noise.oneOrNone(link.neighbours());
+    requested = noise.flip() ? requested : noise.oneOrNone(link.neighbours());
+    requestedUs = context.nowUs();
+    denials = noise.upTo(20);
     epoch = 1 + noise.upTo(1000);
     parentEpoch = noise.upTo(1000);
-    wanted = noise.upTo(1 << 20);
+    wanted = randomTimestamp(noise);
     reported = randomCleanness(noise);
     offers.replaceAll((neighbour, offer) -> randomPosition(noise));
     children.clear();
@@ -385,10 +426,14 @@ public final class WidestTree implements Advertiser, LinkListener {
   }
 
   private static Position randomPosition(Noise noise) {
-    return new Position(noise.upTo(1 << 24), noise.upTo(Position.DETACHED), noise.upTo(1 << 20));
+    return new Position(noise.upTo(1 << 24), noise.upTo(Position.DETACHED), randomTimestamp(noise));
   }
 
   private static Cleanness randomCleanness(Noise noise) {
-    return new Cleanness(noise.upTo(1000), noise.upTo(1 << 20), 0);
+    return new Cleanness(noise.upTo(1000), randomTimestamp(noise), 0);
+  }
+
+  private static int randomTimestamp(Noise noise) {
+    return Math.min(noise.timestamp(), Position.LAST_TIMESTAMP);
   }
 }

@@ -6,7 +6,7 @@ package org.ringlet.node.core.wire;
  * end.
  */
 public enum Kind {
-  /** A beacon's content, for one neighbour. */
+  /** The sender's variables, for one neighbour. */
   STATE,
   /** "Another live node has your address." */
   DUPLICATE,
@@ -21,6 +21,18 @@ public enum Kind {
   GROUP,
   WIDEST,
   STREAM;
+
+  private static final Kind[] ALL = values();
+
+  /** Throws {@link MalformedException} for a kind that this release does not know. */
+  public static Kind of(int firstByte) {
+    return WireReader.choice(ALL, firstByte & 0xf);
+  }
+
+  /** Whether its start repeats from message to message, so that the link compresses it. */
+  public boolean hasHeader() {
+    return this == UPLINK || this == READING || this == FLOW;
+  }
 
   public WireWriter begin(int flags) {
     return new WireWriter().u8((flags << 4) | ordinal());

@@ -38,6 +38,10 @@ public final class WireWriter {
     return u8(rest);
   }
 
+  public static int varintBytes(int value) {
+    return 1 + (Integer.SIZE - 1 - Integer.numberOfLeadingZeros(value | 1)) / 7;
+  }
+
   public WireWriter bytes(byte[] more) {
     return bytes(more, 0, more.length);
   }

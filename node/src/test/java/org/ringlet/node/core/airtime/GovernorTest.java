@@ -13,6 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.ringlet.hal.AirtimeRule;
 import org.ringlet.hal.MemoryStorage;
+import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.base.HandClock;
@@ -28,7 +29,11 @@ class GovernorTest {
   private final Storage card = new MemoryStorage();
 
   private Governor boot(Storage storage) {
-    return new Governor(ONE_PERCENT, storage, timers, new Counters());
+    return new Governor(
+        new RadioProfile("test", 255, bytes -> 1000, 0, true, ONE_PERCENT),
+        storage,
+        timers,
+        new Counters());
   }
 
   private void pass(long us) {
@@ -80,7 +85,7 @@ class GovernorTest {
     while (governor.waitUs(100_000, Priority.DATA) == 0) {
       assertTrue(governor.tryCharge(100_000));
     }
-    assertTrue(governor.pauseUs() > 0);
+    assertTrue(governor.shortfallUs() > 0);
     assertEquals(0, governor.waitUs(100_000, Priority.ROUTING));
     pass(governor.waitUs(100_000, Priority.DATA));
     assertEquals(0, governor.waitUs(100_000, Priority.DATA));

@@ -2,6 +2,8 @@ package org.ringlet.node.core.link;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -17,50 +19,76 @@ import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
 import org.ringlet.node.core.crypto.Ccm;
 import org.ringlet.node.core.crypto.NetworkKey;
+import org.ringlet.node.core.frame.Frame;
+import org.ringlet.node.core.frame.OpenFrame;
+import org.ringlet.node.core.frame.Party;
+import org.ringlet.node.core.frame.Session;
+import org.ringlet.node.core.frame.SessionFrame;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
-import org.ringlet.node.core.wire.WireWriter;
 
 class FrameTest {
-  private static final Ccm CIPHER = new NetworkKey(2, new byte[32]).senderCipher(7, 9);
+  private static final NetworkKey KEY = new NetworkKey(2, new byte[32]);
+  private static final Ccm CIPHER = KEY.senderCipher(Frame.VERSION, 7, 9);
+  private static final Party ONE = new Party(KEY, 7, 9, 1, 20);
+  private static final Party OTHER = new Party(KEY, 8, 10, 1, 21);
 
-  private static Frame header(Frame.Type type, int source, long boot, int counter, int target) {
-    return switch (type) {
-      case BEACON -> new Frame(type, 2, source, boot, counter, 0);
-      case HELLO -> new Frame(type, 2, source, boot, counter, target);
-      case DATA, ACK -> new Frame(type, 2, source, 0, counter & 0xffff, target & 0xff);
-    };
+  private static WireReader open(Session session, byte[] frame) {
+    return session.open(SessionFrame.parse(frame), frame);
   }
 
   @Property(seed = "1", tries = 500)
-  void aSealedFrameReadsBack(
-      @ForAll Frame.Type type,
+  void anOpenFrameReadsBack(
       @ForAll @IntRange(min = 1) int source,
       @ForAll long boot,
-      @ForAll int counter,
-      @ForAll int target,
-      @ForAll long session,
+      @ForAll @IntRange(min = 0) int serial,
+      @ForAll int addressee,
       @ForAll @Size(max = 300) byte[] body) {
-    Frame header = header(type, source, boot, counter, target);
-    byte[] frame = header.seal(CIPHER, session, body);
-    assertEquals(type.overheadBytes() + body.length, frame.length);
+    OpenFrame header = new OpenFrame(2, source, boot, serial, addressee);
+    byte[] frame = header.seal(CIPHER, body);
+
     assertEquals(Frame.VERSION, Frame.versionOf(frame));
-    assertEquals(header, Frame.parse(frame));
-    assertArrayEquals(body, header.open(CIPHER, session, header.counter(), frame).rest());
-    assertNull(header.open(CIPHER, session + 1, header.counter(), frame));
+    assertFalse(Frame.isInSession(frame));
+    assertEquals(header, OpenFrame.parse(frame));
+    assertArrayEquals(body, header.open(CIPHER, frame).rest());
+  }
+
+  @Property(seed = "1", tries = 50)
+  void aFrameOpensOnceInItsOwnSessionHoweverManyWereLostBefore(
+      @ForAll @IntRange(max = 700) int lost, @ForAll @Size(max = 300) byte[] body) {
+    Session sender = new Session(ONE, OTHER);
+    Session receiver = new Session(OTHER, ONE);
+    for (int i = 0; i < lost; i++) {
+      sender.seal(SessionFrame.Type.DATA, 0, body);
+    }
+    byte[] frame = sender.seal(SessionFrame.Type.DATA, 0, body);
+
+    assertEquals(SessionFrame.Type.DATA.overheadBytes() + body.length, frame.length);
+    assertNull(open(new Session(new Party(KEY, 8, 10, 2, 21), ONE), frame), "a later handshake");
+    assertNull(open(new Session(new Party(KEY, 8, 11, 1, 21), ONE), frame), "a later boot");
+    assertArrayEquals(body, open(receiver, frame).rest());
+    assertNull(open(receiver, frame));
+
+    byte[] ack = receiver.sealAck(receiver.received(), 0, new byte[0]);
+    assertEquals(12, ack.length);
+    assertNotNull(open(sender, ack));
+    assertNull(open(sender, ack));
+    assertEquals(lost + 1, sender.acknowledged());
   }
 
   @Property(seed = "1", tries = 2000)
   void randomBytesAreMalformedOrFailTheirTag(@ForAll @Size(max = 80) byte[] bytes) {
-    Frame header;
+    WireReader body;
     try {
-      header = Frame.parse(bytes);
+      Frame.versionOf(bytes);
+      body =
+          Frame.isInSession(bytes)
+              ? open(new Session(ONE, OTHER), bytes)
+              : OpenFrame.parse(bytes).open(CIPHER, bytes);
     } catch (MalformedException e) {
-      assertTrue(
-          bytes.length < Frame.Type.HELLO.overheadBytes() || e.getMessage().equals("address 0"));
-      return;
+      body = null;
     }
-    assertNull(header.open(CIPHER, 0, header.counter(), bytes));
+    assertNull(body);
   }
 
   @Property(seed = "1", tries = 200)
@@ -73,8 +101,8 @@ class FrameTest {
             .sorted()
             .map(a -> new Advert.Entry(a, 1 + a % 255, a % 256, a % 7))
             .toList();
-    Advert sent = new Advert(200, true, false, toHighest, Map.of(5, section), entries);
-    Advert read = Advert.read(new WireReader(sent.write(new WireWriter()).toBytes()));
+    Advert sent = new Advert(200, 9, true, false, toHighest, Map.of(5, section), entries);
+    Advert read = Advert.read(new WireReader(sent.toBytes()));
     assertEquals(entries, read.entries());
     assertArrayEquals(section, read.sections().get(5));
     assertEquals(toHighest, read.toHighest());
@@ -84,20 +112,21 @@ class FrameTest {
   void aPartialAdvertSpeaksOnlyOfItsOwnRange() {
     List<Advert.Entry> entries =
         List.of(new Advert.Entry(10, 4, 0, 0), new Advert.Entry(20, 4, 0, 0));
-    Advert middle = new Advert(0, false, false, false, Map.of(), entries);
+    Advert middle = new Advert(0, 0, false, false, false, Map.of(), entries);
     assertEquals(List.of(15), Stream.of(5, 15, 25, -1).filter(middle::covers).toList());
-    Advert last = new Advert(0, false, false, true, Map.of(), entries);
+    Advert last = new Advert(0, 0, false, false, true, Map.of(), entries);
     assertEquals(List.of(15, 25, -1), Stream.of(5, 15, 25, -1).filter(last::covers).toList());
   }
 
   @Test
   void aMessageWithAMissingFragmentIsRefused() {
     Reassembly reassembly = new Reassembly();
-    assertNull(reassembly.add(Reassembly.FIRST | 63, new WireReader(new byte[] {1})));
-    assertTrue(reassembly.isRepeat(Reassembly.FIRST | 63));
+    assertEquals(List.of(), reassembly.add(Reassembly.FIRST | 31, new WireReader(new byte[] {1})));
+    assertTrue(reassembly.isRepeat(Reassembly.FIRST | 31));
     assertArrayEquals(
-        new byte[] {1, 2}, reassembly.add(Reassembly.LAST, new WireReader(new byte[] {2})).rest());
-    assertNull(reassembly.add(Reassembly.FIRST | 1, new WireReader(new byte[] {1})));
+        new byte[] {1, 2},
+        reassembly.add(Reassembly.LAST, new WireReader(new byte[] {2})).get(0).rest());
+    assertEquals(List.of(), reassembly.add(Reassembly.FIRST | 1, new WireReader(new byte[] {1})));
     assertThrows(
         MalformedException.class,
         () -> reassembly.add(Reassembly.LAST | 3, new WireReader(new byte[] {3})));

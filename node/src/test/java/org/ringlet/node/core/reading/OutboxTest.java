@@ -2,6 +2,7 @@ package org.ringlet.node.core.reading;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -9,6 +10,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -19,6 +21,8 @@ import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.base.HandClock;
 import org.ringlet.node.core.store.Journal;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
 
 class OutboxTest {
   private final HandClock clock = new HandClock();
@@ -89,19 +93,116 @@ class OutboxTest {
 
   @Test
   void aFileOfALaterReleaseIsLeftAlone() throws IOException {
-    new Journal(card, "outbox", 2, new Counters()).append(List.of(new byte[] {7}));
+    new Journal(card, "outbox", 3, new Counters()).append(List.of(new byte[] {7}));
     byte[] before = card.read("outbox");
     IOException refusal = assertThrows(IOException.class, () -> boot(card));
     assertTrue(refusal.getMessage().contains("later release"));
     assertArrayEquals(before, card.read("outbox"));
   }
 
+  /** A record as version 1 wrote it. */
+  private static byte[] firstVersionRecord(long oldest, long sequence, int content) {
+    return new WireWriter()
+        .varint(oldest)
+        .i64(5000)
+        .i32(77)
+        .varint(sequence)
+        .u8(16)
+        .u8(content)
+        .toBytes();
+  }
+
+  private static List<String> identitiesOf(Outbox outbox) {
+    List<String> identities = new ArrayList<>();
+    outbox.entries().forEach(entry -> identities.add((int) entry.stream + "/" + entry.sequence()));
+    return identities;
+  }
+
   @Test
-  void aReceiptCoversReadingsInAnyOrder() {
-    Receipt receipt = new Receipt(1, 0, 0).from(10).with(12).with(10);
-    assertEquals(
-        List.of(9, 10, 12), IntStream.range(9, 14).filter(receipt::covers).boxed().toList());
-    assertEquals(new Receipt(1, 13, 0), receipt.with(11));
-    assertEquals(new Receipt(1, 500, 0), receipt.from(500));
+  void aFileOfVersionOneKeepsItsIdentitiesAndIsReplacedAtTheNextWrite() throws IOException {
+    new Journal(card, "outbox", 1, new Counters())
+        .append(List.of(firstVersionRecord(4, 4, 1), firstVersionRecord(4, 5, 2)));
+
+    boot(card).add(16, new byte[] {3});
+
+    assertEquals(List.of(1, 2, 3), contentOf(boot(card)));
+    assertEquals(List.of("77/4", "77/5"), identitiesOf(boot(card)).subList(0, 2));
+    assertThrows(IOException.class, () -> new Journal(card, "outbox", 1, new Counters()).read());
+  }
+
+  @Test
+  void afterTheLastSequenceANewStreamStartsAtZero() throws IOException {
+    int last = Integer.MAX_VALUE;
+    new Journal(card, "outbox", 1, new Counters())
+        .append(List.of(firstVersionRecord(last - 1, last - 1, 1)));
+    Outbox outbox = boot(card);
+    outbox.add(16, new byte[] {2});
+    outbox.add(16, new byte[] {3});
+
+    List<Outbox.Entry> entries = new ArrayList<>();
+    boot(card).entries().forEach(entries::add);
+    assertEquals(List.of(last - 1, last, 0), entries.stream().map(Outbox.Entry::sequence).toList());
+    assertNotEquals(entries.get(1).stream, entries.get(2).stream);
+  }
+
+  @Test
+  void readingsThatVersionOneStoredPastItsLastSequenceGetIdentitiesOfTheirOwn() throws IOException {
+    int last = Integer.MAX_VALUE;
+    new Journal(card, "outbox", 1, new Counters())
+        .append(
+            List.of(
+                firstVersionRecord(last, last, 1),
+                firstVersionRecord(last, 0, 2),
+                firstVersionRecord(last, 0, 3)));
+
+    assertEquals(List.of(1, 2, 3), contentOf(boot(card)));
+    assertEquals(3, Set.copyOf(identitiesOf(boot(card))).size());
+  }
+
+  @Test
+  void whatAFullCardRefusedIsWrittenOnceThereIsRoom() throws IOException {
+    boolean[] full = {false};
+    Storage filling =
+        new Storage() {
+          @Override
+          public byte[] read(String name) throws IOException {
+            return card.read(name);
+          }
+
+          @Override
+          public void append(String name, byte[] bytes) throws IOException {
+            replace(name, new WireWriter().bytes(card.read(name)).bytes(bytes).toBytes());
+          }
+
+          @Override
+          public void replace(String name, byte[] bytes) throws IOException {
+            if (full[0]) {
+              throw new IOException("No space left on device");
+            }
+            card.replace(name, bytes);
+          }
+        };
+    Outbox outbox = boot(filling);
+    outbox.add(16, new byte[] {1});
+    full[0] = true;
+    assertThrows(IOException.class, () -> outbox.add(16, new byte[] {2}));
+    outbox.flush();
+    assertEquals(List.of(1), contentOf(boot(card)));
+
+    full[0] = false;
+    outbox.flush();
+
+    assertEquals(List.of(1, 2), contentOf(boot(card)));
+  }
+
+  @Test
+  void aReceiptNamesJustWhatHasComeInAnyOrder() {
+    Ranges delivered = new Ranges();
+    IntStream.of(12, 1_000_000, 10, 3, 9).forEach(n -> delivered.add(new Ranges.Range(n, n)));
+
+    Receipt sent = new Receipt(1, 13, delivered.within(new Ranges.Range(5, 13)));
+    Receipt read = Receipt.read(new WireReader(sent.toBytes()));
+
+    assertEquals(List.of(9, 10, 12), IntStream.range(0, 20).filter(read::covers).boxed().toList());
   }
 }

@@ -1,4 +1,4 @@
-package org.ringlet.node.core.link;
+package org.ringlet.node.core.mac;
 
 import org.ringlet.node.core.base.Context;
 
@@ -10,7 +10,7 @@ import org.ringlet.node.core.base.Context;
  * gap grows while frames go unanswered, up to what that takes for the most hidden senders around
  * any neighbour, and melts away when they are answered or nothing is sent.
  */
-final class Contention {
+public final class Contention {
   private static final double GAP_PER_HIDDEN_SENDER = 3;
 
   private final Context context;
@@ -27,7 +27,7 @@ final class Contention {
     this.slotUs = slotUs;
   }
 
-  void setHiddenSenders(int count) {
+  public void setHiddenSenders(int count) {
     hiddenSenders = Math.max(2, count);
   }
 
@@ -36,7 +36,7 @@ final class Contention {
   }
 
   /** With the next, this settles where about a third of all frames fail. */
-  void onUnanswered() {
+  public void onUnanswered() {
     gap = Math.min(limit(), 1.5 * gap + 1);
   }
 

@@ -1,4 +1,4 @@
-package org.ringlet.node.core.link;
+package org.ringlet.node.core.mac;
 
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.airtime.Purpose;

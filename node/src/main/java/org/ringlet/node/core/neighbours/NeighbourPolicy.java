@@ -1,0 +1,423 @@
+package org.ringlet.node.core.neighbours;
+
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.base.Backoff;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.dag.Dag;
+import org.ringlet.node.core.link.Contact;
+import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.link.LinkListener;
+import org.ringlet.node.core.link.LinkPolicy;
+import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.paths.Rules;
+import org.ringlet.node.core.paths.ShortestPaths;
+
+/**
+ * Chooses whom to greet. While a fast radio has room, that is whoever it hears. Otherwise a session
+ * must meet a {@link Need}, and only one is sought at a time.
+ */
+public final class NeighbourPolicy implements LinkPolicy, LinkListener {
+  /** In order of urgency, each with the beacon minimums for which it must last before it is met. */
+  private enum Need {
+    /** This node has no way to a gateway that works, and the contact has. */
+    WAY(1),
+    /** The contact is in another part of the mesh, whose root is lower. */
+    MERGE(12),
+    /** The way through the contact is shorter. */
+    SHORTER(16),
+    /** The contact would be a second successor. */
+    SPARE(32);
+
+    final int beaconMins;
+
+    Need(int beaconMins) {
+      this.beaconMins = beaconMins;
+    }
+  }
+
+  private static final int NO_WAY = Integer.MAX_VALUE / 2;
+  private static final int SUCCESSORS_WANTED = 2;
+
+  /** Beyond its optional neighbours, a node seeks at most so many that it could do without. */
+  private static final int MAX_IMPROVEMENTS = 16;
+
+  /** The most transmissions that a link may need to count as good, or as worth having at all. */
+  private static final double GOOD_ETX = 1.5;
+
+  private static final double SPARE_ETX = 3;
+  private static final double OPTIONAL_ETX = 4;
+
+  /** A link that no tree uses is closed above this. */
+  private static final int USELESS_ETX = 6;
+
+  /**
+   * A way over a poor link is taken later, by so many beacon minimums for each transmission more.
+   * So a mesh that starts together grows along its good links first.
+   */
+  private static final int WAIT_PER_EXTRA_ETX = 8;
+
+  private static final int MAX_WAY_BEACON_MINS = 20;
+
+  /** After its start, a node waits so many for news of a gateway before it joins those without. */
+  private static final int GATEWAY_NEWS_BEACON_MINS = 64;
+
+  /**
+   * All who hear a beacon may answer it; each gets this many slots, as they may not hear each
+   * other.
+   */
+  private static final int SLOTS_PER_GREETER = 3;
+
+  /** A greeting that can wait leaves room for everyone's whole handshake, and its first news. */
+  private static final int SLOTS_PER_SESSION = 16;
+
+  /** A contact that may be the way is greeted so often without having been heard again. */
+  private static final int UNHEARD_GREETINGS = 3;
+
+  /** A lost link is tried at short intervals so often, then more rarely, and at last when heard. */
+  private static final int QUICK_GREETINGS = 16;
+
+  private static final int LOST_GREETINGS = 64;
+
+  private static final int REVIEWS_PER_BEACON_MIN = 4;
+
+  private record Wish(Need need, Contact contact, int cost) {}
+
+  private final Context context;
+  private final Link link;
+  private final ShortestPaths paths;
+  private final ShortestPaths election;
+  private final Dag dag;
+  private final Invitations invitations;
+  private final Timers.Timer review;
+
+  private @Nullable Need pending;
+  private long pendingSinceUs;
+
+  /** The same for all of one wait, so that looking again does not shorten it. */
+  private double pendingDraw;
+
+  /**
+   * A contact's word may be older than a loss that it has suffered too, or rest on this very node.
+   * So it counts only if it was given since this node's own standing last got worse, or if it was
+   * better than that.
+   */
+  private Standing best;
+
+  private long worseSinceUs;
+
+  public NeighbourPolicy(
+      Context context, Link link, ShortestPaths paths, ShortestPaths election, Dag dag) {
+    this.context = context;
+    this.link = link;
+    this.paths = paths;
+    this.election = election;
+    this.dag = dag;
+    this.invitations = new Invitations(context, link);
+    this.review = context.timers.create(this::review);
+    this.best = Standing.of(paths, election);
+    this.worseSinceUs = context.nowUs();
+    link.setPolicy(this);
+    link.listen(this);
+    paths.listen(this::onStandingChanged);
+    election.listen(this::onStandingChanged);
+  }
+
+  private void onStandingChanged() {
+    Standing now = Standing.of(paths, election);
+    boolean wasWhole = best.root() != Addresses.NONE;
+    if (now.root() == Addresses.NONE || (best.isConnected() && !now.isConnected())) {
+      worseSinceUs = context.nowUs();
+    }
+    if (now.root() != Addresses.NONE && (now.isConnected() || !best.isConnected() || !wasWhole)) {
+      pending = pending == Need.MERGE && now.root() != best.root() ? null : pending;
+      best = now;
+    }
+    reviewSoon();
+  }
+
+  @Override
+  public void onBeacon(Contact contact) {
+    Neighbour known = link.neighbour(contact.address());
+    Standing its = Standing.of(contact, paths, election);
+    Standing own = Standing.of(paths, election);
+    invitations.onBeacon(contact, its, own, known == null);
+    if (contact.address() == context.address || (known != null && contact.improvesOn(known))) {
+      greetNow(contact, true);
+    } else if (known == null) {
+      if (contact.isOptionalWelcome() && contact.etx() < OPTIONAL_ETX) {
+        greetNow(contact, false);
+      }
+      if (wishFor(contact, its, own, wayCost(treeOf(own))) != null) {
+        reviewSoon();
+      }
+    }
+  }
+
+  private boolean greetNow(Contact contact, boolean needed) {
+    long nowUs = context.nowUs();
+    if (contact.isBeingGreeted()
+        || nowUs < link.heldUntilUs(contact, needed)
+        || nowUs < retryUs(contact, needed)) {
+      return false;
+    }
+    Pace pace = contact.pace();
+    long spreadUs = pace.beaconMinUs() + pace.slotUs() * SLOTS_PER_SESSION * contact.radioCrowd();
+    link.greet(contact, needed, context.random.nextLong(spreadUs));
+    return true;
+  }
+
+  private static long retryUs(Contact contact, boolean urgent) {
+    Pace pace = contact.pace();
+    Backoff failures = contact.failedGreetings;
+    if (!urgent) {
+      return failures.dueUs(1, pace.beaconGraceUs(), 8 * pace.beaconMaxUs());
+    }
+    long limitUs =
+        failures.attempts() <= QUICK_GREETINGS
+            ? Math.min(pace.lifetimeUs() / 4, 4 * pace.answerUs())
+            : pace.beaconMaxUs() / 4;
+    return failures.dueUs(1, 2 * pace.beaconMinUs(), limitUs);
+  }
+
+  /**
+   * Opens a session that would cut a corner off a busy route, if that node is heard well.
+   *
+   * @param costRound what the route costs from there to here
+   * @return whether there will soon be such a session
+   */
+  public boolean seekShortcut(int address, int costRound) {
+    if (address == context.address || link.neighbour(address) != null) {
+      return false;
+    }
+    for (Contact contact : link.contacts()) {
+      if (contact.address() == address
+          && contact.etx() <= GOOD_ETX
+          && contact.cost() + contact.unitCost() / 2 <= costRound
+          && hasRoomToImprove(contact)
+          && isHeardSinceFailure(contact)) {
+        return contact.isBeingGreeted() || greetNow(contact, true);
+      }
+    }
+    return false;
+  }
+
+  @Override
+  public void onGreetingFailed() {
+    reviewSoon();
+  }
+
+  @Override
+  public void onChanged(Neighbour neighbour) {
+    reviewSoon();
+  }
+
+  @Override
+  public void onDown(Neighbour neighbour) {
+    reviewSoon();
+  }
+
+  @Override
+  public void onRecheck() {
+    reviewSoon();
+  }
+
+  private void reviewSoon() {
+    review.within(link.fastestPace().beaconMinUs() / REVIEWS_PER_BEACON_MIN);
+  }
+
+  private void review() {
+    closeUseless();
+    if (link.isSeeking()
+        || link.neighbours().stream().anyMatch(each -> !each.isIntroduced() && !each.isSuspect())) {
+      return;
+    }
+    Wish wish = mostUrgentWish();
+    if (wish == null) {
+      pending = null;
+      return;
+    }
+    if (wish.need != pending) {
+      pending = wish.need;
+      pendingSinceUs = context.nowUs();
+      pendingDraw = context.random.nextDouble();
+    }
+    long leftUs = pendingSinceUs + waitUs(wish) - context.nowUs();
+    if (leftUs > 0) {
+      review.within(leftUs);
+    } else {
+      pending = null;
+      link.greet(wish.contact, true, 0);
+    }
+  }
+
+  private long waitUs(Wish wish) {
+    Contact contact = wish.contact;
+    double beaconMins = wish.need.beaconMins;
+    if (wish.need == Need.WAY && !contact.wasLost()) {
+      double extra = WAIT_PER_EXTRA_ETX * Math.max(0, contact.etx() - GOOD_ETX);
+      beaconMins = Math.min(MAX_WAY_BEACON_MINS, beaconMins + extra);
+    }
+    double meanUs = beaconMins * (double) contact.pace().beaconMinUs();
+    double spreadUs = (double) SLOTS_PER_GREETER * contact.crowd() * contact.pace().slotUs();
+    return (long) (meanUs * (0.5 + pendingDraw) + spreadUs * pendingDraw);
+  }
+
+  private @Nullable Wish mostUrgentWish() {
+    Standing own = Standing.of(paths, election);
+    int wayCost = wayCost(treeOf(own));
+    Wish chosen = null;
+    for (Contact contact : link.contacts()) {
+      if (contact.address() == context.address || link.neighbour(contact.address()) != null) {
+        continue;
+      }
+      Wish wish = wishFor(contact, Standing.of(contact, paths, election), own, wayCost);
+      if (wish != null && isReady(wish) && (chosen == null || precedes(wish, chosen))) {
+        chosen = wish;
+      }
+    }
+    return chosen;
+  }
+
+  private static boolean precedes(Wish one, Wish other) {
+    return one.need != other.need ? one.need.compareTo(other.need) < 0 : one.cost < other.cost;
+  }
+
+  /** Where no gateway can be reached, the root stands in for one. */
+  private ShortestPaths treeOf(Standing own) {
+    return own.isolated() ? election : paths;
+  }
+
+  private @Nullable Wish wishFor(Contact contact, Standing its, Standing own, int wayCost) {
+    ShortestPaths tree = treeOf(own);
+    int unit = contact.unitCost();
+    boolean recent = contact.advertUs() > worseSinceUs || contact.wasLost();
+    if (its.isConnected() && !context.gateway && (own.isolated() || wayCost == NO_WAY)) {
+      boolean notBelow =
+          best.isConnected() && its.gatewayDistance() < best.gatewayDistance() + unit;
+      return notBelow || (recent && !own.isConnected())
+          ? new Wish(Need.WAY, contact, its.gatewayDistance() + contact.cost())
+          : null;
+    }
+    if (its.outvotes(own) && recent) {
+      // Poor links come last, whatever lies behind them.
+      return new Wish(Need.MERGE, contact, its.rootDistance() + 2 * contact.cost());
+    }
+    boolean sameTree = own.isolated() ? its.root() == own.root() : its.isConnected();
+    if (!sameTree || !tree.isCorrect() || tree.distance() == 0 || !hasRoomToImprove(contact)) {
+      return null;
+    }
+    int distance = own.isolated() ? its.rootDistance() : its.gatewayDistance();
+    int cost = distance + contact.cost();
+    if (distance + unit / 2 > tree.distance()) {
+      return null;
+    }
+    if (cost + unit / 2 <= wayCost) {
+      return new Wish(Need.SHORTER, contact, cost);
+    }
+    return contact.etx() <= SPARE_ETX && nearerNeighbours(tree) < SUCCESSORS_WANTED
+        ? new Wish(Need.SPARE, contact, cost)
+        : null;
+  }
+
+  /** If it is not, but will be, the review comes again then. */
+  private boolean isReady(Wish wish) {
+    Contact contact = wish.contact;
+    boolean urgent = wish.need == Need.WAY || wish.need == Need.MERGE;
+    // Where beacons are rare, a link that has faded would be back long before one says so.
+    int unheard = contact.wasLost() && contact.pace().isSlow() ? LOST_GREETINGS : UNHEARD_GREETINGS;
+    boolean worthAnother = urgent && contact.failedGreetings.attempts() < unheard;
+    if (!worthAnother && !isHeardSinceFailure(contact)) {
+      return false;
+    }
+    long readyUs = Math.max(retryUs(contact, urgent), link.heldUntilUs(contact, urgent));
+    if (wish.need == Need.MERGE && !Standing.of(contact, paths, election).isConnected()) {
+      long startUs = context.nowUs() - context.uptimeUs();
+      readyUs =
+          Math.max(readyUs, startUs + GATEWAY_NEWS_BEACON_MINS * contact.pace().beaconMinUs());
+    }
+    if (readyUs > context.nowUs()) {
+      review.within(readyUs - context.nowUs());
+    }
+    return readyUs <= context.nowUs();
+  }
+
+  private static boolean isHeardSinceFailure(Contact contact) {
+    Backoff failures = contact.failedGreetings;
+    return failures.attempts() == 0 || contact.advertUs() > failures.lastUs();
+  }
+
+  private boolean hasRoomToImprove(Contact contact) {
+    return link.neighbours().size()
+        < contact.pace().tuning().optionalNeighbours() + MAX_IMPROVEMENTS;
+  }
+
+  /** The cost of the best way that works, and that does not start with a step back down. */
+  private int wayCost(ShortestPaths tree) {
+    int least = NO_WAY;
+    for (Neighbour neighbour : link.neighbours()) {
+      least = Math.min(least, costVia(neighbour, tree));
+    }
+    return least;
+  }
+
+  private int costVia(Neighbour neighbour, ShortestPaths tree) {
+    boolean forwards = tree.equals(paths) && dag.successors().contains(neighbour);
+    int distance = forwards ? dag.distanceOf(neighbour) : tree.distanceOf(neighbour);
+    return neighbour.isSuspect()
+            || distance == ShortestPaths.UNKNOWN
+            || tree.isChild(neighbour)
+            || (tree.equals(paths) && dag.isPredecessor(neighbour))
+        ? NO_WAY
+        : distance + Math.min(neighbour.cost(), neighbour.contact().cost());
+  }
+
+  private int nearerNeighbours(ShortestPaths tree) {
+    int count = 0;
+    for (Neighbour neighbour : link.neighbours()) {
+      int distance = tree.distanceOf(neighbour);
+      boolean nearer = distance != ShortestPaths.UNKNOWN && distance < tree.distance();
+      count += nearer && neighbour.cost() < USELESS_ETX * neighbour.contact().unitCost() ? 1 : 0;
+    }
+    return count;
+  }
+
+  private void closeUseless() {
+    for (Neighbour neighbour : List.copyOf(link.neighbours())) {
+      if (neighbour.cost() >= USELESS_ETX * neighbour.contact().unitCost() && isSpare(neighbour)) {
+        link.close(neighbour);
+      }
+    }
+  }
+
+  /** The election's tree spans the mesh, so what no tree uses can go without splitting it. */
+  private boolean isSpare(Neighbour neighbour) {
+    return neighbour.isIntroduced()
+        && election.isCorrect()
+        && election.rootOf(neighbour) == election.root()
+        && !election.uses(neighbour)
+        && !paths.uses(neighbour)
+        && (paths.isCorrect() || paths.status() == Rules.Status.ISOLATED);
+  }
+
+  @Override
+  public @Nullable Neighbour leastNeeded() {
+    return link.neighbours().stream()
+        .filter(this::isSpare)
+        .max(Comparator.comparingInt(Neighbour::cost))
+        .orElse(null);
+  }
+
+  @Override
+  public boolean isOnlyWay(Neighbour neighbour) {
+    if (dag.successors().contains(neighbour)) {
+      return link.neighbours().stream()
+          .allMatch(other -> other.equals(neighbour) || costVia(other, paths) == NO_WAY);
+    }
+    return dag.isPredecessor(neighbour) && !dag.hasSpareSuccessor(neighbour);
+  }
+}

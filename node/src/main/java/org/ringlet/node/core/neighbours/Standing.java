@@ -1,0 +1,43 @@
+package org.ringlet.node.core.neighbours;
+
+import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.link.Contact;
+import org.ringlet.node.core.paths.Rules;
+import org.ringlet.node.core.paths.ShortestPaths;
+
+/**
+ * Where a node says that it stands, for comparing those with whom there is no session yet.
+ *
+ * @param root the lowest address in its part of the mesh, or {@link Addresses#NONE} while that is
+ *     being worked out
+ * @param gatewayDistance or {@link ShortestPaths#UNKNOWN}
+ * @param isolated it has found that no gateway can be reached
+ */
+record Standing(int root, int rootDistance, int gatewayDistance, boolean isolated) {
+  static Standing of(ShortestPaths paths, ShortestPaths election) {
+    return of(paths.position(), election.position());
+  }
+
+  static Standing of(Contact contact, ShortestPaths paths, ShortestPaths election) {
+    return of(paths.positionOf(contact), election.positionOf(contact));
+  }
+
+  private static Standing of(ShortestPaths.Position toGateway, ShortestPaths.Position toRoot) {
+    return new Standing(
+        toRoot.status() == Rules.Status.CORRECT ? toRoot.root() : Addresses.NONE,
+        toRoot.distance(),
+        toGateway.status() == Rules.Status.CORRECT ? toGateway.distance() : ShortestPaths.UNKNOWN,
+        toGateway.status() == Rules.Status.ISOLATED);
+  }
+
+  boolean isConnected() {
+    return gatewayDistance != ShortestPaths.UNKNOWN;
+  }
+
+  /** Whether both are settled, in different parts of the mesh, and this one's root would win. */
+  boolean outvotes(Standing other) {
+    return root != Addresses.NONE
+        && other.root != Addresses.NONE
+        && Addresses.isLower(root, other.root);
+  }
+}

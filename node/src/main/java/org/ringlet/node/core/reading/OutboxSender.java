@@ -1,0 +1,296 @@
+package org.ringlet.node.core.reading;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.base.Backoff;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.uplink.Uplink;
+
+/**
+ * Sends a node's own readings, and releases them when a receipt names them.
+ *
+ * <p>A reading goes at once, and most go without asking for a receipt. The node asks after a count
+ * or a time, after its start or a break on the way, and when its readings stop coming; it then
+ * sends again what the receipt lacks. At most a window of readings awaits a receipt. The window
+ * halves when an answer fails to come and doubles when one is complete, so a backlog takes what the
+ * mesh can bear.
+ */
+final class OutboxSender {
+  /** The window always holds so many more than one receipt is for, so trouble adds no receipts. */
+  private static final int SPARE_WINDOW = 4;
+
+  private static final int FIRST_WINDOW = 16;
+  private static final int MAX_WINDOW = 32;
+
+  /** About two full frames; more would only take others' room in the radio's queue. */
+  private static final int MAX_QUEUED = 12;
+
+  /** However rare its readings, none waits for a receipt longer than so many beacon intervals. */
+  private static final int UNASKED_BEACONS = 12;
+
+  /** Readings have stopped once none has come for this many times their usual gap. */
+  private static final double IDLE_GAPS = 1.5;
+
+  /** The usual gap is the longest of late, so that sensors which report together count as one. */
+  private static final double GAP_DECAY = 0.9;
+
+  /** A reading that so many receipts have lacked is one whose port the gateway does not take. */
+  private static final int MISSES_OF_REFUSAL = 2;
+
+  /** The readings of one stream about which a receipt is awaited. */
+  private record Question(Outbox.Entry last, List<Outbox.Entry> about, long askedUs) {}
+
+  private final Context context;
+  private final Outbox outbox;
+  private final Uplink uplink;
+  private final Consumer<ReadingCopy> carrier;
+  private final Timers.Timer sender;
+  private final Timers.Timer timeout;
+  private final Timers.Timer asker;
+  private final List<Outbox.Entry> sent = new ArrayList<>();
+  private final Map<Integer, Backoff> refusedPorts = new HashMap<>();
+
+  private @Nullable Question question;
+  private int window = FIRST_WINDOW;
+  private int queued;
+  private int timeouts;
+
+  /** Whether the next chance to ask is to be taken, whatever the count. */
+  private boolean receiptWanted;
+
+  /** New readings wait for the first answer about the stored ones, so that all arrive in order. */
+  private boolean checkingStored;
+
+  private long roundTripUs;
+  private long oldestSentUs;
+  private long lastSentUs;
+  private long lastSubmittedUs;
+  private long usualGapUs;
+
+  OutboxSender(Context context, Outbox outbox, Uplink uplink, Consumer<ReadingCopy> carrier) {
+    this.context = context;
+    this.outbox = outbox;
+    this.uplink = uplink;
+    this.carrier = carrier;
+    this.sender = context.timers.create(this::sendMore);
+    this.timeout = context.timers.create(this::onTimeout);
+    this.asker = context.timers.create(this::wantReceipt);
+    this.lastSubmittedUs = context.nowUs();
+    this.usualGapUs = context.pace.beaconMaxUs();
+    // Most of what was stored has arrived before the restart, so asking is cheaper than sending.
+    for (Outbox.Entry entry : outbox.entries()) {
+      if (!context.gateway && sent.size() < FIRST_WINDOW - SPARE_WINDOW / 2) {
+        entry.sent = true;
+        sent.add(entry);
+      }
+    }
+    checkingStored = !sent.isEmpty();
+    uplink.onWayFound(this::onWayFound);
+    uplink.onBreak(this::onBreak);
+    sender.after(context.pace.answerUs());
+  }
+
+  /** The readings that are not just waiting for their turn to be receipted. */
+  int backlog() {
+    int healthy = timeouts > 0 ? 0 : (int) sent.stream().filter(entry -> !entry.released).count();
+    return outbox.size() - healthy;
+  }
+
+  void onSubmitted() {
+    usualGapUs =
+        Math.max(context.nowUs() - lastSubmittedUs, (long) (GAP_DECAY * (double) usualGapUs));
+    lastSubmittedUs = context.nowUs();
+    sender.within(0);
+  }
+
+  /** A whole partition gets its way back at once, and its backlogs must not start at once. */
+  private void onWayFound() {
+    Pace pace = uplink.pace();
+    long spreadUs = Math.min(pace.answerUs(), outbox.size() * pace.beaconMinUs());
+    sender.within(context.random.nextLong(spreadUs + 1));
+    if (timeouts > 0) {
+      timeouts = 0;
+      timeout.within(context.jitter(pace.answerUs()));
+    }
+  }
+
+  private void onBreak() {
+    Pace pace = uplink.pace();
+    if (!sent.isEmpty() && context.nowUs() - lastSentUs < pace.lifetimeUs()) {
+      asker.within(context.jitter(2 * pace.answerUs()));
+    }
+  }
+
+  private void wantReceipt() {
+    receiptWanted = !sent.isEmpty();
+    sendMore();
+  }
+
+  private void sendMore() {
+    sent.removeIf(entry -> entry.released);
+    checkingStored &= !sent.isEmpty();
+    if (!uplink.hasWay()) {
+      return;
+    }
+    List<Outbox.Entry> batch = nextBatch();
+    if (sent.isEmpty()) {
+      oldestSentUs = context.nowUs();
+    }
+    batch.forEach(entry -> entry.sent = true);
+    sent.addAll(batch);
+    // A question costs little with a reading, so a count alone waits for the next one.
+    boolean asks =
+        question == null
+            && !sent.isEmpty()
+            && (isReceiptUrgent() || (!batch.isEmpty() && sent.size() >= readingsPerReceipt()));
+    if (!batch.isEmpty()) {
+      lastSentUs = context.nowUs();
+      Pace pace = uplink.pace();
+      long idleUs = Math.max(pace.answerUs(), (long) (IDLE_GAPS * (double) usualGapUs));
+      long latestUs = oldestSentUs + UNASKED_BEACONS * pace.beaconMaxUs();
+      asker.at(Math.min(context.nowUs() + idleUs, latestUs));
+    }
+    for (int i = 0; i < batch.size(); i++) {
+      boolean last = i == batch.size() - 1;
+      send(
+          batch.get(i),
+          asks && last ? ReadingCopy.Question.WITH_READING : ReadingCopy.Question.NONE);
+    }
+    if (asks && batch.isEmpty()) {
+      send(lastOfOldestStream(), ReadingCopy.Question.ALONE);
+    }
+  }
+
+  private List<Outbox.Entry> nextBatch() {
+    List<Outbox.Entry> batch = new ArrayList<>();
+    int room = checkingStored ? 0 : Math.min(window - sent.size(), MAX_QUEUED - queued);
+    for (Outbox.Entry entry : outbox.entries()) {
+      if (batch.size() >= room) {
+        break;
+      }
+      if (!entry.released && !entry.sent && !isRefused(entry.port)) {
+        batch.add(entry);
+      }
+    }
+    return batch;
+  }
+
+  private boolean isRefused(int port) {
+    Backoff refusals = refusedPorts.get(port);
+    Pace pace = uplink.pace();
+    long dueUs = refusals == null ? 0 : refusals.dueUs(1, pace.answerUs(), 2 * pace.beaconMaxUs());
+    if (refusals == null || dueUs <= context.nowUs()) {
+      return false;
+    }
+    sender.within(dueUs - context.nowUs());
+    return true;
+  }
+
+  private int readingsPerReceipt() {
+    return context.gateway ? 1 : uplink.pace().tuning().readingsPerReceipt();
+  }
+
+  private boolean isReceiptUrgent() {
+    return receiptWanted
+        || readingsPerReceipt() == 1
+        || sent.size() >= window
+        || sent.stream().anyMatch(entry -> entry.misses > 0 || !outbox.isOfThisBoot(entry));
+  }
+
+  private Outbox.Entry lastOfOldestStream() {
+    Comparator<Outbox.Entry> byIndex = Comparator.comparingLong(entry -> entry.index);
+    long stream = Collections.min(sent, byIndex).stream;
+    return sent.stream().filter(entry -> entry.stream == stream).max(byIndex).orElseThrow();
+  }
+
+  private void send(Outbox.Entry entry, ReadingCopy.Question kind) {
+    int askedFrom = entry.sequence();
+    if (kind != ReadingCopy.Question.NONE) {
+      List<Outbox.Entry> about =
+          sent.stream().filter(e -> e.stream == entry.stream && e.index <= entry.index).toList();
+      askedFrom = about.stream().mapToInt(Outbox.Entry::sequence).min().orElse(askedFrom);
+      question = new Question(entry, about, context.nowUs());
+      receiptWanted = false;
+      Pace pace = uplink.pace();
+      long baseUs = 2 * Math.max(roundTripUs, pace.patientAnswerUs());
+      timeout.after(context.jitter(Pace.backOff(baseUs, timeouts, 2 * pace.beaconMaxUs())));
+    }
+    ReadingCopy copy = new ReadingCopy(context, outbox, entry, kind, askedFrom);
+    queued++;
+    copy.onFinish(outcome -> onLeft(entry, !copy.isBare() && outcome.isDrop()));
+    carrier.accept(copy);
+  }
+
+  private void onLeft(Outbox.Entry entry, boolean dropped) {
+    queued--;
+    if (dropped) {
+      entry.sent = false;
+      sent.remove(entry);
+    }
+    sender.within(dropped ? uplink.pace().answerUs() : 0);
+  }
+
+  private void onTimeout() {
+    question = null;
+    checkingStored = false;
+    timeouts++;
+    window = Math.max(uplink.pace().tuning().readingsPerReceipt() + SPARE_WINDOW, window / 2);
+    if (queued == 0) { // Else the question may not have left, and another would queue behind it.
+      sendMore();
+    }
+    if (question == null && !asker.isSet()) {
+      asker.after(uplink.pace().answerUs());
+    }
+  }
+
+  void onReceipt(Receipt receipt) {
+    for (Outbox.Entry entry : sent) {
+      if ((int) entry.stream == receipt.stream() && receipt.covers(entry.sequence())) {
+        outbox.release(entry);
+        refusedPorts.remove(entry.port);
+      }
+    }
+    Question asked = question;
+    if (asked != null
+        && (int) asked.last.stream == receipt.stream()
+        && asked.last.sequence() == receipt.asked()) {
+      onAnswered(asked);
+    }
+    sender.within(0);
+  }
+
+  private void onAnswered(Question asked) {
+    question = null;
+    checkingStored = false;
+    timeouts = 0;
+    timeout.cancel();
+    roundTripUs += (context.nowUs() - asked.askedUs - roundTripUs) / 2;
+    Set<Integer> refused = new HashSet<>();
+    boolean complete = true;
+    for (Outbox.Entry entry : asked.about) {
+      if (!entry.released) {
+        complete = false;
+        entry.sent = false;
+        if (++entry.misses >= MISSES_OF_REFUSAL && refused.add(entry.port)) {
+          refusedPorts.computeIfAbsent(entry.port, port -> new Backoff()).note(context.nowUs());
+        }
+      }
+    }
+    sent.removeIf(asked.about::contains);
+    window = complete ? Math.min(MAX_WINDOW, 2 * window) : window;
+    oldestSentUs = asked.askedUs;
+    if (!sent.isEmpty() && !asker.isSet()) {
+      receiptWanted = true;
+    }
+  }
+}
