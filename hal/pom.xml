@@ -45,6 +45,12 @@
       </exclusions>
     </dependency>
     <dependency>
+      <!-- The version that Pi4J brings. -->
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+      <version>5.15.0</version>
+    </dependency>
+    <dependency>
       <groupId>com.fazecast</groupId>
       <artifactId>jSerialComm</artifactId>
       <version>2.11.4</version>

@@ -67,6 +67,9 @@ final class Twin {
       line("preamble_symbols = " + lora.modulation().preambleSymbols());
       line("power_dbm = " + lora.powerDbm());
       line("antenna_gain_dbi = " + lora.antennaGainDbi());
+      if (lora.rnodes()) {
+        line("rnodes = true");
+      }
     }
     if (!gateways.isEmpty()) {
       line("\n[[traffic]]\nkind = \"reading\"");

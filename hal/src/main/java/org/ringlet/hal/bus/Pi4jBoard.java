@@ -1,24 +1,26 @@
 package org.ringlet.hal.bus;
 
 import com.pi4j.Pi4J;
+import com.pi4j.boardinfo.definition.BoardModel;
+import com.pi4j.boardinfo.model.BoardInfo;
 import com.pi4j.boardinfo.util.BoardInfoHelper;
 import com.pi4j.context.Context;
-import com.pi4j.io.gpio.digital.DigitalInput;
 import com.pi4j.io.gpio.digital.DigitalOutput;
 import com.pi4j.io.gpio.digital.DigitalState;
-import com.pi4j.io.gpio.digital.PullResistance;
 import com.pi4j.io.i2c.I2C;
 import com.pi4j.io.spi.SpiChipSelect;
 import com.pi4j.io.spi.SpiMode;
 import com.pi4j.library.gpiod.internal.GpioDContext;
-import com.pi4j.plugin.gpiod.provider.gpio.digital.GpioDDigitalInputProvider;
 import com.pi4j.plugin.gpiod.provider.gpio.digital.GpioDDigitalOutputProvider;
 import com.pi4j.plugin.linuxfs.provider.i2c.LinuxFsI2CProvider;
 import com.pi4j.plugin.linuxfs.provider.spi.LinuxFsSpiProvider;
+import com.sun.jna.Native;
 import java.io.IOException;
+import java.lang.reflect.Field;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +32,7 @@ import org.jspecify.annotations.Nullable;
 final class Pi4jBoard implements Board {
   static final Board INSTANCE = new Pi4jBoard();
 
+  private static final Path ROOT = Path.of("/");
   private static final int SPI_HZ = 2_000_000;
 
   private final Set<String> claimed = new HashSet<>();
@@ -44,6 +47,25 @@ final class Pi4jBoard implements Board {
   public synchronized Spi spi(int bus, int device) throws IOException {
     String id = "spidev" + bus + "." + device;
     requireDevice(id, "SPI", "spi");
+    return call(id, () -> Native.LONG_SIZE == Long.BYTES) ? pi4jSpi(id, bus, device) : spidev(id);
+  }
+
+  private Spi spidev(String id) throws IOException {
+    Spidev spi = claim(id, () -> Spidev.open(Path.of("/dev", id), SPI_HZ));
+    return new Spi() {
+      @Override
+      public byte[] transfer(byte[] bytes) throws IOException {
+        return spi.transfer(bytes);
+      }
+
+      @Override
+      public void close() throws IOException {
+        release(id, spi::close);
+      }
+    };
+  }
+
+  private Spi pi4jSpi(String id, int bus, int device) throws IOException {
     Context context = buses();
     var spi =
         claim(
@@ -78,25 +100,8 @@ final class Pi4jBoard implements Board {
   @Override
   public synchronized InputPin input(int pin, Pull pull) throws IOException {
     String id = "GPIO" + pin;
-    PullResistance resistor =
-        switch (pull) {
-          case NONE -> PullResistance.OFF;
-          case UP -> PullResistance.PULL_UP;
-          case DOWN -> PullResistance.PULL_DOWN;
-        };
-    Context context = pins();
-    DigitalInput input =
-        claim(
-            id,
-            () ->
-                context.create(
-                    DigitalInput.newConfigBuilder(context)
-                        .id(id)
-                        .address(pin)
-                        .pull(resistor)
-                        .debounce(0L)
-                        .provider(GpioDDigitalInputProvider.ID)
-                        .build()));
+    pins(); // Opens the chip.
+    InputLine input = claim(id, () -> new InputLine(id, pin, pull));
     return new InputPin() {
       @Override
       public boolean isHigh() throws IOException {
@@ -105,17 +110,12 @@ final class Pi4jBoard implements Board {
 
       @Override
       public void onRise(Runnable listener) {
-        input.addListener(
-            event -> {
-              if (event.state() == DigitalState.HIGH) {
-                listener.run();
-              }
-            });
+        input.onRise(listener);
       }
 
       @Override
       public void close() throws IOException {
-        release(context, id, () -> releaseLine(pin));
+        release(id, input::close);
       }
     };
   }
@@ -202,25 +202,51 @@ final class Pi4jBoard implements Board {
 
   private Context pins() throws IOException {
     if (pins == null) {
-      if (!call("Pi4J", BoardInfoHelper::runningOnRaspberryPi)) {
+      if (PiModel.detect(ROOT).isEmpty()) {
         throw new IOException(
             "GPIO needs a Raspberry Pi, and this machine is not recognised as one");
       }
-      if (!Files.isWritable(Path.of("/dev/gpiochip0"))) {
-        throw new IOException("cannot open /dev/gpiochip0: add this user to the group gpio");
-      }
+      requireGpioChips(ROOT);
+      admitUnlistedModel();
       pins =
           call(
               "GPIO",
               () ->
                   Pi4J.newContextBuilder()
                       .noAutoDetect()
-                      .add(
-                          GpioDDigitalInputProvider.newInstance(),
-                          GpioDDigitalOutputProvider.newInstance())
+                      .add(GpioDDigitalOutputProvider.newInstance())
                       .build());
     }
     return pins;
+  }
+
+  /** Pi4J opens every chip, and picks the header's by its label. */
+  static void requireGpioChips(Path root) throws IOException {
+    List<Path> chips = PiModel.gpioChips(root);
+    if (chips.isEmpty()) {
+      throw new IOException("there is no /dev/gpiochipN: in a container, pass those devices in");
+    }
+    for (Path chip : chips) {
+      if (!Files.isWritable(chip)) {
+        throw new IOException("cannot open " + chip + ": add this user to the group gpio");
+      }
+    }
+  }
+
+  /**
+   * Pi4J 2.8 opens no GPIO chip on a model that its list lacks, such as the Compute Module 5 Lite,
+   * and has no setting for that. Any listed model will do, as it finds the chip by its label.
+   */
+  static void admitUnlistedModel() throws IOException {
+    if (!call("Pi4J", BoardInfoHelper::runningOnRaspberryPi)) {
+      try {
+        Field model = BoardInfo.class.getDeclaredField("boardModel");
+        model.setAccessible(true);
+        model.set(BoardInfoHelper.current(), BoardModel.COMPUTE_4);
+      } catch (ReflectiveOperationException e) {
+        throw new IOException("Pi4J does not know this model of Raspberry Pi", e);
+      }
+    }
   }
 
   private static void requireDevice(String name, String bus, String group) throws IOException {
@@ -243,19 +269,27 @@ final class Pi4jBoard implements Board {
     return io;
   }
 
-  private synchronized void release(Context context, String id, Runnable free) throws IOException {
+  private void release(Context context, String id, Runnable free) throws IOException {
+    release(
+        id,
+        () -> {
+          context.shutdown(id);
+          free.run();
+        });
+  }
+
+  private synchronized void release(String id, Runnable free) throws IOException {
     if (claimed.remove(id)) {
       call(
           id,
           () -> {
-            context.shutdown(id);
             free.run();
             return id;
           });
     }
   }
 
-  /** Pi4J keeps a line after its input or output has shut down, and then cannot claim it again. */
+  /** Pi4J keeps a line after its output has shut down, and then cannot claim it again. */
   private static void releaseLine(int pin) {
     GpioDContext gpio = GpioDContext.getInstance();
     gpio.closeLine(gpio.getOrOpenLine(pin));

@@ -2,6 +2,8 @@ package org.ringlet.hal.hat;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Clock;
@@ -26,7 +28,13 @@ public final class HatRadio extends SupervisedRadio {
   /** Covers a missed interrupt at either end, and a slow board's work on a frame. */
   private static final long TURNAROUND_US = 80_000;
 
+  /** Whoever has just sent needs this long to listen again, and would miss a quicker answer. */
+  private static final long GUARD_US = 10_000;
+
   private static final int SENSE_SYMBOLS = 3;
+
+  /** In an RNode's header: this is half of a longer frame. The other bits then pair the halves. */
+  private static final int RNODE_SPLIT = 0x01;
 
   private final Board board;
   private final Hat hat;
@@ -58,7 +66,8 @@ public final class HatRadio extends SupervisedRadio {
         "cad_timeouts",
         "deaf_resets",
         "silence_resets",
-        "crc_errors");
+        "crc_errors",
+        "foreign_frames");
     hat.chipDbm(settings.powerDbm());
     this.board = board;
     this.hat = hat;
@@ -80,12 +89,14 @@ public final class HatRadio extends SupervisedRadio {
   protected void open() throws IOException {
     if (wiring == null) {
       wiring = new Wiring(board, hat, patience.answerUs(), edges::rise);
+    } else {
+      wiring.claimInterrupt();
     }
     wiring.reset();
     chip =
         switch (hat.family()) {
           case SX1262 -> new Sx1262(wiring, hat, settings);
-          case SX1276 -> new Sx1276(wiring, hat, settings);
+          case SX1276 -> new Sx1276(wiring, hat, settings, patience.answerUs());
         };
     chip.configure();
     listen(chip);
@@ -116,6 +127,7 @@ public final class HatRadio extends SupervisedRadio {
   @Override
   protected boolean send(byte[] frame, int station, boolean senseFirst) throws IOException {
     Chip radio = Objects.requireNonNull(chip);
+    pause(heardAtUs + GUARD_US - clock.nowUs());
     // Sending overwrites the buffer, so a frame that waits there is fetched first.
     receive(radio);
     // A chip that lost its settings would send on another frequency, or with another power.
@@ -125,7 +137,7 @@ public final class HatRadio extends SupervisedRadio {
     if (senseFirst && isChannelBusy(radio)) {
       return false;
     }
-    radio.send(frame);
+    radio.send(settings.rnodes() ? withRnodeHeader(frame) : frame);
     await(radio, Chip.SENT, profile().airtimeUs(frame.length), "tx_timeouts");
     listen(radio);
     return true;
@@ -164,8 +176,19 @@ public final class HatRadio extends SupervisedRadio {
       count("crc_errors");
     } else if ((events & Chip.RECEIVED) != 0) {
       heardAtUs = nowUs;
-      deliver(radio.frame(), radio.reception());
+      byte[] frame = radio.frame();
+      if (!settings.rnodes()) {
+        deliver(frame, radio.reception());
+      } else if (frame.length > 1 && (frame[0] & RNODE_SPLIT) == 0) {
+        deliver(Arrays.copyOfRange(frame, 1, frame.length), radio.reception());
+      } else {
+        count("foreign_frames");
+      }
     }
+  }
+
+  private static byte[] withRnodeHeader(byte[] frame) {
+    return ByteBuffer.allocate(1 + frame.length).put((byte) 0).put(frame).array();
   }
 
   private int await(Chip radio, int event, long expectedUs, String counter) throws IOException {

@@ -31,6 +31,7 @@ final class Sx1262 implements Chip {
   private static final int SET_PACKET_PARAMS = 0x8c;
   private static final int SET_TX_PARAMS = 0x8e;
   private static final int SET_BUFFER_BASES = 0x8f;
+  private static final int SET_FALLBACK_MODE = 0x93;
   private static final int SET_PA_CONFIG = 0x95;
   private static final int SET_REGULATOR = 0x96;
   private static final int SET_DIO3_TCXO = 0x97;
@@ -56,6 +57,13 @@ final class Sx1262 implements Chip {
   private static final int IRQ_CAD_DETECTED = 0x100;
   private static final int IRQ_ALL = 0x3ff;
 
+  private static final int STANDBY_RC = 0;
+
+  /** Keeps the oscillator running. A TCXO that has stopped needs 5 ms before the next operation. */
+  private static final int STANDBY_XOSC = 1;
+
+  private static final int FALLBACK_XOSC = 0x30;
+
   private static final int MODE_RX = 5;
   private static final int OSCILLATOR_OR_PLL_ERROR = 0x60;
 
@@ -76,7 +84,7 @@ final class Sx1262 implements Chip {
 
   @Override
   public void configure() throws IOException {
-    command(SET_STANDBY, 0);
+    command(SET_STANDBY, STANDBY_RC);
     int sync = queryShort(READ_REGISTER, REG_SYNC_WORD >> 8, REG_SYNC_WORD, 0);
     if (sync != PRIVATE_SYNC) {
       throw Chip.absent(hat, sync);
@@ -95,6 +103,7 @@ final class Sx1262 implements Chip {
     writeRegister(REG_OCP, 0x38); // 140 mA
     command(SET_TX_PARAMS, hat.chipDbm(settings.powerDbm()), 0x04); // 200 us ramp
     command(SET_BUFFER_BASES, 0, 0);
+    command(SET_FALLBACK_MODE, FALLBACK_XOSC);
     modulate();
     int toDio1 = IRQ_TX_DONE | IRQ_RX_DONE | IRQ_CAD_DONE;
     command(SET_IRQ_ROUTING, IRQ_ALL >> 8, IRQ_ALL, toDio1 >> 8, toDio1, 0, 0, 0, 0);
@@ -105,8 +114,13 @@ final class Sx1262 implements Chip {
   }
 
   private void tune() throws IOException {
-    boolean above900Mhz = settings.frequencyHz() > 900_000_000;
-    command(CALIBRATE_IMAGE, above900Mhz ? 0xe1 : 0xd7, above900Mhz ? 0xe9 : 0xdb);
+    if (settings.isLowBand()) {
+      command(CALIBRATE_IMAGE, 0x6b, 0x6f); // 430 to 440 MHz
+    } else if (settings.frequencyHz() < 900_000_000) {
+      command(CALIBRATE_IMAGE, 0xd7, 0xdb); // 863 to 870 MHz
+    } else {
+      command(CALIBRATE_IMAGE, 0xe1, 0xe9); // 902 to 928 MHz
+    }
     int steps = (int) ((settings.frequencyHz() << 25) / 32_000_000);
     command(SET_FREQUENCY, steps >> 24, steps >> 16, steps >> 8, steps);
   }
@@ -192,7 +206,7 @@ final class Sx1262 implements Chip {
 
   /** Also clears the flags: one left standing would hold DIO1 high and hide the next edge. */
   private void standBy() throws IOException {
-    command(SET_STANDBY, 0);
+    command(SET_STANDBY, STANDBY_XOSC);
     command(CLEAR_IRQ, IRQ_ALL >> 8, IRQ_ALL);
   }
 

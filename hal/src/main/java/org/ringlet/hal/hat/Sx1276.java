@@ -1,6 +1,7 @@
 package org.ringlet.hal.hat;
 
 import java.io.IOException;
+import java.util.concurrent.locks.LockSupport;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Reception;
 import org.ringlet.hal.driver.RadioFault;
@@ -35,10 +36,12 @@ final class Sx1276 implements Chip {
   private static final int HIGH_BW_OPTIMISE_1 = 0x36;
   private static final int SYNC = 0x39;
   private static final int HIGH_BW_OPTIMISE_2 = 0x3a;
+  private static final int FSK_IMAGE_CALIBRATION = 0x3b;
   private static final int DIO_MAPPING = 0x40;
   private static final int VERSION = 0x42;
 
   private static final int LORA = 0x80;
+  private static final int LOW_BAND = 0x08;
   private static final int SLEEP = 0;
   private static final int STANDBY = 1;
   private static final int TX = 3;
@@ -56,6 +59,10 @@ final class Sx1276 implements Chip {
   private static final int IRQ_CRC_ERROR = 0x20;
   private static final int IRQ_RX_DONE = 0x40;
 
+  private static final int CALIBRATION_START = 0x40;
+  private static final int CALIBRATION_RUNNING = 0x20;
+  private static final long CALIBRATION_POLL_NS = 1_000_000;
+
   private static final int HEADER_ANNOUNCED_CRC = 0x40;
   private static final int SIGNAL_DETECTED = 0x01;
 
@@ -63,8 +70,14 @@ final class Sx1276 implements Chip {
   private final Hat hat;
   private final LoraSettings settings;
   private final Modulation modulation;
+  private final long timeoutUs;
 
-  Sx1276(Wiring wiring, Hat hat, LoraSettings settings) {
+  /** What {@link #OP_MODE} holds besides the mode. */
+  private final int lora;
+
+  Sx1276(Wiring wiring, Hat hat, LoraSettings settings, long timeoutUs) {
+    this.timeoutUs = timeoutUs;
+    this.lora = LORA | (settings.isLowBand() ? LOW_BAND : 0);
     this.wiring = wiring;
     this.hat = hat;
     this.settings = settings;
@@ -77,11 +90,12 @@ final class Sx1276 implements Chip {
     if (version < 0x11 || version > 0x13) {
       throw Chip.absent(hat, version);
     }
-    // The LoRa bit changes only in sleep.
-    write(OP_MODE, SLEEP);
-    write(OP_MODE, LORA | SLEEP);
     int steps = (int) ((settings.frequencyHz() << 19) / 32_000_000);
     write(FREQUENCY, steps >> 16, steps >> 8, steps);
+    calibrateImage();
+    // The LoRa bit changes only in sleep.
+    write(OP_MODE, SLEEP);
+    write(OP_MODE, lora | SLEEP);
     write(PA_CONFIG, 0x80 | (hat.chipDbm(settings.powerDbm()) - 2)); // PA_BOOST
     write(OCP, 0x2b); // 100 mA
     write(LNA, 0x23); // boosted
@@ -96,11 +110,29 @@ final class Sx1276 implements Chip {
     applyErrata();
   }
 
+  /**
+   * A reset calibrates the receiver for 434 MHz only. Doing it for the tuned frequency works only
+   * in FSK standby, where a reset leaves the chip.
+   */
+  private void calibrateImage() throws IOException {
+    write(PA_CONFIG, 0); // Cuts the amplifier meanwhile, as Semtech's driver does.
+    write(FSK_IMAGE_CALIBRATION, read(FSK_IMAGE_CALIBRATION) | CALIBRATION_START);
+    long startNs = System.nanoTime();
+    for (long waitedUs = 0;
+        (read(FSK_IMAGE_CALIBRATION) & CALIBRATION_RUNNING) != 0;
+        waitedUs = (System.nanoTime() - startNs) / 1000) {
+      if (waitedUs > timeoutUs) {
+        throw new IOException("the SX1276 does not finish calibrating: check its power supply");
+      }
+      LockSupport.parkNanos(CALIBRATION_POLL_NS);
+    }
+  }
+
   /** Sensitivity at 500 kHz, and spurious reception below it. */
   private void applyErrata() throws IOException {
     if (modulation.bandwidthHz() == 500_000) {
       write(HIGH_BW_OPTIMISE_1, 0x02);
-      write(HIGH_BW_OPTIMISE_2, 0x64);
+      write(HIGH_BW_OPTIMISE_2, settings.isLowBand() ? 0x7f : 0x64);
       write(DETECT_OPTIMISE, read(DETECT_OPTIMISE) | 0x80);
     } else {
       write(HIGH_BW_OPTIMISE_1, 0x03);
@@ -113,18 +145,18 @@ final class Sx1276 implements Chip {
   public void listen() throws IOException {
     standBy(DIO0_RX_DONE);
     wiring.switchAntenna(false);
-    write(OP_MODE, LORA | RX_CONTINUOUS);
+    write(OP_MODE, lora | RX_CONTINUOUS);
   }
 
   @Override
   public boolean isListening() throws IOException {
-    return read(OP_MODE) == (LORA | RX_CONTINUOUS);
+    return read(OP_MODE) == (lora | RX_CONTINUOUS);
   }
 
   @Override
   public void sense() throws IOException {
     standBy(DIO0_CAD_DONE);
-    write(OP_MODE, LORA | CAD);
+    write(OP_MODE, lora | CAD);
   }
 
   @Override
@@ -133,14 +165,14 @@ final class Sx1276 implements Chip {
     wiring.transfer(frame, 0x80 | FIFO);
     write(TX_LENGTH, frame.length);
     wiring.switchAntenna(true);
-    write(OP_MODE, LORA | TX);
+    write(OP_MODE, lora | TX);
   }
 
   @Override
   public int takeEvents() throws IOException {
     // After a brown-out the chip is in FSK mode, where these addresses mean other things.
     int mode = read(OP_MODE);
-    if ((mode & 0xf8) != LORA) {
+    if ((mode & 0xf8) != lora) {
       throw new RadioFault("deaf_resets", "the chip has lost its settings");
     }
     int flags = read(IRQ_FLAGS);
@@ -169,13 +201,14 @@ final class Sx1276 implements Chip {
   public Reception reception() throws IOException {
     double snrDb = (byte) read(PACKET_SNR) / 4.0;
     // Semtech's correction of the slope; below the noise, the register shows only the noise.
-    double rssiDbm = -157 + read(PACKET_RSSI) * 16 / 15.0 + Math.min(0, snrDb);
+    double rssiDbm =
+        (settings.isLowBand() ? -164 : -157) + read(PACKET_RSSI) * 16 / 15.0 + Math.min(0, snrDb);
     return new Reception(Radio.EVERYONE, modulation.rateBps(), rssiDbm, snrDb);
   }
 
   /** Also clears the flags: one left standing would hold DIO0 high and hide the next edge. */
   private void standBy(int dio0) throws IOException {
-    write(OP_MODE, LORA | STANDBY);
+    write(OP_MODE, lora | STANDBY);
     write(IRQ_FLAGS, 0xff);
     write(DIO_MAPPING, dio0);
     write(FIFO_POINTER, 0);

@@ -28,9 +28,16 @@ final class Wiring {
   private final @Nullable OutputPin rxEnable;
   private final @Nullable InputPin busy;
   private final long busyTimeoutUs;
+  private final Board board;
+  private final int irqPin;
+  private final Runnable onInterrupt;
+  private @Nullable InputPin irq;
 
   Wiring(Board board, Hat hat, long busyTimeoutUs, Runnable onInterrupt) throws IOException {
     this.busyTimeoutUs = busyTimeoutUs;
+    this.board = board;
+    this.irqPin = hat.irq();
+    this.onInterrupt = onInterrupt;
     try {
       spi = keep(board.spi(0, hat.spiDevice()));
       reset = keep(board.output(hat.reset(), true));
@@ -41,11 +48,20 @@ final class Wiring {
         keep(board.output(pin, true));
       }
       busy = hat.busy() == Hat.NONE ? null : keep(board.input(hat.busy(), Pull.NONE));
-      keep(board.input(hat.irq(), Pull.DOWN)).onRise(onInterrupt);
+      claimInterrupt();
     } catch (IOException e) {
       release();
       throw e;
     }
+  }
+
+  /** Claims the line afresh, in case its listener has died. The outputs keep their levels. */
+  void claimInterrupt() throws IOException {
+    if (irq != null && claimed.remove(irq)) {
+      irq.close();
+    }
+    irq = keep(board.input(irqPin, Pull.DOWN));
+    irq.onRise(onInterrupt);
   }
 
   /**

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Clock;
@@ -18,7 +19,8 @@ import org.ringlet.hal.lora.Modulation;
 import org.tinylog.Logger;
 
 /**
- * An RNode in raw mode, where the firmware adds no byte and splits no frame.
+ * An RNode in its normal mode, where the firmware adds a header byte on the air. Raw mode has none,
+ * but since firmware 1.76 the ESP32 and nRF52 boards deliver no frame in it.
  *
  * <p>The firmware always senses the channel itself, and never tells when a frame has left. So
  * {@link #transmit} waits for the least time that sending takes, and reports a busy channel when
@@ -40,6 +42,20 @@ public final class RnodeRadio extends SupervisedRadio {
 
   private static final int MAX_ACCESS_SLOTS = 17;
 
+  private static final Setting RADIO_ON = new Setting(Modem.RADIO_STATE, "radio state", 1, 1);
+
+  private record Setting(int command, String what, long value, int bytes) {
+    /** The value that asks for the setting and leaves it as it is. */
+    long query() {
+      return bytes == 1 ? QUERY : 0;
+    }
+
+    /** A chip tunes in steps of up to 61 Hz, and the echo is read back from it. */
+    boolean matches(long echo) {
+      return Math.abs(echo - value) <= (command == Modem.FREQUENCY ? 100 : 0);
+    }
+  }
+
   private final String name;
   private final SerialLine.Opener port;
   private final LoraSettings settings;
@@ -59,7 +75,7 @@ public final class RnodeRadio extends SupervisedRadio {
   public RnodeRadio(String name, SerialLine.Opener port, LoraSettings settings, Patience patience) {
     super(
         name,
-        onAir(settings).profile(turnaroundUs(settings.modulation())),
+        settings.withRnodes().profile(turnaroundUs(settings.modulation())),
         "port_losses",
         "answer_timeouts",
         "modem_errors",
@@ -72,34 +88,12 @@ public final class RnodeRadio extends SupervisedRadio {
     }
     this.name = name;
     this.port = port;
-    this.settings = onAir(settings);
+    this.settings = settings.withRnodes();
     this.patience = patience;
   }
 
   public static Radio of(Path port, LoraSettings settings) {
     return new RnodeRadio(port.toString(), SerialLine.at(port, BAUD), settings, Patience.DEFAULT);
-  }
-
-  /**
-   * The firmware picks its own preamble: 24 ms, or 6 ms above 30 kbit/s, and at least 18 symbols. A
-   * longer one in the settings is taken as the owner's word that their firmware differs.
-   */
-  private static LoraSettings onAir(LoraSettings settings) {
-    Modulation asked = settings.modulation();
-    double targetUs = asked.rateBps() > 30_000 ? 6_000 : 24_000;
-    int preamble = Math.max(18, (int) Math.ceil(targetUs / asked.symbolUs()));
-    Modulation used =
-        new Modulation(
-            asked.spreadingFactor(),
-            asked.bandwidthHz(),
-            asked.codingRate(),
-            Math.max(preamble, asked.preambleSymbols()));
-    return new LoraSettings(
-        settings.region(),
-        settings.frequencyHz(),
-        used,
-        settings.powerDbm(),
-        settings.antennaGainDbi());
   }
 
   private static long slotUs(Modulation modulation) {
@@ -119,14 +113,13 @@ public final class RnodeRadio extends SupervisedRadio {
     modem = opened;
     opened.startReading();
     detect(opened);
-    set(opened, Modem.RADIO_STATE, "radio state", 0, 1);
-    set(opened, Modem.FREQUENCY, "frequency in Hz", settings.frequencyHz(), 4);
-    set(opened, Modem.BANDWIDTH, "bandwidth in Hz", modulation.bandwidthHz(), 4);
-    set(opened, Modem.POWER, "power in dBm", settings.powerDbm(), 1);
-    set(opened, Modem.SPREADING_FACTOR, "spreading factor", modulation.spreadingFactor(), 1);
-    set(opened, Modem.CODING_RATE, "coding rate", modulation.codingRate(), 1);
-    set(opened, Modem.RAW_MODE, "raw mode", 1, 1);
-    set(opened, Modem.RADIO_STATE, "radio state", 1, 1);
+    set(opened, new Setting(Modem.RADIO_STATE, "radio state", 0, 1));
+    for (Setting setting : channel()) {
+      set(opened, setting);
+    }
+    // Another program may have left it on.
+    set(opened, new Setting(Modem.RAW_MODE, "raw mode", 0, 1));
+    set(opened, RADIO_ON);
     // Asked for its place in the stream: by its answer, any report of the preamble has come.
     ask(opened, Modem.READY, 0, 1);
     if (opened.preambleSymbols() > modulation.preambleSymbols()) {
@@ -136,6 +129,16 @@ public final class RnodeRadio extends SupervisedRadio {
               .formatted(name, opened.preambleSymbols(), modulation.preambleSymbols()));
     }
     heardAtUs = clock.nowUs();
+  }
+
+  private List<Setting> channel() {
+    Modulation modulation = settings.modulation();
+    return List.of(
+        new Setting(Modem.FREQUENCY, "frequency in Hz", settings.frequencyHz(), 4),
+        new Setting(Modem.BANDWIDTH, "bandwidth in Hz", modulation.bandwidthHz(), 4),
+        new Setting(Modem.POWER, "power in dBm", settings.powerDbm(), 1),
+        new Setting(Modem.SPREADING_FACTOR, "spreading factor", modulation.spreadingFactor(), 1),
+        new Setting(Modem.CODING_RATE, "coding rate", modulation.codingRate(), 1));
   }
 
   private void detect(Modem opened) throws IOException {
@@ -168,10 +171,16 @@ public final class RnodeRadio extends SupervisedRadio {
     }
   }
 
-  /** A modem that rebooted has its radio off, or on with stored settings and out of raw mode. */
+  /** A modem that rebooted has its radio off, or on with whatever settings it has stored. */
   private void requireListening(Modem opened) throws IOException {
-    if (ask(opened, Modem.RAW_MODE, QUERY, 1) != 1
-        || ask(opened, Modem.RADIO_STATE, QUERY, 1) != 1) {
+    requireKept(opened, RADIO_ON);
+    for (Setting setting : channel()) {
+      requireKept(opened, setting);
+    }
+  }
+
+  private void requireKept(Modem opened, Setting setting) throws IOException {
+    if (!setting.matches(ask(opened, setting.command, setting.query(), setting.bytes))) {
       throw new RadioFault("deaf_resets", "the RNode has lost its settings");
     }
   }
@@ -212,14 +221,12 @@ public final class RnodeRadio extends SupervisedRadio {
   }
 
   /** The firmware clamps what its board cannot do, and echoes what it applied. */
-  private void set(Modem opened, int command, String what, long value, int bytes)
-      throws IOException {
-    long applied = ask(opened, command, value, bytes);
-    // A chip tunes in steps of up to 61 Hz, and the echo is read back from it.
-    if (Math.abs(applied - value) > (command == Modem.FREQUENCY ? 100 : 0)) {
+  private void set(Modem opened, Setting setting) throws IOException {
+    long applied = ask(opened, setting.command, setting.value, setting.bytes);
+    if (!setting.matches(applied)) {
       throw new IOException(
           "the RNode on %s set its %s to %d, not %d: choose what its board supports"
-              .formatted(name, what, applied, value));
+              .formatted(name, setting.what, applied, setting.value));
     }
   }
 

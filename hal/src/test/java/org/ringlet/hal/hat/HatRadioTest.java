@@ -237,6 +237,52 @@ class HatRadioTest {
     assertRecovers(a, "deaf_resets");
   }
 
+  @Test
+  void recoveryClaimsADeadInterruptLineAgain() throws Exception {
+    Station a = start(SX1262, FAST, CALM);
+    a.chip.inject(Fault.DEAD_LISTENER);
+    a.chip.brownOut();
+    assertRecovers(a, "deaf_resets");
+    assertEquals(0, a.radio.counters().get("missed_interrupts"));
+  }
+
+  @Test
+  void anAnswerWaitsUntilTheSenderListensAgain() throws Exception {
+    Station a = start("meshadv-mini", FAST, CALM);
+    Station b = start("meshadv-mini", FAST, CALM);
+    a.radio.transmit(frame(20), EVERYONE, false);
+    b.inbox.expect(frame(20));
+    b.radio.transmit(frame(5), EVERYONE, false);
+    assertTrue(b.chip.sent().get(0).gapUs() >= 9_000, b.chip.sent().toString());
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {125_000, 500_000})
+  void bothChipsWorkAt433Mhz(int bandwidthHz) throws Exception {
+    LoraSettings low =
+        new LoraSettings(Region.EU433, 433_875_000, new Modulation(7, bandwidthHz, 5, 8), 10, 2);
+    Station a = start(SX1262, low, CALM);
+    Station b = start(SX1276, low, CALM);
+    assertTalk(a, b);
+    b.chip.hearAt(-100, 5);
+    a.radio.transmit(frame(3), EVERYONE, false);
+    assertEquals(-100, b.inbox.expect(frame(3)).rssiDbm(), 0.6);
+  }
+
+  @Test
+  void amongRnodesAHatAddsAndStripsTheirHeader() throws Exception {
+    Station hat = start(SX1262, FAST.withRnodes(), CALM);
+    // This one shows and sends the bytes as they are on the air.
+    Station raw = start(SX1276, FAST, CALM);
+    hat.radio.transmit(new byte[] {7, 8}, EVERYONE, false);
+    raw.inbox.expect(new byte[] {0, 7, 8});
+    assertEquals(94, hat.chip.sent().get(0).channel().modulation().preambleSymbols());
+    raw.radio.transmit(new byte[] {0x51, 1}, EVERYONE, false);
+    awaitCount(hat.radio, "foreign_frames", 1);
+    raw.radio.transmit(new byte[] {0x50, 9}, EVERYONE, false);
+    hat.inbox.expect(new byte[] {9});
+  }
+
   private void assertRecovers(Station station, String counter) throws Exception {
     awaitCount(station.radio, "recoveries", 1);
     assertEquals(1, station.radio.counters().get(counter));

@@ -72,11 +72,22 @@ class LoraTest {
     "AS923,923200,7,125,15,2,16 dBm EIRP",
     "AS923,923200,10,125,14,2,400 ms",
     "IN865,867000,7,125,14,2,no sub-band",
-    "IN865,866000,7,125,29,2,30 dBm EIRP",
+    "IN865,866000,7,125,28,2,29 dBm EIRP",
+    "IN865,866000,7,250,14,2,at most 125 kHz",
+    "US915,915000,7,500,27,0,at most 26 dBm",
+    "AU915,920000,7,62.5,26,2,27 dBm EIRP",
+    "EU433,433875,7,125,11,2,12 dBm EIRP",
+    "EU433,433100,7,125,10,2,no sub-band",
   })
   void illegalSettingsAreRefusedWithTheReason(
-      Region region, long khz, int sf, int bandwidthKhz, int dbm, double gainDbi, String reason) {
-    Modulation modulation = new Modulation(sf, bandwidthKhz * 1000, 5, 8);
+      Region region,
+      long khz,
+      int sf,
+      double bandwidthKhz,
+      int dbm,
+      double gainDbi,
+      String reason) {
+    Modulation modulation = new Modulation(sf, (int) (bandwidthKhz * 1000), 5, 8);
     String message =
         assertThrows(
                 IllegalArgumentException.class,
@@ -96,7 +107,7 @@ class LoraTest {
     "US915,902250,500,1",
     "AU915,920000,125,1",
     "AS923,923200,125,0.01",
-    "IN865,866000,125,1"
+    "IN865,866000,125,0.025"
   })
   void theDefaultPowerIsLegalInEverySubBand(
       Region region, long khz, int bandwidthKhz, double dutyCycle) {
@@ -117,5 +128,11 @@ class LoraTest {
             .profile(0);
     assertTrue(profile.airtimeUs(profile.maxFrameBytes()) <= 400_000);
     assertTrue(profile.airtimeUs(profile.maxFrameBytes() + 1) > 400_000);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"EU_868,EU868", "eu_433,EU433", "ANZ,AU915", "US,US915", "IN,IN865", "as923,AS923"})
+  void regionsMayBeSpeltAsMeshtasticDoes(String name, Region region) {
+    assertEquals(region, Region.named(name));
   }
 }

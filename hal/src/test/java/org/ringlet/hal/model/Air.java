@@ -79,6 +79,7 @@ public final class Air implements AutoCloseable {
           for (ChipModel chip : chips) {
             if (burst.equals(chip.lockedOn)) {
               chip.lockedOn = null;
+              chip.heardAtNs = System.nanoTime();
               chip.onFrame(frame, chip.collided || chip.faults.contains(ChipModel.Fault.NOISE));
             }
           }

@@ -18,17 +18,20 @@ import org.ringlet.hal.hat.Hat;
  * the chip would not take. It follows the vendors' drivers, and has been compared with no chip.
  */
 public abstract class ChipModel implements Board {
-  /** A reset cures each, apart from {@link #NO_INTERRUPTS} and {@link #ABSENT}. */
+  /** A reset cures each, apart from the last three. */
   public enum Fault {
     STUCK_BUSY,
     DEAF,
     NEVER_FINISHES,
     NOISE,
+    /** Cured by claiming the interrupt line again. */
+    DEAD_LISTENER,
     NO_INTERRUPTS,
     ABSENT
   }
 
-  public record Sent(Air.Channel channel, int chipDbm, int bytes) {}
+  /** A frame that left, {@code gapUs} after the last one that this chip heard had ended. */
+  public record Sent(Air.Channel channel, int chipDbm, int bytes, long gapUs) {}
 
   final Air air;
   final Hat hat;
@@ -36,6 +39,7 @@ public abstract class ChipModel implements Board {
   final Set<Fault> faults = new HashSet<>();
   @Nullable Object lockedOn;
   boolean collided;
+  long heardAtNs = System.nanoTime();
   int rssiDbm = -77;
   double snrDb = 7.25;
 
@@ -156,6 +160,7 @@ public abstract class ChipModel implements Board {
         synchronized (air) {
           if (pin == hat.irq()) {
             onRise = listener;
+            faults.remove(Fault.DEAD_LISTENER);
           }
         }
       }
@@ -214,7 +219,7 @@ public abstract class ChipModel implements Board {
         "sending with the antenna switched to receive");
     require(chipDbm <= hat.maxChipDbm(), "more power than the board can take");
     requireLowDataRate();
-    sent.add(new Sent(channel(), chipDbm, frame.length));
+    sent.add(new Sent(channel(), chipDbm, frame.length, (System.nanoTime() - heardAtNs) / 1000));
     air.send(this, frame, unlessAbandoned(done));
   }
 
@@ -234,7 +239,7 @@ public abstract class ChipModel implements Board {
   final void updateIrq() {
     boolean rose = irqLevel() && !irqHigh;
     irqHigh = irqLevel();
-    if (rose && !faults.contains(Fault.NO_INTERRUPTS)) {
+    if (rose && !faults.contains(Fault.NO_INTERRUPTS) && !faults.contains(Fault.DEAD_LISTENER)) {
       onRise.run();
     }
   }
@@ -258,7 +263,7 @@ public abstract class ChipModel implements Board {
     synchronized (air) {
       levels.put(pin, high);
       if (pin == hat.reset() && !high) {
-        faults.retainAll(Set.of(Fault.NO_INTERRUPTS, Fault.ABSENT));
+        faults.retainAll(Set.of(Fault.DEAD_LISTENER, Fault.NO_INTERRUPTS, Fault.ABSENT));
         brownOut();
       }
     }

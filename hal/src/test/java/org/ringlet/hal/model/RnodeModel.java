@@ -3,6 +3,7 @@ package org.ringlet.hal.model;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,6 +38,11 @@ public final class RnodeModel {
     settings.clear();
     pending.setLength(0);
     host.accept("rst:0x1 (POWERON_RESET)\r\n".getBytes(StandardCharsets.ISO_8859_1));
+  }
+
+  /** A board in TNC mode comes up with its radio on, and with the settings that it has stored. */
+  public synchronized void rebootOnto(int frequencyHz) {
+    settings.put(0x01, ByteBuffer.allocate(4).putInt(frequencyHz).array());
   }
 
   public void setUnplugged(boolean unplugged) {
@@ -97,7 +103,8 @@ public final class RnodeModel {
   }
 
   public synchronized void hear(byte[] frame, int rssiDbm, double snrDb) {
-    if (setting(0x06) == 1) {
+    // As on ESP32 and nRF52 since firmware 1.76, nothing is delivered in raw mode.
+    if (setting(0x06) == 1 && setting(0x0e) == 0) {
       emit(0x23, (byte) (rssiDbm + 157));
       emit(0x24, (byte) (snrDb * 4));
       emit(0x00, frame);
@@ -120,9 +127,8 @@ public final class RnodeModel {
   private void execute(int command, byte[] data) {
     switch (command) {
       case 0x00 -> {
-        require(
-            setting(0x06) == 1 && setting(0x0e) == 1 && !queueFull,
-            "data for a modem that is off, full or not in raw mode");
+        require(setting(0x06) == 1 && !queueFull, "data for a modem that is off or full");
+        require(data.length <= 254, "a frame that the firmware would split");
         sent.add(data);
       }
       case 0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x0e -> set(command, data);
@@ -135,7 +141,8 @@ public final class RnodeModel {
   private void set(int command, byte[] data) {
     require(
         data.length == (command <= 0x02 ? 4 : 1), "command " + command + " has the wrong length");
-    if (data[0] != -1) {
+    boolean query = data.length == 1 ? data[0] == -1 : Arrays.equals(data, new byte[4]);
+    if (!query) {
       settings.put(command, command == 0x03 && data[0] > 17 ? new byte[] {17} : data);
     }
     emit(command, settings.getOrDefault(command, new byte[1]));

@@ -27,6 +27,7 @@ final class Sx1262Model extends ChipModel {
           Map.entry(0x8c, 6),
           Map.entry(0x8e, 2),
           Map.entry(0x8f, 2),
+          Map.entry(0x93, 1),
           Map.entry(0x95, 4),
           Map.entry(0x96, 1),
           Map.entry(0x97, 4),
@@ -84,7 +85,12 @@ final class Sx1262Model extends ChipModel {
     ByteBuffer out = ByteBuffer.wrap(answer);
     switch (opcode) {
       case 0xc0 -> require(bytes.length == 2, "GetStatus takes one byte");
-      case 0x80 -> enter(STANDBY);
+      case 0x80 -> {
+        require(
+            !hat.tcxo() || !isTuned() || bytes[1] == 1,
+            "RC standby stops the TCXO, and the chip is then deaf for 5 ms");
+        enter(STANDBY);
+      }
       case 0x02 -> flags &= ~in.getShort();
       case 0x07 -> errors = 0;
       case 0x12 -> out.putShort(2, (short) flags);
@@ -145,6 +151,9 @@ final class Sx1262Model extends ChipModel {
     require(
         ((registers[0x889] & 4) == 0) == (argument(0x8b, 1) == 6),
         "sending without the modulation erratum");
+    require(
+        !hat.tcxo() || (settings.containsKey(0x93) && argument(0x93, 0) >= 0x30),
+        "falling back to RC standby stops the TCXO just before the answer comes");
     byte[] frame = slice(argument(0x8f, 0), argument(0x8c, 3));
     long timeoutUs = (timeout.getChar(0) * 256L + (timeout.get(2) & 0xff)) * 1000 / 64;
     require(

@@ -26,6 +26,10 @@ final class Sx1276Model extends ChipModel {
   private final int[] registers = new int[0x80];
   private final byte[] fifo = new byte[256];
   private int rxNext;
+  private boolean calibratedForLowBand;
+
+  /** Calibration ends only once it has been seen running, so a driver must wait for it. */
+  private boolean calibrating;
 
   Sx1276Model(Air air, Hat hat) {
     super(air, hat);
@@ -35,6 +39,8 @@ final class Sx1276Model extends ChipModel {
   @Override
   void powerUp() {
     Arrays.fill(registers, 0);
+    calibratedForLowBand = true;
+    calibrating = false;
     for (int i = 0; i < RESET_VALUES.length; i += 2) {
       registers[RESET_VALUES[i]] = RESET_VALUES[i + 1] & 0xff;
     }
@@ -59,13 +65,31 @@ final class Sx1276Model extends ChipModel {
     return switch (register) {
       case 0x00 -> fifo[advanceFifo()];
       case 0x18 -> (byte) (lockedOn == null ? 0x10 : 0x0b);
+      case 0x3b -> isLora() ? (byte) registers[register] : readCalibration();
       default -> (byte) registers[register];
     };
+  }
+
+  private byte readCalibration() {
+    int value = calibrating ? 0xa2 : 0x82;
+    calibrating = false;
+    return (byte) value;
+  }
+
+  private boolean isLowBand() {
+    return registers[0x06] < 0x83; // 524 MHz
   }
 
   private void write(int register, int value) throws IOException {
     require(
         !READ_ONLY.contains(register), "writing the read-only register %02x".formatted(register));
+    require(!calibrating, "writing during image calibration");
+    if (register == 0x3b && !isLora()) {
+      require(mode() == STANDBY && registers[0x09] == 0, "calibrating outside a quiet standby");
+      calibrating = (value & 0x40) != 0;
+      calibratedForLowBand = calibrating ? isLowBand() : calibratedForLowBand;
+      return;
+    }
     switch (register) {
       case 0x00 -> {
         require(mode() == STANDBY, "filling the FIFO outside standby");
@@ -74,7 +98,8 @@ final class Sx1276Model extends ChipModel {
       case 0x01 -> setMode(value);
       case 0x12 -> registers[0x12] &= ~value;
       default -> {
-        require(isLora(), "setting register %02x outside LoRa mode".formatted(register));
+        boolean shared = register >= 0x06 && register <= 0x0c;
+        require(shared || isLora(), "setting register %02x outside LoRa mode".formatted(register));
         require(
             register == 0x0d || mode() <= STANDBY,
             "setting register %02x while active".formatted(register));
@@ -97,13 +122,15 @@ final class Sx1276Model extends ChipModel {
     int next = value & 7;
     if (next > STANDBY) {
       require(isTuned() && mode() == STANDBY, "starting an operation outside LoRa standby");
-      require((value & 0x08) == 0, "the low band's registers at a high frequency");
       require(
           (registers[0x1d] & 1) == 0 && (registers[0x1e] & 4) != 0, "no explicit header and CRC");
       boolean wide = registers[0x1d] >> 4 == 9;
       require(
           registers[0x36] == (wide ? 2 : 3) && (registers[0x31] >= 0x80) == wide,
           "no errata for this bandwidth");
+      require(!wide || registers[0x3a] == (isLowBand() ? 0x7f : 0x64), "another band's erratum");
+      require(((value & 0x08) != 0) == isLowBand(), "another band's registers");
+      require(calibratedForLowBand == isLowBand(), "no image calibration for this band");
       requireLowDataRate();
     }
     leaveMode();
@@ -190,7 +217,8 @@ final class Sx1276Model extends ChipModel {
       rxNext = (rxNext + 1) & 0xff;
     }
     registers[0x19] = (int) (4 * snrDb) & 0xff;
-    registers[0x1a] = (int) Math.round((rssiDbm + 157 - Math.min(0, snrDb)) * 15 / 16);
+    registers[0x1a] =
+        (int) Math.round((rssiDbm + (isLowBand() ? 164 : 157) - Math.min(0, snrDb)) * 15 / 16);
     registers[0x1c] = 0x40;
     raise(corrupt ? 0x60 : 0x40);
   }

@@ -53,14 +53,14 @@ class RnodeRadioTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"7,125000,8,24", "7,500000,8,94", "9,125000,8,18", "9,125000,40,40"})
-  void airtimeCountsTheFirmwaresPreamble(int sf, int bandwidthHz, int asked, int used) {
+  @CsvSource({"7,125000,8,24", "7,500000,8,94", "9,250000,8,18", "9,250000,40,40"})
+  void airtimeCountsTheFirmwaresPreambleAndHeader(int sf, int bandwidthHz, int asked, int used) {
     LoraSettings settings =
         new LoraSettings(
-            Region.IN865, 866_000_000, new Modulation(sf, bandwidthHz, 5, asked), 14, 2);
+            Region.AU915, 920_000_000, new Modulation(sf, bandwidthHz, 5, asked), 14, 2);
     assertEquals(
-        new Modulation(sf, bandwidthHz, 5, used).airtimeUs(50),
-        radio(settings, 1).profile().airtimeUs(50));
+        new Modulation(sf, bandwidthHz, 5, used).airtimeUs(48),
+        radio(settings, 1).profile().airtimeUs(47));
   }
 
   @Test
@@ -125,6 +125,13 @@ class RnodeRadioTest {
   void setsARebootedModemUpAgain() throws Exception {
     radio.start(inbox);
     firmware.reboot();
+    assertRecovers("deaf_resets");
+  }
+
+  @Test
+  void noticesAModemThatCameBackOnAnotherChannel() throws Exception {
+    radio.start(inbox);
+    firmware.rebootOnto(867_200_000);
     assertRecovers("deaf_resets");
   }
 

@@ -6,9 +6,9 @@ import java.net.UnknownHostException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.ringlet.hal.hat.Hat;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.hal.udp.UdpSettings;
 import org.ringlet.hal.udp.UdpSettings.Addressing;
@@ -34,14 +34,20 @@ public final class RadioTables {
   private RadioTables() {}
 
   public static List<RadioSettings> read(TomlSection toml, NodeFolder folder) {
-    Optional<LoraSettings> shared = lora(toml);
+    return read(toml, folder, LoraSection::log);
+  }
+
+  /** Tells {@code warn} of each setting that had to be lowered. */
+  public static List<RadioSettings> read(
+      TomlSection toml, NodeFolder folder, Consumer<String> warn) {
+    Optional<LoraSettings> shared = lora(toml, warn);
     List<TomlSection> tables = toml.sections("radio");
     if (tables.isEmpty() || tables.size() > MAX_RADIOS) {
       throw toml.error("a node needs from 1 to " + MAX_RADIOS + " [[radio]] tables");
     }
     List<RadioSettings> radios = new ArrayList<>();
     for (TomlSection table : tables) {
-      RadioSettings radio = table.get("type").blame(() -> radio(table, shared, folder));
+      RadioSettings radio = table.get("type").blame(() -> radio(table, shared, folder, warn));
       if (radios.stream().anyMatch(other -> other.label().equals(radio.label()))) {
         throw table.error(radio.label() + " is listed twice");
       }
@@ -51,18 +57,17 @@ public final class RadioTables {
   }
 
   private static RadioSettings radio(
-      TomlSection table, Optional<LoraSettings> shared, NodeFolder folder) {
+      TomlSection table, Optional<LoraSettings> shared, NodeFolder folder, Consumer<String> warn) {
     RadioSettings radio =
         switch (table.get("type").choice(Type.class)) {
           case HAT -> {
-            TomlValue hat = table.allowOnly("type", "hat", "lora").get("hat");
-            yield new RadioSettings.OnHat(
-                hat.blame(() -> Hat.named(Spelling.printable(hat.text()))), lora(table, shared));
+            LoraSettings lora = lora(table, shared, warn);
+            yield new RadioSettings.OnHat(HatTable.read(table, lora), lora);
           }
           case RNODE ->
               new RadioSettings.Rnode(
                   folder.resolve(table.allowOnly("type", "port", "lora").get("port")),
-                  lora(table, shared));
+                  lora(table, shared, warn));
           case UDP -> new RadioSettings.Udp(udp(table));
         };
     // Driver and governor refuse a power or a modulation that they cannot use.
@@ -70,12 +75,13 @@ public final class RadioTables {
     return radio;
   }
 
-  private static Optional<LoraSettings> lora(TomlSection parent) {
-    return parent.find("lora").map(TomlValue::section).map(LoraSection::read);
+  private static Optional<LoraSettings> lora(TomlSection parent, Consumer<String> warn) {
+    return parent.find("lora").map(TomlValue::section).map(table -> LoraSection.read(table, warn));
   }
 
-  private static LoraSettings lora(TomlSection radio, Optional<LoraSettings> shared) {
-    return lora(radio)
+  private static LoraSettings lora(
+      TomlSection radio, Optional<LoraSettings> shared, Consumer<String> warn) {
+    return lora(radio, warn)
         .or(() -> shared)
         .orElseThrow(
             () -> radio.error("LoRa never sends without a region; add a [lora] table with one"));

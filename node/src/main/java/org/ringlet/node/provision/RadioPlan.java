@@ -8,11 +8,15 @@ import org.ringlet.hal.hat.Hat;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.hal.lora.Region;
 import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.LoraSection;
 import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TomlSection;
 import org.ringlet.node.text.TomlValue;
+import org.tinylog.Logger;
+import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.TypeConversionException;
 
 /** The radios of new nodes: what the flags say, and otherwise what the network's file says. */
 final class RadioPlan {
@@ -20,7 +24,15 @@ final class RadioPlan {
   static final int DESK_PORTS = 64;
 
   static final List<String> KEYS =
-      List.of("desk", "interface", "hat", "rnode", "region", "frequency_mhz", "spreading_factor");
+      List.of(
+          "desk",
+          "interface",
+          "hat",
+          "rnode",
+          "rnodes",
+          "region",
+          "frequency_mhz",
+          "spreading_factor");
 
   enum Kind {
     DESK,
@@ -42,7 +54,7 @@ final class RadioPlan {
   @Option(names = "--interface", paramLabel = "NAME", description = "For udp. Default: wlan0.")
   private @Nullable String link;
 
-  @Option(names = "--hat", paramLabel = "PRESET", description = "Such as waveshare-sx1262.")
+  @Option(names = "--hat", paramLabel = "PRESET", description = "Such as meshadv-mini.")
   private @Nullable String hat;
 
   @Option(names = "--rnode", paramLabel = "PORT", description = "Best under /dev/serial/by-id.")
@@ -51,6 +63,7 @@ final class RadioPlan {
   @Option(
       names = "--region",
       paramLabel = "REGION",
+      converter = RegionName.class,
       description = "Required for LoRa: ${COMPLETION-CANDIDATES}.")
   private @Nullable Region region;
 
@@ -60,7 +73,21 @@ final class RadioPlan {
   @Option(names = "--spreading-factor", paramLabel = "N", description = "7 to 12. Default: 7.")
   private @Nullable Integer spreadingFactor;
 
+  @Option(names = "--with-rnodes", description = "For HATs: the mesh has RNodes, or will have.")
+  private boolean withRnodes;
+
   private boolean desk;
+
+  static final class RegionName implements ITypeConverter<Region> {
+    @Override
+    public Region convert(String name) {
+      try {
+        return Region.named(Spelling.printable(name));
+      } catch (IllegalArgumentException unknown) {
+        throw new TypeConversionException(String.valueOf(unknown.getMessage()));
+      }
+    }
+  }
 
   /** Fills in what the flags leave open, from the {@code [defaults]} of an existing network. */
   void complete(Optional<TomlSection> defaults) {
@@ -82,6 +109,7 @@ final class RadioPlan {
     if (rnode == null && kinds.contains(Kind.RNODE)) {
       throw new BadInputException("say which serial port with --rnode");
     }
+    withRnodes |= rnode != null;
     if (isLora() && region == null) {
       throw new BadInputException(
           "LoRa never sends without a region; give --region, one of " + List.of(Region.values()));
@@ -99,7 +127,15 @@ final class RadioPlan {
     if (rnode == null && (unsaid || kinds.contains(Kind.RNODE))) {
       rnode = first.find("rnode").map(TomlValue::text).orElse(null);
     }
-    Region before = first.find("region").map(v -> v.choice(Region.class)).orElse(null);
+    boolean firstWithRnodes =
+        first.has("rnode") || first.find("rnodes").map(TomlValue::flag).orElse(false);
+    if (rnode != null && first.has("hat") && !firstWithRnodes) {
+      Logger.warn(
+          "A HAT hears an RNode only with 'rnodes = true' under [lora]. Add that line to each HAT"
+              + " node's node.toml, and under [defaults] in network.toml for later ones.");
+    }
+    withRnodes |= firstWithRnodes;
+    Region before = first.find("region").map(LoraSection::region).orElse(null);
     region = region == null ? before : region;
     if (frequencyMhz == null && region == before) {
       frequencyMhz = first.find("frequency_mhz").map(v -> v.number(100, 2500)).orElse(null);
@@ -135,7 +171,8 @@ final class RadioPlan {
         + Numbers.format(frequencyMhz == null ? usualMhz(region) : frequencyMhz)
         + "\nspreading_factor = "
         + (spreadingFactor == null ? 7 : spreadingFactor)
-        + "\n";
+        + "\n"
+        + (withRnodes && hat != null ? "rnodes = true\n" : "");
   }
 
   /** In EU868 the one sub-band with a duty cycle of 10%. */
@@ -146,6 +183,7 @@ final class RadioPlan {
       case AU915 -> 921.0;
       case AS923 -> 923.2;
       case IN865 -> 866.0;
+      case EU433 -> 433.875;
     };
   }
 
@@ -179,18 +217,18 @@ final class RadioPlan {
       text.append("\n# All nodes must agree on the channel. Illegal settings are refused.\n")
           .append("[lora]\n" + channel())
           .append("bandwidth_khz = " + Math.max(125, region.minBandwidthHz() / 1000) + "\n")
-          .append("power_dbm = " + powerDbm() + "\n")
+          .append("power_dbm = " + powerDbm(region) + "\n")
           .append("antenna_gain_dbi = " + LoraSettings.DEFAULT_ANTENNA_GAIN_DBI + "\n");
     }
     return text.toString();
   }
 
   /** An amplifier may be unable to go as low as the usual power. */
-  private int powerDbm() {
+  private int powerDbm(Region where) {
     return Hat.PRESETS.stream()
         .filter(preset -> preset.name().equalsIgnoreCase(hat))
         .mapToInt(Hat::minPowerDbm)
-        .reduce(LoraSettings.DEFAULT_POWER_DBM, Math::max);
+        .reduce(LoraSection.defaultPowerDbm(where), Math::max);
   }
 
   private static String line(String key, @Nullable String value) {

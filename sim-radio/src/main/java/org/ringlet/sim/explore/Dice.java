@@ -15,7 +15,7 @@ import org.ringlet.sim.topology.Topology;
 
 /** The seeded choices that all classes of run are made of. */
 final class Dice {
-  /** In EU868's sub-bands of 10%, 1% and 0.1%, and in IN865, which has no duty cycle. */
+  /** In EU868's sub-bands of 10%, 1% and 0.1%, and in IN865 with its 2.5%. */
   private static final List<Channel> CHANNELS =
       List.of(
           new Channel(Region.EU868, 869_525_000),
