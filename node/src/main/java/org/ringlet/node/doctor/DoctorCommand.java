@@ -1,14 +1,17 @@
 package org.ringlet.node.doctor;
 
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.node.cli.TopLevelCommand;
 import org.ringlet.node.command.ConfigOption;
-import org.ringlet.node.text.Spelling;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 @Command(name = "doctor", description = "Check this board, and say how to mend what is wrong.")
@@ -17,18 +20,20 @@ public final class DoctorCommand implements TopLevelCommand, Callable<Integer> {
   @Spec private CommandSpec spec;
   @Mixin private ConfigOption config;
 
+  @Option(
+      names = "--report",
+      paramLabel = "FILE",
+      description = "Also write a report without secrets, to attach to a bug.")
+  private @Nullable Path report;
+
   @Override
-  public Integer call() {
+  public Integer call() throws IOException {
     List<Finding> findings = Examination.of(config::folder);
-    for (Finding finding : findings) {
-      String verdict = finding.verdict().name();
-      boolean failed = finding.verdict() == Finding.Verdict.FAILED;
-      spec.commandLine()
-          .getOut()
-          .printf(
-              "%-8s %s%n",
-              failed ? verdict : verdict.toLowerCase(Locale.ROOT),
-              Spelling.printable(finding.check() + ": " + finding.detail()));
+    PrintWriter out = spec.commandLine().getOut();
+    findings.forEach(finding -> out.println(finding.line()));
+    if (report != null) {
+      BugReport.write(report, String.join(" ", spec.root().version()), findings, config::folder);
+      out.println("Wrote " + report + ". It has names and addresses, but no keys or passwords.");
     }
     return findings.stream().anyMatch(each -> each.verdict() == Finding.Verdict.FAILED) ? 1 : 0;
   }

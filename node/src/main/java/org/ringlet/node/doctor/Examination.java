@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
 import org.ringlet.hal.Radio;
+import org.ringlet.hal.bus.PiModel;
 import org.ringlet.hal.device.Sensor;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.config.KeyFile;
@@ -25,6 +26,7 @@ final class Examination {
   private static final String IN_USE = "the running node has it; see 'ringlet status'";
 
   private final List<Finding> findings = new ArrayList<>();
+  private final BoardHealth health = BoardHealth.ofThisMachine();
   private boolean running;
 
   @FunctionalInterface
@@ -38,6 +40,8 @@ final class Examination {
   static List<Finding> of(Supplier<NodeFolder> folder) {
     Examination examination = new Examination();
     examination.check("java", Examination::java);
+    examination.findings.add(examination.health.board());
+    examination.findings.add(examination.health.power());
     try {
       examination.examine(folder.get());
     } catch (BadInputException | IOException wrong) {
@@ -87,9 +91,15 @@ final class Examination {
     Path state = folder.stateDirectory(toml);
     running = ControlClient.isRunning(state);
     check("key", () -> "holds " + KeyFile.readPrivate(folder.keyFile(toml)).entries());
-    check("state", () -> state(state));
+    Finding card = health.card(nearestExisting(state).toRealPath());
+    findings.add(card);
+    // On a read-only card, advice about the folder's owner would mislead.
+    if (card.verdict() != Finding.Verdict.FAILED) {
+      check("state", () -> state(state));
+    }
     try {
-      RadioTables.read(toml, folder).forEach(this::radio);
+      RadioTables.read(toml, folder, lowered -> findings.add(Finding.warning("region", lowered)))
+          .forEach(this::radio);
     } catch (BadInputException wrong) {
       fail("radio", wrong);
     }
@@ -101,11 +111,16 @@ final class Examination {
     }
   }
 
-  private static String state(Path directory) throws IOException {
-    Path nearest = directory;
+  private static Path nearestExisting(Path directory) {
+    Path nearest = directory.toAbsolutePath();
     while (!Files.exists(nearest) && nearest.getParent() != null) {
       nearest = nearest.getParent();
     }
+    return nearest;
+  }
+
+  private static String state(Path directory) throws IOException {
+    Path nearest = nearestExisting(directory);
     if (!Files.isDirectory(nearest) || !Files.isWritable(nearest)) {
       throw new IOException(
           "cannot write to %s; run as its owner (sudo -u %s), or set 'state' in node.toml"
@@ -124,8 +139,7 @@ final class Examination {
       Path spi = Path.of("/dev/spidev0." + onHat.hat().spiDevice());
       reachable =
           check("spi", () -> access(spi, "run 'sudo raspi-config nonint do_spi 0' and reboot"));
-      reachable &=
-          check("gpio", () -> access(Path.of("/dev/gpiochip0"), "a HAT needs a Raspberry Pi"));
+      reachable &= check("gpio", Examination::gpio);
     } else if (radio instanceof RadioSettings.Rnode rnode) {
       findings.add(region(rnode.lora()));
       reachable =
@@ -141,12 +155,26 @@ final class Examination {
   private static Finding region(LoraSettings lora) {
     return Finding.ok(
         "region",
-        "%s at %s MHz and %s dBm; may send %s%% of the time"
+        "%s at %s MHz and %s dBm; may send %s%% of the time; SF%d at %s kHz%s"
             .formatted(
                 lora.region(),
                 Numbers.format(lora.frequencyHz() / 1e6),
                 lora.powerDbm(),
-                Numbers.format(100 * lora.subBand().dutyCycle())));
+                Numbers.format(100 * lora.subBand().dutyCycle()),
+                lora.modulation().spreadingFactor(),
+                Numbers.format(lora.modulation().bandwidthHz() / 1e3),
+                lora.rnodes() ? ", with RNodes" : ""));
+  }
+
+  private static String gpio() throws IOException {
+    List<Path> chips = PiModel.gpioChips(Path.of("/"));
+    if (chips.isEmpty()) {
+      throw new IOException("there is no /dev/gpiochipN; a HAT needs a Raspberry Pi");
+    }
+    for (Path chip : chips) {
+      access(chip, "reboot");
+    }
+    return chips + " can be opened";
   }
 
   private static String access(Path device, String ifMissing) throws IOException {
