@@ -173,7 +173,8 @@ public final class RunningNode implements AutoCloseable {
     }
   }
 
-  private static boolean lock(Path state, Deque<AutoCloseable> parts) throws IOException {
+  /** Whether the state directory was free. It is held until {@code parts} are closed. */
+  public static boolean lock(Path state, Deque<AutoCloseable> parts) throws IOException {
     if (!STATE_IN_USE.add(state)) {
       return false;
     }
