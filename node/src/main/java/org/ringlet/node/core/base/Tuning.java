@@ -5,6 +5,7 @@ package org.ringlet.node.core.base;
  *
  * @param costFactor multiplies a link's cost, so that traffic takes a few hops of Wi-Fi before one
  *     of LoRa
+ * @param costStep the cost follows the estimate once that has moved by this factor
  * @param optionalNeighbours up to this many neighbours, a node opens a session with whoever it
  *     hears; beyond that, only with those that it needs
  * @param helloTries how often a request for a session is sent before the attempt has failed
@@ -25,6 +26,7 @@ package org.ringlet.node.core.base;
  */
 public record Tuning(
     int costFactor,
+    double costStep,
     int optionalNeighbours,
     int helloTries,
     double untestedDelivery,
@@ -45,6 +47,7 @@ public record Tuning(
   public static final Tuning FAST =
       new Tuning(
           /* costFactor= */ 1,
+          /* costStep= */ 1.6,
           /* optionalNeighbours= */ 12,
           /* helloTries= */ 12,
           /* untestedDelivery= */ 1,
@@ -65,6 +68,7 @@ public record Tuning(
   public static final Tuning SLOW =
       new Tuning(
           /* costFactor= */ 4,
+          /* costStep= */ 2,
           /* optionalNeighbours= */ 0,
           /* helloTries= */ 3,
           /* untestedDelivery= */ 0.85,

@@ -176,7 +176,7 @@ public final class Unicast implements Router.Listener {
     boolean mayCutCorners =
         envelope.has(Envelope.SHORTCUT_COMING)
             || (former == null
-                && flow.route.hops() > 2
+                && flow.route.hops() > 1
                 && context.meshPace().isSlow()
                 && !context.gateway);
     flow.improving = mayCutCorners || flow.route.cost() < outwardCost;

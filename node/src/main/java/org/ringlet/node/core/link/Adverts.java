@@ -136,6 +136,11 @@ final class Adverts {
       if (first) {
         from.adoptEstimate(context.nowUs());
         link.tell(listener -> listener.onChanged(from));
+        // Now that its boot is proven, its last list is worth having; the next may be an hour off.
+        Advert beacon = from.contact.beacon;
+        if (beacon != null) {
+          link.tell(listener -> listener.onAdjacent(from, beacon));
+        }
       }
       from.contact.learn(state.sections(), context.nowUs());
       take(from, state.serial(), state.sections(), state.mark());

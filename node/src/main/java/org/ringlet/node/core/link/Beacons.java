@@ -103,7 +103,7 @@ final class Beacons {
         }
         // Its list has this node too, and lacks those with whom it has no session.
         hidden =
-            Math.max(hidden, Math.max(strangers - 1, neighbour.contact.crowd - channel.crowd()));
+            Math.max(hidden, Math.max(strangers - 1, neighbour.contact.crowd() - channel.crowd()));
       }
     }
     return hidden;

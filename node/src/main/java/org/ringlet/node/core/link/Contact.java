@@ -34,8 +34,7 @@ public final class Contact {
   int serial;
   Reception reception;
   long heardUs;
-  int crowd;
-  boolean full = true;
+  @Nullable Advert beacon;
 
   /** Another boot of this address has opened a session since this one was last heard. */
   boolean superseded;
@@ -84,12 +83,18 @@ public final class Contact {
 
   /** How many nodes it hears. */
   public int crowd() {
-    return crowd;
+    return beacon == null ? 0 : beacon.crowd();
   }
 
   /** How many nodes this one hears where it hears the contact. */
   public int radioCrowd() {
     return radio.channel.crowd();
+  }
+
+  /** The cost of its link to an address, if its last beacon listed one; else 0. */
+  public int costTo(int other) {
+    Advert.Entry entry = beacon == null ? null : beacon.entryFor(other);
+    return entry == null ? 0 : entry.cost();
   }
 
   public double etx() {
@@ -109,7 +114,7 @@ public final class Contact {
 
   /** Whether both it and this node have room for a session that neither needs. */
   public boolean isOptionalWelcome() {
-    return !full && radio.takesOptionalNeighbours();
+    return beacon != null && !beacon.full() && radio.takesOptionalNeighbours();
   }
 
   public boolean wasLost() {

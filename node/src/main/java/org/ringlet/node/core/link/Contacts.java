@@ -134,8 +134,7 @@ final class Contacts {
     // Whoever waited for the channel would start together.
     radio.channel.stayQuiet(0);
     contact.estimate.onBeacon(advert.number());
-    contact.crowd = advert.crowd();
-    contact.full = advert.full();
+    contact.beacon = advert;
     contact.learn(advert.sections(), context.nowUs());
     if (holder == null) {
       context.count(Counter.REFUSED_UNPROVEN);

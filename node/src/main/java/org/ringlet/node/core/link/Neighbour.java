@@ -17,10 +17,8 @@ public final class Neighbour {
 
   public static final int MAX_COST = 255;
 
-  /** The cost follows the estimate once that has moved by these factors. */
-  private static final double COST_RISE = 1.6;
-
-  private static final double COST_FALL = 1.45;
+  /** A fall freezes no subtree, so it is taken at this share of the factor that a rise needs. */
+  private static final double FALL_SHARE = 0.9;
 
   /** A rise by this factor is taken at once. */
   private static final int COST_COLLAPSE = 3;
@@ -90,8 +88,8 @@ public final class Neighbour {
    */
   boolean reviseCost(long nowUs) {
     int estimated = contact.cost();
-    double doubt = 1 + 2 / estimate().evidence();
-    if (estimated < cost * COST_RISE * doubt && estimated * COST_FALL * doubt > cost) {
+    double factor = radio.tuning.costStep() * (1 + 2 / estimate().evidence());
+    if (estimated < cost * factor && estimated * FALL_SHARE * factor > cost) {
       return false;
     }
     long longestUs = MAX_REVISION_WAIT_BEACONS * radio.pace.beaconMaxUs();

@@ -185,25 +185,30 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   }
 
   /**
-   * Opens a session that would cut a corner off a busy route, if that node is heard well.
+   * Opens a session that would cut a corner off a busy route: with a node on it, or else with one
+   * that lists such a node.
    *
-   * @param costRound what the route costs from there to here
+   * @param costRound what the route costs from that address to here
    * @return whether there will soon be such a session
    */
   public boolean seekShortcut(int address, int costRound) {
-    if (address == context.address || link.neighbour(address) != null) {
-      return false;
-    }
+    Contact chosen = null;
+    int least = costRound;
     for (Contact contact : link.contacts()) {
-      if (contact.address() == address
-          && contact.etx() <= GOOD_ETX
-          && contact.cost() + contact.unitCost() / 2 <= costRound
+      int onward = contact.costTo(address);
+      int cost = contact.cost() + onward + contact.unitCost() / 2;
+      if ((contact.address() == address || onward > 0)
+          && cost <= least
+          && contact.address() != context.address
+          && link.neighbour(contact.address()) == null
+          && contact.etx() <= SPARE_ETX
           && hasRoomToImprove(contact)
           && isHeardSinceFailure(contact)) {
-        return contact.isBeingGreeted() || greetNow(contact, true);
+        chosen = contact;
+        least = cost;
       }
     }
-    return false;
+    return chosen != null && (chosen.isBeingGreeted() || greetNow(chosen, true));
   }
 
   @Override

@@ -216,7 +216,7 @@ final class Side {
   void onBreak(Break broken) {
     if (route != null && route.crossing(broken) >= 0) {
       route = null;
-      askSoon();
+      askAfterBreak();
     } else if (link.neighbours().isEmpty()) {
       timer.within(0);
     }
@@ -225,7 +225,19 @@ final class Side {
   void onEdgeBroken(int named) {
     if (named != Addresses.NONE && named == neighbour) {
       confirmed = false;
+      askAfterBreak();
+    }
+  }
+
+  /**
+   * On a slow radio one lost link breaks many edges, and few of them are needed before the next.
+   */
+  private void askAfterBreak() {
+    Pace pace = context.meshPace();
+    if (!pace.isSlow()) {
       askSoon();
+    } else if (!asking) {
+      timer.within(context.jitter(pace.beaconMaxUs()));
     }
   }
 
