@@ -73,14 +73,15 @@ public final class Protocols {
     delivery = new Delivery(context, node::listenerOn);
     uplink = new Uplink(context, link, dag, paths, delivery.waiting);
     cache = new RouteCache(context, link);
-    Router.Hints hints = new Router.Hints(uplink::nextHop, policy::seekShortcut);
+    Router.Hints hints =
+        new Router.Hints(uplink::nextHop, policy::seekShortcut, uplink::isUnderPressure);
     ring = new Ring(context, link, cache, hints, node::onAddressTaken);
     unicast = new Unicast(context, link, cache, ring.router(), delivery);
     toGateway = new UplinkDatagrams(context, link, uplink, delivery);
     readings = new Readings(context, link, uplink, storage, node::readingListenerOn);
     reporter = new Reporter(context, uplink, node::state, this::sendReport);
     role = new RootRole(context, link, election);
-    groups = new Groups(context, link, role, delivery, reporter::onChange);
+    groups = new Groups(context, link, role, delivery, this::onGroupsChanged);
     streams =
         new Streams(context, link, role, node::streamHandlerOn, node::run, reporter::onDetail);
     widest = streams.tree();
@@ -88,6 +89,12 @@ public final class Protocols {
     paths.listen(reporter::onDetail);
     dag.listen(reporter::onDetail);
     ring.listen(reporter::onChange);
+  }
+
+  private void onGroupsChanged() {
+    widest.wake(); // Through it, the root's role tells a false winner of the election from a true
+    // one.
+    reporter.onChange();
   }
 
   private void sendReport(byte[] report, Consumer<Outcome> outcome) {

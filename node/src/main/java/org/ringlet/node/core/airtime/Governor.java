@@ -41,6 +41,8 @@ public final class Governor {
    */
   private static final int ACK_RESERVE_BYTES = 48;
 
+  private static final double LONGEST_FRAME_SHARE = 0.6;
+
   private static final int FORMAT_VERSION = 1;
 
   private final Timers timers;
@@ -81,7 +83,8 @@ public final class Governor {
    */
   public static int maxFrameBytes(RadioProfile radio) {
     int bytes = radio.maxFrameBytes();
-    while (radio.rule().isLimited() && radio.airtimeUs(bytes) > capacityUs(radio.rule()) / 2) {
+    while (radio.rule().isLimited()
+        && radio.airtimeUs(bytes) > LONGEST_FRAME_SHARE * capacityUs(radio.rule())) {
       if (--bytes < RadioProfile.MIN_FRAME_BYTES) {
         throw new IllegalArgumentException(
             "the duty cycle here allows only a few frames an hour at this speed; choose a lower"

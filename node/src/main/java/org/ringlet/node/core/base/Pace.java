@@ -67,6 +67,11 @@ public record Pace(long slotUs, long beatUs, long beaconMinUs, long beaconMaxUs,
     return slotUs >= SLOW_SLOT_US;
   }
 
+  /** Whether the duty cycle, not the channel, is what limits a node. */
+  public boolean isTight() {
+    return beatUs > slotUs;
+  }
+
   public Tuning tuning() {
     return isSlow() ? Tuning.SLOW : Tuning.FAST;
   }
@@ -96,7 +101,7 @@ public record Pace(long slotUs, long beatUs, long beaconMinUs, long beaconMaxUs,
     }
     // Under a tight duty cycle, the gateway first needs all its airtime for handshakes and
     // readings.
-    return beatUs > slotUs ? 2 * patientAnswerUs() : Math.min(3 * answerUs(), LONGEST_SETTLING_US);
+    return isTight() ? 2 * patientAnswerUs() : Math.min(3 * answerUs(), LONGEST_SETTLING_US);
   }
 
   /** {@code baseUs} doubled so many times, up to a limit. */

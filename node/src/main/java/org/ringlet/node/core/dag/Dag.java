@@ -334,6 +334,8 @@ public final class Dag implements Advertiser, LinkListener {
           link.update(peer.neighbour);
         }
       }
+    } else if (peers.values().stream().anyMatch(this::keepsCutOff)) {
+      poller.within(0);
     } else if (polls == 0 && isBlocked()) {
       // With a successor in hand, beacons get a chance to do the job for nothing.
       boolean urgent = successors.isEmpty() || hasSuccessor(peer -> peer.waiting);
@@ -343,6 +345,16 @@ public final class Dag implements Advertiser, LinkListener {
     } else if (!poller.isSet() && isBlocked()) {
       poller.after(context.pace.beaconMinUs());
     }
+  }
+
+  /** A silent neighbour's echo may take very long, and until then this node takes no way out. */
+  private boolean keepsCutOff(Peer peer) {
+    return successors.isEmpty()
+        && peer.depth < Rank.LIMIT
+        && peer.neighbour.isSuspect()
+        && peer.neighbour.contact().pace().isSlow()
+        && peers.values().stream()
+            .anyMatch(other -> isConnected(other) && !other.neighbour.isSuspect());
   }
 
   private boolean isBlocked() {
@@ -359,8 +371,9 @@ public final class Dag implements Advertiser, LinkListener {
   private void pollLagging() {
     boolean blocked = isBlocked();
     for (Peer peer : List.copyOf(peers.values())) {
-      if (peer.epochsUnanswered >= LAST_EPOCH - 1) {
-        link.close(peer.neighbour); // Its old echo would soon pass for a new one.
+      // After so many epochs its old echo would soon pass for a new one.
+      if (peer.epochsUnanswered >= LAST_EPOCH - 1 || keepsCutOff(peer)) {
+        link.close(peer.neighbour);
       } else if ((blocked && peer.depth < Rank.LIMIT) || peer.epochsUnanswered >= LAST_EPOCH / 2) {
         link.poll(peer.neighbour);
       }

@@ -355,6 +355,10 @@ final class Arq {
     if (failures <= 2 * suspectAt) { // More would measure the outage, not the link.
       neighbour.estimate().onUnanswered(1);
     }
+    link.onTried(neighbour, false);
+    if (!neighbour.up) {
+      return;
+    }
     int factor = neighbour.overheardUs > failingSinceUs ? OVERHEARD_FACTOR : 1;
     if (isHopeless(factor)) {
       link.giveUp(neighbour);
@@ -403,7 +407,7 @@ final class Arq {
 
   private long retryWindowUs() {
     Pace pace = channel.pace;
-    if (failures >= suspectAt) {
+    if (failures >= suspectAt && (neighbour.suspect || !pace.isSlow())) {
       return Pace.backOff(
           MAX_RETRY_FRAMES * pace.beatUs(), failures - suspectAt, MAX_PROBE_BEATS * pace.beatUs());
     }

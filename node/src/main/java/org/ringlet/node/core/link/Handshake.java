@@ -28,6 +28,9 @@ final class Handshake {
   /** The hello that waits for the channel. */
   Hello.@Nullable Step due;
 
+  /** Why this end has asked; {@link Motive#NEEDED} if it has only answered. */
+  Motive motive = Motive.NEEDED;
+
   private final Link link;
   private final Context context;
   private final Pace pace;
@@ -57,8 +60,9 @@ final class Handshake {
     return question == Hello.Step.REQUEST;
   }
 
-  void ask(Hello.Step step, long delayUs) {
-    question = step;
+  void ask(Motive why, long delayUs) {
+    motive = why;
+    question = why == Motive.OPTIONAL ? Hello.Step.OFFER : Hello.Step.REQUEST;
     timer.after(delayUs);
   }
 

@@ -98,12 +98,12 @@ final class Handshakes {
     return history.lastUs + Pace.backOff(neededUs / FIRST_HOLD_DIVISOR, excess, limitUs);
   }
 
-  void greet(Contact contact, boolean needed, long delayUs) {
+  void greet(Contact contact, Motive motive, long delayUs) {
     Handshake handshake = contact.handshake != null ? contact.handshake : begin(contact);
     if (handshake == null) {
       contact.failedGreetings.note(context.nowUs());
     } else {
-      handshake.ask(needed ? Hello.Step.REQUEST : Hello.Step.OFFER, delayUs);
+      handshake.ask(motive, delayUs);
     }
   }
 
@@ -262,10 +262,13 @@ final class Handshakes {
       }
       return null;
     }
-    contact.failedGreetings.reset();
+    boolean onTrial = handshake.motive == Motive.IMPROVEMENT && contact.pace().isSlow();
+    if (!onTrial) {
+      contact.failedGreetings.reset();
+    }
     contact.answers.reset();
     contact.lost = false;
-    Neighbour neighbour = link.open(contact, session);
+    Neighbour neighbour = link.open(contact, session, onTrial);
     if (neighbour == null) {
       contact.failedGreetings.note(context.nowUs());
       link.policy.onGreetingFailed();

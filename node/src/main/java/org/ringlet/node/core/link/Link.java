@@ -138,9 +138,9 @@ public final class Link {
     return radios.stream().allMatch(radio -> radio.channel.governor.shortfallUs() == 0);
   }
 
-  /** Asks a contact for a session, after a delay. A full table takes only those that need it. */
-  public void greet(Contact contact, boolean needed, long delayUs) {
-    handshakes.greet(contact, needed, delayUs);
+  /** Asks a contact for a session, after a delay. */
+  public void greet(Contact contact, Motive motive, long delayUs) {
+    handshakes.greet(contact, motive, delayUs);
   }
 
   /** Whether a needed session is being asked for. */
@@ -290,14 +290,32 @@ public final class Link {
     }
   }
 
+  /** A link on trial is polled until enough frames have got through, or too many have not. */
+  void onTried(Neighbour neighbour, boolean answered) {
+    if (!neighbour.up || !neighbour.isOnTrial()) {
+      return;
+    }
+    if (!answered) {
+      if (--neighbour.trialLossesLeft < 0) {
+        close(neighbour);
+      }
+    } else if (--neighbour.trialAnswersLeft > 0) {
+      poll(neighbour);
+    } else {
+      neighbour.contact.failedGreetings.reset();
+      neighbour.adoptEstimate(context.nowUs());
+      tell(listener -> listener.onChanged(neighbour));
+    }
+  }
+
   void reviseCost(Neighbour neighbour) {
-    if (neighbour.up && neighbour.reviseCost(context.nowUs())) {
+    if (neighbour.up && !neighbour.isOnTrial() && neighbour.reviseCost(context.nowUs())) {
       tell(listener -> listener.onChanged(neighbour));
     }
   }
 
   /** Makes a neighbour of a contact, in place of any with its address; null if there is no room. */
-  @Nullable Neighbour open(Contact contact, Session session) {
+  @Nullable Neighbour open(Contact contact, Session session, boolean onTrial) {
     Neighbour replaced = table.get(contact.address);
     if (replaced != null) {
       end(replaced);
@@ -306,7 +324,7 @@ public final class Link {
     if (spare != null) {
       close(spare);
     }
-    Neighbour neighbour = new Neighbour(this, contact, session);
+    Neighbour neighbour = new Neighbour(this, contact, session, onTrial);
     if (table.isFull()) {
       context.count(Counter.REFUSED_TABLE_FULL);
       contact.radio.acks.close(neighbour);
@@ -316,7 +334,7 @@ public final class Link {
     table.add(neighbour);
     context.tap.onSessionChanged(neighbour.address());
     tell(listener -> listener.onUp(neighbour));
-    if (session.received() == 0) {
+    if (session.received() == 0 || onTrial) {
       poll(neighbour); // The other end waits for this proof, and its answer introduces it.
     }
     announceList();

@@ -28,6 +28,12 @@ public final class Neighbour {
 
   private static final int MAX_REVISION_WAIT_BEACONS = 16;
 
+  /** So many transmissions more are worth it to spare a relay that is overloaded. */
+  private static final int OVERLOAD_TRANSMISSIONS = 2;
+
+  private static final int TRIAL_ANSWERS = 3;
+  private static final int TRIAL_LOSSES = 6;
+
   final Session session;
   final Contact contact;
   final RadioInterface radio;
@@ -55,13 +61,17 @@ public final class Neighbour {
   /** The serial of this node's that it had last taken when it made its last state. */
   int echoedSerial;
 
+  int trialAnswersLeft;
+  int trialLossesLeft = TRIAL_LOSSES;
+
   private final Context context;
   private int cost;
   private long costSetUs;
   private int revisions;
   private List<Advert.Entry> adjacent = List.of();
 
-  Neighbour(Link link, Contact contact, Session session) {
+  Neighbour(Link link, Contact contact, Session session, boolean onTrial) {
+    this.trialAnswersLeft = onTrial ? TRIAL_ANSWERS : 0;
     this.context = link.context;
     this.contact = contact;
     this.session = session;
@@ -77,7 +87,7 @@ public final class Neighbour {
   }
 
   void adoptEstimate(long nowUs) {
-    cost = contact.cost();
+    cost = isOnTrial() ? MAX_COST : contact.cost();
     costSetUs = nowUs;
   }
 
@@ -156,13 +166,27 @@ public final class Neighbour {
 
   /**
    * The cost for a choice that only this node needs to know of. It follows every lost frame, and is
-   * higher by up to a transmission if the neighbour has lately asked for a pause.
+   * higher if the neighbour has lately asked for a pause.
+   *
+   * @param avoidable false for a gateway, since going round it would only end there again
    */
-  public int currentCost() {
-    Pause pause = arq.askedWithin(radio.pace.lifetimeUs());
-    long longUs = radio.pace.lifetimeUs() / Pressure.LIFETIME_DIVISOR;
-    long penalty = pause.strict() ? contact.unitCost() : contact.unitCost() * pause.us() / longUs;
-    return contact.cost() + (int) Math.min(contact.unitCost(), penalty);
+  public int currentCost(boolean avoidable) {
+    int unit = contact.unitCost();
+    double share = Math.min(1, (double) lastPause().us() / (double) radio.pressure.limitUs());
+    int penalty = isOverloaded() ? OVERLOAD_TRANSMISSIONS * unit : (int) (share * unit / 2);
+    return (isOnTrial() ? MAX_COST : contact.cost()) + (avoidable ? penalty : 0);
+  }
+
+  private Pause lastPause() {
+    return arq.askedWithin(
+        radio.pace.isTight()
+            ? Pressure.REMEMBERED_BEACONS * radio.pace.beaconMaxUs()
+            : radio.pace.lifetimeUs());
+  }
+
+  /** Whether it has lately had to stop this node's data. */
+  public boolean isOverloaded() {
+    return lastPause().strict();
   }
 
   /** When its last authentic frame came. */
@@ -174,9 +198,13 @@ public final class Neighbour {
     return up;
   }
 
-  /** Whether its variables have come. By then frames have crossed the link both ways, twice. */
-  public boolean isIntroduced() {
-    return introduced;
+  boolean isOnTrial() {
+    return trialAnswersLeft > 0;
+  }
+
+  /** Whether its variables have come, and any trial of its link is over. */
+  public boolean isEstablished() {
+    return introduced && !isOnTrial();
   }
 
   /** It has missed more frames in a row than its link explains; traffic should go round. */
@@ -186,7 +214,7 @@ public final class Neighbour {
 
   /** Whether it, or a relay beyond it, was short of airtime when last it answered. */
   public boolean isUnderPressure() {
-    return arq.askedWithin(radio.pace.beaconMaxUs()).us() > 0;
+    return arq.askedWithin(Pressure.REMEMBERED_BEACONS * radio.pace.beaconMaxUs()).us() > 0;
   }
 
   /** Its own neighbours, this node included, as its beacons have listed them. */

@@ -6,6 +6,7 @@ import org.ringlet.node.core.airtime.Priority;
 import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.wire.WireWriter;
 
 /** A message for one neighbour. Exactly one of the three callbacks ends its stay in the queue. */
@@ -30,7 +31,8 @@ public abstract class Outgoing {
   /** A message that is counted if it is lost, and that its sender repeats if it must. */
   public static Outgoing control(
       Context context, Priority priority, Purpose purpose, WireWriter message) {
-    long deadlineUs = context.nowUs() + context.meshPace().lifetimeUs();
+    Pace pace = context.meshPace();
+    long deadlineUs = context.nowUs() + Math.max(pace.lifetimeUs(), 2 * pace.patientAnswerUs());
     return new Outgoing(priority, purpose, context.address, deadlineUs, null) {
       @Override
       protected WireWriter encode() {

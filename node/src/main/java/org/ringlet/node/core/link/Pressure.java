@@ -1,6 +1,8 @@
 package org.ringlet.node.core.link;
 
+import org.ringlet.node.core.airtime.Priority;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.mac.Channel;
 
 /**
@@ -21,7 +23,12 @@ final class Pressure {
   private static final int BEATS_PER_SHARE = 2048;
 
   /** No pause for packing is longer than this part of a datagram's lifetime. */
-  static final int LIFETIME_DIVISOR = 8;
+  private static final int LIFETIME_DIVISOR = 8;
+
+  private static final int TIGHT_LIFETIME_DIVISOR = 4;
+
+  /** For so many longest beacon intervals a pause is taken to show how things stand. */
+  static final int REMEMBERED_BEACONS = 2;
 
   private final Context context;
   private final RadioInterface radio;
@@ -53,28 +60,49 @@ final class Pressure {
     return Math.min(limitUs(), Math.max(busyUs, channel.governor.shortfallUs()));
   }
 
-  private long limitUs() {
-    return radio.pace.lifetimeUs() / LIFETIME_DIVISOR;
+  long limitUs() {
+    Pace pace = radio.pace;
+    return pace.lifetimeUs() / (pace.isTight() ? TIGHT_LIFETIME_DIVISOR : LIFETIME_DIVISOR);
   }
 
   /** What this node asks of those that send to it. */
   Pause toAsk() {
-    long nowUs = context.nowUs();
-    // What waits for another relay's pause does not count, or two would keep each other paused.
-    int backlog =
-        channel.profile.contended() && radio.queue.size() > CROWDED_QUEUE / 2
-            ? radio.queue.count(waiting -> !waiting.to().arq.isStopped(nowUs))
-            : 0;
-    int crowded = radio.pace.isSlow() ? CROWDED_QUEUE : CROWDED_QUEUE / 2;
-    long crowdedUs =
-        backlog > crowded ? radio.pace.slotUs() * PAUSE_SLOTS_PER_MESSAGE * backlog : 0;
-    long strictUs = Math.max(crowdedUs, channel.governor.untilAcksAreSafeUs());
-    // Halved at each hop, a gateway's shortage reaches those who add most to it.
-    long passedOnUs = nowUs - onwardHeardUs < radio.pace.beaconMaxUs() ? onwardUs / 2 : 0;
-    long packingUs =
-        Math.max(
-            ownHoldUs(),
-            passedOnUs < radio.pace.beaconMinUs() ? 0 : Math.min(limitUs(), passedOnUs));
+    long strictUs = Math.max(backlogUs(), channel.governor.untilAcksAreSafeUs());
+    long packingUs = Math.max(ownHoldUs(), passedOnUs());
     return strictUs > 0 ? new Pause(strictUs, true) : new Pause(packingUs, false);
+  }
+
+  /**
+   * A shortage further on concerns those who send through this node too. Halved at each hop, it
+   * reaches those who add most to it; under a tight duty cycle every frame counts, and all hear of
+   * it.
+   */
+  private long passedOnUs() {
+    Pace pace = radio.pace;
+    long us = Math.min(limitUs(), pace.isTight() ? onwardUs : onwardUs / 2);
+    boolean recent = context.nowUs() - onwardHeardUs < REMEMBERED_BEACONS * pace.beaconMaxUs();
+    return recent && us >= pace.beaconMinUs() ? us : 0;
+  }
+
+  /** A relay with a long queue asks for the time that it needs to catch up. */
+  private long backlogUs() {
+    Pace pace = radio.pace;
+    // In a shared frame a message takes about half a slot.
+    double eachUs = pace.slotUs() / 2.0 / channel.governor.sustainedShare();
+    double tooMany =
+        Math.min(pace.isSlow() ? CROWDED_QUEUE : CROWDED_QUEUE / 2, (double) limitUs() / eachUs);
+    if (!channel.profile.contended() || radio.queue.size() <= tooMany) {
+      return 0;
+    }
+    // What waits for another relay's pause does not count, or two would keep each other paused.
+    long nowUs = context.nowUs();
+    int backlog =
+        radio.queue.count(
+            waiting ->
+                waiting.message().priority != Priority.BACKGROUND
+                    && !waiting.to().arq.isStopped(nowUs));
+    double neededUs =
+        backlog * Math.max(eachUs / 2, (double) PAUSE_SLOTS_PER_MESSAGE * pace.slotUs());
+    return backlog > tooMany ? Math.min(pace.lifetimeUs() / 2, (long) neededUs) : 0;
   }
 }

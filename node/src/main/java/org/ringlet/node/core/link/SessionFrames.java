@@ -108,6 +108,9 @@ final class SessionFrames {
     if (state != null && from.up) {
       link.adverts.onState(from, state, awaited ? firstTryUs : Long.MIN_VALUE);
     }
+    if (awaited) {
+      link.onTried(from, true);
+    }
     link.reviseCost(from);
   }
 

@@ -13,6 +13,7 @@ import org.ringlet.node.core.link.Contact;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.LinkPolicy;
+import org.ringlet.node.core.link.Motive;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.paths.Rules;
 import org.ringlet.node.core.paths.ShortestPaths;
@@ -25,17 +26,19 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   /** In order of urgency, each with the beacon minimums for which it must last before it is met. */
   private enum Need {
     /** This node has no way to a gateway that works, and the contact has. */
-    WAY(1),
+    WAY(1, Motive.NEEDED),
     /** The contact is in another part of the mesh, whose root is lower. */
-    MERGE(12),
+    MERGE(12, Motive.NEEDED),
     /** The way through the contact is shorter. */
-    SHORTER(16),
+    SHORTER(16, Motive.IMPROVEMENT),
     /** The contact would be a second successor. */
-    SPARE(32);
+    SPARE(32, Motive.IMPROVEMENT);
 
     final int beaconMins;
+    final Motive motive;
 
-    Need(int beaconMins) {
+    Need(int beaconMins, Motive motive) {
+      this.motive = motive;
       this.beaconMins = beaconMins;
     }
   }
@@ -84,6 +87,9 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   private static final int LOST_GREETINGS = 64;
 
   private static final int REVIEWS_PER_BEACON_MIN = 4;
+
+  /** One that can wait is tried again after at most so many longest beacon intervals. */
+  private static final int LONGEST_RETRY_BEACONS = 24;
 
   private record Wish(Need need, Contact contact, int cost) {}
 
@@ -147,10 +153,10 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     Standing own = Standing.of(paths, election);
     invitations.onBeacon(contact, its, own, known == null);
     if (contact.address() == context.address || (known != null && contact.improvesOn(known))) {
-      greetNow(contact, true);
+      greetNow(contact, Motive.NEEDED);
     } else if (known == null) {
       if (contact.isOptionalWelcome() && contact.etx() < OPTIONAL_ETX) {
-        greetNow(contact, false);
+        greetNow(contact, Motive.OPTIONAL);
       }
       if (wishFor(contact, its, own, wayCost(treeOf(own))) != null) {
         reviewSoon();
@@ -158,7 +164,8 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     }
   }
 
-  private boolean greetNow(Contact contact, boolean needed) {
+  private boolean greetNow(Contact contact, Motive motive) {
+    boolean needed = motive == Motive.NEEDED;
     long nowUs = context.nowUs();
     if (contact.isBeingGreeted()
         || nowUs < link.heldUntilUs(contact, needed)
@@ -167,7 +174,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     }
     Pace pace = contact.pace();
     long spreadUs = pace.beaconMinUs() + pace.slotUs() * SLOTS_PER_SESSION * contact.radioCrowd();
-    link.greet(contact, needed, context.random.nextLong(spreadUs));
+    link.greet(contact, motive, context.random.nextLong(spreadUs));
     return true;
   }
 
@@ -175,7 +182,10 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     Pace pace = contact.pace();
     Backoff failures = contact.failedGreetings;
     if (!urgent) {
-      return failures.dueUs(1, pace.beaconGraceUs(), 8 * pace.beaconMaxUs());
+      return failures.dueUs(
+          1,
+          pace.isSlow() ? pace.beaconMaxUs() / 8 : pace.beaconGraceUs(),
+          LONGEST_RETRY_BEACONS * pace.beaconMaxUs());
     }
     long limitUs =
         failures.attempts() <= QUICK_GREETINGS
@@ -208,7 +218,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
         least = cost;
       }
     }
-    return chosen != null && (chosen.isBeingGreeted() || greetNow(chosen, true));
+    return chosen != null && (chosen.isBeingGreeted() || greetNow(chosen, Motive.IMPROVEMENT));
   }
 
   @Override
@@ -238,7 +248,8 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   private void review() {
     closeUseless();
     if (link.isSeeking()
-        || link.neighbours().stream().anyMatch(each -> !each.isIntroduced() && !each.isSuspect())) {
+        || link.neighbours().stream()
+            .anyMatch(each -> !each.isEstablished() && !each.isSuspect())) {
       return;
     }
     Wish wish = mostUrgentWish();
@@ -256,7 +267,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
       review.within(leftUs);
     } else {
       pending = null;
-      link.greet(wish.contact, true, 0);
+      link.greet(wish.contact, wish.need.motive, 0);
     }
   }
 
@@ -332,7 +343,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   /** If it is not, but will be, the review comes again then. */
   private boolean isReady(Wish wish) {
     Contact contact = wish.contact;
-    boolean urgent = wish.need == Need.WAY || wish.need == Need.MERGE;
+    boolean urgent = wish.need.motive == Motive.NEEDED;
     // Where beacons are rare, a link that has faded would be back long before one says so.
     int unheard = contact.wasLost() && contact.pace().isSlow() ? LOST_GREETINGS : UNHEARD_GREETINGS;
     boolean worthAnother = urgent && contact.failedGreetings.attempts() < unheard;
@@ -386,7 +397,8 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     for (Neighbour neighbour : link.neighbours()) {
       int distance = tree.distanceOf(neighbour);
       boolean nearer = distance != ShortestPaths.UNKNOWN && distance < tree.distance();
-      count += nearer && neighbour.cost() < USELESS_ETX * neighbour.contact().unitCost() ? 1 : 0;
+      boolean useful = neighbour.cost() < USELESS_ETX * neighbour.contact().unitCost();
+      count += nearer && useful && (distance == 0 || !neighbour.isOverloaded()) ? 1 : 0;
     }
     return count;
   }
@@ -401,7 +413,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
 
   /** The election's tree spans the mesh, so what no tree uses can go without splitting it. */
   private boolean isSpare(Neighbour neighbour) {
-    return neighbour.isIntroduced()
+    return neighbour.isEstablished()
         && election.isCorrect()
         && election.rootOf(neighbour) == election.root()
         && !election.uses(neighbour)

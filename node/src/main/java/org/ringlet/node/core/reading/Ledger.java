@@ -15,21 +15,19 @@ import org.ringlet.node.core.wire.WireWriter;
 
 /** The readings that a gateway has delivered, stored so that a restart repeats none. */
 final class Ledger {
-  private static final int MAX_NODES = 32_768;
-
-  /** A node drains its streams in order, so only stragglers come from the older ones. */
-  private static final int STREAMS_PER_NODE = 8;
+  /** A node in a boot loop has a stream for each boot, and may still ask about any of them. */
+  private static final int MAX_STREAMS = 65_536;
 
   private static final int FORMAT_VERSION = 2;
   private static final int RECORD_BYTES = 28;
 
-  private record Account(int origin, RecentMap<Integer, Stream> streams) {}
+  private record Name(int origin, int id) {}
 
-  private record Stream(int id, Ranges delivered) {}
+  private record Stream(Name name, Ranges delivered) {}
 
   private final Context context;
   private final Journal journal;
-  private final RecentMap<Integer, Account> accounts = new RecentMap<>(MAX_NODES);
+  private final RecentMap<Name, Stream> streams = new RecentMap<>(MAX_STREAMS);
 
   /** How many records the file had when it was last replaced or read. */
   private int liveRecords;
@@ -71,19 +69,14 @@ final class Ledger {
   }
 
   Ranges get(int origin, int stream) {
-    Account account = accounts.get(origin);
-    Stream known = account == null ? null : account.streams.get(stream);
+    Stream known = streams.get(new Name(origin, stream));
     return known == null ? new Ranges() : known.delivered;
   }
 
   private Ranges open(int origin, int stream) {
     Ranges delivered = get(origin, stream);
-    Account account = accounts.get(origin);
-    if (account == null) {
-      account = new Account(origin, new RecentMap<>(STREAMS_PER_NODE));
-    }
-    account.streams.put(stream, new Stream(stream, delivered));
-    accounts.put(origin, account);
+    Name name = new Name(origin, stream);
+    streams.put(name, new Stream(name, delivered));
     return delivered;
   }
 
@@ -120,12 +113,9 @@ final class Ledger {
 
   private List<byte[]> records() {
     List<byte[]> records = new ArrayList<>();
-    for (Account account : accounts.values()) {
-      for (Stream stream : account.streams.values()) {
-        stream
-            .delivered
-            .all()
-            .forEach(range -> records.add(record(account.origin, stream.id, range)));
+    for (Stream stream : streams.values()) {
+      for (Ranges.Range range : stream.delivered.all()) {
+        records.add(record(stream.name.origin, stream.name.id, range));
       }
     }
     return records;

@@ -26,11 +26,14 @@ import org.ringlet.node.core.uplink.Uplink;
  * mesh can bear.
  */
 final class OutboxSender {
-  /** The window always holds so many more than one receipt is for, so trouble adds no receipts. */
+  /** The window holds two receipts' readings and these, so one lost receipt holds up nothing. */
   private static final int SPARE_WINDOW = 4;
 
-  private static final int FIRST_WINDOW = 16;
-  private static final int MAX_WINDOW = 32;
+  private static final int FIRST_WINDOW = 28;
+  private static final int MAX_WINDOW = 40;
+
+  /** After a restart, the node asks about so many stored readings before it sends any again. */
+  private static final int STORED_CHECKED = 16;
 
   /** About two full frames; more would only take others' room in the radio's queue. */
   private static final int MAX_QUEUED = 12;
@@ -62,6 +65,10 @@ final class OutboxSender {
 
   private @Nullable Question question;
   private int window = FIRST_WINDOW;
+
+  /** Brings the first receipt forward, or nodes that start together would all ask together. */
+  private int headStart;
+
   private int queued;
   private int timeouts;
 
@@ -86,10 +93,11 @@ final class OutboxSender {
     this.timeout = context.timers.create(this::onTimeout);
     this.asker = context.timers.create(this::wantReceipt);
     this.lastSubmittedUs = context.nowUs();
+    this.headStart = context.random.nextInt(context.pace.tuning().readingsPerReceipt() * 3 / 4 + 1);
     this.usualGapUs = context.pace.beaconMaxUs();
     // Most of what was stored has arrived before the restart, so asking is cheaper than sending.
     for (Outbox.Entry entry : outbox.entries()) {
-      if (!context.gateway && sent.size() < FIRST_WINDOW - SPARE_WINDOW / 2) {
+      if (!context.gateway && sent.size() < STORED_CHECKED) {
         entry.sent = true;
         sent.add(entry);
       }
@@ -152,7 +160,8 @@ final class OutboxSender {
     boolean asks =
         question == null
             && !sent.isEmpty()
-            && (isReceiptUrgent() || (!batch.isEmpty() && sent.size() >= readingsPerReceipt()));
+            && (isReceiptUrgent()
+                || (!batch.isEmpty() && sent.size() + headStart >= readingsPerReceipt()));
     if (!batch.isEmpty()) {
       lastSentUs = context.nowUs();
       Pace pace = uplink.pace();
@@ -221,6 +230,7 @@ final class OutboxSender {
       askedFrom = about.stream().mapToInt(Outbox.Entry::sequence).min().orElse(askedFrom);
       question = new Question(entry, about, context.nowUs());
       receiptWanted = false;
+      headStart = 0;
       Pace pace = uplink.pace();
       long baseUs = 2 * Math.max(roundTripUs, pace.patientAnswerUs());
       timeout.after(context.jitter(Pace.backOff(baseUs, timeouts, 2 * pace.beaconMaxUs())));
@@ -244,7 +254,7 @@ final class OutboxSender {
     question = null;
     checkingStored = false;
     timeouts++;
-    window = Math.max(uplink.pace().tuning().readingsPerReceipt() + SPARE_WINDOW, window / 2);
+    window = Math.max(2 * readingsPerReceipt() + SPARE_WINDOW, window / 2);
     if (queued == 0) { // Else the question may not have left, and another would queue behind it.
       sendMore();
     }

@@ -29,6 +29,9 @@ public final class Reporter implements LinkListener {
   /** With more, a relay's report would not fit in a datagram. Its way up is always among them. */
   private static final int MAX_RELAY_LINKS = 96;
 
+  /** Even a first report lets readings go first, for up to so many times the time to settle. */
+  private static final int FIRST_DEFERRAL_SETTLINGS = 4;
+
   /** What is worth a report when it changes. */
   private record Gist(
       Map<Address, Integer> costs,
@@ -146,7 +149,13 @@ public final class Reporter implements LinkListener {
     }
     deferredUs = Math.min(deferredUs, context.nowUs());
     Pace pace = uplink.pace();
-    if (!urgent && !uplink.isIdle() && context.nowUs() - deferredUs < pace.beaconMaxUs() / 2) {
+    // News of a change can wait for the next report that is due anyway.
+    long dueUs =
+        Math.max(
+            deferredUs
+                + Math.max(pace.beaconMaxUs() / 2, FIRST_DEFERRAL_SETTLINGS * pace.settleUs()),
+            reported == null ? 0 : reportedUs + periodUs() * 3 / 4);
+    if (!urgent && uplink.isUnderPressure() && context.nowUs() < dueUs) {
       timer.after(context.jitter(pace.answerUs()));
       return;
     }

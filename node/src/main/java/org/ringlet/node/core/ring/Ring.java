@@ -55,6 +55,7 @@ public final class Ring implements Router.Listener, Router.RingRoutes, LinkListe
   private final Context context;
   private final Link link;
   private final Router router;
+  private final Router.Hints hints;
   private final Side left;
   private final Side right;
   private final Twins twins;
@@ -68,6 +69,7 @@ public final class Ring implements Router.Listener, Router.RingRoutes, LinkListe
       Context context, Link link, RouteCache cache, Router.Hints hints, Runnable onAddressTaken) {
     this.context = context;
     this.link = link;
+    this.hints = hints;
     this.router = new Router(context, link, cache, this, hints);
     this.left = new Side(context, link, cache, this, Metric.LEFTWARD);
     this.right = new Side(context, link, cache, this, Metric.RIGHTWARD);
@@ -147,7 +149,7 @@ public final class Ring implements Router.Listener, Router.RingRoutes, LinkListe
   private void probeNextLink() {
     nextProbe.after(context.jitter(probePeriodUs()));
     List<Neighbour> neighbours = link.neighbours();
-    if (!neighbours.isEmpty()) {
+    if (!neighbours.isEmpty() && !mustYield()) {
       probe(neighbours.get(Math.floorMod(probes++, neighbours.size())), SAMPLES);
     }
   }
@@ -179,6 +181,11 @@ public final class Ring implements Router.Listener, Router.RingRoutes, LinkListe
       case FOLLOW_OUTER -> router.forward(probe, Objects.requireNonNull(onward));
       case FOLLOW_INNER -> probe(Objects.requireNonNull(onward), SAMPLES);
     }
+  }
+
+  /** Under a tight duty cycle, what the ring sends would be taken from the readings. */
+  boolean mustYield() {
+    return context.meshPace().isTight() && hints.readingsWait().getAsBoolean();
   }
 
   void onNeighbourChanged() {

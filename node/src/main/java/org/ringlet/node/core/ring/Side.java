@@ -62,6 +62,9 @@ final class Side {
   /** Notifications since the edge last changed or rested; each waits longer than the last. */
   private int retries;
 
+  /** A datagram has found this edge wrong, so the next notification does not wait for airtime. */
+  private boolean inDemand;
+
   private long askedUs;
   private long heardUs;
   private int tornDownBy = Addresses.NONE;
@@ -142,6 +145,11 @@ final class Side {
       setNeighbour(Addresses.NONE);
       return;
     }
+    if (!inDemand && ring.mustYield()) {
+      timer.after(context.jitter(context.meshPace().patientAnswerUs()));
+      return;
+    }
+    inDemand = false;
     // A search for a new neighbour is shortest through a gateway. Every other try does without.
     boolean viaGateway = context.meshPace().isSlow() && route == null && retries % 2 == 0;
     askedUs = context.nowUs();
@@ -244,6 +252,7 @@ final class Side {
   void onDeadEnd() {
     if (!asking && context.nowUs() - askedUs > context.meshPace().lifetimeUs() / 2) {
       confirmed = false;
+      inDemand = true;
       timer.within(context.jitter(context.meshPace().beaconMinUs()));
     }
   }

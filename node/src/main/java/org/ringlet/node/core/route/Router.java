@@ -2,6 +2,7 @@ package org.ringlet.node.core.route;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
@@ -57,8 +58,12 @@ public final class Router implements LinkListener {
    * Ways to save airtime, on which nothing depends.
    *
    * @param towardGateway the next hop for an origin, or null at a gateway and without one
+   * @param readingsWait whether readings are short of airtime on their way from here
    */
-  public record Hints(IntFunction<@Nullable Neighbour> towardGateway, Shortcuts shortcuts) {}
+  public record Hints(
+      IntFunction<@Nullable Neighbour> towardGateway,
+      Shortcuts shortcuts,
+      BooleanSupplier readingsWait) {}
 
   private static final byte[] NO_BODY = {};
 

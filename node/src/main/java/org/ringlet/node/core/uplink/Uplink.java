@@ -87,10 +87,10 @@ public final class Uplink {
     return paths.isCorrect() && !paths.hasSlowWay() ? link.fastestPace() : context.meshPace();
   }
 
-  /** Whether a message that can wait should go now: neither this node nor the next is short. */
-  public boolean isIdle() {
+  /** Whether this node or the way from here is short of airtime, so that what can wait should. */
+  public boolean isUnderPressure() {
     Neighbour next = nextHop(context.address);
-    return context.gateway || (next != null && !next.isUnderPressure() && link.hasSpareAirtime());
+    return next != null && (next.isUnderPressure() || !link.hasSpareAirtime());
   }
 
   public void send(Cargo cargo) {
@@ -141,7 +141,7 @@ public final class Uplink {
 
   private int costOf(Neighbour successor) {
     return dag.distanceOf(successor)
-        + successor.currentCost()
+        + successor.currentCost(dag.distanceOf(successor) > 0)
         + (successor.isSuspect() ? 2 * ShortestPaths.MAX_DISTANCE : 0);
   }
 

@@ -112,7 +112,11 @@ public final class WidestTree implements Advertiser, LinkListener {
     role.waitWhile(() -> parent() != null);
     awake = !context.pace.isSlow();
     if (!awake) {
-      context.timers.create(this::wake).after(DORMANT_BEACONS * context.pace.beaconMaxUs());
+      context
+          .timers
+          .create(this::wake)
+          .after(
+              DORMANT_BEACONS * Math.max(context.pace.beaconMaxUs(), 2 * context.pace.settleUs()));
     }
   }
 

@@ -26,7 +26,7 @@ class HandshakesTest {
   void aSessionTakesTwoHellosAPollAndItsAcknowledgement() {
     ScriptedLinks.Peer peer = links.connect(60);
 
-    assertTrue(peer.asNeighbour().isIntroduced() && peer.link.neighbour(50).isIntroduced());
+    assertTrue(peer.asNeighbour().isEstablished() && peer.link.neighbour(50).isEstablished());
     assertEquals(
         List.of(Purpose.HANDSHAKE, Purpose.POLL, Purpose.HANDSHAKE, Purpose.ACKNOWLEDGEMENT),
         Stream.concat(peer.sent.stream(), node.sent.stream())
@@ -48,13 +48,13 @@ class HandshakesTest {
   @Test
   void aSessionThatNobodyNeedsIsRefusedSoonerThanOneThatIsNeeded() {
     int optional = Tuning.FAST.optionalNeighbours();
-    IntStream.range(0, optional).forEach(i -> links.stranger(100 + i).greet(false));
+    IntStream.range(0, optional).forEach(i -> links.stranger(100 + i).greet(Motive.OPTIONAL));
 
-    ScriptedLinks.Peer late = links.stranger(60).greet(false);
+    ScriptedLinks.Peer late = links.stranger(60).greet(Motive.OPTIONAL);
     assertNull(late.asNeighbour());
     assertEquals(1, late.sent(Purpose.HANDSHAKE).size(), "it was told, and did not ask again");
 
-    assertNotNull(late.greet(true).asNeighbour());
+    assertNotNull(late.greet(Motive.NEEDED).asNeighbour());
   }
 
   @Test
@@ -74,7 +74,7 @@ class HandshakesTest {
     ScriptedLinks.Peer earlier = links.stranger(60);
     earlier.loses = purpose -> true;
     for (int attempt = 0; attempt < attempts; attempt++) {
-      earlier.greet(true);
+      earlier.greet(Motive.NEEDED);
       links.pass(3 * ScriptedLinks.SECOND_US);
     }
     return earlier.sent(Purpose.HANDSHAKE).stream().map(ScriptedLinks.Sent::frame).toList();
@@ -88,7 +88,7 @@ class HandshakesTest {
       node.hear(recorded.get(round % 2));
       links.pass(10_000);
       if (round == 100) {
-        live.greet(true);
+        live.greet(Motive.NEEDED);
       }
     }
 

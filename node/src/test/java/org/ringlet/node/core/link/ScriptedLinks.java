@@ -198,12 +198,12 @@ public final class ScriptedLinks {
     }
 
     /** Asks the node for a session, once it has heard its beacon. */
-    public Peer greet(boolean needed) {
+    public Peer greet(Motive motive) {
       while (link.contacts().isEmpty()) {
         node.link.announce();
         pass(context.pace.beaconMinUs());
       }
-      link.greet(link.contacts().get(0), needed, 0);
+      link.greet(link.contacts().get(0), motive, 0);
       settle();
       return this;
     }
@@ -249,7 +249,7 @@ public final class ScriptedLinks {
   }
 
   public Peer connect(int address) {
-    return stranger(address).greet(true);
+    return stranger(address).greet(Motive.NEEDED);
   }
 
   public long nowUs() {

@@ -25,7 +25,7 @@ class RingTest {
           links.node.context,
           links.node.link,
           cache,
-          new Router.Hints(origin -> null, (address, cost) -> false),
+          new Router.Hints(origin -> null, (address, cost) -> false, () -> false),
           () -> {});
   private final ScriptedLinks.Peer peer = links.connect(90);
 

@@ -20,7 +20,7 @@ class RouterTest {
           links.node.link,
           cache,
           List::of,
-          new Router.Hints(origin -> towardGateway, (address, cost) -> false));
+          new Router.Hints(origin -> towardGateway, (address, cost) -> false, () -> false));
   private final ScriptedLinks.Peer source = links.connect(10);
   private final ScriptedLinks.Peer near = links.connect(20);
   private final ScriptedLinks.Peer far = links.connect(30);
