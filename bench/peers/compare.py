@@ -167,7 +167,7 @@ def main() -> None:
     parser.add_argument("--side", type=int, default=7, choices=range(3, 11), help="of the grid")
     parser.add_argument("--seed", type=int, default=1, help="for the 100 pairs")
     parser.add_argument("--settle", type=float, default=60, help="quiet seconds after the start")
-    parser.add_argument("--idle", type=float, default=120, help="seconds over which idle traffic is counted")
+    parser.add_argument("--idle", type=float, default=600, help="seconds over which idle traffic is counted")
     args = parser.parse_args()
     names = args.routers or list(ROUTERS)
     if not set(names) <= set(ROUTERS) or not 0 <= args.loss < 1 or args.idle <= 0:
