@@ -269,4 +269,14 @@ class CollectorTest {
       client.disconnect();
     }
   }
+
+  @Test
+  void anEventIsShownOnceBeforeAndAfterItIsStored() throws Exception {
+    start("events", null);
+    rig.publish(topics.node(new Address(2), "state"), Samples.state(2, 0, Instant.now()), false);
+    Rig.until("the event", () -> get("/api/events").contains("joined"));
+    String shown = get("/api/events");
+    assertEquals(1, collector.history().events(null, 9).size());
+    assertEquals(shown, get("/api/events"));
+  }
 }

@@ -4,10 +4,12 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
@@ -155,10 +157,19 @@ public final class Collector implements AutoCloseable {
     return history;
   }
 
-  /** Events are stored at once, so this need not wait. */
+  /** Newest first. An open dashboard asks all the time, so this does not have anything stored. */
   public List<Event> events(@Nullable Address node, int limit) throws IOException {
+    List<Event> events = new ArrayList<>(recorder.unwrittenEvents());
+    events.removeIf(event -> node != null && !event.address().equals(node));
+    Collections.reverse(events);
     // The dashboard must go on showing its findings, which say what is wrong with the store.
-    return isStoreFailing() ? List.of() : history.events(node, limit);
+    if (!isStoreFailing()) {
+      Set<Event> unwritten = Set.copyOf(events);
+      history.events(node, limit).stream()
+          .filter(event -> !unwritten.contains(event))
+          .forEach(events::add);
+    }
+    return events.stream().limit(limit).toList();
   }
 
   /** Has the store checked, if that is why a query failed. */

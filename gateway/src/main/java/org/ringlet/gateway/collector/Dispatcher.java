@@ -146,7 +146,6 @@ final class Dispatcher {
       batch.latestStates.put(node, state);
       if (Timeline.placeChanged(before, state)) {
         batch.changedStates.add(state);
-        recorder.hurry();
       }
       Timeline.ofState(before, state, snapshot.get(), batch.events);
       if (wasForgotten) {
@@ -160,7 +159,7 @@ final class Dispatcher {
     Address node = reading.address();
     recorder.batch().readings.add(reading);
     // A bridge of release 0.1.0 names no clock, and waits only 20 s for a receipt.
-    if (reading.output() || reading.clock() == null) {
+    if (reading.clock() == null) {
       recorder.hurry();
     }
     ReadingMessage before = registry.latest(node, reading.device());

@@ -23,6 +23,7 @@ import org.ringlet.gateway.mqtt.Spooled;
 import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.store.Database;
+import org.ringlet.gateway.store.Event;
 import org.ringlet.gateway.store.Store;
 import org.ringlet.hal.FileStorage;
 import org.ringlet.node.text.TextFile;
@@ -78,6 +79,7 @@ final class Recorder implements AutoCloseable {
   private int run = ThreadLocalRandom.current().nextInt();
   private boolean urgent;
   private boolean idKept;
+  private volatile List<Event> unwrittenEvents = List.of();
   private volatile boolean suspect;
   private volatile @Nullable String failure;
   private volatile @Nullable String damage;
@@ -148,6 +150,7 @@ final class Recorder implements AutoCloseable {
       batch.changedStates.clear();
       batch.events.subList(0, Math.max(0, batch.events.size() - MAX_UNWRITTEN_EVENTS)).clear();
     }
+    unwrittenEvents = List.copyOf(batch.events);
     // A bridge would keep readings for ever for an id that is gone after the next restart.
     if (idKept && nowNs - statsDueNs >= 0) {
       statsDueNs = nowNs + BridgeStats.INTERVAL.toNanos();
@@ -166,7 +169,8 @@ final class Recorder implements AutoCloseable {
     if (batch.isEmpty()) {
       emptyNs = nowNs;
     } else if (urgent
-        || batch.hasNews()
+        || batch.isUrgent()
+        || batch.events.size() + batch.changedStates.size() >= MAX_UNWRITTEN_EVENTS
         || batch.readings.size() >= FULL_BATCH
         || nowNs - emptyNs >= GATHERING.toNanos()) {
       int fresh = open.write(batch, now);
@@ -239,6 +243,11 @@ final class Recorder implements AutoCloseable {
                 publish.accept(topics.gateway(gateway, "receipt"), Json.bytes(receipt));
               }
             });
+  }
+
+  /** Oldest first, for any thread. */
+  List<Event> unwrittenEvents() {
+    return unwrittenEvents;
   }
 
   boolean isFailing() {

@@ -103,12 +103,16 @@ public final class Store implements AutoCloseable {
     }
 
     public boolean isEmpty() {
-      return readings.isEmpty() && latestStates.isEmpty() && latestReadings.isEmpty() && !hasNews();
+      return readings.isEmpty()
+          && latestStates.isEmpty()
+          && latestReadings.isEmpty()
+          && events.isEmpty()
+          && !isUrgent();
     }
 
-    /** Whether it has more than samples and reports. */
-    public boolean hasNews() {
-      return !(events.isEmpty() && notices.isEmpty() && forgotten.isEmpty() && returned.isEmpty());
+    /** Whether it has one of the rare things that change what is stored already. */
+    public boolean isUrgent() {
+      return !(notices.isEmpty() && forgotten.isEmpty() && returned.isEmpty());
     }
   }
 

@@ -24,6 +24,7 @@ import org.ringlet.node.service.Sample;
 class CardWritesBenchmark {
   private static final int SENSORS = 50;
   private static final Duration INTERVAL = Duration.ofMinutes(5);
+  private static final Duration SETTLING = Duration.ofMinutes(1);
   private static final int SECTOR_BYTES = 512;
   static final long READINGS_A_DAY = SENSORS * Duration.ofDays(1).dividedBy(INTERVAL);
 
@@ -66,7 +67,7 @@ class CardWritesBenchmark {
               "-c",
               "mount -o \"$1\" card \"$0\" && shift && exec \"$@\"",
               state,
-              System.getProperty("mount", "loop,noatime"));
+              "loop," + System.getProperty("mount", "noatime"));
       String dashboard = Farm.dashboard(gateway);
       String device = farm.programs.run("losetup", "-n", "-O", "NAME", "-j", "card");
       Path statistics = Path.of(device.replace("/dev/", "/sys/block/"), "stat");
@@ -74,7 +75,7 @@ class CardWritesBenchmark {
         nodes.add(farm.startHere(name));
       }
       Programs.until("the mesh", () -> Programs.metric(dashboard, "node_up{") == SENSORS + 1);
-      Thread.sleep(INTERVAL.toMillis());
+      Thread.sleep(SETTLING.toMillis());
 
       long readings =
           Duration.ofMinutes(Integer.getInteger("minutes", 20))
