@@ -19,7 +19,7 @@ import org.ringlet.node.service.Sample;
 /**
  * Runs a gateway for 50 sensors at five minutes, in real time, with its state on an ext4 file
  * system of its own, and prints what that wrote. It needs root, and runs only when named; {@code
- * -Dminutes} changes its length.
+ * -Dminutes} changes its length, and {@code -Dmount} the options of the mount.
  */
 class CardWritesBenchmark {
   private static final int SENSORS = 50;

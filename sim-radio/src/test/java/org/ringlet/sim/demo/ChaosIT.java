@@ -354,16 +354,16 @@ class ChaosIT {
     for (String gateway : GATEWAYS) {
       String dashboard = Farm.dashboard(up.get(gateway));
       Programs.until("a store that works", () -> Programs.metric(dashboard, "store_failing") == 0);
+      // A long series leaves a long backlog, so only a standstill counts as a failure.
+      Set<String> missing = new HashSet<>(accepted);
+      while (!missing.isEmpty()) {
+        Programs.until(
+            "further readings in the history of " + gateway + ", with seed " + seed,
+            () -> missing.removeAll(identities(Farm.times(dashboard))));
+      }
       Programs.until(
-          "every reading with a right or a flagged time in the history of "
-              + gateway
-              + ", with seed "
-              + seed,
-          () -> {
-            List<Farm.Timed> rows = Farm.times(dashboard);
-            return identities(rows).containsAll(accepted)
-                && rows.stream().allMatch(row -> row.isRight() || row.flagged());
-          });
+          "right or flagged times in the history of " + gateway + ", with seed " + seed,
+          () -> Farm.times(dashboard).stream().allMatch(row -> row.isRight() || row.flagged()));
       List<Farm.Timed> rows = Farm.times(dashboard);
       assertEquals(rows.size(), identities(rows).size(), "a reading is stored twice");
       System.out.printf(

@@ -46,8 +46,11 @@ final class Programs implements AutoCloseable {
 
     /** As {@code kill -9} does. */
     void kill() {
-      process.descendants().forEach(ProcessHandle::destroyForcibly);
-      process.destroyForcibly().onExit().join();
+      // The id of a program that has ended may be another process's by now.
+      if (process.isAlive()) {
+        process.descendants().forEach(ProcessHandle::destroyForcibly);
+        process.destroyForcibly().onExit().join();
+      }
     }
   }
 
