@@ -44,14 +44,6 @@
         <type>pom</type>
         <scope>import</scope>
       </dependency>
-      <!-- The broker and the MQTT client each bring some of Netty's jars, in versions of their own. -->
-      <dependency>
-        <groupId>io.netty</groupId>
-        <artifactId>netty-bom</artifactId>
-        <version>4.1.140.Final</version>
-        <type>pom</type>
-        <scope>import</scope>
-      </dependency>
       <dependency>
         <groupId>org.slf4j</groupId>
         <artifactId>slf4j-api</artifactId>

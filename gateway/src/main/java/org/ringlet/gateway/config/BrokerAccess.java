@@ -4,18 +4,18 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.Locale;
 import java.util.Map;
-import javax.net.ssl.TrustManagerFactory;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.BadInputException;
 
 /**
  * How to reach an MQTT broker.
  *
- * @param url with the scheme tcp or ssl, and no credentials in it
+ * @param url as Paho takes it, with no credentials in it
  * @param tls null to trust what the system trusts
  */
 public record BrokerAccess(
-    String url, @Nullable Credentials credentials, @Nullable TrustManagerFactory tls) {
+    String url, @Nullable Credentials credentials, @Nullable SSLContext tls) {
   private static final Map<String, String> SCHEMES =
       Map.of("mqtt", "tcp", "tcp", "tcp", "mqtts", "ssl", "ssl", "ssl");
 
@@ -48,7 +48,7 @@ public record BrokerAccess(
         "a broker's URL is mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS");
   }
 
-  public boolean isTls() {
+  boolean isTls() {
     return url.startsWith("ssl:");
   }
 

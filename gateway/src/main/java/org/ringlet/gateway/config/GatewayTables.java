@@ -7,7 +7,6 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.security.GeneralSecurityException;
-import java.security.KeyStore;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
 import java.time.Duration;
@@ -16,7 +15,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import javax.net.ssl.TrustManagerFactory;
+import javax.net.ssl.SSLContext;
+import org.eclipse.californium.elements.util.SslContextUtil;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
@@ -219,26 +219,17 @@ public final class GatewayTables {
     }
   }
 
-  private TrustManagerFactory trusting(TomlValue file) {
+  private SSLContext trusting(TomlValue file) {
     byte[] pem = TextFile.bytes(folder.resolve(file), MAX_FILE_BYTES);
     try {
       Certificate[] roots =
           CertificateFactory.getInstance("X.509")
               .generateCertificates(new ByteArrayInputStream(pem))
               .toArray(Certificate[]::new);
-      if (roots.length == 0) {
-        throw new GeneralSecurityException("the file is empty");
-      }
-      KeyStore trusted = KeyStore.getInstance(KeyStore.getDefaultType());
-      trusted.load(null, null);
-      for (int i = 0; i < roots.length; i++) {
-        trusted.setCertificateEntry("root " + i, roots[i]);
-      }
-      TrustManagerFactory trust =
-          TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
-      trust.init(trusted);
-      return trust;
-    } catch (GeneralSecurityException | IOException e) {
+      SSLContext context = SSLContext.getInstance("TLS");
+      context.init(null, SslContextUtil.createTrustManager("broker", roots), null);
+      return context;
+    } catch (GeneralSecurityException | IllegalArgumentException e) {
       throw file.error("holds no certificate in PEM or DER");
     }
   }

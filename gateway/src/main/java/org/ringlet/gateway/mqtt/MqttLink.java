@@ -2,34 +2,23 @@ package org.ringlet.gateway.mqtt;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.hivemq.client.mqtt.MqttClientSslConfig;
-import com.hivemq.client.mqtt.MqttGlobalPublishFilter;
-import com.hivemq.client.mqtt.datatypes.MqttQos;
-import com.hivemq.client.mqtt.lifecycle.MqttDisconnectSource;
-import com.hivemq.client.mqtt.mqtt3.Mqtt3AsyncClient;
-import com.hivemq.client.mqtt.mqtt3.Mqtt3Client;
-import com.hivemq.client.mqtt.mqtt3.Mqtt3ClientBuilder;
-import com.hivemq.client.mqtt.mqtt3.message.publish.Mqtt3Publish;
-import com.hivemq.client.mqtt.mqtt3.message.subscribe.Mqtt3Subscription;
-import com.hivemq.client.mqtt.mqtt3.message.subscribe.suback.Mqtt3SubAck;
-import com.hivemq.client.mqtt.mqtt3.message.subscribe.suback.Mqtt3SubAckReturnCode;
-import java.io.IOException;
-import java.net.URI;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.UUID;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicInteger;
+import org.eclipse.paho.client.mqttv3.IMqttActionListener;
+import org.eclipse.paho.client.mqttv3.IMqttDeliveryToken;
+import org.eclipse.paho.client.mqttv3.IMqttToken;
+import org.eclipse.paho.client.mqttv3.MqttAsyncClient;
+import org.eclipse.paho.client.mqttv3.MqttCallback;
+import org.eclipse.paho.client.mqttv3.MqttConnectOptions;
+import org.eclipse.paho.client.mqttv3.MqttException;
+import org.eclipse.paho.client.mqttv3.MqttMessage;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.Credentials;
-import org.ringlet.hal.Threads;
 import org.ringlet.node.text.Spelling;
 import org.tinylog.Logger;
 
@@ -42,7 +31,7 @@ public final class MqttLink implements AutoCloseable {
   private static final int MAX_IN_FLIGHT = 1000;
   private static final int MAX_TOPIC_BYTES = 0xffff;
   private static final int TIMEOUT_S = 10;
-  private static final int GOODBYE_TIMEOUT_S = 2;
+  private static final long TIMEOUT_MS = 1000L * TIMEOUT_S;
   private static final int KEEP_ALIVE_S = 20;
   private static final long MAX_PAUSE_MS = 8000;
 
@@ -64,20 +53,9 @@ public final class MqttLink implements AutoCloseable {
   private final List<String> filters;
   private final Handler handler;
   private final Worker keeper;
-
-  /** The client's own threads are shared, and a handler that blocks would hold up other links. */
-  private final ThreadPoolExecutor receiver;
-
-  private volatile @Nullable Connection connection;
+  private volatile @Nullable MqttAsyncClient client;
   private long pauseMs;
   private long nextAttemptNs = System.nanoTime();
-
-  /** A client serves for one connection, so nothing of an earlier one is repeated on a later. */
-  private record Connection(Mqtt3AsyncClient client, AtomicInteger inFlight) {
-    boolean isUp() {
-      return client.getState().isConnected();
-    }
-  }
 
   /** No other client with this status topic may have the same identity. */
   public MqttLink(
@@ -95,15 +73,6 @@ public final class MqttLink implements AutoCloseable {
     this.statusTopic = statusTopic;
     this.filters = filters;
     this.handler = handler;
-    // The client hands it one task at a time, and its thread ends when it is idle.
-    receiver =
-        new ThreadPoolExecutor(
-            0,
-            1,
-            1,
-            TimeUnit.MINUTES,
-            new LinkedBlockingQueue<>(),
-            task -> Threads.vital(role + " inbox", task));
     keeper = new Worker(role + " mqtt", Duration.ofMillis(250), this::keepConnected);
   }
 
@@ -112,8 +81,8 @@ public final class MqttLink implements AutoCloseable {
   }
 
   public boolean isConnected() {
-    Connection current = connection;
-    return current != null && current.isUp();
+    MqttAsyncClient current = client;
+    return current != null && current.isConnected();
   }
 
   public boolean isAlive() {
@@ -124,198 +93,172 @@ public final class MqttLink implements AutoCloseable {
     if (isConnected() || System.nanoTime() - nextAttemptNs < 0) {
       return;
     }
-    disconnect();
+    discardClient();
     try {
       connect();
       pauseMs = 0;
       Logger.info("{}: connected to {}", role, broker);
-    } catch (IOException e) {
+    } catch (MqttException e) {
       if (pauseMs == 0) {
-        Logger.warn("{}: cannot connect to {} ({}); trying on", role, broker, e.getMessage());
+        Logger.warn("{}: cannot connect to {} ({}); trying on", role, broker, describe(e));
       }
-      disconnect();
+      discardClient();
       pauseMs = Math.min(MAX_PAUSE_MS, 2 * pauseMs + 250);
       nextAttemptNs = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(pauseMs);
     }
   }
 
-  private void connect() throws IOException {
+  private void connect() throws MqttException {
     handler.connecting();
-    Mqtt3AsyncClient client = newClient();
-    client.publishes(MqttGlobalPublishFilter.ALL, this::onMessage, receiver);
-    connection = new Connection(client, new AtomicInteger());
-    await(
-        client
-            .connectWith()
-            .keepAlive(KEEP_ALIVE_S)
-            .willPublish(message(statusTopic, Topics.OFFLINE.getBytes(UTF_8), true))
-            .send(),
-        3 * TIMEOUT_S);
-    Mqtt3SubAck granted =
-        await(
-            client
-                .subscribeWith()
-                .addSubscriptions(
-                    filters.stream()
-                        .map(
-                            filter ->
-                                Mqtt3Subscription.builder()
-                                    .topicFilter(filter)
-                                    .qos(MqttQos.AT_LEAST_ONCE)
-                                    .build()))
-                .send(),
-            6 * TIMEOUT_S);
-    if (granted.getReturnCodes().stream().anyMatch(Mqtt3SubAckReturnCode::isError)) {
-      throw new IOException("the broker refuses a subscription");
+    MqttAsyncClient fresh = new GuardedClient(broker.url(), clientId);
+    client = fresh;
+    fresh.setCallback(new Callback());
+    fresh.connect(options()).waitForCompletion(2 * TIMEOUT_MS);
+    int[] qos = new int[filters.size()];
+    Arrays.fill(qos, 1);
+    IMqttToken subscribed = fresh.subscribe(filters.toArray(String[]::new), qos);
+    subscribed.waitForCompletion(6 * TIMEOUT_MS);
+    if (Arrays.stream(subscribed.getGrantedQos()).anyMatch(granted -> granted > 2)) {
+      throw new MqttException(MqttException.REASON_CODE_SUBSCRIBE_FAILED);
     }
     announce();
     handler.connected();
-  }
-
-  private Mqtt3AsyncClient newClient() {
-    URI url = URI.create(broker.url());
-    Mqtt3ClientBuilder builder =
-        Mqtt3Client.builder()
-            .identifier(clientId)
-            .transportConfig()
-            .serverHost(url.getHost())
-            .serverPort(url.getPort())
-            .sslConfig(
-                broker.isTls()
-                    ? MqttClientSslConfig.builder().trustManagerFactory(broker.tls()).build()
-                    : null)
-            .socketConnectTimeout(TIMEOUT_S, TimeUnit.SECONDS)
-            .mqttConnectTimeout(TIMEOUT_S, TimeUnit.SECONDS)
-            .applyTransportConfig()
-            .addDisconnectedListener(
-                ended -> {
-                  if (ended.getSource() != MqttDisconnectSource.USER
-                      && ended.getClientConfig().getState().isConnected()) {
-                    Logger.warn("{}: lost {} ({})", role, broker, describe(ended.getCause()));
-                  }
-                });
-    Credentials login = broker.credentials();
-    return (login == null
-            ? builder
-            : builder
-                .simpleAuth()
-                .username(login.user())
-                .password(login.secret().getBytes(UTF_8))
-                .applySimpleAuth())
-        .buildAsync();
-  }
-
-  private static <T> T await(Future<T> result, int timeoutS) throws IOException {
-    try {
-      return result.get(timeoutS, TimeUnit.SECONDS);
-    } catch (ExecutionException e) {
-      throw new IOException(describe(e), e);
-    } catch (TimeoutException e) {
-      throw new IOException("no answer within " + timeoutS + " s", e);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new IOException("interrupted", e);
-    }
-  }
-
-  private static String describe(Throwable failure) {
-    Throwable cause = failure.getCause();
-    return cause == null || cause.getMessage() == null
-        ? String.valueOf(failure.getMessage())
-        : describe(cause);
   }
 
   private void announce() {
     publish(statusTopic, Topics.ONLINE.getBytes(UTF_8), true);
   }
 
-  private static Mqtt3Publish message(String topic, byte[] payload, boolean retained) {
-    return Mqtt3Publish.builder()
-        .topic(topic)
-        .qos(MqttQos.AT_LEAST_ONCE)
-        .payload(payload)
-        .retain(retained)
-        .build();
+  private MqttConnectOptions options() {
+    MqttConnectOptions options = new MqttConnectOptions();
+    options.setMqttVersion(MqttConnectOptions.MQTT_VERSION_3_1_1);
+    options.setConnectionTimeout(TIMEOUT_S);
+    options.setKeepAliveInterval(KEEP_ALIVE_S);
+    options.setMaxInflight(MAX_IN_FLIGHT);
+    options.setWill(statusTopic, Topics.OFFLINE.getBytes(UTF_8), 1, true);
+    Credentials credentials = broker.credentials();
+    if (credentials != null) {
+      options.setUserName(credentials.user());
+      options.setPassword(credentials.secret().toCharArray());
+    }
+    if (broker.tls() != null) {
+      options.setSocketFactory(broker.tls().getSocketFactory());
+    }
+    return options;
   }
 
-  /** False if there is no connection, or too much is under way on it. */
+  private static String describe(Throwable failure) {
+    Throwable cause = failure.getCause();
+    return cause == null || cause.getMessage() == null
+        ? String.valueOf(failure.getMessage())
+        : cause.getMessage();
+  }
+
+  /** Never blocks. False if there is no connection, or too much is under way on it. */
   public boolean publish(String topic, byte[] payload, boolean retained) {
     return publish(topic, payload, retained, () -> {});
   }
 
   /** The task runs if and when the broker has acknowledged the message. It must not block. */
   public boolean publish(String topic, byte[] payload, boolean retained, Runnable acknowledged) {
-    Connection current = connection;
-    if (current == null || !current.isUp() || current.inFlight.get() >= MAX_IN_FLIGHT) {
+    MqttAsyncClient current = client;
+    if (current == null) {
       return false;
     }
     if (topic.getBytes(UTF_8).length > MAX_TOPIC_BYTES) {
       // The answer to a command under such a name. Left to wait, it would hold up all others.
       return true;
     }
-    current.inFlight.incrementAndGet();
-    var unused =
-        current
-            .client
-            .publish(message(topic, payload, retained))
-            .whenComplete(
-                (sent, failure) -> {
-                  current.inFlight.decrementAndGet();
-                  if (failure == null) {
-                    acknowledged.run();
-                  }
-                });
-    return true;
+    try {
+      current.publish(
+          topic,
+          payload,
+          1,
+          retained,
+          null,
+          new IMqttActionListener() {
+            @Override
+            public void onSuccess(IMqttToken token) {
+              acknowledged.run();
+            }
+
+            @Override
+            public void onFailure(IMqttToken token, Throwable cause) {
+              Logger.debug("{}: not published: {}", role, topic);
+            }
+          });
+      return true;
+    } catch (MqttException e) {
+      return false;
+    }
   }
 
   /** Whether bulk may be published, and still leave room for answers and receipts. */
   public boolean hasRoom() {
-    Connection current = connection;
-    return current != null && current.isUp() && current.inFlight.get() < MAX_IN_FLIGHT / 4;
+    MqttAsyncClient current = client;
+    try {
+      return current != null
+          && current.isConnected()
+          && current.getInFlightMessageCount() < MAX_IN_FLIGHT / 4;
+    } catch (NullPointerException closedMeanwhile) {
+      return false;
+    }
   }
 
-  private void disconnect() {
-    Connection old = connection;
-    connection = null;
-    if (old != null && old.isUp()) {
+  private void discardClient() {
+    MqttAsyncClient old = client;
+    client = null;
+    if (old != null) {
       try {
-        // After a goodbye the broker drops the last will, so this says the same.
-        await(
-            old.client.publish(message(statusTopic, Topics.OFFLINE.getBytes(UTF_8), true)),
-            GOODBYE_TIMEOUT_S);
-      } catch (IOException e) {
-        Logger.debug(e, "{}: the broker did not take the last status", role);
+        old.disconnectForcibly(1, 1, false);
+        old.close(true);
+      } catch (MqttException e) {
+        Logger.debug(e, "{}: closing the connection", role);
       }
-      var unused =
-          old.client
-              .disconnect()
-              .completeOnTimeout(null, GOODBYE_TIMEOUT_S, TimeUnit.SECONDS)
-              .exceptionally(failure -> null)
-              .join();
     }
   }
 
   @Override
   public void close() {
     keeper.close();
-    disconnect();
+    MqttAsyncClient current = client;
+    if (current != null && current.isConnected()) {
+      try {
+        current
+            .publish(statusTopic, Topics.OFFLINE.getBytes(UTF_8), 1, true)
+            .waitForCompletion(2000);
+        current.disconnect(100).waitForCompletion(2000);
+      } catch (MqttException e) {
+        Logger.debug(e, "{}: leaving it to the last will", role);
+      }
+    }
+    discardClient();
   }
 
-  private void onMessage(Mqtt3Publish message) {
-    String topic = message.getTopic().toString();
-    byte[] payload = message.getPayloadAsBytes();
-    try {
-      // A late will of an earlier connection, or of another collector, is not the last word.
-      if (topic.equals(statusTopic)
-          && !Topics.isOnline(payload)
-          && !message.isRetain()
-          && keeper.isOpen()) {
-        announce();
-      }
-      handler.received(topic, payload, message.isRetain());
-    } catch (RuntimeException e) {
-      // The client would pass on no further message.
-      Logger.error(e, "{}: skipped a message on {}", role, Spelling.printable(topic));
+  private final class Callback implements MqttCallback {
+    @Override
+    public void connectionLost(Throwable cause) {
+      Logger.warn("{}: lost {} ({})", role, broker, describe(cause));
     }
+
+    @Override
+    public void messageArrived(String topic, MqttMessage message) {
+      try {
+        // A late will of an earlier connection, or of another collector, is not the last word.
+        if (topic.equals(statusTopic)
+            && !Topics.isOnline(message.getPayload())
+            && !message.isRetained()
+            && keeper.isOpen()) {
+          announce();
+        }
+        handler.received(topic, message.getPayload(), message.isRetained());
+      } catch (RuntimeException e) {
+        // Paho would drop the connection, and a retained message would do so for ever.
+        Logger.error(e, "{}: skipped a message on {}", role, Spelling.printable(topic));
+      }
+    }
+
+    @Override
+    public void deliveryComplete(IMqttDeliveryToken token) {}
   }
 }

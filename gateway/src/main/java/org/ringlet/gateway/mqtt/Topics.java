@@ -23,7 +23,7 @@ public final class Topics {
     prefix = "ringlet/" + level(network) + "/";
   }
 
-  /** Letters and digits of any script stay. Some clients cannot read what lies beyond 16 bits. */
+  /** Letters and digits of any script stay. Paho can neither read nor send some of them. */
   public static String level(String text) {
     StringBuilder out = new StringBuilder();
     text.codePoints()
@@ -32,7 +32,7 @@ public final class Topics {
               if (point == '-'
                   || point == '_'
                   || point == '.'
-                  || (Character.isBmpCodePoint(point) && Character.isLetterOrDigit(point))) {
+                  || (TopicGuard.pahoAccepts(point) && Character.isLetterOrDigit(point))) {
                 out.appendCodePoint(point);
               } else {
                 out.append(
