@@ -31,6 +31,7 @@ public final class Readings {
   private final Context context;
   private final Link link;
   private final Uplink uplink;
+  private final Storage storage;
   private final Outbox outbox;
   private final OutboxSender sender;
   private final @Nullable Intake intake;
@@ -46,6 +47,7 @@ public final class Readings {
     this.context = context;
     this.link = link;
     this.uplink = uplink;
+    this.storage = storage;
     this.outbox = new Outbox(context, storage);
     this.sender = new OutboxSender(context, outbox, uplink, this::pass);
     this.flusher = context.timers.create(this::flush);
@@ -91,13 +93,24 @@ public final class Readings {
     if (intake != null) {
       Receipt receipt = intake.take(copy);
       copy.finish(Outcome.DELIVERED);
-      if (receipt != null) {
+      if (receipt != null && isOnTheCard()) {
         onReceipt(copy.trail, receipt.toBytes());
       }
     } else if (copy.isSpent()) {
       copy.finish(Outcome.HOP_LIMIT);
     } else {
       uplink.send(copy);
+    }
+  }
+
+  /** A receipt empties an outbox, so what the listeners have gathered must be safe first. */
+  private boolean isOnTheCard() {
+    try {
+      storage.sync();
+      return true;
+    } catch (IOException e) {
+      context.count(Counter.STORAGE_ERRORS);
+      return false;
     }
   }
 
