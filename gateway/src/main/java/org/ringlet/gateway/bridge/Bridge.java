@@ -194,10 +194,7 @@ public final class Bridge implements AutoCloseable {
       tally.add(BridgeEvent.REPORTS);
       worker.wake();
     } catch (MalformedException e) {
-      // An empty one is a gateway's request, which the node itself answers.
-      if (datagram.payload().length > 0) {
-        tally.add(BridgeEvent.MALFORMED);
-      }
+      tally.add(BridgeEvent.MALFORMED);
     }
   }
 

@@ -199,18 +199,26 @@ public final class Node implements Mesh {
 
   @Nullable Consumer<Datagram> listenerOn(int port) {
     Consumer<Datagram> listener = listeners.get(port);
-    if (port == Ports.REPORT && !config.gateway()) {
-      return request -> protocols.reporter.onRequest();
-    }
     if (port == Ports.REPORT) {
-      Consumer<Datagram> learner = protocols::onReport;
-      return listener == null ? learner : learner.andThen(listener);
+      return datagram -> onReportOrRequest(datagram, listener);
     }
     if (port == Ports.COPY && listener != null) {
       // A copy chooses its rate by the widest tree, before it opens a stream.
       return listener.andThen(request -> protocols.widest.wake());
     }
     return listener;
+  }
+
+  /** A gateway is asked too: its first report is made before its bridge listens. */
+  private void onReportOrRequest(Datagram datagram, @Nullable Consumer<Datagram> listener) {
+    if (!config.gateway() || datagram.payload().length == 0) {
+      protocols.reporter.onRequest();
+      return;
+    }
+    protocols.onReport(datagram);
+    if (listener != null) {
+      listener.accept(datagram);
+    }
   }
 
   ReservedStream.@Nullable Handler streamHandlerOn(int port) {

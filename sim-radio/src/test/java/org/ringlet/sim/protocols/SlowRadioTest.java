@@ -62,6 +62,38 @@ class SlowRadioTest {
   }
 
   @Test
+  void sixtyInOneRoomJoinAtTheSlowestPreset() {
+    Run run = roomy("field:60:20x20", 12, "conditions = 'field'").pass(6 * HOUR_S);
+
+    assertTrue(
+        run.simulation.boards().stream().skip(1).noneMatch(each -> each.successors().isEmpty()));
+  }
+
+  @Test
+  void readingsGoRoundADeadRelayAlsoFromNodesWhoseOnlySuccessorItWas() {
+    Run run = roomy("grid:4x4", 7, Run.traffic("reading", "10m", "4h", "10m")).pass(3 * HOUR_S);
+
+    run.simulation.kill(run.board(1));
+    run.pass(2 * HOUR_S);
+
+    assertEquals(1, run.delivery("reading").share());
+    assertTrue(longestLatencyS(run) < 400, longestLatencyS(run) + " s");
+  }
+
+  @Test
+  void aGatewayReportsAgainWhenItsLateBridgeAsks() {
+    Run run = roomy("line:2", 7).pass(2 * HOUR_S);
+    List<Datagram> reports = new ArrayList<>();
+    run.node(0).listen(Ports.REPORT, reports::add);
+
+    run.node(0).send(run.board(0).address(), Ports.REPORT, new byte[0], outcome -> {});
+    run.pass(300);
+
+    assertEquals(1, reports.size());
+    assertEquals(1, Report.parse(reports.get(0).payload()).links().size());
+  }
+
+  @Test
   void aLinkThatIsDeafOneWayNeverDisplacesOneThatWorks() {
     String links =
         "['0', '1'], ['1', '2'], ['2', '3'], {from = '0', to = '3', pdr = 1, pdr_back = 0.05}";

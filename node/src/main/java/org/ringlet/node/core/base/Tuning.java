@@ -52,7 +52,7 @@ public record Tuning(
           /* helloTries= */ 12,
           /* untestedDelivery= */ 1,
           /* beaconsRemembered= */ 48,
-          /* listedNeighbours= */ 64,
+          /* listedNeighbours= */ 12,
           /* beaconGrowth= */ 4,
           /* lazyBeaconMins= */ 2,
           /* graceBeaconMins= */ 8,

@@ -47,9 +47,6 @@ final class Arq {
   private static final int MAX_PROBE_BEATS = 384;
   private static final int LEAST_SILENCE_SLOTS = 768;
 
-  /** A slow link that is someone's only way is kept through a fade of this length. */
-  private static final long ONLY_WAY_SILENCE_US = 15 * Pace.MINUTE_US;
-
   /** Where a layer below does the queueing, an answer is awaited up to so many times as long. */
   private static final int MAX_ACK_WAITS = 16;
 
@@ -397,12 +394,12 @@ final class Arq {
     if (failures < giveUpAt || silentUs < LEAST_SILENCE_SLOTS * channel.pace.slotUs()) {
       return false;
     }
-    boolean patient = !channel.pace.isSlow() || link.policy.isOnlyWay(neighbour);
-    return !patient
-        || (failures >= factor * giveUpAt
-            && (!channel.pace.isSlow()
-                || !neighbour.introduced
-                || silentUs >= ONLY_WAY_SILENCE_US));
+    if (!channel.pace.isSlow()) {
+      return failures >= factor * giveUpAt;
+    }
+    long fadeUs = link.policy.fadeToOutlastUs(neighbour);
+    return fadeUs == 0
+        || (failures >= factor * giveUpAt && (!neighbour.introduced || silentUs >= fadeUs));
   }
 
   private long retryWindowUs() {

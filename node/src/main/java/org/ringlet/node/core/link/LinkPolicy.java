@@ -12,9 +12,9 @@ public interface LinkPolicy {
 
   default void onGreetingFailed() {}
 
-  /** Whether this node or the neighbour would be cut off without their link. */
-  default boolean isOnlyWay(Neighbour neighbour) {
-    return false;
+  /** How long a silence a slow link is kept through; 0 if both ends can do without it. */
+  default long fadeToOutlastUs(Neighbour neighbour) {
+    return 0;
   }
 
   /** Who should make room in a full table; null if all are needed. */

@@ -166,7 +166,16 @@ final class RadioInterface implements Channel.Source {
     return waiting.to().arq.freeAtUs(message) <= context.nowUs()
         && message.deadlineUs > context.nowUs()
         && (!message.purpose.isControl()
+            || completesHandshake(waiting)
             || channel.allowsControl(RadioProfile.MIN_FRAME_BYTES, message.priority));
+  }
+
+  /**
+   * The other end keeps its half of a handshake only for a while. A first frame that waited for its
+   * turn in a crowd would come too late, and its retries would take everyone else's turn.
+   */
+  private static boolean completesHandshake(SendQueue.Waiting waiting) {
+    return waiting.message().priority == Priority.LINK && waiting.to().session.received() == 0;
   }
 
   /** During a pause, what can wait does so until there is a frame's worth of it. */

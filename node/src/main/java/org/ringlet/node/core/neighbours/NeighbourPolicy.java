@@ -46,6 +46,14 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   private static final int NO_WAY = Integer.MAX_VALUE / 2;
   private static final int SUCCESSORS_WANTED = 2;
 
+  /** A link that is someone's only way is kept through a fade of this length. */
+  private static final long LONG_FADE_US = 15 * Pace.MINUTE_US;
+
+  /** With more neighbours a node is at a junction, behind which a way round may lie unseen. */
+  private static final int CHAIN_NEIGHBOURS = 2;
+
+  private static final long SHORT_FADE_US = 3 * Pace.MINUTE_US;
+
   /** Beyond its optional neighbours, a node seeks at most so many that it could do without. */
   private static final int MAX_IMPROVEMENTS = 16;
 
@@ -344,8 +352,10 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   private boolean isReady(Wish wish) {
     Contact contact = wish.contact;
     boolean urgent = wish.need.motive == Motive.NEEDED;
-    // Where beacons are rare, a link that has faded would be back long before one says so.
-    int unheard = contact.wasLost() && contact.pace().isSlow() ? LOST_GREETINGS : UNHEARD_GREETINGS;
+    // Where beacons are rare, a link that has faded would be back long before one says so, and
+    // on a weak link that is a node's only hope it takes hours to hear one.
+    boolean persists = contact.wasLost() || (wish.need == Need.WAY && link.neighbours().isEmpty());
+    int unheard = persists && contact.pace().isSlow() ? LOST_GREETINGS : UNHEARD_GREETINGS;
     boolean worthAnother = urgent && contact.failedGreetings.attempts() < unheard;
     if (!worthAnother && !isHeardSinceFailure(contact)) {
       return false;
@@ -430,11 +440,20 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   }
 
   @Override
-  public boolean isOnlyWay(Neighbour neighbour) {
-    if (dag.successors().contains(neighbour)) {
-      return link.neighbours().stream()
-          .allMatch(other -> other.equals(neighbour) || costVia(other, paths) == NO_WAY);
+  public long fadeToOutlastUs(Neighbour neighbour) {
+    if (!dag.successors().contains(neighbour)) {
+      return dag.isPredecessor(neighbour) && !dag.hasSpareSuccessor(neighbour) ? LONG_FADE_US : 0;
     }
-    return dag.isPredecessor(neighbour) && !dag.hasSpareSuccessor(neighbour);
+    if (link.neighbours().stream()
+        .anyMatch(each -> !each.equals(neighbour) && mayLeadRound(each))) {
+      return 0;
+    }
+    return link.neighbours().size() <= CHAIN_NEIGHBOURS ? LONG_FADE_US : SHORT_FADE_US;
+  }
+
+  /** A predecessor with another successor becomes a way once this node has let go of its own. */
+  private boolean mayLeadRound(Neighbour other) {
+    return costVia(other, paths) != NO_WAY
+        || (!other.isSuspect() && dag.isPredecessor(other) && dag.hasSpareSuccessor(other));
   }
 }

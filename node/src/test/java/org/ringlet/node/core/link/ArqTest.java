@@ -175,8 +175,8 @@ class ArqTest {
     links.node.link.setPolicy(
         new LinkPolicy() {
           @Override
-          public boolean isOnlyWay(Neighbour neighbour) {
-            return true;
+          public long fadeToOutlastUs(Neighbour neighbour) {
+            return 15 * Pace.MINUTE_US;
           }
         });
     peer.loses = purpose -> true;
