@@ -2,12 +2,14 @@ package org.ringlet.sim.protocols;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
+import org.ringlet.node.api.Outcome;
 
 class GroupTest {
   private static final String VALVES = "valves";
@@ -80,5 +82,35 @@ class GroupTest {
     Run run = Run.ideal("line:3").pass(10);
     send(run, 2);
     assertEquals(1, run.pass(1).count(0, "dropped_no_listener"));
+  }
+
+  @Test
+  void sendsThatHaveEndedTakeNoRoomFromLaterOnes() {
+    Run run = Run.ideal("line:3").pass(0);
+    List<Datagram> inbox = run.listen(0);
+    List<Outcome> outcomes = new ArrayList<>();
+    run.node(0).join(VALVES);
+    run.pass(10);
+
+    for (int i = 0; i < 380; i++) {
+      run.node(2).sendToGroup(VALVES, Run.PORT, new byte[1], outcomes::add);
+      run.pass(0.05);
+    }
+    run.pass(30);
+
+    assertEquals(380, inbox.size());
+    assertEquals(380, outcomes.stream().filter(outcome -> !outcome.isDrop()).count());
+  }
+
+  @Test
+  void aSendThatWaitsForItsTreeEndsWhenTheNodeStops() {
+    Run run = Run.ideal("line:3").pass(0);
+    List<Outcome> outcomes = new ArrayList<>();
+    run.node(2).sendToGroup(VALVES, Run.PORT, new byte[1], outcomes::add);
+    assertEquals(List.of(), outcomes);
+
+    run.node(2).stop();
+
+    assertEquals(1, outcomes.size());
   }
 }
