@@ -34,7 +34,7 @@ public final class Linearization {
   private static final long SEED = 1;
   private static final long LIMIT_US = 30 * Fields.MINUTE_US;
 
-  /** A node holds 128 neighbours, and takes no spare ones beyond 64. */
+  /** Well within the 200 neighbours that a node holds. */
   private static final int MAX_DEGREE = 64;
 
   private final Simulation simulation;

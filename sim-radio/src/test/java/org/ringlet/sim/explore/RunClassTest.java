@@ -56,7 +56,7 @@ class RunClassTest {
             .map(lora -> lora.modulation().spreadingFactor())
             .collect(Collectors.toSet()));
     assertEquals(
-        Set.of(0.001, 0.01, 0.1, 1.0),
+        Set.of(0.001, 0.01, 0.1, 0.025),
         drawn.stream().map(lora -> lora.subBand().dutyCycle()).collect(Collectors.toSet()));
   }
 }

@@ -66,8 +66,18 @@ class ReceiptTest {
     Card card = new Card();
     Node gateway =
         new Node(
-            new NodeConfig(new Address(1), true, List.of(NetworkKey.random(0, random)), List.of(HandClock.RADIO)),
-            new Platform(clock, random, card, (radio, frame, station, sense, purpose, tag) -> {}, atUs -> {}, Tap.NONE));
+            new NodeConfig(
+                new Address(1),
+                true,
+                List.of(NetworkKey.random(0, random)),
+                List.of(HandClock.RADIO)),
+            new Platform(
+                clock,
+                random,
+                card,
+                (radio, frame, station, sense, purpose, tag) -> {},
+                atUs -> {},
+                Tap.NONE));
     List<Reading> taken = new ArrayList<>();
     gateway.listenForReadings(PORT, taken::add);
 
