@@ -2,6 +2,7 @@ package org.ringlet.sim.explore;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.List;
@@ -45,6 +46,11 @@ class RunClassTest {
       Simulation simulation = new Simulation(scenario);
       assertTrue(new ServiceWatch(simulation, new Limits(simulation)).isOwed(), scenario.name());
     }
+  }
+
+  @Test
+  void aDatagramThatHasCircledAcrossAGatewaysRebootArrivesOnce() {
+    assertNull(new Trial(RunClass.scenario(2306)).run(), "seed 2306");
   }
 
   @Test

@@ -158,7 +158,7 @@ public final class Delivery {
     if (packet.leftBefore(context.nowUs() - ACCEPTED_LIFETIMES * packet.lifetimeUs())) {
       return Outcome.EXPIRED;
     }
-    if (packet.leftBefore(remembersFromUs)) {
+    if (packet.mayHaveLeftBefore(remembersFromUs)) {
       return Outcome.MAYBE_DUPLICATE;
     }
     return listeners.apply(packet.port) != null ? Outcome.DELIVERED : Outcome.NO_LISTENER;

@@ -24,6 +24,9 @@ public final class Packet implements Message {
   /** Origin, port, lifetime and the id's top byte, which are the same in many datagrams. */
   public static final int HEADER_BYTES = 7;
 
+  /** Over so many hops, an age is taken to err by less than a reboot lasts. */
+  private static final int TRUSTED_HOPS = 32;
+
   private final int origin;
 
   /** 24 bits that tell this origin's recent datagrams apart. */
@@ -37,6 +40,7 @@ public final class Packet implements Message {
   private final Context context;
   private @Nullable Consumer<Outcome> sender;
   private long leftUs = Timers.NEVER;
+  private long ageDoubtUs;
 
   /** {@code lifetime} is an {@link Age} code. */
   private record Header(int origin, int port, int lifetime, int id) {}
@@ -111,6 +115,19 @@ public final class Packet implements Message {
 
   public boolean leftBefore(long us) {
     return leftUs < us;
+  }
+
+  /**
+   * Each hop can lose a rounding and the time in flight from the age. Over the hops of a passing
+   * loop that adds up to more than a reboot lasts.
+   */
+  public void doubtAge(int hops) {
+    long eachUs = Age.roundingUs(context.nowUs() - leftUs) + context.pace.beaconMinUs();
+    ageDoubtUs = Math.max(0, hops - TRUSTED_HOPS) * eachUs;
+  }
+
+  boolean mayHaveLeftBefore(long us) {
+    return leftUs - ageDoubtUs < us;
   }
 
   public long key() {

@@ -34,6 +34,7 @@ public final class UplinkDatagrams {
 
   private void pass(Packet packet, int hopsLeft) {
     if (context.gateway) {
+      packet.doubtAge(Uplink.MAX_HOPS - hopsLeft);
       delivery.deliver(packet);
     } else if (hopsLeft == 0) {
       packet.finish(Outcome.HOP_LIMIT);

@@ -18,6 +18,11 @@ public final class Age {
     return (int) Math.min(MAX_CODE, 16L * shift + mantissa);
   }
 
+  /** The most that {@link #encode} takes off a time of this size. */
+  public static long roundingUs(long us) {
+    return Math.max(UNIT_US / 2, us / 32);
+  }
+
   public static long decodeUs(int code) {
     int shift = Math.max(0, code / 16 - 1);
     return (code - 16L * shift) * (UNIT_US << shift);
