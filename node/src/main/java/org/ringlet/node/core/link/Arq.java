@@ -23,7 +23,8 @@ import org.ringlet.node.core.mac.Channel;
  *
  * <p>Once a long frame has been lost on a slow channel, such frames ask for the channel first, as
  * with RTS and CTS in 802.11: an empty frame, whose acknowledgement tells all who hear it to wait.
- * Not so under a tight duty cycle, where the channel is mostly idle and acknowledgements are scarce.
+ * Not so under a tight duty cycle, where the channel is mostly idle and acknowledgements are
+ * scarce.
  */
 final class Arq {
   static final int OVERHEAD_BYTES = SessionFrame.Type.DATA.overheadBytes() + 1;

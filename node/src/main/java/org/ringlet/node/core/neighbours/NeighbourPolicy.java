@@ -308,7 +308,15 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   }
 
   private static boolean precedes(Wish one, Wish other) {
-    return one.need != other.need ? one.need.compareTo(other.need) < 0 : one.cost < other.cost;
+    if (one.need != other.need) {
+      return one.need.compareTo(other.need) < 0;
+    }
+    return seemsDeaf(one) != seemsDeaf(other) ? seemsDeaf(other) : one.cost < other.cost;
+  }
+
+  /** However well it is heard, it must not keep a node from trying the others. */
+  private static boolean seemsDeaf(Wish wish) {
+    return !wish.contact.wasLost() && wish.contact.failedGreetings.attempts() >= UNHEARD_GREETINGS;
   }
 
   /** Where no gateway can be reached, the root stands in for one. */
