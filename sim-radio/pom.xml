@@ -59,6 +59,21 @@
       </resource>
     </resources>
     <plugins>
+      <!-- The benchmarks of real processes use the tests' rigs, and run only when they are named. -->
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/test/java</root>
+                <root>${project.basedir}/src/bench/processes</root>
+              </compileSourceRoots>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- The launcher runs this module's jar with everything in target/lib. -->
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
@@ -103,7 +118,7 @@
             <configuration>
               <java>
                 <includes>
-                  <include>src/*/java/**/*.java</include>
+                  <include>src/**/*.java</include>
                 </includes>
               </java>
             </configuration>
