@@ -6,7 +6,7 @@
 
   <groupId>org.ringlet</groupId>
   <artifactId>ringlet</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Ringlet</name>
   <description>A self-healing radio mesh for Raspberry Pi class boards.</description>
@@ -154,6 +154,36 @@
         </plugin>
       </plugins>
     </pluginManagement>
+    <plugins>
+      <!-- Class paths and scripts name our jars and packages by wildcard, so another version's must go. -->
+      <plugin>
+        <artifactId>maven-clean-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>other-versions</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>clean</goal>
+            </goals>
+            <configuration>
+              <excludeDefaultDirectories>true</excludeDefaultDirectories>
+              <filesets>
+                <fileset>
+                  <directory>${project.build.directory}</directory>
+                  <includes>
+                    <include>ringlet-*</include>
+                    <include>lib/ringlet-*</include>
+                  </includes>
+                  <excludes>
+                    <exclude>**/*${project.version}*</exclude>
+                  </excludes>
+                </fileset>
+              </filesets>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
   </build>
 
   <profiles>

@@ -7,7 +7,7 @@
   <parent>
     <groupId>org.ringlet</groupId>
     <artifactId>ringlet</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>ringlet-node</artifactId>
   <description>The protocol core, the Java API and the daemon.</description>

@@ -7,7 +7,7 @@
   <parent>
     <groupId>org.ringlet</groupId>
     <artifactId>ringlet</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>ringlet-sim-radio</artifactId>
   <description>Simulated radios, virtual time, scenarios and their checkers.</description>
@@ -49,6 +49,10 @@
     <resources>
       <resource>
         <directory>src/main/resources</directory>
+      </resource>
+      <resource>
+        <directory>src/main/filtered</directory>
+        <filtering>true</filtering>
       </resource>
       <resource>
         <directory>../examples</directory>

@@ -233,20 +233,38 @@ class ReleaseSamplesTest {
     assertEquals(mesh.address("yard"), mesh.mesh("yard").address());
   }
 
+  /** The release's figures are not this version's, but the files that hold them can be read. */
   @Test
-  void aSweepFindsItsRunsDone() {
-    String printed =
-        ringlet(
-            "sim",
-            "sweep",
-            folder.resolve("scenario.toml"),
-            "--vary",
-            "loss=0,0.2",
-            "--seeds",
-            2,
-            "--out",
-            folder.resolve("sweep"));
+  void aSweepFindsItsRunsDone() throws IOException {
+    List<Path> released = storedRuns();
+    String printed = sweep();
+    assertTrue(printed.contains("4 runs made, 0 found done"), printed);
+
+    List<Path> made = storedRuns().stream().filter(run -> !released.contains(run)).toList();
+    for (int i = 0; i < made.size(); i++) {
+      Files.write(made.get(i), Files.readAllBytes(released.get(i)));
+    }
+    printed = sweep();
     assertTrue(printed.contains("0 runs made, 4 found done"), printed);
+  }
+
+  private List<Path> storedRuns() throws IOException {
+    try (Stream<Path> runs = Files.list(folder.resolve("sweep/runs"))) {
+      return runs.toList();
+    }
+  }
+
+  private String sweep() {
+    return ringlet(
+        "sim",
+        "sweep",
+        folder.resolve("scenario.toml"),
+        "--vary",
+        "loss=0,0.2",
+        "--seeds",
+        2,
+        "--out",
+        folder.resolve("sweep"));
   }
 
   /** Only Wireshark reads a capture, which CaptureIT tries. It needs the same wrapping as ever. */

@@ -5,12 +5,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JacksonException;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.BiConsumer;
@@ -29,6 +32,7 @@ import org.ringlet.sim.scenario.ScenarioWriter;
 public final class RunStore {
   private static final int FORMAT = 1;
   private static final ObjectMapper JSON = new ObjectMapper();
+  private static final String VERSION = readVersion();
 
   private record Stored(int format, Map<String, Double> figures) {}
 
@@ -47,9 +51,17 @@ public final class RunStore {
     folders.add(own);
   }
 
+  /** Not from the manifest, since the launcher runs this module's classes without their jar. */
+  private static String readVersion() {
+    try (InputStream in = RunStore.class.getResourceAsStream("version.txt")) {
+      return new String(Objects.requireNonNull(in).readAllBytes(), UTF_8).strip();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   private static String name(Scenario scenario) {
-    String all =
-        RunStore.class.getPackage().getImplementationVersion() + ScenarioWriter.toToml(scenario);
+    String all = VERSION + ScenarioWriter.toToml(scenario);
     return UUID.nameUUIDFromBytes(all.getBytes(UTF_8)) + ".json";
   }
 
