@@ -67,7 +67,7 @@ public final class RadioTables {
           case RNODE ->
               new RadioSettings.Rnode(
                   folder.resolve(table.allowOnly("type", "port", "lora").get("port")),
-                  lora(table, shared, warn));
+                  lora(table, shared, warn).withRnodes());
           case UDP -> new RadioSettings.Udp(udp(table));
         };
     // Driver and governor refuse a power or a modulation that they cannot use.

@@ -88,7 +88,8 @@ class ProvisionTest {
     RadioSettings first = NodeSettings.read(directory.resolve("a")).radios().get(0);
     RadioSettings later = NodeSettings.read(directory.resolve("b")).radios().get(0);
     assertEquals(region, ((RadioSettings.OnHat) first).lora().region());
-    assertEquals(((RadioSettings.OnHat) first).lora(), ((RadioSettings.Rnode) later).lora());
+    assertEquals(
+        ((RadioSettings.OnHat) first).lora().withRnodes(), ((RadioSettings.Rnode) later).lora());
   }
 
   @ParameterizedTest

@@ -9,6 +9,7 @@ import org.jgrapht.alg.shortestpath.DijkstraShortestPath;
 import org.jgrapht.alg.shortestpath.TreeSingleSourcePathsImpl;
 import org.jgrapht.graph.DefaultWeightedEdge;
 import org.jgrapht.graph.SimpleWeightedGraph;
+import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.core.base.Tuning;
 import org.ringlet.sim.scenario.Scenario;
@@ -50,7 +51,7 @@ record DutyEstimate(
       long everyUs,
       int bytes) {
     int[] parents = parents(usable, gateways, scenario.topology().size());
-    int maxFrameBytes = lora.profile(0).maxFrameBytes();
+    RadioProfile radio = lora.profile(0);
     double[] sendingUs = new double[parents.length];
     double[] up = new double[parents.length];
     double[] down = new double[parents.length];
@@ -66,8 +67,8 @@ record DutyEstimate(
       for (int node = source; parents[node] >= 0; node = parents[node]) {
         hops++;
       }
-      Cost reading = Cost.of(READING_OVERHEAD_BYTES + bytes, maxFrameBytes, lora);
-      Cost receipt = Cost.of(RECEIPT_BYTES + hops, maxFrameBytes, lora);
+      Cost reading = Cost.of(READING_OVERHEAD_BYTES + bytes, radio);
+      Cost receipt = Cost.of(RECEIPT_BYTES + hops, radio);
       for (int node = source; parents[node] >= 0; node = parents[node]) {
         // A frame is sent until it and its acknowledgement both arrive; each arrival is answered.
         double etx = 1 / (up[node] * down[node]);
@@ -97,13 +98,13 @@ record DutyEstimate(
   /** One hop of one message, without loss. */
   private record Cost(long framesUs, long acksUs) {
     /** Each further fragment is taken to repeat a header as long as an acknowledgement. */
-    static Cost of(int bytes, int maxFrameBytes, LoraSettings lora) {
+    static Cost of(int bytes, RadioProfile radio) {
+      int maxFrameBytes = radio.maxFrameBytes();
       int room = maxFrameBytes - LINK_ACK_BYTES;
       int fullFrames = (bytes - LINK_ACK_BYTES - 1) / room;
       return new Cost(
-          fullFrames * lora.modulation().airtimeUs(maxFrameBytes)
-              + lora.modulation().airtimeUs(bytes - fullFrames * room),
-          (fullFrames + 1) * lora.modulation().airtimeUs(LINK_ACK_BYTES));
+          fullFrames * radio.airtimeUs(maxFrameBytes) + radio.airtimeUs(bytes - fullFrames * room),
+          (fullFrames + 1) * radio.airtimeUs(LINK_ACK_BYTES));
     }
   }
 

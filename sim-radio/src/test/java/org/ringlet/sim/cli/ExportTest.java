@@ -80,6 +80,7 @@ class ExportTest {
     }
     Scenario twin = Scenarios.parse(out.toString());
     assertEquals("IN865", twin.lora().region().name());
+    assertTrue(twin.lora().rnodes(), "the gateway's RNode adds its header without being told to");
     assertEquals(List.of("gw", "00010002", "pond"), twin.topology().names());
     assertEquals(List.of(0.85, 0.6), List.of(twin.topology().pdr(0, 1), twin.topology().pdr(1, 0)));
     assertEquals(new LatLon(52.5, 13.4), twin.topology().nodes().get(0).latLon());

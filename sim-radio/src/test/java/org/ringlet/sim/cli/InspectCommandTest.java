@@ -81,6 +81,32 @@ class InspectCommandTest {
     assertEquals(sendingUs / 100e6, lora.get("duty").asDouble(), 1e-12);
   }
 
+  @Test
+  void theDutyEstimateCountsTheHeaderOfAnRnode(@TempDir Path folder) throws IOException {
+    Path scenario =
+        Files.writeString(
+            folder.resolve("rnodes.toml"),
+            """
+            duration = "1h"
+            radio = "lora"
+            gateways = ["gw"]
+            [lora]
+            region = "EU868"
+            frequency_mhz = 869.525
+            spreading_factor = 7
+            bandwidth_khz = 125
+            rnodes = true
+            [topology]
+            links = [{from = "gw", to = "a", pdr = 1}]
+            """);
+    assertEquals(
+        0, run("sim", "inspect", scenario.toString(), "--every", "100s", "--json"), "" + err);
+    JsonNode lora = new ObjectMapper().readTree(out.toString()).get("lora");
+    Modulation sf7 = new Modulation(7, 125_000, 5, 24);
+    double sendingUs = sf7.airtimeUs(46 + 1) + sf7.airtimeUs(12 + 1) / 12.0;
+    assertEquals(sendingUs / 100e6, lora.get("duty").asDouble(), 1e-12);
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '@',
