@@ -3,6 +3,7 @@ package org.ringlet.gateway.collector;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.ClockNotice;
 import org.ringlet.gateway.mqtt.Json;
@@ -133,6 +134,7 @@ final class Dispatcher {
     Address node = state.address();
     StateMessage before = registry.state(node);
     boolean wasForgotten = registry.isForgotten(node);
+    List<ReadingMessage> shown = registry.latest(node);
     Verdict verdict = registry.accept(state, now);
     verdicts.add(verdict);
     if (registry.isForgotten(node)) {
@@ -148,9 +150,29 @@ final class Dispatcher {
         batch.changedStates.add(state);
       }
       Timeline.ofState(before, state, snapshot.get(), batch.events);
+      shown.forEach(this::checkStillLatest);
       if (wasForgotten) {
         welcomeBack(node);
       }
+    }
+  }
+
+  /** A report may show that a reading which seemed the latest is from an earlier boot. */
+  private void checkStillLatest(ReadingMessage before) {
+    ReadingMessage latest = registry.latest(before.address(), before.device());
+    if (latest != null && !latest.id().equals(before.id())) {
+      onLatest(before, latest);
+      if (latest.output()) {
+        announcer.correct(latest);
+      }
+    }
+  }
+
+  private void onLatest(@Nullable ReadingMessage before, ReadingMessage latest) {
+    recorder.batch().latest(latest);
+    Timeline.ofReading(before, latest, recorder.batch().events);
+    if (HomeAssistant.differ(before, latest)) {
+      announcer.devicesChanged(latest.address());
     }
   }
 
@@ -165,11 +187,7 @@ final class Dispatcher {
     ReadingMessage before = registry.latest(node, reading.device());
     boolean wasForgotten = registry.isForgotten(node);
     if ((before == null || !before.id().equals(reading.id())) && registry.accept(reading, now)) {
-      recorder.batch().latest(reading);
-      Timeline.ofReading(before, reading, recorder.batch().events);
-      if (HomeAssistant.differ(before, reading)) {
-        announcer.devicesChanged(node);
-      }
+      onLatest(before, reading);
       if (wasForgotten) {
         welcomeBack(node);
       }

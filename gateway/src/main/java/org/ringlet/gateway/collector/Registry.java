@@ -37,14 +37,6 @@ final class Registry {
   /** Longer than any interval that can be set over CoAP. */
   private static final Duration LONGEST_INTERVAL = Duration.ofDays(8);
 
-  /**
-   * A sensor or output.
-   *
-   * @param time of the latest reading, by this collector's clock
-   * @param described the last reading that was no fault, or else the latest
-   */
-  private record Device(ReadingMessage latest, Instant time, ReadingMessage described) {}
-
   private static final class Entry {
     String name = "";
     Instant heard = Instant.MIN;
@@ -106,11 +98,12 @@ final class Registry {
     forgotten.remove(state.address());
     entry.state = state;
     entry.name = state.name();
+    entry.devices.values().forEach(device -> device.onBoot(state.boot()));
     hear(entry, state.time(), now);
     return Verdict.ACCEPTED;
   }
 
-  private static boolean isAhead(Instant time, Instant now) {
+  static boolean isAhead(Instant time, Instant now) {
     return time.isAfter(now.plus(SLACK));
   }
 
@@ -124,7 +117,13 @@ final class Registry {
   @Nullable ReadingMessage latest(Address address, String device) {
     Entry entry = entries.get(address);
     Device known = entry == null ? null : entry.devices.get(device);
-    return known == null ? null : known.latest;
+    return known == null ? null : known.latest();
+  }
+
+  /** The latest reading of each device, by the device's name. */
+  List<ReadingMessage> latest(Address address) {
+    Entry entry = entries.get(address);
+    return entry == null ? List.of() : entry.devices.values().stream().map(Device::latest).toList();
   }
 
   /** A reading of each device that shows what it measures, even if it has failed since. */
@@ -147,7 +146,7 @@ final class Registry {
 
   /** Whether it is now its device's latest. An old one that comes late is only history. */
   boolean accept(ReadingMessage reading, Instant now) {
-    Instant time = reading.time().plus(skews.getOrDefault(reading.via(), Duration.ZERO));
+    Instant time = reading.time().plus(skew(reading.via()));
     Tombstone tombstone = forgotten.get(reading.address());
     if (tombstone != null && (!time.isAfter(tombstone.time()) || isAhead(time, now))) {
       return false;
@@ -156,25 +155,17 @@ final class Registry {
     if (entry == null) {
       return false;
     }
-    Device last = entry.devices.get(reading.device());
-    if (last == null
+    Device known = entry.devices.get(reading.device());
+    if (known == null
         ? entry.devices.size() >= MAX_DEVICES
-        : !reading.follows(last.latest).orElse(isLater(time, last.time, now))) {
+        : !known.offer(reading, time, entry.state, now)) {
       return false;
     }
+    entry.devices.computeIfAbsent(reading.device(), first -> new Device(reading, time));
     forgotten.remove(reading.address());
-    entry.devices.put(
-        reading.device(),
-        new Device(
-            reading, time, reading.fault() == null || last == null ? reading : last.described));
     entry.name = reading.name();
     hear(entry, time, now);
     return true;
-  }
-
-  /** A time in the future says nothing, and must not shut out every later reading. */
-  private static boolean isLater(Instant time, Instant other, Instant now) {
-    return isAhead(other, now) || (!isAhead(time, now) && !other.isAfter(time));
   }
 
   /** This collector's clock has been set. No node has become older or younger by that. */
@@ -182,8 +173,7 @@ final class Registry {
     for (Entry entry : entries.values()) {
       entry.heard = entry.heard.equals(Instant.MIN) ? entry.heard : entry.heard.plus(step);
       entry.state = entry.state == null ? null : entry.state.shifted(step);
-      entry.devices.replaceAll(
-          (name, device) -> new Device(device.latest, device.time.plus(step), device.described));
+      entry.devices.values().forEach(device -> device.onClockStep(step));
     }
     bridges.replaceAll(
         (address, bridge) ->
@@ -195,8 +185,16 @@ final class Registry {
                 each.v(),
                 each.time().plus(step),
                 each.last() == null ? null : each.last().shifted(step)));
-    // Some bridges share this clock and some do not; their next statistics tell.
-    skews.clear();
+    // A bridge whose clock has stepped too says so at once, in its statistics.
+    bridges.keySet().forEach(bridge -> noteSkew(bridge, skew(bridge).plus(step)));
+  }
+
+  private Duration skew(Address bridge) {
+    return skews.getOrDefault(bridge, Duration.ZERO);
+  }
+
+  private void noteSkew(Address bridge, Duration skew) {
+    skews.compute(bridge, (same, former) -> skew.abs().compareTo(SLACK) > 0 ? skew : null);
   }
 
   Verdict bridge(Address address, boolean online, @Nullable BridgeStats stats, Instant now) {
@@ -205,8 +203,7 @@ final class Registry {
       return Verdict.OVER_LIMIT;
     }
     if (stats != null && stats.time() != null) {
-      Duration skew = Duration.between(stats.time(), now);
-      skews.compute(address, (same, former) -> skew.abs().compareTo(SLACK) > 0 ? skew : null);
+      noteSkew(address, Duration.between(stats.time(), now));
     }
     bridges.put(
         address,
@@ -277,9 +274,9 @@ final class Registry {
 
   /** A node says nothing of its storage if that works from its start. */
   private static boolean isOver(Device device, @Nullable StateMessage state) {
-    return device.latest.device().equals(Sample.STORAGE)
+    return device.latest().device().equals(Sample.STORAGE)
         && state != null
-        && device.time.isBefore(state.time().minusSeconds(state.uptimeS()).minus(SLACK));
+        && device.time().isBefore(state.time().minusSeconds(state.uptimeS()).minus(SLACK));
   }
 
   private NodeView view(Address address, Entry entry, Instant now) {

@@ -3,6 +3,7 @@ package org.ringlet.gateway.mqtt;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Base64;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -123,13 +124,31 @@ public record ReadingMessage(
     return id.substring(0, id.lastIndexOf('-') + 1);
   }
 
-  /** Within one stream the sequence decides, whatever the gateways' clocks say. Otherwise empty. */
-  public Optional<Boolean> follows(ReadingMessage other) {
+  /** Whether it was taken in the boot that a report names. Never so in release 0.1.0. */
+  public boolean isOfBoot(int boot) {
+    return stream().endsWith("-" + HexFormat.of().toHexDigits(boot) + "-");
+  }
+
+  /** A node's sequence goes on from stream to stream, as far as its card has kept it. */
+  public boolean hasHigherSequence(ReadingMessage other) {
     // The sequences are decimals without leading zeros.
-    int order =
-        id.length() == other.id.length() ? id.compareTo(other.id) : id.length() - other.id.length();
-    return !stream().isEmpty() && stream().equals(other.stream())
-        ? Optional.of(order > 0)
+    String own = id.substring(stream().length());
+    String others = other.id.substring(other.stream().length());
+    return own.length() == others.length()
+        ? own.compareTo(others) > 0
+        : own.length() > others.length();
+  }
+
+  /**
+   * Whether it was taken after another of its node. Empty unless they share their stream, or the
+   * setting of the clock that dated them.
+   */
+  public Optional<Boolean> follows(ReadingMessage other) {
+    if (!stream().isEmpty() && stream().equals(other.stream())) {
+      return Optional.of(hasHigherSequence(other));
+    }
+    return clock != null && clock.equals(other.clock)
+        ? Optional.of(!time.isBefore(other.time))
         : Optional.empty();
   }
 }

@@ -22,12 +22,16 @@ import org.junit.jupiter.api.Test;
 import org.ringlet.gateway.Samples;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.mqtt.BridgeStats;
+import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
+import org.ringlet.node.api.Reading;
 import org.ringlet.node.core.report.Report;
 
 class RegistryTest {
+  private static final int THREE_DAYS_S = 3 * 24 * 3600;
+
   private final Registry registry = new Registry("test", Directory.EMPTY);
 
   private static Instant at(int seconds) {
@@ -201,6 +205,65 @@ class RegistryTest {
       }
     }
     return reached;
+  }
+
+  /** Of node 2, through bridge 1. Each has a setting of the clock to itself. */
+  private static ReadingMessage reading(int boot, int sequence, Instant time) {
+    Reading raw =
+        new Reading(Samples.raw(2, 0, 20).datagram(), boot, sequence, Duration.ZERO, false);
+    return ReadingMessage.of(raw, new Address(1), time, Directory.EMPTY)
+        .datedBy(boot + "/" + sequence, false);
+  }
+
+  private void reportBoot(int boot, int seconds) {
+    StateMessage state =
+        StateMessage.of(
+            new Address(2),
+            Samples.report(boot, seconds, false),
+            new Address(1),
+            at(seconds),
+            Directory.EMPTY);
+    assertEquals(Verdict.ACCEPTED, registry.accept(state, at(seconds)));
+  }
+
+  @Test
+  void theRunningBootsReadingIsShownThoughAClockThatWasBehindDatedIt() {
+    ReadingMessage old = reading(7, 40, at(0));
+    ReadingMessage running = reading(8, 41, at(-THREE_DAYS_S));
+    registry.accept(old, at(0));
+    reportBoot(8, 10);
+    registry.accept(running, at(20));
+    assertEquals(List.of(running), registry.latest(new Address(2)));
+    registry.accept(old, at(30));
+    assertEquals(List.of(running), registry.latest(new Address(2)));
+  }
+
+  @Test
+  void aLaterReportDecidesEvenIfClockAndCardHaveBothGoneBack() {
+    ReadingMessage running = reading(8, 3, at(-THREE_DAYS_S));
+    reportBoot(7, 0);
+    registry.accept(reading(7, 40, at(0)), at(0));
+    registry.accept(running, at(10));
+    registry.accept(reading(8, 2, at(-THREE_DAYS_S)), at(11));
+    reportBoot(8, 20);
+    assertEquals(List.of(running), registry.latest(new Address(2)));
+  }
+
+  @Test
+  void aRestartedNodesReadingDoesNotWaitForItsReport() {
+    reportBoot(7, 0);
+    registry.accept(reading(7, 40, at(0)), at(0));
+    assertTrue(registry.accept(reading(8, 41, at(10)), at(10)));
+    // With a new card, the sequence starts again.
+    assertTrue(registry.accept(reading(9, 0, at(20)).datedBy("8/41", false), at(20)));
+  }
+
+  @Test
+  void anotherBridgesReadingIsNotFromTheFutureOnceThisClockHasSteppedBack() {
+    registry.bridge(new Address(1), true, null, at(0));
+    registry.accept(reading(7, 40, at(0)), at(0));
+    registry.onClockStep(Duration.ofSeconds(-THREE_DAYS_S));
+    assertTrue(registry.accept(reading(8, 41, at(5)), at(5 - THREE_DAYS_S)));
   }
 
   @Test

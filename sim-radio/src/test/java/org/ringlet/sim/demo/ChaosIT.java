@@ -67,9 +67,6 @@ class ChaosIT {
   /** Commands through two gateways are ordered only if they are more than a round trip apart. */
   private static final long CROSSING_MS = 1500;
 
-  /** A log must be written also while its process can write no file. */
-  private static final Object[] LOG_THROUGH_PIPE = {"bash", "-c", "exec \"$@\" > >(cat) 2>&1", "-"};
-
   private final long seed = Long.getLong("chaos.seed", 1);
   private final Random random = new Random(seed);
   private final Map<String, Programs.Running> up = new HashMap<>();
@@ -160,7 +157,7 @@ class ChaosIT {
     Programs.Running program =
         name.equals(BROKER)
             ? farm.programs.mosquitto(brokerPort, "allow_anonymous true")
-            : farm.start(GATEWAYS.contains(name) ? "gateway" : "node", name, LOG_THROUGH_PIPE);
+            : farm.start(GATEWAYS.contains(name) ? "gateway" : "node", name, Farm.LOG_THROUGH_PIPE);
     up.put(name, program);
     lives.computeIfAbsent(name, first -> new ArrayList<>()).add(program);
   }
@@ -234,14 +231,9 @@ class ChaosIT {
     }
   }
 
-  /** With a limit of 0 every write to a file fails, as on a full disk. */
   private void limitFiles(String name, String bytes) throws Exception {
     if (up.containsKey(name)) {
-      up.get(name).await("is ready");
-      assertEquals(
-          "",
-          farm.programs.run(
-              "prlimit", "--pid", up.get(name).process().pid(), "--fsize=" + bytes + ":"));
+      farm.limitFiles(up.get(name), bytes);
     }
   }
 
@@ -395,18 +387,12 @@ class ChaosIT {
         }
       }
       assertEquals(Objects.requireNonNullElse(obeyed.get(node).floor(lastValue), 0), newestObeyed);
-      if (Boolean.getBoolean("chaos.shown")) {
-        checkShown(node, value);
-      }
+      checkShown(node, value);
     }
     System.out.println("chaos: no command was undone; they were answered " + answers);
     assertTrue(answers.containsKey("2.04"));
   }
 
-  /**
-   * Runs only with -Dchaos.shown=true, since it fails now and then on a known fault: after a step
-   * back of the clock, a gateway may keep showing a value from a node's earlier stream of readings.
-   */
   private void checkShown(String node, int value) throws Exception {
     String shown = "\"values\":{\"value\":" + value + ".0}";
     for (String gateway : GATEWAYS) {

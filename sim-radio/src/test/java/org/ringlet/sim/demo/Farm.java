@@ -41,6 +41,9 @@ final class Farm implements AutoCloseable {
   private static final AtomicInteger NEXT_PORT =
       new AtomicInteger(10_000 + 100 * (int) (ProcessHandle.current().pid() % 97));
 
+  /** A log must be written also while its process can write no file. */
+  static final Object[] LOG_THROUGH_PIPE = {"bash", "-c", "exec \"$@\" > >(cat) 2>&1", "-"};
+
   final Programs programs;
   private final Path folder;
 
@@ -144,6 +147,13 @@ final class Farm implements AutoCloseable {
     }
     words.addAll(List.of(wrapper));
     return programs.ringletUnder(words, daemon, "--config", config(node));
+  }
+
+  /** With a limit of 0 every write to a file fails, as on a full disk. */
+  void limitFiles(Programs.Running daemon, String bytes) throws Exception {
+    daemon.await("is ready");
+    assertEquals(
+        "", programs.run("prlimit", "--pid", daemon.process().pid(), "--fsize=" + bytes + ":"));
   }
 
   static String dashboard(Programs.Running gateway) throws Exception {

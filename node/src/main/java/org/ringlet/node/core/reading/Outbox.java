@@ -50,6 +50,9 @@ public final class Outbox {
 
     int misses;
 
+    /** A gateway has said that it has this copy, but not yet on its card. */
+    boolean deferred;
+
     Entry(long stream, long index, long takenMs, int port, byte[] payload) {
       this.stream = stream;
       this.index = index;
@@ -69,7 +72,8 @@ public final class Outbox {
 
   /**
    * New at every boot, so a cloned or restored card never repeats a reading's identity; and new
-   * when the sequence has gone round.
+   * when the sequence has gone round. At first its low half is the boot's as reports name it, by
+   * which a collector tells the running stream from earlier ones.
    */
   private long stream;
 
@@ -82,7 +86,7 @@ public final class Outbox {
 
   public Outbox(Context context, Storage storage) throws IOException {
     this.context = context;
-    this.stream = context.unpredictable();
+    this.stream = (context.unpredictable() << 32) | Integer.toUnsignedLong((int) context.bootId);
     this.journal = new Journal(storage, "outbox", FORMAT_VERSION, context.counters);
     for (byte[] record : journal.read()) {
       try {
