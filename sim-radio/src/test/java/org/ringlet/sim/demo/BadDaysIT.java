@@ -107,6 +107,35 @@ class BadDaysIT {
   }
 
   @Test
+  void aGatewayThatStartsAfterItsNodeGetsItsReportAndReadings() throws Exception {
+    try (RunningNode pond = farm.startHere("pond")) {
+      Farm.submitTime(pond.mesh());
+      String dashboard = Farm.dashboard(farm.start("gateway", "barn"));
+      // Only a report tells of a node's uplink.
+      awaitPage(dashboard + "/api/nodes/pond", "\"uplink\":{");
+      awaitPage(dashboard + "/api/nodes/barn", "\"uplink\":{");
+      Programs.until("the reading", () -> Farm.times(dashboard).size() == 1);
+    }
+  }
+
+  @Test
+  void readingsTakenOnAFullCardOutliveARestartOnceThereIsRoom() throws Exception {
+    farm.plugIn("pond", ChaosIT.Ticker.class);
+    Programs.Running pond = farm.start("node", "pond", Farm.LOG_THROUGH_PIPE);
+    farm.limitFiles(pond, "0");
+    pond.await("refused a reading");
+    Files.createFile(folder.resolve("quiet"));
+    farm.limitFiles(pond, "unlimited");
+    stop(pond);
+    long taken =
+        pond.output().lines().filter(line -> line.matches("(accepted|refused) .*")).count();
+
+    String dashboard = Farm.dashboard(farm.start("gateway", "barn"));
+    farm.start("node", "pond");
+    Programs.until(taken + " readings", () -> Farm.times(dashboard).size() >= taken);
+  }
+
+  @Test
   void observersGetTheSafeStateWhenTheirNodeRestarts() throws Exception {
     farm.plugIn("pond");
 

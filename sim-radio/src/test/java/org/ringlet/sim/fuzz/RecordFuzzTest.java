@@ -83,7 +83,10 @@ class RecordFuzzTest {
   static Stream<byte[]> journals() {
     byte[] entry = new WireWriter().varint(0).i64(5).i32(7).varint(0).u8(16).u8(1).toBytes();
     byte[] receipt = new WireWriter().i32(5).i32(7).varint(1).varint(2).toBytes();
-    return Stream.of(entry, receipt)
+    byte[] entryOfVersion2 =
+        new WireWriter().u16(0x8000).i64(0).i64(5).i64(7).i64(0).u8(16).u8(1).toBytes();
+    byte[] range = new WireWriter().i32(0).i32(5).i32(7).varint(1).varint(2).toBytes();
+    return Stream.of(entry, receipt, entryOfVersion2, range)
         .map(record -> new WireWriter().u8(record.length).bytes(record).toBytes());
   }
 
