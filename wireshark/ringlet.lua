@@ -36,7 +36,7 @@ declare(ProtoField.uint32, [[version key counter label serial echoed_serial ackn
   beacon_number cost heard distance weight parent_label claimed_label level hops depth epoch timestamp
   wanted flow_bps free_bps rate_bps available_bps sequence hops_left id port window floor used steps
   here uptime_s next_within_s airtime_ms outbox inbound outbound extension age_ds
-  crowd number echoed_number slot span asked gap length slot_ms beat_ms]], base.DEC)
+  crowd number echoed_number slot span asked gap length deferred slot_ms beat_ms]], base.DEC)
 declare(ProtoField.uint32, [[src dst peer_boot flags mark neighbour root origin stream settled goal node
   break_from break_to boot left right group ticket circuit inquiry duplicate_of short_src]], base.HEX)
 declare(ProtoField.uint64, "boot_id challenge echo stream_id", base.HEX)
@@ -216,7 +216,8 @@ end
 local function receipt(r)
   if version == 1 then return r:read "trail:n stream:4 floor:v settled:v" end
   r:read "trail:n stream:4 asked:v"
-  while r:left() > TAG_BYTES do r:read "gap:v length:v" end
+  while r:left() > TAG_BYTES + 1 do r:read "gap:v length:v" end
+  if r:left() > TAG_BYTES then r:read "deferred:1" end
   r:bytes("seal", TAG_BYTES)
 end
 

@@ -1,7 +1,7 @@
 package org.ringlet.gateway;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -18,13 +18,11 @@ import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
 import org.ringlet.hal.MemoryStorage;
-import org.ringlet.hal.Storage;
 import org.ringlet.node.daemon.GroupCommit;
 
-/** The test plays the node: it offers readings, writes its ledger, and syncs before a receipt. */
+/** The test plays the node: it offers readings, and syncs before a receipt. */
 class GroupCommitTest {
-  private final Storage card = new MemoryStorage();
-  private final GroupCommit storage = new GroupCommit(card);
+  private final GroupCommit storage = new GroupCommit(new MemoryStorage());
   private final Rig.Root root = new Rig.Root(1);
   private Gateway gateway;
   @TempDir Path data;
@@ -55,9 +53,8 @@ class GroupCommitTest {
     gateway.close();
   }
 
-  private void deliver(int sequence) throws IOException {
+  private void deliver(int sequence) {
     assertTrue(root.offer(Samples.raw(5, sequence, 20)));
-    storage.append("ledger", new byte[] {(byte) sequence});
   }
 
   private Path segment() {
@@ -69,32 +66,22 @@ class GroupCommitTest {
   }
 
   @Test
-  void aReadingIsOnDiskBeforeItsReceiptAndBeforeTheLedger() throws IOException {
+  void readingsWaitInMemoryUntilTheNodeSyncs() throws IOException {
     deliver(0);
-    assertTrue(isOnDisk(0), "this node has not yet shown that it syncs");
-    storage.sync();
     deliver(1);
+    assertEquals(2, storage.gathered());
+    assertFalse(isOnDisk(1));
     storage.sync();
-    assertTrue(isOnDisk(1));
-    deliver(2);
-    assertFalse(isOnDisk(2));
-    assertArrayEquals(new byte[0], card.read("ledger"));
-
-    // The entry for a reading that an application has taken.
-    storage.append("ledger", new byte[] {9});
-    assertTrue(isOnDisk(2));
-    assertArrayEquals(new byte[] {0, 1, 2, 9}, card.read("ledger"));
+    assertTrue(isOnDisk(0) && isOnDisk(1));
   }
 
   @Test
   void whatCannotBeWrittenGetsNoReceiptAndIsWrittenLater() throws IOException {
-    storage.sync();
     deliver(0);
     deliver(1);
     Files.delete(segment());
     Files.createDirectory(segment());
     assertThrows(IOException.class, storage::sync);
-    assertThrows(IOException.class, () -> storage.replace("ledger", new byte[] {1}));
     assertFalse(root.offer(Samples.raw(5, 2, 20)));
     Files.delete(segment());
     storage.sync();

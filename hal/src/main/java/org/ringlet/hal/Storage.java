@@ -17,8 +17,13 @@ public interface Storage {
   void replace(String name, byte[] bytes) throws IOException;
 
   /**
-   * A gateway calls this before each receipt, and sends none if it throws. So whoever takes the
-   * readings may gather them until then, and spare the card a write for each.
+   * How many readings a gateway's listeners have so far accepted without writing them. The gateway
+   * gives no receipt for such a reading until {@link #sync} has returned.
    */
+  default long gathered() {
+    return 0;
+  }
+
+  /** Makes all gathered readings durable, with one write to the card. */
   default void sync() throws IOException {}
 }

@@ -28,8 +28,11 @@ import org.tinylog.Logger;
 final class Spooler {
   private static final Duration RETRY = Duration.ofSeconds(5);
 
-  /** Marks that are lost only make readings go again, so they wait for a reading to carry them. */
-  private static final Duration READER_MARKS_WAIT = Duration.ofMinutes(2);
+  /**
+   * Marks that are lost only make readings go again, so they wait for a reading to carry them. This
+   * is longer than the node lets readings gather.
+   */
+  private static final Duration READER_MARKS_WAIT = Duration.ofMinutes(3);
 
   private static final Duration CLOCK_MARK_WAIT = Duration.ofHours(1);
   private static final int MAX_NOTICES = 64;
@@ -80,13 +83,12 @@ final class Spooler {
     // A subscriber may see it at once, so the disk must know the clock's setting that dated it.
     boolean mayWait =
         commit != null
-            && commit.mayGather()
             && failure == null
             && notices.isEmpty()
             && open.trust.setting().equals(writtenSetting);
     boolean taken = (mayWait && spool.gather(dated)) || write(spool, List.of(dated));
     if (taken && commit != null) {
-      commit.onTaken(() -> flush(spool));
+      commit.onGathered(() -> flush(spool));
     }
     return taken;
   }

@@ -76,7 +76,6 @@ public final class RunningNode implements AutoCloseable {
     LiveCapture capture = captured.open(settings);
     parts.push(capture);
     commit = new GroupCommit(storage);
-    parts.push(commit::flush);
     engine = new Engine(settings, radios, commit, capture);
     parts.push(engine);
     NodeServices.Builder builder = NodeServices.builder(engine.mesh(), storage, settings.name());

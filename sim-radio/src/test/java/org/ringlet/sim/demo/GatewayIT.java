@@ -96,9 +96,7 @@ class GatewayIT {
         gateway.await("ready");
       }
       String third = gateway.await("Dashboard: (\\S+)");
-      Programs.until(
-          "the last reading",
-          () -> pond.mesh().state().outbox() == 0 && stored(third).size() >= submitted.get());
+      Programs.until("the last reading", () -> stored(third).size() >= submitted.get());
       assertEquals(IntStream.range(0, submitted.get()).boxed().toList(), stored(third));
       Programs.until(
           "an empty spool",

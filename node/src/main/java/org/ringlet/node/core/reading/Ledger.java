@@ -2,19 +2,38 @@ package org.ringlet.node.core.reading;
 
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.RecentMap;
+import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.store.Journal;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
-/** The readings that a gateway has delivered, stored so that a restart repeats none. */
+/**
+ * The readings that a gateway has delivered, stored so that a restart repeats none.
+ *
+ * <p>Those that a listener has only {@linkplain Storage#gathered gathered} share one sync, and
+ * their entries one write. The readings go first, since an entry on the card suppresses the copy
+ * that a node sends again after a power cut.
+ */
 final class Ledger {
+  /** Unless a node cannot wait, gathered readings are synced at most this often. */
+  static final long SYNC_INTERVAL_US = 2 * Pace.MINUTE_US;
+
+  /** Their entries wait longer, since one that is lost only makes a reading come again. */
+  static final long COMMIT_DELAY_US = 10 * Pace.MINUTE_US;
+
+  /** So many are worth a commit at once. */
+  private static final int MAX_UNWRITTEN = 1024;
+
   /** A node in a boot loop has a stream for each boot, and may still ask about any of them. */
   private static final int MAX_STREAMS = 65_536;
 
@@ -26,14 +45,30 @@ final class Ledger {
   private record Stream(Name name, Ranges delivered) {}
 
   private final Context context;
+  private final Storage storage;
   private final Journal journal;
+  private final Timers.Timer syncer;
+  private final Timers.Timer committer;
   private final RecentMap<Name, Stream> streams = new RecentMap<>(MAX_STREAMS);
+
+  /** For each stream with gathered readings, the lowest sequence among them. */
+  private final Map<Name, Integer> unsynced = new HashMap<>();
+
+  private final List<byte[]> unwritten = new ArrayList<>();
+  private long nextSyncUs;
+
+  /** A commit has failed, so the file lacks entries that are no longer in {@link #unwritten}. */
+  private boolean behind;
 
   /** How many records the file had when it was last replaced or read. */
   private int liveRecords;
 
   Ledger(Context context, Storage storage) throws IOException {
     this.context = context;
+    this.storage = storage;
+    this.committer = context.timers.create(this::commit);
+    this.syncer = context.timers.create(this::sync);
+    this.nextSyncUs = context.nowUs();
     this.journal = new Journal(storage, "ledger", FORMAT_VERSION, context.counters);
     for (byte[] record : journal.read()) {
       try {
@@ -80,28 +115,70 @@ final class Ledger {
     return delivered;
   }
 
-  /** If storage fails, the listener has the reading anyway; at worst it gets it once more. */
-  void add(int origin, int stream, int sequence) {
+  void add(int origin, int stream, int sequence, boolean gathered) {
     Ranges.Range range = open(origin, stream).add(new Ranges.Range(sequence, sequence));
-    try {
-      if (journal.needsReplacing(liveRecords * RECORD_BYTES)) {
-        replace();
-      } else {
-        journal.append(List.of(record(origin, stream, range)));
-      }
-    } catch (IOException e) {
-      context.count(Counter.STORAGE_ERRORS);
+    unwritten.add(record(origin, stream, range));
+    if (gathered) {
+      unsynced.merge(new Name(origin, stream), sequence, Math::min);
+    }
+    if (!gathered || unwritten.size() >= MAX_UNWRITTEN) {
+      commit();
+      return;
+    }
+    committer.within(COMMIT_DELAY_US);
+    if (context.nowUs() < nextSyncUs) {
+      syncer.within(nextSyncUs - context.nowUs());
+    } else {
+      sync();
     }
   }
 
-  /** Writes what an earlier failure has left only in memory. */
-  void flush() {
+  /** Up to this sequence, what has been delivered of a stream is on the card. */
+  int syncedThrough(int origin, int stream) {
+    Integer lowest = unsynced.get(new Name(origin, stream));
+    return lowest == null ? Integer.MAX_VALUE : lowest - 1;
+  }
+
+  /** Returns whether all gathered readings are now on the card. */
+  boolean sync() {
     try {
-      if (journal.hasFailed()) {
-        replace();
+      if (!unsynced.isEmpty()) {
+        syncer.cancel();
+        nextSyncUs = context.nowUs() + SYNC_INTERVAL_US;
+        storage.sync();
+        unsynced.clear();
       }
+      return true;
     } catch (IOException e) {
       context.count(Counter.STORAGE_ERRORS);
+      return false;
+    }
+  }
+
+  /** Writes all that is only in memory. If that fails, a reading may be delivered once more. */
+  void commit() {
+    committer.cancel();
+    if (unwritten.isEmpty() && !behind) {
+      return;
+    }
+    behind = !(sync() && write());
+    unwritten.clear();
+    if (behind) {
+      committer.after(SYNC_INTERVAL_US);
+    }
+  }
+
+  private boolean write() {
+    try {
+      if (behind || journal.needsReplacing(liveRecords * RECORD_BYTES)) {
+        replace();
+      } else {
+        journal.append(unwritten);
+      }
+      return true;
+    } catch (IOException e) {
+      context.count(Counter.STORAGE_ERRORS);
+      return false;
     }
   }
 

@@ -24,6 +24,10 @@ import org.ringlet.node.core.uplink.Uplink;
  * sends again what the receipt lacks. At most a window of readings awaits a receipt. The window
  * halves when an answer fails to come and doubles when one is complete, so a backlog takes what the
  * mesh can bear.
+ *
+ * <p>On a fast radio every reading asks, so that a loss is mended at once. That would cost the
+ * gateway's card a write for each, so the gateway may defer: it says that it has the reading, and
+ * the node keeps that and asks again after the gateway's next sync.
  */
 final class OutboxSender {
   /** The window holds two receipts' readings and these, so one lost receipt holds up nothing. */
@@ -134,7 +138,8 @@ final class OutboxSender {
 
   private void onBreak() {
     Pace pace = uplink.pace();
-    if (!sent.isEmpty() && context.nowUs() - lastSentUs < pace.lifetimeUs()) {
+    boolean underWay = !sent.isEmpty() && context.nowUs() - lastSentUs < pace.lifetimeUs();
+    if (underWay || sent.stream().anyMatch(entry -> entry.deferred)) {
       asker.within(context.jitter(2 * pace.answerUs()));
     }
   }
@@ -154,13 +159,17 @@ final class OutboxSender {
     if (sent.isEmpty()) {
       oldestSentUs = context.nowUs();
     }
-    batch.forEach(entry -> entry.sent = true);
+    for (Outbox.Entry entry : batch) {
+      entry.sent = true;
+      entry.deferred = false;
+    }
     sent.addAll(batch);
     // A question costs little with a reading, so a count alone waits for the next one.
     boolean asks =
         question == null
             && !sent.isEmpty()
             && (isReceiptUrgent()
+                || (readingsPerReceipt() == 1 && sent.stream().anyMatch(entry -> !entry.deferred))
                 || (!batch.isEmpty() && sent.size() + headStart >= readingsPerReceipt()));
     if (!batch.isEmpty()) {
       lastSentUs = context.nowUs();
@@ -211,9 +220,13 @@ final class OutboxSender {
 
   private boolean isReceiptUrgent() {
     return receiptWanted
-        || readingsPerReceipt() == 1
         || sent.size() >= window
         || sent.stream().anyMatch(entry -> entry.misses > 0 || !outbox.isOfThisBoot(entry));
+  }
+
+  /** Only where a second question is cheap, and the window has room meanwhile. */
+  private boolean mayDefer() {
+    return readingsPerReceipt() == 1 && !isReceiptUrgent() && sent.size() < window / 2;
   }
 
   private Outbox.Entry lastOfOldestStream() {
@@ -224,6 +237,7 @@ final class OutboxSender {
 
   private void send(Outbox.Entry entry, ReadingCopy.Question kind) {
     int askedFrom = entry.sequence();
+    boolean mayDefer = kind != ReadingCopy.Question.NONE && mayDefer();
     if (kind != ReadingCopy.Question.NONE) {
       List<Outbox.Entry> about =
           sent.stream().filter(e -> e.stream == entry.stream && e.index <= entry.index).toList();
@@ -235,7 +249,7 @@ final class OutboxSender {
       long baseUs = 2 * Math.max(roundTripUs, pace.patientAnswerUs());
       timeout.after(context.jitter(Pace.backOff(baseUs, timeouts, 2 * pace.beaconMaxUs())));
     }
-    ReadingCopy copy = new ReadingCopy(context, outbox, entry, kind, askedFrom);
+    ReadingCopy copy = new ReadingCopy(context, outbox, entry, kind, askedFrom, mayDefer);
     queued++;
     copy.onFinish(outcome -> onLeft(entry, !copy.isBare() && outcome.isDrop()));
     carrier.accept(copy);
@@ -274,12 +288,12 @@ final class OutboxSender {
     if (asked != null
         && (int) asked.last.stream == receipt.stream()
         && asked.last.sequence() == receipt.asked()) {
-      onAnswered(asked);
+      onAnswered(asked, receipt.deferred());
     }
     sender.within(0);
   }
 
-  private void onAnswered(Question asked) {
+  private void onAnswered(Question asked, boolean deferred) {
     question = null;
     checkingStored = false;
     timeouts = 0;
@@ -288,7 +302,8 @@ final class OutboxSender {
     Set<Integer> refused = new HashSet<>();
     boolean complete = true;
     for (Outbox.Entry entry : asked.about) {
-      if (!entry.released) {
+      entry.deferred = deferred && !entry.released;
+      if (!entry.released && !deferred) {
         complete = false;
         entry.sent = false;
         if (++entry.misses >= MISSES_OF_REFUSAL && refused.add(entry.port)) {
@@ -296,7 +311,10 @@ final class OutboxSender {
         }
       }
     }
-    sent.removeIf(asked.about::contains);
+    sent.removeIf(entry -> !entry.deferred && asked.about.contains(entry));
+    if (deferred) {
+      asker.after(Ledger.SYNC_INTERVAL_US + uplink.pace().answerUs());
+    }
     window = complete ? Math.min(MAX_WINDOW, 2 * window) : window;
     oldestSentUs = asked.askedUs;
     if (!sent.isEmpty() && !asker.isSet()) {

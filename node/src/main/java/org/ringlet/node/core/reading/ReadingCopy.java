@@ -27,6 +27,7 @@ final class ReadingCopy implements Uplink.Cargo {
   private static final int ASKS = 1;
   private static final int BARE = 2;
   private static final int AGE_UNCERTAIN = 4;
+  private static final int MAY_DEFER = 8;
   private static final long AGE_UNIT_US = 100_000;
 
   /** Hops left, origin, stream, port, and all of the sequence but its low byte. */
@@ -70,10 +71,18 @@ final class ReadingCopy implements Uplink.Cargo {
   }
 
   ReadingCopy(
-      Context context, Outbox outbox, Outbox.Entry entry, Question question, int askedFrom) {
+      Context context,
+      Outbox outbox,
+      Outbox.Entry entry,
+      Question question,
+      int askedFrom,
+      boolean mayDefer) {
     boolean bare = question == Question.ALONE;
     this.context = context;
-    this.flags = question.flags | (outbox.isOfThisBoot(entry) ? 0 : AGE_UNCERTAIN);
+    this.flags =
+        question.flags
+            | (mayDefer ? MAY_DEFER : 0)
+            | (outbox.isOfThisBoot(entry) ? 0 : AGE_UNCERTAIN);
     this.hopsLeft = Uplink.MAX_HOPS;
     this.origin = context.address;
     this.stream = entry.stream;
@@ -118,6 +127,11 @@ final class ReadingCopy implements Uplink.Cargo {
 
   boolean asks() {
     return (flags & ASKS) != 0;
+  }
+
+  /** Whether its origin can wait for the gateway's next write, and will then ask again. */
+  boolean mayDefer() {
+    return (flags & MAY_DEFER) != 0;
   }
 
   boolean isBare() {

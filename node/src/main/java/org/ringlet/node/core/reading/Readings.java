@@ -31,7 +31,6 @@ public final class Readings {
   private final Context context;
   private final Link link;
   private final Uplink uplink;
-  private final Storage storage;
   private final Outbox outbox;
   private final OutboxSender sender;
   private final @Nullable Intake intake;
@@ -47,10 +46,9 @@ public final class Readings {
     this.context = context;
     this.link = link;
     this.uplink = uplink;
-    this.storage = storage;
     this.outbox = new Outbox(context, storage);
     this.sender = new OutboxSender(context, outbox, uplink, this::pass);
-    this.flusher = context.timers.create(this::flush);
+    this.flusher = context.timers.create(this::flushOutbox);
     this.intake = context.gateway ? new Intake(context, storage, listeners) : null;
     link.handle(
         Kind.READING,
@@ -80,10 +78,14 @@ public final class Readings {
 
   /** Writes whatever is only in memory. */
   public void flush() {
-    outbox.flush();
+    flushOutbox();
     if (intake != null) {
-      intake.ledger.flush();
+      intake.ledger.commit();
     }
+  }
+
+  private void flushOutbox() {
+    outbox.flush();
     if (!outbox.isWritten()) {
       flusher.within(RETRY_WRITE_US);
     }
@@ -93,24 +95,13 @@ public final class Readings {
     if (intake != null) {
       Receipt receipt = intake.take(copy);
       copy.finish(Outcome.DELIVERED);
-      if (receipt != null && isOnTheCard()) {
+      if (receipt != null) {
         onReceipt(copy.trail, receipt.toBytes());
       }
     } else if (copy.isSpent()) {
       copy.finish(Outcome.HOP_LIMIT);
     } else {
       uplink.send(copy);
-    }
-  }
-
-  /** A receipt empties an outbox, so what the listeners have gathered must be safe first. */
-  private boolean isOnTheCard() {
-    try {
-      storage.sync();
-      return true;
-    } catch (IOException e) {
-      context.count(Counter.STORAGE_ERRORS);
-      return false;
     }
   }
 

@@ -11,19 +11,28 @@ import org.ringlet.node.core.wire.WireWriter;
  * @param stream the low half of the stream's id
  * @param asked the last reading that was asked about
  * @param ranges none is above {@code asked}; the highest comes first
+ * @param deferred the gateway also has all the others that were asked about, but not yet on its
+ *     card, so the origin is to keep them and ask again
  */
-record Receipt(int stream, int asked, List<Ranges.Range> ranges) {
+record Receipt(int stream, int asked, List<Ranges.Range> ranges, boolean deferred) {
+  private static final int DEFERRED = 1;
+
   static Receipt read(WireReader in) {
-    Receipt receipt = new Receipt(in.i32(), in.varint(), new ArrayList<>());
-    for (int below = receipt.asked; in.remaining() > Seal.BYTES; ) {
+    int stream = in.i32();
+    int asked = in.varint();
+    List<Ranges.Range> ranges = new ArrayList<>();
+    // A range has two bytes or more, so a single one before the seal is the mark.
+    for (int below = asked; in.remaining() > Seal.BYTES + 1; ) {
       int last = below - in.varint();
       int length = in.varint();
-      WireReader.require(last >= length && receipt.ranges.size() < Ranges.CAPACITY, "bad range");
+      WireReader.require(last >= length && ranges.size() < Ranges.CAPACITY, "bad range");
       below = last - length;
-      receipt.ranges.add(new Ranges.Range(below, last));
+      ranges.add(new Ranges.Range(below, last));
     }
+    boolean deferred = in.remaining() > Seal.BYTES;
+    WireReader.require(!deferred || in.u8() == DEFERRED, "unknown mark");
     in.bytes(Seal.BYTES);
-    return receipt;
+    return new Receipt(stream, asked, ranges, deferred);
   }
 
   byte[] toBytes() {
@@ -32,6 +41,9 @@ record Receipt(int stream, int asked, List<Ranges.Range> ranges) {
     for (Ranges.Range range : ranges) {
       out.varint((long) below - range.last()).varint((long) range.last() - range.first());
       below = range.first();
+    }
+    if (deferred) {
+      out.u8(DEFERRED);
     }
     return out.bytes(Seal.none()).toBytes();
   }

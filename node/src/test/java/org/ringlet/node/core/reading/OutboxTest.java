@@ -200,7 +200,7 @@ class OutboxTest {
     Ranges delivered = new Ranges();
     IntStream.of(12, 1_000_000, 10, 3, 9).forEach(n -> delivered.add(new Ranges.Range(n, n)));
 
-    Receipt sent = new Receipt(1, 13, delivered.within(new Ranges.Range(5, 13)));
+    Receipt sent = new Receipt(1, 13, delivered.within(new Ranges.Range(5, 13)), true);
     Receipt read = Receipt.read(new WireReader(sent.toBytes()));
 
     assertEquals(List.of(9, 10, 12), IntStream.range(0, 20).filter(read::covers).boxed().toList());
