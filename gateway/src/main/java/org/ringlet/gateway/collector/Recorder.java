@@ -47,7 +47,9 @@ final class Recorder implements AutoCloseable {
    */
   private static final int RETRY_PER_ATTEMPT = 10;
 
-  private static final Duration PRUNE_INTERVAL = Duration.ofMinutes(10);
+  /** Pruning rewrites a part of each index for every node, however few rows it deletes. */
+  private static final Duration PRUNE_INTERVAL = Duration.ofHours(6);
+
   private static final int MAX_UNWRITTEN_EVENTS = 1000;
   private static final String ID_FILE = "collector-id";
 

@@ -149,7 +149,8 @@ public final class History {
           SELECT time_ms, node, coalesce((SELECT name FROM node n WHERE n.node = reading.node), node),
             device, quantity, value, unit, text, time_uncertain, reading_id FROM reading WHERE
           """
-              + range.condition(),
+              + range.condition()
+              + (range.node == null ? "" : " ORDER BY time_ms"),
           row ->
               csv.row(
                   Instant.ofEpochMilli(row.getLong(1)),

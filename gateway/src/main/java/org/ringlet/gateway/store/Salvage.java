@@ -114,14 +114,16 @@ public final class Salvage {
           to.list(
               "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
               row -> row.getString(1))) {
-        salvage.copyTable(table);
+        salvage.copyTable(table, table);
       }
+      // The name that it had before schema 3. As a view it has no rowids, and yields nothing.
+      salvage.copyTable("reading", Store.FILED);
       return salvage.saved;
     }
   }
 
   /** Reads up to the damage, leaps ever further until it is past it, and reads back from there. */
-  private void copyTable(String table) throws IOException {
+  private void copyTable(String table, String target) throws IOException {
     long last = 0;
     long skip = 0;
     while (skip < MAX_SKIP) {
@@ -132,11 +134,11 @@ public final class Salvage {
         long below = last + skip + 1;
         do {
           behind = read(table, "rowid > ? AND rowid < ? ORDER BY rowid DESC", last, below);
-          insert(table, behind);
+          insert(target, behind);
           below = behind.lastRowid(below);
         } while (behind.rows.size() == ROWS_PER_QUERY);
       }
-      insert(table, ahead);
+      insert(target, ahead);
       if (ahead.rows.isEmpty() && !ahead.failed) {
         return;
       }

@@ -27,6 +27,10 @@ import org.ringlet.node.api.Address;
  *
  * <p>Each row has the time of its storing by the <em>steady clock</em>, which only advances while a
  * collector runs. Retention goes by that, so no setting of the wall clock can erase anything.
+ *
+ * <p>A row in an index costs the card several pages, scattered by node. So the few readings of a
+ * usual commit are appended to a table without indexes, and are <em>filed</em> into the indexed one
+ * many at a time. The view {@code reading} shows both.
  */
 public final class Store implements AutoCloseable {
   public static final String FILE = "history.db";
@@ -72,7 +76,34 @@ public final class Store implements AutoCloseable {
                 node TEXT PRIMARY KEY,
                 tombstone BLOB NOT NULL,
                 stored_ms INTEGER NOT NULL)""",
-              "CREATE TABLE steady_clock (time_ms INTEGER NOT NULL)"));
+              "CREATE TABLE steady_clock (time_ms INTEGER NOT NULL)"),
+          List.of(
+              "ALTER TABLE reading RENAME TO filed_reading",
+              "CREATE TABLE recent_reading AS SELECT * FROM filed_reading WHERE false",
+              "CREATE VIEW reading AS SELECT * FROM filed_reading UNION ALL SELECT * FROM recent_reading"));
+
+  static final String FILED = "filed_reading";
+  private static final String RECENT = "recent_reading";
+
+  /** Every query, and every reading's check for a repeat, reads all of these rows. */
+  static final int MAX_RECENT_ROWS = 8000;
+
+  /** A larger batch comes of a backlog or a busy mesh, where speed matters more. */
+  private static final int MAX_RECENT_BATCH = 15;
+
+  /** The notice that calls a reading's clock into doubt may have come first. */
+  private static final String NEW_ROW =
+      """
+      SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8 + coalesce(max(shift_ms), 0), ?9 OR count(*), ?10, ?11
+      FROM doubted_clock WHERE clock = ?11""";
+
+  private static final String INSERT_FILED = "INSERT OR IGNORE INTO " + FILED + " " + NEW_ROW;
+  private static final String INSERT_RECENT =
+      "INSERT INTO "
+          + RECENT
+          + " "
+          + NEW_ROW
+          + " HAVING NOT EXISTS (SELECT 1 FROM reading WHERE reading_id = ?1 AND quantity = ?4)";
 
   private static final int PRUNE_ROWS = 20_000;
 
@@ -146,7 +177,8 @@ public final class Store implements AutoCloseable {
     }
     List<Long> ends =
         database.list(
-            "SELECT stored_ms FROM reading WHERE rowid IN ((SELECT min(rowid) FROM reading), (SELECT max(rowid) FROM reading))",
+            "SELECT stored_ms FROM %1$s WHERE rowid IN ((SELECT min(rowid) FROM %1$s), (SELECT max(rowid) FROM %1$s))"
+                .formatted(FILED),
             row -> row.getLong(1));
     // Either the wall clock or the last row may be far ahead, and either would prune too much.
     long nowMs = wall.toEpochMilli();
@@ -156,7 +188,7 @@ public final class Store implements AutoCloseable {
             : Math.max(Collections.min(ends), Math.min(nowMs, Collections.max(ends))));
   }
 
-  public void keepSteadyTime(Instant now) throws IOException {
+  private void keepSteadyTime(Instant now) throws IOException {
     database.update(
         "INSERT OR REPLACE INTO steady_clock (rowid, time_ms) VALUES (1, ?)", now.toEpochMilli());
   }
@@ -166,6 +198,7 @@ public final class Store implements AutoCloseable {
     long nowMs = now.toEpochMilli();
     return database.transaction(
         () -> {
+          keepSteadyTime(now);
           writeNodes(batch, nowMs);
           for (ClockNotice notice : batch.notices) {
             doubt(notice);
@@ -196,14 +229,30 @@ public final class Store implements AutoCloseable {
                 event.text(),
                 nowMs);
           }
-          int fresh = 0;
-          for (ReadingMessage reading : batch.readings) {
-            if (insert(reading, nowMs) > 0) {
-              fresh++;
-            }
-          }
-          return fresh;
+          return writeReadings(batch.readings, nowMs);
         });
+  }
+
+  private int writeReadings(List<ReadingMessage> readings, long nowMs) throws IOException {
+    int recentRows = database.list("SELECT count(*) FROM " + RECENT, row -> row.getInt(1)).get(0);
+    boolean direct = readings.size() > MAX_RECENT_BATCH || recentRows >= MAX_RECENT_ROWS;
+    if (direct) {
+      fileRecent();
+    }
+    String insert = direct ? INSERT_FILED : INSERT_RECENT;
+    int fresh = 0;
+    for (ReadingMessage reading : readings) {
+      if (insert(insert, reading, nowMs) > 0) {
+        fresh++;
+      }
+    }
+    return fresh;
+  }
+
+  private void fileRecent() throws IOException {
+    database.update(
+        "INSERT OR IGNORE INTO " + FILED + " SELECT * FROM " + RECENT + " ORDER BY rowid");
+    database.update("DELETE FROM " + RECENT);
   }
 
   private void writeNodes(Batch batch, long nowMs) throws IOException {
@@ -238,27 +287,34 @@ public final class Store implements AutoCloseable {
     if (database.update(
             "INSERT OR IGNORE INTO doubted_clock VALUES (?, ?)", notice.id(), notice.shiftMs())
         > 0) {
+      fileRecent();
       database.update(
-          "UPDATE reading SET time_ms = time_ms + ?, time_uncertain = 1 WHERE clock = ?",
+          "UPDATE " + FILED + " SET time_ms = time_ms + ?, time_uncertain = 1 WHERE clock = ?",
           notice.shiftMs(),
           notice.id());
     }
   }
 
-  private int insert(ReadingMessage reading, long nowMs) throws IOException {
+  private int insert(String sql, ReadingMessage reading, long nowMs) throws IOException {
     if (reading.values().isEmpty()) {
       boolean fault = reading.fault() != null;
       return insert(
-          reading, fault ? "fault" : "data", null, fault ? reading.fault() : reading.data(), nowMs);
+          sql,
+          reading,
+          fault ? "fault" : "data",
+          null,
+          fault ? reading.fault() : reading.data(),
+          nowMs);
     }
     int rows = 0;
     for (Map.Entry<String, Double> value : reading.values().entrySet()) {
-      rows += insert(reading, value.getKey(), value.getValue(), null, nowMs);
+      rows += insert(sql, reading, value.getKey(), value.getValue(), null, nowMs);
     }
     return rows;
   }
 
   private int insert(
+      String sql,
       ReadingMessage reading,
       String quantity,
       @Nullable Double value,
@@ -266,11 +322,7 @@ public final class Store implements AutoCloseable {
       long nowMs)
       throws IOException {
     return database.update(
-        // The notice that calls its clock into doubt may have come first.
-        """
-        INSERT OR IGNORE INTO reading
-        SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8 + coalesce(max(shift_ms), 0), ?9 OR count(*), ?10, ?11
-        FROM doubted_clock WHERE clock = ?11""",
+        sql,
         reading.id(),
         reading.address().toString(),
         reading.device(),
@@ -290,8 +342,9 @@ public final class Store implements AutoCloseable {
     return database.transaction(
         () -> {
           keepSteadyTime(now);
+          fileRecent();
           int rows = database.update("DELETE FROM forgotten WHERE stored_ms < ?", beforeMs);
-          for (String table : List.of("reading", "topology", "event")) {
+          for (String table : List.of(FILED, "topology", "event")) {
             // Rows lie in the order of storing, but for those that release 0.1.0 dated ahead.
             rows +=
                 database.update(

@@ -65,6 +65,45 @@ class StoreTest {
   }
 
   @Test
+  void filingKeepsEachReadingOnceAndInItsOrder() throws IOException {
+    int perBatch = 14;
+    int readings = (Store.MAX_RECENT_ROWS / perBatch + 3) * perBatch;
+    try (Store store = new Store(folder)) {
+      for (int first = 0; first < readings; first += perBatch) {
+        Store.Batch batch = new Store.Batch();
+        IntStream.range(first, first + perBatch)
+            .forEach(i -> batch.readings.add(Samples.reading(2, i, START, i)));
+        batch.readings.add(Samples.reading(2, 0, START, 0));
+        assertEquals(perBatch, store.write(batch, START));
+      }
+    }
+    // A batch that is filed at once repeats the last readings, which are not filed yet.
+    assertEquals(
+        0,
+        write(
+            START,
+            IntStream.range(0, readings)
+                .mapToObj(i -> Samples.reading(2, i, START, i))
+                .toArray(ReadingMessage[]::new)));
+    assertEquals(
+        IntStream.range(0, readings).boxed().toList(),
+        rows().stream().map(row -> (int) Double.parseDouble(row.split(",", -1)[5])).toList());
+  }
+
+  @Test
+  void readingsAreSalvagedFromEverySchema() throws IOException {
+    Path file = folder.resolve(Store.FILE);
+    try (Database first = Database.open(file, Store.MIGRATIONS.subList(0, 1))) {
+      first.update(
+          "INSERT INTO reading VALUES ('a', '00000002', 'air', 'value', 1, '', NULL, 0, 0, 0)");
+    }
+    Salvage.replace(file, Store.MIGRATIONS);
+    write(START, Samples.reading(2, 0, START, 1));
+    Salvage.replace(file, Store.MIGRATIONS);
+    assertEquals(2, rows().size());
+  }
+
+  @Test
   void retentionGoesByTheTimeOfStoring() throws IOException {
     write(START, Samples.reading(2, 0, START, 1));
     write(START.plusSeconds(100), Samples.reading(2, 1, Instant.EPOCH, 2));

@@ -1,5 +1,6 @@
 package org.ringlet.sim.demo;
 
+import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
@@ -22,11 +23,18 @@ import org.ringlet.node.service.Sample;
  * -Dminutes} changes its length, and {@code -Dmount} the options of the mount.
  */
 class CardWritesBenchmark {
-  private static final int SENSORS = 50;
-  private static final Duration INTERVAL = Duration.ofMinutes(5);
+  static final int SENSORS = 50;
+  static final Duration INTERVAL = Duration.ofMinutes(5);
   private static final Duration SETTLING = Duration.ofMinutes(1);
   private static final int SECTOR_BYTES = 512;
   static final long READINGS_A_DAY = SENSORS * Duration.ofDays(1).dividedBy(INTERVAL);
+
+  /**
+   * SQLite's log grows for some six hours after a start, and is overwritten from then on. This
+   * brings it to that length; {@code -Dfresh=true} measures those first hours instead.
+   */
+  private static final String FILL_THE_LOG =
+      "CREATE TABLE ballast AS SELECT zeroblob(8 << 20); DROP TABLE ballast; PRAGMA wal_checkpoint(RESTART)";
 
   @TempDir Path folder;
 
@@ -40,6 +48,65 @@ class CardWritesBenchmark {
     return SECTOR_BYTES * Long.parseLong(Files.readString(statistics).strip().split(" +", -1)[6]);
   }
 
+  /** Wraps a command. The mount, and with it the loop device, ends with that. */
+  private static List<Object> withCard(Programs programs, Path mountPoint) throws Exception {
+    programs.run(
+        "mkfs.ext4",
+        "-q",
+        "-b",
+        4096,
+        "-E",
+        "lazy_itable_init=0,lazy_journal_init=0",
+        "card",
+        "256M");
+    return List.of(
+        "unshare",
+        "--mount",
+        "sh",
+        "-c",
+        "mount -o \"$1\" card \"$0\" && shift && exec \"$@\"",
+        mountPoint,
+        "loop," + System.getProperty("mount", "noatime"));
+  }
+
+  private static Path statistics(Programs programs) throws Exception {
+    String device = programs.run("losetup", "-n", "-O", "NAME", "-j", "card");
+    return Path.of(device.replace("/dev/", "/sys/block/"), "stat");
+  }
+
+  static byte[] sample(int number) {
+    List<Measurement> air =
+        List.of(
+            new Measurement("temperature", number / 10.0, "Cel"),
+            new Measurement("humidity", 50, "%RH"));
+    return new Sample(Sample.Kind.SENSOR, "air", air, "").toBytes();
+  }
+
+  @Test
+  void aDayOfAnAgedHistory() throws Exception {
+    try (Programs programs = new Programs(folder)) {
+      Path state = Files.createDirectory(folder.resolve("state"));
+      List<Object> words = new ArrayList<>(withCard(programs, state));
+      words.addAll(
+          List.of(
+              Path.of(System.getProperty("java.home"), "bin", "java"),
+              "-cp",
+              System.getProperty("java.class.path"),
+              AgedHistory.class.getName(),
+              state));
+      Programs.Running history = programs.start(words.toArray());
+      history.await("filled");
+      Path statistics = statistics(programs);
+      long before = deviceBytes(statistics);
+      history.process().getOutputStream().write('\n');
+      history.process().getOutputStream().flush();
+      history.await("done");
+      long written = deviceBytes(statistics) - before;
+      print("the history's file system", written, READINGS_A_DAY);
+      assertTrue(written < 200_000_000, written + " bytes");
+    }
+  }
+
   @Test
   void fiftySensors() throws Exception {
     List<String> names = IntStream.range(0, SENSORS).mapToObj(i -> "n" + i).toList();
@@ -47,34 +114,17 @@ class CardWritesBenchmark {
     try (Farm farm = new Farm(folder, "--gateway barn --node " + String.join(",", names))) {
       farm.useFreePorts("barn", 0);
       Path state = Files.createDirectory(farm.config("barn").resolveSibling("state"));
-      farm.programs.run(
-          "mkfs.ext4",
-          "-q",
-          "-b",
-          4096,
-          "-E",
-          "lazy_itable_init=0,lazy_journal_init=0",
-          "card",
-          "256M");
-      // The mount, and with it the loop device, ends with the gateway.
       Programs.Running gateway =
-          farm.start(
-              "gateway",
-              "barn",
-              "unshare",
-              "--mount",
-              "sh",
-              "-c",
-              "mount -o \"$1\" card \"$0\" && shift && exec \"$@\"",
-              state,
-              "loop," + System.getProperty("mount", "noatime"));
+          farm.start("gateway", "barn", withCard(farm.programs, state).toArray());
       String dashboard = Farm.dashboard(gateway);
-      String device = farm.programs.run("losetup", "-n", "-O", "NAME", "-j", "card");
-      Path statistics = Path.of(device.replace("/dev/", "/sys/block/"), "stat");
+      Path statistics = statistics(farm.programs);
       for (String name : names) {
         nodes.add(farm.startHere(name));
       }
       Programs.until("the mesh", () -> Programs.metric(dashboard, "node_up{") == SENSORS + 1);
+      if (!Boolean.getBoolean("fresh")) {
+        assertEquals("0", sql(farm, gateway, state, FILL_THE_LOG).substring(0, 1));
+      }
       Thread.sleep(SETTLING.toMillis());
 
       long readings =
@@ -84,35 +134,38 @@ class CardWritesBenchmark {
       long processBefore = writtenBytes(gateway);
       long deviceBefore = deviceBytes(statistics);
       for (int i = 0; i < readings; i++) {
-        List<Measurement> air =
-            List.of(
-                new Measurement("temperature", i / 10.0, "Cel"),
-                new Measurement("humidity", 50, "%RH"));
-        nodes
-            .get(i % SENSORS)
-            .mesh()
-            .submitReading(Ports.SENSOR, new Sample(Sample.Kind.SENSOR, "air", air, "").toBytes());
+        nodes.get(i % SENSORS).mesh().submitReading(Ports.SENSOR, sample(i));
         Thread.sleep(INTERVAL.dividedBy(SENSORS).toMillis());
       }
       Thread.sleep(30_000);
       print("the gateway", writtenBytes(gateway) - processBefore, readings);
       print("the file system", deviceBytes(statistics) - deviceBefore, readings);
       // Read beside the gateway, since a question to it would have it store what waits.
-
       String stored =
-          farm.programs.run(
-              "nsenter",
-              "-m",
-              "-t",
-              gateway.process().pid(),
-              "sqlite3",
-              state + "/gateway/history.db",
+          sql(
+              farm,
+              gateway,
+              state,
               "SELECT count(DISTINCT reading_id), max(stored_ms - time_ms) FROM reading");
       System.out.println("readings stored, and the longest wait in ms: " + stored);
       assertTrue(stored.startsWith(readings + "|"), stored);
     } finally {
       nodes.forEach(RunningNode::close);
     }
+  }
+
+  private static String sql(Farm farm, Programs.Running gateway, Path state, String statements)
+      throws Exception {
+    return farm.programs.run(
+        "nsenter",
+        "-m",
+        "-t",
+        gateway.process().pid(),
+        "sqlite3",
+        "-cmd",
+        ".timeout 10000",
+        state + "/gateway/history.db",
+        statements);
   }
 
   private static void print(String who, long bytes, long readings) {
