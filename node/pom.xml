@@ -74,6 +74,28 @@
     <plugins>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
+        <configuration>
+          <excludeGroupIds>org.eclipse.californium</excludeGroupIds>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-assembly-plugin</artifactId>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>single</goal>
+            </goals>
+            <configuration>
+              <finalName>californium-${californium.version}</finalName>
+              <outputDirectory>${project.build.directory}/lib</outputDirectory>
+              <descriptors>
+                <descriptor>${project.basedir}/../packaging/californium.xml</descriptor>
+              </descriptors>
+              <attach>false</attach>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>
@@ -153,6 +175,15 @@
                       </mapper>
                     </data>
                     <data>
+                      <src>${project.basedir}/../packaging/make-archive</src>
+                      <type>file</type>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/share/ringlet/bin</prefix>
+                        <filemode>755</filemode>
+                      </mapper>
+                    </data>
+                    <data>
                       <src>${project.basedir}/../packaging/node.jvm</src>
                       <type>file</type>
                       <mapper>
@@ -172,6 +203,11 @@
                       <type>link</type>
                       <linkName>/usr/bin/ringlet</linkName>
                       <linkTarget>../share/ringlet/bin/ringlet</linkTarget>
+                    </data>
+                    <data>
+                      <type>link</type>
+                      <linkName>/usr/share/ringlet/cache</linkName>
+                      <linkTarget>../../../var/cache/ringlet</linkTarget>
                     </data>
                   </dataSet>
                 </configuration>
