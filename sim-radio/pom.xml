@@ -86,6 +86,25 @@
   </build>
 
   <profiles>
+    <!-- A build that skips the tests makes no jar of the chip models, so it must not ask for one. -->
+    <profile>
+      <id>chip-models</id>
+      <activation>
+        <property>
+          <name>!maven.test.skip</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>org.ringlet</groupId>
+          <artifactId>ringlet-hal</artifactId>
+          <version>${project.version}</version>
+          <type>test-jar</type>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+
     <!-- bench/run compiles the benchmarks for itself. This holds them to the checks of all other code. -->
     <profile>
       <id>checks</id>
@@ -142,7 +161,6 @@
         <plugins>
           <plugin>
             <artifactId>maven-assembly-plugin</artifactId>
-            <version>3.7.1</version>
             <executions>
               <execution>
                 <phase>package</phase>

@@ -39,7 +39,7 @@ class BuiltinDevicesTest {
 
   @Test
   void aBmp280HasNoHumidity() throws IOException {
-    board.load(0xd0, "58");
+    board.bme280.load(0xd0, "58");
     assertEquals(
         List.of("temperature", "pressure"),
         read(new Bme280Provider(board), Map.of()).stream().map(Measurement::name).toList());
@@ -48,7 +48,7 @@ class BuiltinDevicesTest {
   @ParameterizedTest
   @CsvSource({"0xd0,55,no BME280", "0xf3,08,does not finish", "0x8e,0000,calibration"})
   void aBrokenBme280GivesNoSample(int register, String hex, String reason) {
-    board.load(register, hex);
+    board.bme280.load(register, hex);
     assertFails(new Bme280Provider(board), Map.of(), reason);
   }
 
