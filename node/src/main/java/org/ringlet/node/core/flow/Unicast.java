@@ -1,5 +1,6 @@
 package org.ringlet.node.core.flow;
 
+import java.util.function.Predicate;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -87,7 +88,7 @@ public final class Unicast implements Router.Listener {
       return;
     }
     Flow flow = cache.flowTo(to);
-    Discovery running = confirmed ? null : discoveryOf(to);
+    Discovery running = confirmed ? null : discoveryOf(to, any -> true);
     if (!confirmed
         && flow != null
         && (running != null || !isWorthReview(flow))
@@ -108,9 +109,9 @@ public final class Unicast implements Router.Listener {
     }
   }
 
-  private @Nullable Discovery discoveryOf(int to) {
+  private @Nullable Discovery discoveryOf(int to, Predicate<Discovery> test) {
     for (Discovery discovery : discoveries.values()) {
-      if (discovery.to == to) {
+      if (discovery.to == to && test.test(discovery)) {
         return discovery;
       }
     }
@@ -210,6 +211,11 @@ public final class Unicast implements Router.Listener {
     private int attempts;
     private int deadEnds;
 
+    /** Whether it has timed out and been sent again, or would have been but for another such. */
+    private boolean repeating;
+
+    private boolean awaitingTurn;
+
     /** Whether no copy can be about but those that this discovery has sent. */
     private boolean onlyCopy;
 
@@ -231,6 +237,9 @@ public final class Unicast implements Router.Listener {
       }
       if (attempts == deadEnds && onlyCopy) {
         packet.restartAge();
+      } else if (attempts > deadEnds && !takeTurn()) {
+        timer.at(packet.deadlineUs());
+        return;
       }
       Pace pace = paceTo(to);
       Flow flow = cache.flowTo(to);
@@ -242,6 +251,16 @@ public final class Unicast implements Router.Listener {
       byte[] body = packet.write(new WireWriter()).toBytes();
       router.send(
           Envelope.Type.OPEN, to, flow == null ? null : flow.route, options, body, packet.tag());
+    }
+
+    /**
+     * Only one datagram for each destination is repeated at a time. Timeouts may come from a jam,
+     * and if all in it were repeated it would never clear.
+     */
+    private boolean takeTurn() {
+      awaitingTurn = !repeating && discoveryOf(to, other -> other.repeating) != null;
+      repeating = !awaitingTurn;
+      return repeating;
     }
 
     /** The ring may only be under repair, so one dead end is no verdict. */
@@ -258,6 +277,10 @@ public final class Unicast implements Router.Listener {
     void end() {
       timer.cancel();
       discoveries.remove(packet.key());
+      Discovery next = repeating ? discoveryOf(to, other -> other.awaitingTurn) : null;
+      if (next != null) {
+        next.timer.after(0);
+      }
       delivery.waiting.release(new FlowTo(to));
     }
   }

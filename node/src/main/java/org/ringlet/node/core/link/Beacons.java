@@ -84,7 +84,7 @@ final class Beacons {
       listFrom = listed.get(listed.size() - 1).address();
     }
     radio.contacts.recount();
-    channel.contention.setHiddenSenders(hiddenSenders());
+    channel.contention.setHiddenSenders(hiddenSenders(), channel.crowd());
     if (scheduled) {
       scheduled = false;
       trickle.onSent();

@@ -26,7 +26,10 @@ public final class Channel {
     void sendNext();
   }
 
-  /** While the channel stays busy, the wait before looking again doubles up to this many slots. */
+  /**
+   * While the channel stays busy, the wait before looking again doubles up to this many slots, or
+   * to one for each node in a crowd: every look is a chance to miss the frame that is on the air.
+   */
   private static final int MAX_BUSY_SLOTS = 8;
 
   /** Under any load, the ring and the trees get this share of the airtime that is sustained. */
@@ -266,7 +269,8 @@ public final class Channel {
     } else {
       context.count(Counter.CHANNEL_BUSY);
       governor.refund(onAirUs);
-      long windowUs = Pace.backOff(pace.slotUs(), busyStreak++, MAX_BUSY_SLOTS * pace.slotUs());
+      long longestUs = Math.max(MAX_BUSY_SLOTS, crowd) * pace.slotUs();
+      long windowUs = Pace.backOff(pace.slotUs(), busyStreak++, longestUs);
       stayQuiet(context.random.nextLong(windowUs));
     }
     then.accept(sent);

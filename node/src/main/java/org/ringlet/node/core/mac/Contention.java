@@ -12,6 +12,7 @@ import org.ringlet.node.core.base.Context;
  */
 public final class Contention {
   private static final double GAP_PER_HIDDEN_SENDER = 3;
+  private static final int HEARD_PER_HIDDEN_SENDER = 2;
 
   private final Context context;
   private final long slotUs;
@@ -27,8 +28,9 @@ public final class Contention {
     this.slotUs = slotUs;
   }
 
-  public void setHiddenSenders(int count) {
-    hiddenSenders = Math.max(2, count);
+  /** Carrier sense also misses some frames of those who are heard, which adds up in a crowd. */
+  public void setHiddenSenders(int count, int crowd) {
+    hiddenSenders = Math.max(Math.max(2, count), crowd / HEARD_PER_HIDDEN_SENDER);
   }
 
   private double limit() {

@@ -99,16 +99,13 @@ public final class Envelope {
 
   int steps;
 
-  /** When its origin sent it, by this node's clock; known only of an {@link Type#OPEN}. */
+  /** When its origin sent it, by this node's clock. Only an {@link Type#OPEN} says; any other counts from its arrival here. */
   long sentUs;
 
-  /** When this node got or made it. */
-  final long heldSinceUs;
 
   Envelope(
       Type type, int goal, int options, Route plan, byte[] body, @Nullable Object tag, long nowUs) {
     this.sentUs = nowUs;
-    this.heldSinceUs = nowUs;
     this.type = type;
     this.goal = goal;
     this.options = options;

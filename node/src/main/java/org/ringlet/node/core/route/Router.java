@@ -67,6 +67,9 @@ public final class Router implements LinkListener {
 
   private static final byte[] NO_BODY = {};
 
+  /** After so many, an envelope's origin has asked again, and it would only add to a jam. */
+  private static final int USEFUL_ANSWER_TIMES = 4;
+
   private final Context context;
   private final Link link;
   private final RouteCache cache;
@@ -323,9 +326,8 @@ public final class Router implements LinkListener {
           envelope.type.priority(),
           envelope.type.priority() == Priority.BACKGROUND ? Purpose.RING : Purpose.DATA,
           envelope.origin(),
-          // By then its origin has asked again, and this one would only add to a jam.
-          envelope.heldSinceUs
-              + 4
+          envelope.sentUs
+              + USEFUL_ANSWER_TIMES
                   * (envelope.type.priority() == Priority.BACKGROUND
                       ? context.meshPace().patientAnswerUs()
                       : context.meshPace().answerUs()),
