@@ -21,7 +21,15 @@ final class Traces implements Router.Listener {
   private static final int REMEMBERED = 64;
 
   /** A route whose link into index {@code brokenAt} has failed; beyond its end if none has. */
-  private record Finding(Route route, int brokenAt) {}
+  private static final class Finding {
+    final Route route;
+    int brokenAt;
+
+    Finding(Route route, int brokenAt) {
+      this.route = route;
+      this.brokenAt = brokenAt;
+    }
+  }
 
   private final Context context;
   private final RouteCache cache;
@@ -53,10 +61,10 @@ final class Traces implements Router.Listener {
 
   @Override
   public void onBreak(Break broken) {
-    for (Finding finding : List.copyOf(findings.values())) {
+    for (Finding finding : findings.values()) {
       int crossing = finding.route.crossing(broken);
       if (crossing >= 0 && crossing < finding.brokenAt) {
-        findings.put(finding.route.last(), new Finding(finding.route, crossing));
+        finding.brokenAt = crossing;
       }
     }
     if (findings.get(broken.to()) == null) {

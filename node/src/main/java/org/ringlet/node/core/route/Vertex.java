@@ -38,7 +38,7 @@ final class Vertex {
 
   int slotOf(Vertex peer) {
     for (int slot = 0; slot < degree; slot++) {
-      if (peers[slot].address == peer.address) {
+      if (peer.equals(peers[slot])) {
         return slot;
       }
     }
