@@ -18,6 +18,9 @@
     <file>
       <source>${project.basedir}/../packaging/node.jvm</source>
     </file>
+    <file>
+      <source>${project.basedir}/../packaging/simulator.jvm</source>
+    </file>
   </files>
   <fileSets>
     <fileSet>

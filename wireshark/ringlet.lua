@@ -16,9 +16,9 @@ local FIRST_VERSION_TYPES = numbered "BEACON HELLO DATA ACK"
 local SESSION_TYPES = numbered "DATA ACK CLOSE"
 local HELLO_STEPS = numbered "OFFER REQUEST ACCEPT REFUSE"
 local HAS_HEADER = { UPLINK = true, READING = true, FLOW = true }
-local KINDS = numbered "STATE DUPLICATE UPLINK READING RECEIPT FLOW FLOW_ERROR ENVELOPE GROUP WIDEST STREAM"
+local KINDS = numbered "STATE DUPLICATE UPLINK READING RECEIPT FLOW FLOW_ERROR ENVELOPE GROUP WIDEST STREAM CHECKED_IN"
 local STEPS = {
-  ENVELOPE = numbered "OPEN OPENED DEAD_END NOTIFY_LEFT NOTIFY_RIGHT ADOPTED TEAR_DOWN BROKEN TWIN PROBE_LEFT PROBE_RIGHT",
+  ENVELOPE = numbered "OPEN OPENED DEAD_END NOTIFY_LEFT NOTIFY_RIGHT ADOPTED TEAR_DOWN BROKEN TWIN PROBE_LEFT PROBE_RIGHT CHECK_IN ANCHOR",
   GROUP = numbered "REQUEST REPLY LEAVE DATA ASCENDING",
   WIDEST = numbered "DOWN UP REQUEST DENY LEAVE GRANT REFUSE",
   STREAM = numbered "RESERVE ACCEPT REFRESH DATA RELEASE",
@@ -151,7 +151,8 @@ local function report(r)
   r:choice("status", numbered "CONNECTED REPAIRING ISOLATED", bits(flags, 0, 2))
   r:read "boot:4 sequence:v uptime_s:v next_within_s:v"
   if bits(flags, 3, 1) == 1 then r:read "duplicate_of:4" end
-  r:read "left:4 right:4 distance:v airtime_ms:v outbox:v"
+  if bits(flags, 4, 1) == 0 then r:read "left:4 right:4" end
+  r:read "distance:v airtime_ms:v outbox:v"
   for _ = 1, r:byte() do
     local link = r:part("Link", 7)
     link:read "neighbour:4 cost:1"
@@ -182,10 +183,14 @@ local function envelope(r, step)
   local route = r:part("Route", 4 + 5 * hops)
   route:read("node:4 " .. ("cost:1 node:4 "):rep(hops))
   local here = r:varint("here")
-  if not (step:find("NOTIFY") or step:find("PROBE")) then r:read "goal:4" end
+  if version > 1 then here = bits(here, 1, 16) end -- Its lowest bit marks a leaf's envelope.
+  local of_leaf = step == "CHECK_IN" or step == "ANCHOR"
+  if not (step:find("NOTIFY") or step:find("PROBE") or of_leaf) then r:read "goal:4" end
   r:read(("break_from:4 break_to:4 "):rep(bits(options, 0, version == 1 and 4 or 3)))
-  if step == "OPENED" then r:bytes("labels", here - 1) end
+  if step == "OPENED" or step == "CHECK_IN" then r:bytes("labels", here - 1) end
   if step == "OPEN" then datagram(r)
+  elseif step == "CHECK_IN" then report(r:part("Report", r:left()))
+  elseif step == "ANCHOR" then return
   elseif step == "OPENED" or step == "DEAD_END" then
     r:read "origin:4 id:3"
     if r:left() > 0 then
@@ -230,6 +235,7 @@ local MESSAGES = {
   FLOW = function(r) r:read "labels:n used:1 goal:4"; datagram(r) end,
   FLOW_ERROR = function(r) r:read "trail:n goal:4 break_from:4 break_to:4" end,
   ENVELOPE = envelope,
+  CHECKED_IN = function(r) r:read "trail:n flags:1" end,
   GROUP = function(r, step)
     r:read "group:4"
     if step == "REQUEST" or step == "REPLY" then r:read "ticket:4 timestamp:v" end

@@ -70,6 +70,11 @@ public interface NodeState {
 
   boolean isGateway();
 
+  /** Whether it relays for nobody, and is in no ring or tree. */
+  default boolean isLeaf() {
+    return false;
+  }
+
   /** The configured address, if another node has it too and this one has stepped aside. */
   Optional<Address> duplicateOf();
 

@@ -1,13 +1,18 @@
 package org.ringlet.node.command;
 
 import java.io.IOException;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.cli.TopLevelCommand;
 import org.ringlet.node.config.NodeSettings;
+import org.ringlet.node.core.base.Role;
 import org.ringlet.node.daemon.RunningNode;
 import org.ringlet.node.daemon.RunningNode.WithoutRadio;
+import org.ringlet.node.daemon.Wakes;
 import org.ringlet.node.daemon.Watchdog;
 import org.tinylog.Logger;
 import picocli.CommandLine.Command;
@@ -36,15 +41,22 @@ public final class NodeCommand implements TopLevelCommand, Callable<Integer> {
       return 0;
     }
     Watchdog watchdog = Watchdog.start();
-    RunningNode node =
+    RunningNode first =
         RunningNode.start(settings, waitForRadio ? WithoutRadio.WAIT : WithoutRadio.FAIL, capture);
-    watchdog.watch("the node", node::isAlive);
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(node), "node shutdown"));
+    AtomicReference<RunningNode> node = new AtomicReference<>(first);
+    Supplier<RunningNode> current = () -> Objects.requireNonNull(node.get());
+    watchdog.watch("the node", () -> current.get().isAlive());
+    Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(current.get()), "node shutdown"));
     if (settings.gateway()) {
       Logger.warn("This is a gateway's file, and only 'ringlet gateway' passes readings on");
     }
     Logger.info(
         "Node {} ({}) of {} is ready", settings.name(), settings.address(), settings.network());
+    while (settings.role() == Role.SLEEPING_LEAF) {
+      Wakes.finish(current.get(), settings.leaf().orElseThrow());
+      settings = NodeSettings.read(config.folder().configFile());
+      node.set(RunningNode.start(settings, WithoutRadio.WAIT, capture));
+    }
     new CountDownLatch(1).await();
     return 0;
   }

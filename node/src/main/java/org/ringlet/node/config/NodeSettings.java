@@ -11,6 +11,7 @@ import org.ringlet.hal.device.Output;
 import org.ringlet.hal.device.Sensor;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.copy.CopyFolder;
+import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.TomlSection;
@@ -30,6 +31,7 @@ public record NodeSettings(
     String name,
     Address address,
     boolean gateway,
+    Optional<LeafSettings> leaf,
     List<NetworkKey> keys,
     Path stateDirectory,
     List<RadioSettings> radios,
@@ -42,7 +44,7 @@ public record NodeSettings(
   public static final List<String> KEYS =
       List.of(
           "format", "network", "name", "address", "gateway", "keys", "state", "radio", "lora",
-          "sensor", "output", "groups", "copy");
+          "sensor", "output", "groups", "copy", "leaf");
 
   public record SensorSettings(String name, Duration interval, Opener<Sensor> opener) {}
 
@@ -93,6 +95,7 @@ public record NodeSettings(
         self.name(),
         self.address(),
         self.gateway(),
+        LeafSettings.read(toml, self.gateway()),
         KeyFile.readPrivate(folder.keyFile(toml)).keys(),
         folder.stateDirectory(toml),
         radios,
@@ -101,6 +104,11 @@ public record NodeSettings(
         SharingTables.groups(toml),
         SharingTables.copy(toml, folder),
         plugins);
+  }
+
+  public Role role() {
+    return leaf.map(each -> each.sleeps() ? Role.SLEEPING_LEAF : Role.LEAF)
+        .orElse(gateway ? Role.GATEWAY : Role.RELAY);
   }
 
   /** Reads the folder's names files afresh. */

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -28,7 +29,6 @@ import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Counters;
-import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.delivery.Delivery;
 import org.ringlet.node.core.delivery.Packet;
@@ -81,7 +81,7 @@ public final class Node implements Mesh {
     Context context =
         new Context(
             address.value(),
-            config.gateway(),
+            config.role(),
             new Timers(platform.clock()),
             counters,
             platform.tap(),
@@ -132,6 +132,19 @@ public final class Node implements Mesh {
   public void stop() {
     run(() -> protocols.readings.flush());
     abandon();
+  }
+
+  /** On a leaf that is about to power off; see {@link Wake#finish}. */
+  public void finishWake(Duration backIn, Duration limit, Consumer<Boolean> then) {
+    run(
+        () ->
+            Objects.requireNonNull(protocols.wake, "not a leaf that sleeps")
+                .finish(backIn, limit, then));
+  }
+
+  /** On a gateway; see {@link LeafRegistry#setWaiting}. */
+  public void setWaitingFor(Address leaf, boolean waiting) {
+    run(() -> protocols.leaves.setWaiting(leaf.value(), waiting));
   }
 
   /** For the simulator's checkers and faults; changes belong inside {@link #run}. */
@@ -198,27 +211,7 @@ public final class Node implements Mesh {
   }
 
   @Nullable Consumer<Datagram> listenerOn(int port) {
-    Consumer<Datagram> listener = listeners.get(port);
-    if (port == Ports.REPORT) {
-      return datagram -> onReportOrRequest(datagram, listener);
-    }
-    if (port == Ports.COPY && listener != null) {
-      // A copy chooses its rate by the widest tree, before it opens a stream.
-      return listener.andThen(request -> protocols.widest.wake());
-    }
-    return listener;
-  }
-
-  /** A gateway is asked too: its first report is made before its bridge listens. */
-  private void onReportOrRequest(Datagram datagram, @Nullable Consumer<Datagram> listener) {
-    if (!config.gateway() || datagram.payload().length == 0) {
-      protocols.reporter.onRequest();
-      return;
-    }
-    protocols.onReport(datagram);
-    if (listener != null) {
-      listener.accept(datagram);
-    }
+    return listeners.get(port);
   }
 
   ReservedStream.@Nullable Handler streamHandlerOn(int port) {
@@ -319,6 +312,12 @@ public final class Node implements Mesh {
         });
   }
 
+  private void requireRelay(String otherwise) {
+    if (config.role().isLeaf()) {
+      throw new IllegalStateException("a leaf is in no tree, so it " + otherwise);
+    }
+  }
+
   private static void check(int port, int payloadBytes) {
     if (port < 0 || port > LAST_PORT) {
       throw new IllegalArgumentException("a port is 0 to " + LAST_PORT + ", not " + port);
@@ -344,6 +343,7 @@ public final class Node implements Mesh {
   @Override
   public Subscription join(String group) {
     Groups.idOf(group);
+    requireRelay("joins no groups");
     if (!joined.contains(group) && Set.copyOf(joined).size() >= Groups.MAX_JOINED) {
       throw new IllegalStateException("a node joins at most " + Groups.MAX_JOINED + " groups");
     }
@@ -366,6 +366,7 @@ public final class Node implements Mesh {
   public void sendToGroup(
       String group, int port, byte[] payload, @Nullable Object tag, Consumer<Outcome> outcome) {
     Groups.idOf(group);
+    requireRelay("sends to no groups");
     long lifetimeUs = protocols.groups.lifetimeUs();
     submit(port, payload, lifetimeUs, tag, outcome, packet -> protocols.groups.send(group, packet));
   }
@@ -380,6 +381,7 @@ public final class Node implements Mesh {
     if (stopped) {
       throw new IllegalStateException("the node has stopped");
     }
+    requireRelay("opens no streams");
     run(() -> protocols.streams.open(port, (int) rateBps, handler));
   }
 

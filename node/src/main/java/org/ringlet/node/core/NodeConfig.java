@@ -6,6 +6,7 @@ import org.ringlet.hal.RadioProfile;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.core.airtime.Governor;
 import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.crypto.NetworkKey;
 
 /**
@@ -15,7 +16,7 @@ import org.ringlet.node.core.crypto.NetworkKey;
  * @param radios numbered by their place in this list
  */
 public record NodeConfig(
-    Address address, boolean gateway, List<NetworkKey> keys, List<RadioProfile> radios) {
+    Address address, Role role, List<NetworkKey> keys, List<RadioProfile> radios) {
 
   /** Throws {@link IllegalArgumentException}, with a reason for the owner, if it cannot work. */
   public NodeConfig {
@@ -28,6 +29,10 @@ public record NodeConfig(
     radios.forEach(Governor::maxFrameBytes);
     keys = List.copyOf(keys);
     radios = List.copyOf(radios);
+  }
+
+  public boolean gateway() {
+    return role == Role.GATEWAY;
   }
 
   /** That of the slowest radio. */

@@ -1,28 +1,30 @@
 package org.ringlet.node.core;
 
 import java.io.IOException;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.base.Context;
-import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.dag.Dag;
 import org.ringlet.node.core.delivery.Delivery;
 import org.ringlet.node.core.flow.Unicast;
 import org.ringlet.node.core.group.Groups;
+import org.ringlet.node.core.leaf.CheckIn;
+import org.ringlet.node.core.leaf.LeafRegistry;
+import org.ringlet.node.core.leaf.Wake;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.SlowestRadio;
+import org.ringlet.node.core.neighbours.HostPolicy;
 import org.ringlet.node.core.neighbours.NeighbourPolicy;
 import org.ringlet.node.core.paths.RootRole;
 import org.ringlet.node.core.paths.ShortestPaths;
 import org.ringlet.node.core.reading.Readings;
-import org.ringlet.node.core.report.Report;
+import org.ringlet.node.core.report.ReportIntake;
 import org.ringlet.node.core.report.Reporter;
 import org.ringlet.node.core.ring.Ring;
 import org.ringlet.node.core.route.RouteCache;
@@ -31,7 +33,6 @@ import org.ringlet.node.core.stream.Streams;
 import org.ringlet.node.core.uplink.Uplink;
 import org.ringlet.node.core.uplink.UplinkDatagrams;
 import org.ringlet.node.core.widest.WidestTree;
-import org.ringlet.node.core.wire.MalformedException;
 
 /** Every protocol of a node, wired together, for one boot under one address. */
 public final class Protocols {
@@ -53,7 +54,10 @@ public final class Protocols {
   public final WidestTree widest;
   final Uplink uplink;
   final UplinkDatagrams toGateway;
-  final Reporter reporter;
+  final LeafRegistry leaves;
+  final @Nullable Wake wake;
+  private final @Nullable Reporter reporter;
+  private final ReportIntake reports;
   private final SlowestRadio slowestRadio;
   private final RootRole role;
 
@@ -69,55 +73,74 @@ public final class Protocols {
     paths = ShortestPaths.toGateways(context, link);
     election = ShortestPaths.toLowestAddress(context, link);
     dag = new Dag(context, link, paths);
-    NeighbourPolicy policy = new NeighbourPolicy(context, link, paths, election, dag);
-    delivery = new Delivery(context, node::listenerOn);
+    HostPolicy host = context.leaf ? new HostPolicy(context, link, paths, election) : null;
+    Router.Shortcuts shortcuts =
+        context.leaf
+            ? (address, cost) -> false
+            : new NeighbourPolicy(context, link, paths, election, dag)::seekShortcut;
+    delivery = new Delivery(context, port -> listenerOn(port, node.listenerOn(port)));
     uplink = new Uplink(context, link, dag, paths, delivery.waiting);
     cache = new RouteCache(context, link);
-    Router.Hints hints =
-        new Router.Hints(uplink::nextHop, policy::seekShortcut, uplink::isUnderPressure);
+    Router.Hints hints = new Router.Hints(uplink::nextHop, shortcuts, uplink::isUnderPressure);
     ring = new Ring(context, link, cache, hints, node::onAddressTaken);
     unicast = new Unicast(context, link, cache, ring.router(), delivery);
     toGateway = new UplinkDatagrams(context, link, uplink, delivery);
     readings = new Readings(context, link, uplink, storage, node::readingListenerOn);
-    reporter = new Reporter(context, uplink, node::state, this::sendReport);
     role = new RootRole(context, link, election);
     groups = new Groups(context, link, role, delivery, this::onGroupsChanged);
-    streams =
-        new Streams(context, link, role, node::streamHandlerOn, node::run, reporter::onDetail);
+    streams = new Streams(context, link, role, node::streamHandlerOn, node::run, this::onDetail);
     widest = streams.tree();
-    link.listen(reporter);
-    paths.listen(reporter::onDetail);
-    dag.listen(reporter::onDetail);
-    ring.listen(reporter::onChange);
+    Runnable onRequest;
+    if (host == null) {
+      reporter = new Reporter(context, uplink, node::state, this::sendReport);
+      link.listen(reporter);
+      paths.listen(reporter::onDetail);
+      dag.listen(reporter::onDetail);
+      ring.listen(reporter::onChange);
+      onRequest = reporter::onRequest;
+      wake = null;
+    } else {
+      CheckIn checkIn = new CheckIn(context, link, ring.router(), uplink, node::state);
+      reporter = null;
+      onRequest = checkIn::sendSoon;
+      wake = context.sleeps ? new Wake(context, link, host, checkIn, this::isAllSent) : null;
+    }
+    reports = new ReportIntake(context, cache, onRequest, () -> node.listenerOn(Ports.REPORT));
+    leaves = new LeafRegistry(context, link, ring.router(), reports::onDatagram);
+  }
+
+  /** Some ports concern the protocols as well as the application that listens there. */
+  private @Nullable Consumer<Datagram> listenerOn(int port, @Nullable Consumer<Datagram> own) {
+    if (port == Ports.REPORT) {
+      return reports::onDatagram;
+    }
+    // A copy chooses its rate by the widest tree, before it opens a stream.
+    return port == Ports.COPY && own != null ? own.andThen(request -> widest.wake()) : own;
+  }
+
+  private boolean isAllSent() {
+    return readings.isSettled() && delivery.isIdle();
+  }
+
+  private void onDetail() {
+    if (reporter != null) {
+      reporter.onDetail();
+    }
   }
 
   private void onGroupsChanged() {
-    widest.wake(); // Through it, the root's role tells a false winner of the election from a true
+    // Through the widest tree, the root's role tells a false winner of the election from a true
     // one.
-    reporter.onChange();
+    widest.wake();
+    if (reporter != null) {
+      reporter.onChange();
+    }
   }
 
   private void sendReport(byte[] report, Consumer<Outcome> outcome) {
     long lifetimeUs = REPORT_LIFETIMES * uplink.pace().lifetimeUs();
     delivery.send(
         new Delivery.Order(Ports.REPORT, report, lifetimeUs, null, outcome), toGateway::send);
-  }
-
-  /** On a gateway. Where searches are costly, the links in a report are worth having at hand. */
-  void onReport(Datagram datagram) {
-    int origin = datagram.source().value();
-    context.tap.onReport(origin);
-    if (context.meshPace().isSlow() && origin != context.address) {
-      try {
-        Map<Integer, Integer> costs = new LinkedHashMap<>();
-        Report.parse(datagram.payload())
-            .links()
-            .forEach(each -> costs.put(each.address().value(), Math.max(1, each.cost())));
-        cache.learnLinks(origin, costs);
-      } catch (MalformedException e) {
-        context.count(Counter.REFUSED_MALFORMED);
-      }
-    }
   }
 
   /** Overwrites every routing variable and cached route, and tells nobody. */
@@ -128,10 +151,12 @@ public final class Protocols {
     dag.corrupt(noise);
     cache.corrupt(noise);
     ring.corrupt(noise);
-    role.corrupt(noise);
-    groups.corrupt(noise, groupNames);
-    widest.corrupt(noise);
-    streams.corrupt(noise);
+    if (!context.leaf) {
+      role.corrupt(noise);
+      groups.corrupt(noise, groupNames);
+      widest.corrupt(noise);
+      streams.corrupt(noise);
+    }
     link.corrupt(noise);
   }
 

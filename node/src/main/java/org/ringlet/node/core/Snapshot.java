@@ -14,6 +14,7 @@ import org.ringlet.node.core.base.Context;
 record Snapshot(
     Address address,
     boolean isGateway,
+    boolean isLeaf,
     Optional<Address> duplicateOf,
     Duration uptime,
     List<NodeState.Link> neighbours,
@@ -41,6 +42,7 @@ record Snapshot(
     return new Snapshot(
         address,
         context.gateway,
+        context.leaf,
         Optional.of(configured).filter(original -> !original.equals(address)),
         Duration.ofMillis(context.uptimeUs() / 1000),
         node.link.neighbours().stream()

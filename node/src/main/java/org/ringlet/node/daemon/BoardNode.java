@@ -6,6 +6,7 @@ import org.ringlet.hal.PublicApi;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.config.NodeSettings;
+import org.ringlet.node.core.base.Role;
 import org.ringlet.node.text.BadInputException;
 
 /**
@@ -27,7 +28,11 @@ public final class BoardNode implements AutoCloseable {
    */
   public static BoardNode start(Path configFile) throws IOException {
     try {
-      return new BoardNode(RunningNode.start(NodeSettings.read(configFile)));
+      NodeSettings settings = NodeSettings.read(configFile);
+      if (settings.role() == Role.SLEEPING_LEAF) {
+        throw settings.toml().get("leaf").error("has wakes_every, which needs 'ringlet node'");
+      }
+      return new BoardNode(RunningNode.start(settings));
     } catch (BadInputException wrong) {
       throw new IOException(wrong.getMessage(), wrong);
     }

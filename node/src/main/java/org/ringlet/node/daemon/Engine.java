@@ -77,7 +77,7 @@ final class Engine implements AutoCloseable {
         new Node(
             new NodeConfig(
                 settings.address(),
-                settings.gateway(),
+                settings.role(),
                 settings.keys(),
                 radios.stream().map(Radio::profile).toList()),
             new Platform(

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -20,14 +21,17 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Threads;
 import org.ringlet.hal.device.Output;
+import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Application;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.coap.CoapCaller;
+import org.ringlet.node.config.LeafSettings;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.config.RadioSettings;
 import org.ringlet.node.control.ControlServer;
@@ -40,6 +44,8 @@ import org.tinylog.Logger;
 public final class RunningNode implements AutoCloseable {
   /** Closing any channel to a locked file frees its lock, so this process keeps its own list. */
   private static final Set<Path> STATE_IN_USE = ConcurrentHashMap.newKeySet();
+
+  private static final Duration SAMPLE_POLL = Duration.ofMillis(20);
 
   /** What to do if not one radio starts. */
   public enum WithoutRadio {
@@ -236,6 +242,24 @@ public final class RunningNode implements AutoCloseable {
 
   public Mesh mesh() {
     return engine.mesh();
+  }
+
+  /** On a gateway: while something waits for a leaf, the leaf stays awake after its report. */
+  public void setWaitingFor(Address leaf, boolean waiting) {
+    engine.call(node -> node.setWaitingFor(leaf, waiting));
+  }
+
+  /** On a leaf that sleeps: waits for the devices' first readings, and then ends the wake. */
+  void finishWake(LeafSettings leaf, Consumer<Boolean> whenOver) {
+    engine.call(
+        node -> {
+          if (services.hasSampledAll()) {
+            Duration backIn = leaf.wakesEvery().minus(node.state().uptime());
+            node.finishWake(backIn, leaf.maxAwake(), whenOver);
+          } else {
+            node.schedule(SAMPLE_POLL, () -> finishWake(leaf, whenOver));
+          }
+        });
   }
 
   /** For a {@link Watchdog}. It blocks while the node hangs. */

@@ -53,6 +53,10 @@ abstract class DeviceResource extends CoapResource {
     latest = sample;
   }
 
+  final boolean hasSample() {
+    return latest != null;
+  }
+
   final boolean isLatest(Sample sample) {
     return sample.equals(latest);
   }

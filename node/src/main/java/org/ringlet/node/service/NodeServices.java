@@ -73,6 +73,11 @@ public final class NodeServices implements AutoCloseable {
     return coap;
   }
 
+  /** Whether every device has given its first reading, or its fault. Call it from a callback. */
+  public boolean hasSampledAll() {
+    return devices.stream().allMatch(DeviceResource::hasSample);
+  }
+
   public CoapCaller coap() {
     return coap;
   }

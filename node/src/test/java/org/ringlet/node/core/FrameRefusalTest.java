@@ -24,6 +24,7 @@ import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.NodeState;
+import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.frame.Frame;
@@ -64,7 +65,8 @@ class FrameRefusalTest {
       onAir.clear();
       node =
           new Node(
-              new NodeConfig(address, isGateway, List.of(with), List.of(RADIO)),
+              new NodeConfig(
+                  address, isGateway ? Role.GATEWAY : Role.RELAY, List.of(with), List.of(RADIO)),
               new Platform(
                   () -> nowUs,
                   random.split(),

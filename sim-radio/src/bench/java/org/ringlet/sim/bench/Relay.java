@@ -37,6 +37,7 @@ import org.ringlet.node.core.Node;
 import org.ringlet.node.core.NodeConfig;
 import org.ringlet.node.core.Platform;
 import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.crypto.Ccm;
 import org.ringlet.node.core.crypto.NetworkKey;
@@ -83,7 +84,11 @@ public class Relay {
 
   private Node boot(int place, Transmitter radio, LongConsumer alarm) throws IOException {
     NodeConfig config =
-        new NodeConfig(new Address(place + 1), place == 0, List.of(KEY), List.of(RADIO));
+        new NodeConfig(
+            new Address(place + 1),
+            place == 0 ? Role.GATEWAY : Role.RELAY,
+            List.of(KEY),
+            List.of(RADIO));
     return new Node(
         config,
         new Platform(

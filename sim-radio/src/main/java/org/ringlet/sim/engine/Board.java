@@ -22,6 +22,7 @@ import org.ringlet.node.core.Node;
 import org.ringlet.node.core.NodeConfig;
 import org.ringlet.node.core.Platform;
 import org.ringlet.node.core.airtime.Purpose;
+import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.link.Neighbour;
@@ -34,7 +35,7 @@ public final class Board {
   final int index;
   private final Simulation simulation;
   private final String name;
-  private final boolean gateway;
+  private final Role role;
   private final RandomGenerator entropy;
   private final Storage storage = new MemoryStorage();
   private final Map<Long, Message> readings = new HashMap<>();
@@ -54,14 +55,14 @@ public final class Board {
       Simulation simulation,
       int index,
       String name,
-      boolean gateway,
+      Role role,
       Address address,
       RandomGenerator entropy,
       BoardClock clock) {
     this.simulation = simulation;
     this.index = index;
     this.name = name;
-    this.gateway = gateway;
+    this.role = role;
     this.address = address;
     this.entropy = entropy;
     this.clock = clock;
@@ -77,7 +78,21 @@ public final class Board {
   }
 
   public boolean isGateway() {
-    return gateway;
+    return role == Role.GATEWAY;
+  }
+
+  public boolean isLeaf() {
+    return role.isLeaf();
+  }
+
+  /** Whether it is a leaf that is off between its wakes. */
+  public boolean sleeps() {
+    return role == Role.SLEEPING_LEAF;
+  }
+
+  /** Whether it is up and takes part in the ring and the trees. */
+  public boolean isRelaying() {
+    return isUp() && !isLeaf();
   }
 
   /** The address that it is provisioned with. */
@@ -154,7 +169,7 @@ public final class Board {
   }
 
   void boot(NetworkKey key) {
-    NodeConfig config = new NodeConfig(address, gateway, List.of(key), profiles());
+    NodeConfig config = new NodeConfig(address, role, List.of(key), profiles());
     Transmitter transmitter =
         (radio, frame, to, sense, purpose, tag) -> transmit(radio, frame, to, sense, purpose, tag);
     LongConsumer alarm = atUs -> setAlarm(clock.trueUs(atUs));

@@ -26,7 +26,7 @@ final class Faults {
     }
   }
 
-  /** Starts a board for the first time, unless a kill holds it down. */
+  /** Starts a board for the first time or for a wake, unless a kill holds it down. */
   void start(Board board) {
     if (kills[board.index] == 0) {
       simulation.revive(board);
@@ -69,7 +69,7 @@ final class Faults {
     }
     List<Board> eligible =
         simulation.boards().stream()
-            .filter(Board::isUp)
+            .filter(board -> board.isUp() && !board.sleeps())
             .filter(board -> fault.action() == Fault.Action.CORRUPT || !board.isGateway())
             .toList();
     return Draws.some(eligible, fault.count(), random);

@@ -14,9 +14,11 @@ import org.ringlet.node.api.Address;
 import org.ringlet.node.core.airtime.Governor;
 import org.ringlet.node.core.base.AddressMap;
 import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.scenario.Condition;
+import org.ringlet.sim.scenario.Leaves;
 import org.ringlet.sim.scenario.RadioKind;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Traffic;
@@ -85,19 +87,31 @@ public final class Simulation {
         address = Address.random(random, gateway);
       }
       BoardClock clock = new BoardClock(timeline, maxSkew * crystals.nextDouble(-1, 1));
+      Role role = gateway ? Role.GATEWAY : roleOf(site.name());
       Board board =
-          new Board(this, boards.size(), site.name(), gateway, address, random.split(), clock);
+          new Board(this, boards.size(), site.name(), role, address, random.split(), clock);
       boards.add(board);
       register(address, board);
-      if (!site.offline()) {
+      if (!site.offline() && !board.sleeps()) {
         online.add(board);
       }
     }
   }
 
+  private Role roleOf(String name) {
+    Leaves leaves = scenario.leaves();
+    if (!leaves.nodes().contains(name)) {
+      return Role.RELAY;
+    }
+    return leaves.sleep() ? Role.SLEEPING_LEAF : Role.LEAF;
+  }
+
   private void script(SplittableRandom traffic, SplittableRandom harm, SplittableRandom moves) {
     Workload workload = new Workload(this);
     onBoot(workload::onBoot);
+    if (scenario.leaves().sleep()) {
+      new Wakes(this, workload, faults).schedule(traffic.split());
+    }
     scenario.traffic().forEach(each -> workload.schedule(each, traffic.split()));
     scenario.faults().forEach(each -> faults.schedule(each, harm.split()));
     if (!scenario.moves().isEmpty()) {
@@ -163,7 +177,7 @@ public final class Simulation {
     return Collections.unmodifiableList(boards);
   }
 
-  /** Those that the topology does not list as offline. */
+  /** Those that the topology does not list as offline, and that do not sleep. */
   List<Board> online() {
     return online;
   }

@@ -32,7 +32,7 @@ final class Workload {
   }
 
   void onBoot(Board board) {
-    if (!simulation.scenario().traffic().isEmpty()) {
+    if (!simulation.scenario().traffic().isEmpty() || simulation.scenario().leaves().sleep()) {
       board.node().listen(PORT, datagram -> {});
       board.node().listenForReadings(PORT, reading -> true);
     }
@@ -50,6 +50,7 @@ final class Workload {
     List<Board> boards = simulation.online();
     List<Board> gateways = boards.stream().filter(Board::isGateway).toList();
     List<Board> others = boards.stream().filter(board -> !board.isGateway()).toList();
+    List<Board> relays = boards.stream().filter(board -> !board.isLeaf()).toList();
     List<Runnable> flows = new ArrayList<>();
     switch (traffic.kind()) {
       case UPLINK, READING -> others.forEach(from -> flows.add(() -> send(traffic, from, null)));
@@ -65,7 +66,8 @@ final class Workload {
         }
       }
       case STREAM -> {
-        for (Board from : Draws.some(others, traffic.senders(), random)) {
+        List<Board> senders = others.stream().filter(board -> !board.isLeaf()).toList();
+        for (Board from : Draws.some(senders, traffic.senders(), random)) {
           StreamFlow flow = new StreamFlow(from, traffic);
           flows.add(() -> stream(traffic, from, flow));
           // One more interval lets the last message arrive.
@@ -83,7 +85,7 @@ final class Workload {
         }
       }
       case GROUP -> {
-        List<Board> members = Draws.some(boards, traffic.members(), random);
+        List<Board> members = Draws.some(relays, traffic.members(), random);
         members.forEach(
             member ->
                 memberships.computeIfAbsent(member, key -> new TreeSet<>()).add(traffic.group()));
@@ -95,6 +97,11 @@ final class Workload {
       long firstUs = traffic.startUs() + random.nextLong(traffic.everyUs());
       simulation.timeline().repeat(firstUs, traffic.everyUs(), traffic.stopUs(), flow);
     }
+  }
+
+  /** One reading of the usual size, outside any flow. */
+  void submitReading(Board from) {
+    send(Traffic.of(Traffic.Kind.READING, 0, 0, 0, Traffic.DEFAULT_BYTES), from, null);
   }
 
   private Message announce(Traffic traffic, Board from, @Nullable Board to) {

@@ -29,7 +29,7 @@ import org.ringlet.sim.topology.UsableLinks;
 
 /**
  * Holds the nodes' state at one instant against what sorting and JGraphT make of their own
- * neighbour tables. Each check returns what is wrong, or null.
+ * neighbour tables. Each check returns what is wrong, or null. Leaves are not judged.
  */
 public final class Judge {
   /** The one root that all gateways make. */
@@ -45,12 +45,12 @@ public final class Judge {
     // Edges point away from the gateways, with the cost that the far end gives them.
     Graph<Integer, DefaultWeightedEdge> mesh =
         new DefaultDirectedWeightedGraph<>(DefaultWeightedEdge.class);
-    List<Board> up = simulation.boards().stream().filter(Board::isUp).toList();
+    List<Board> up = simulation.boards().stream().filter(Board::isRelaying).toList();
     up.forEach(board -> mesh.addVertex(board.index()));
     for (Board board : up) {
       for (Neighbour neighbour : board.node().protocols().link.neighbours()) {
         Board peer = board.peerOf(neighbour);
-        if (peer != null) {
+        if (peer != null && !peer.isLeaf()) {
           Graphs.addEdge(mesh, peer.index(), board.index(), neighbour.cost());
         }
       }
@@ -210,7 +210,7 @@ public final class Judge {
   public @Nullable String joinFault(Board board) {
     for (Links.Path path : simulation.links().from(board)) {
       Board other = path.to();
-      if (other.isUp()
+      if (other.isRelaying()
           && path.pdrBothWays() >= UsableLinks.MIN_PDR
           && !partOf(board).get(0).equals(partOf(other).get(0))) {
         return "it has not joined " + other;

@@ -9,6 +9,7 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.Numbers;
+import org.ringlet.sim.scenario.Leaves;
 
 /**
  * A run's figures, as in {@code summary.json}; docs/simulator.md explains each.
@@ -37,6 +38,7 @@ public record Summary(
     @Nullable Double airtimeOverFloor,
     double controlBytesPerNodeS,
     @Nullable Double worstDutyCycle,
+    @Nullable Sleep leaves,
     Map<String, Delivery> traffic) {
 
   static final int FORMAT = 2;
@@ -60,6 +62,21 @@ public record Summary(
           latePerNodeHourS + other.latePerNodeHourS);
     }
   }
+
+  /**
+   * The wakes of the leaves that sleep.
+   *
+   * @param sendingS a leaf's own airtime in one wake
+   * @param mahPerDay for one leaf, estimated from the {@code supply}
+   */
+  public record Sleep(
+      int wakes,
+      double awakeP50S,
+      double awakeP99S,
+      double sendingS,
+      double mahPerDay,
+      double whPerDay,
+      Leaves.Supply supply) {}
 
   /** One kind of traffic. Latencies and hops are null if nothing arrived, and hops for streams. */
   public record Delivery(
@@ -128,6 +145,9 @@ public record Summary(
           "  floor    %.2f times the least airtime for the second half's readings",
           airtimeOverFloor);
     }
+    if (leaves != null) {
+      printLeaves(out, leaves);
+    }
     printAirtime(out);
     if (!traffic.isEmpty()) {
       line(out, "%n  traffic       sent  delivered    median       99%%   hops  not delivered");
@@ -164,6 +184,24 @@ public record Summary(
           settings.subList(first, Math.min(settings.size(), first + CONDITIONS_PER_LINE));
       line(out, "  %-8s %s", first == 0 ? "field" : "", String.join(" ", some));
     }
+  }
+
+  private static void printLeaves(PrintWriter out, Sleep sleep) {
+    line(
+        out,
+        "  leaves   %d wakes; awake for %.1f s (median), %.1f s (99%%); sending for %.2f s in each",
+        sleep.wakes,
+        sleep.awakeP50S,
+        sleep.awakeP99S,
+        sleep.sendingS);
+    line(
+        out,
+        "  energy   about %.0f mAh (%.2f Wh) a leaf and day, at %s mA awake, %s mA asleep and %.0f s to boot",
+        sleep.mahPerDay,
+        sleep.whPerDay,
+        Numbers.format(sleep.supply.awakeMa()),
+        Numbers.format(sleep.supply.asleepMa()),
+        sleep.supply.bootUs() / 1e6);
   }
 
   private void printAirtime(PrintWriter out) {

@@ -74,12 +74,14 @@ public final class Tally implements Observer {
   private final List<Fate> fates = new ArrayList<>();
   private final Map<String, Set<Board>> members = new HashMap<>();
   private final Airtime airtime;
+  private final WakeTimes wakes;
   private long lateControlBytes;
   private long ringSettledUs;
 
   public Tally(Simulation simulation) {
     this.simulation = simulation;
     this.airtime = new Airtime(simulation);
+    this.wakes = new WakeTimes(simulation);
     simulation.observe(this);
   }
 
@@ -146,7 +148,7 @@ public final class Tally implements Observer {
   /** The run so far, which took so long on the wall clock. */
   public Summary summary(double wallS) {
     Scenario scenario = simulation.scenario();
-    List<Board> up = simulation.boards().stream().filter(Board::isUp).toList();
+    List<Board> up = simulation.boards().stream().filter(Board::isRelaying).toList();
     Judge judge = new Judge(simulation);
     double lateS = (double) scenario.durationUs() / 4e6;
     Map<String, Summary.Delivery> traffic = new LinkedHashMap<>();
@@ -178,6 +180,7 @@ public final class Tally implements Observer {
             fates.stream().filter(Fate::isDelivered).map(fate -> fate.message).toList()),
         (double) lateControlBytes / lateS / Math.max(1, up.size()),
         airtime.worstDutyCycle(),
+        wakes.summary(),
         traffic);
   }
 }

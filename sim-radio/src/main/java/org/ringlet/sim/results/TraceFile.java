@@ -59,7 +59,16 @@ public final class TraceFile implements Observer, Closeable {
 
   @Override
   public void onUp(long nowUs, Board board) {
-    event(nowUs, "up", board, out -> out.writeBooleanField("gateway", board.isGateway()));
+    event(
+        nowUs,
+        "up",
+        board,
+        out -> {
+          out.writeBooleanField("gateway", board.isGateway());
+          if (board.isLeaf()) {
+            out.writeBooleanField("leaf", true);
+          }
+        });
   }
 
   @Override

@@ -36,6 +36,7 @@ public record Scenario(
     long jitterUs,
     Propagation propagation,
     List<String> gateways,
+    Leaves leaves,
     List<Traffic> traffic,
     List<Fault> faults,
     List<Move> moves) {
@@ -120,6 +121,7 @@ public record Scenario(
         .conditions(conditions)
         .propagation(propagation)
         .gateways(gateways)
+        .leaves(leaves)
         .traffic(traffic)
         .faults(faults)
         .moves(moves);
@@ -139,6 +141,7 @@ public record Scenario(
     private long jitterUs;
     private @Nullable Propagation propagation;
     private List<String> gateways = List.of();
+    private Leaves leaves = Leaves.NONE;
     private List<Traffic> traffic = List.of();
     private List<Fault> faults = List.of();
     private List<Move> moves = List.of();
@@ -184,6 +187,11 @@ public record Scenario(
 
     public Builder gateways(List<String> gateways) {
       this.gateways = gateways;
+      return this;
+    }
+
+    public Builder leaves(Leaves leaves) {
+      this.leaves = leaves;
       return this;
     }
 
@@ -253,6 +261,7 @@ public record Scenario(
           jitterUs,
           terrain,
           gateways,
+          leaves,
           traffic,
           faults,
           moves);

@@ -19,7 +19,8 @@ import org.ringlet.sim.topology.Topology;
 /** The top level of a scenario file. */
 final class ScenarioReader {
   /**
-   * Format 2 adds field conditions, links' own radios, confirmed and stream traffic, and clones.
+   * Format 2 adds field conditions, links' own radios, confirmed and stream traffic, clones and
+   * leaves.
    */
   static final int FORMAT = 2;
 
@@ -40,6 +41,7 @@ final class ScenarioReader {
         "conditions",
         "field",
         "gateways",
+        "leaves",
         "loss",
         "jitter",
         "replay",
@@ -82,6 +84,9 @@ final class ScenarioReader {
         medium.jitterUs(),
         medium.propagation(),
         gateways,
+        root.find("leaves")
+            .map(v -> Leaves.read(v.section(), medium, gateways))
+            .orElse(Leaves.NONE),
         root.sections("traffic").stream().map(events::traffic).toList(),
         root.sections("fault").stream().map(events::fault).toList(),
         root.sections("move").stream().map(events::move).toList());

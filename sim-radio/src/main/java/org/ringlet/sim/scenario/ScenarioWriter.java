@@ -48,6 +48,9 @@ public final class ScenarioWriter {
       out.put("reference_loss_db", scenario.propagation().referenceLossDb());
       out.put("shadowing_sigma_db", scenario.propagation().shadowingSigmaDb());
     }
+    if (!scenario.leaves().nodes().isEmpty()) {
+      out.leaves(scenario.leaves());
+    }
     scenario.traffic().forEach(out::traffic);
     scenario.faults().forEach(out::fault);
     scenario.moves().forEach(out::move);
@@ -57,6 +60,7 @@ public final class ScenarioWriter {
 
   private static boolean fitsFirstFormat(Scenario scenario) {
     return scenario.linkRadios().isEmpty()
+        && scenario.leaves().nodes().isEmpty()
         && scenario.faults().stream().noneMatch(fault -> fault.action() == Fault.Action.CLONE)
         && scenario.traffic().stream()
             .map(Traffic::kind)
@@ -73,6 +77,20 @@ public final class ScenarioWriter {
     put("preamble_symbols", lora.modulation().preambleSymbols());
     put("power_dbm", lora.powerDbm());
     put("antenna_gain_dbi", lora.antennaGainDbi());
+  }
+
+  private void leaves(Leaves leaves) {
+    lines.add("\n[leaves]");
+    put("nodes", leaves.nodes());
+    if (leaves.sleep()) {
+      put("every", Durations.format(leaves.everyUs()));
+      put("stop", Durations.format(leaves.stopUs()));
+      put("volts", leaves.supply().volts());
+      put("awake_ma", leaves.supply().awakeMa());
+      put("sending_ma", leaves.supply().sendingMa());
+      put("asleep_ma", leaves.supply().asleepMa());
+      put("boot", Durations.format(leaves.supply().bootUs()));
+    }
   }
 
   private void traffic(Traffic traffic) {

@@ -27,6 +27,21 @@ class LinkTest {
       "[lora]\nregion = 'EU868'\nfrequency_mhz = 869.525\nspreading_factor = 7\nbandwidth_khz = 125";
 
   @Test
+  void aWifiCrowdFormsThoughCarrierSenseMissesFrames() {
+    Run run =
+        new Run(
+            "topology = 'field:50:5x5'",
+            "radio = 'wifi'",
+            "gateways = ['0']",
+            "conditions = 'field'");
+    run.pass(150);
+
+    assertTrue(run.frames.size() < 30_000, run.frames.size() + " frames");
+    assertTrue(
+        run.simulation.boards().stream().skip(1).noneMatch(each -> each.successors().isEmpty()));
+  }
+
+  @Test
   void aOneWayLinkMakesNoNeighbour() {
     Run run = Run.ideal("line:3").pass(0);
     run.simulation.links().set(run.board(2), run.board(1), 0, Double.NaN);

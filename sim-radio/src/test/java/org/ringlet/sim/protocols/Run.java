@@ -116,7 +116,7 @@ final class Run implements Observer {
 
   void assertConverged() {
     Judge judge = new Judge(simulation);
-    for (Board board : simulation.boards().stream().filter(Board::isUp).toList()) {
+    for (Board board : simulation.boards().stream().filter(Board::isRelaying).toList()) {
       assertNull(judge.ghostFault(board), board.name());
       assertNull(judge.joinFault(board), board.name());
       assertNull(judge.uplinkFault(board), board.name());

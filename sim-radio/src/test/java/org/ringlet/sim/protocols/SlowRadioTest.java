@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -59,6 +60,21 @@ class SlowRadioTest {
         run.simulation.boards().stream()
             .skip(1)
             .allMatch(each -> run.neighbours(each).size() <= 2));
+  }
+
+  /** Each repeat crosses the same jam, so together they would keep it up for ever. */
+  @Test
+  void confirmedDatagramsCatchUpAfterAJam() {
+    Run run = roomy("line:5", 12).pass(6 * HOUR_S);
+    run.listen(4);
+    List<Outcome> outcomes = new ArrayList<>();
+    for (int sent = 0; sent < 150; sent++) {
+      run.node(0).sendConfirmed(run.board(4).address(), Run.PORT, new byte[20], outcomes::add);
+      run.pass(sent < 50 ? 10 : 300);
+    }
+    run.pass(HOUR_S);
+
+    assertEquals(Collections.nCopies(50, Outcome.DELIVERED), outcomes.subList(100, 150));
   }
 
   @Test

@@ -22,7 +22,8 @@ import org.ringlet.node.core.wire.WireWriter;
  * burst would be mute, and taken for dead, for the rest; this one always has some airtime coming.
  *
  * <p>Storage holds a level that the bucket is promised not to be under. A boot starts from there,
- * as if no time had passed, and from empty if the promise cannot be read or renewed.
+ * as if no time had passed, and from empty if the promise cannot be read or renewed. Only a leaf
+ * that sleeps counts time off, since its wakes are too short to earn what they spend.
  */
 public final class Governor {
   private static final double BURST_SHARE = 0.25;
@@ -55,6 +56,9 @@ public final class Governor {
   private double levelUs;
   private double promisedUs;
   private long filledAtUs;
+
+  /** What the bucket will gain before the next boot. */
+  private double restCreditUs;
 
   /** The budget is that of the radio's sub-band, which its other radios there share. */
   public Governor(RadioProfile radio, Storage storage, Timers timers, Counters counters) {
@@ -148,14 +152,27 @@ public final class Governor {
     levelUs -= airtimeUs;
     double stepUs = PROMISE_STEP * capacityUs;
     if (levelUs < promisedUs || levelUs > promisedUs + 3 * stepUs) {
-      try {
-        promise(Math.max(0, levelUs - stepUs));
-      } catch (IOException e) {
-        // A card that stays unwritable makes the next boot start from empty.
-        counters.add(Counter.STORAGE_ERRORS);
-      }
+      tryPromise(Math.max(0, levelUs - stepUs));
     }
     return true;
+  }
+
+  /** The node will be off for at least so long before its next boot. */
+  public void expectRest(long restUs) {
+    if (limited) {
+      restCreditUs = Math.max(0, restUs) * refillPerUs;
+      refill();
+      tryPromise(levelUs);
+    }
+  }
+
+  private void tryPromise(double atLeastUs) {
+    try {
+      promise(atLeastUs);
+    } catch (IOException e) {
+      // A card that stays unwritable makes the next boot start from empty.
+      counters.add(Counter.STORAGE_ERRORS);
+    }
   }
 
   /** Returns the charge for a frame that a busy channel kept off the air. */
@@ -170,6 +187,6 @@ public final class Governor {
 
   private void promise(double atLeastUs) throws IOException {
     promisedUs = atLeastUs;
-    journal.replace(List.of(new WireWriter().varint((long) atLeastUs).toBytes()));
+    journal.replace(List.of(new WireWriter().varint((long) (atLeastUs + restCreditUs)).toBytes()));
   }
 }

@@ -9,6 +9,8 @@ import org.ringlet.node.api.Outcome;
 public final class Context {
   public final int address;
   public final boolean gateway;
+  public final boolean leaf;
+  public final boolean sleeps;
   public final long bootId;
   public final Timers timers;
   public final Counters counters;
@@ -27,14 +29,16 @@ public final class Context {
   /** On a board, {@code entropy} must be unpredictable: boot and stream ids come from it. */
   public Context(
       int address,
-      boolean gateway,
+      Role role,
       Timers timers,
       Counters counters,
       Tap tap,
       Pace pace,
       RandomGenerator entropy) {
     this.address = address;
-    this.gateway = gateway;
+    this.gateway = role == Role.GATEWAY;
+    this.leaf = role.isLeaf();
+    this.sleeps = role == Role.SLEEPING_LEAF;
     this.timers = timers;
     this.counters = counters;
     this.tap = tap;

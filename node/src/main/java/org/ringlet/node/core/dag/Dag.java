@@ -201,7 +201,11 @@ public final class Dag implements Advertiser, LinkListener {
     }
   }
 
+  /** Nothing lies below a leaf, so it needs no proof, and has no epochs. */
   private int depth() {
+    if (context.leaf) {
+      return Rank.LIMIT;
+    }
     int depth = Rank.LIMIT;
     for (Peer peer : peers.values()) {
       depth = Math.min(depth, peer.depth);
@@ -288,7 +292,7 @@ public final class Dag implements Advertiser, LinkListener {
       peers.values().forEach(peer -> peer.successor = false);
       next = Rank.DETACHED;
     }
-    if (!rank.isAtMost(next)) {
+    if (!rank.isAtMost(next) && !context.leaf) {
       startEpoch();
     }
     // In a loop the hops climb without end. Outside one, few hops more or less can wait.

@@ -88,6 +88,11 @@ public final class Delivery {
     carrier.accept(packet);
   }
 
+  /** Whether every send has had its outcome. */
+  public boolean isIdle() {
+    return awaited.isEmpty();
+  }
+
   private long overdueUs(Packet packet) {
     return packet.deadlineUs() + context.meshPace().lifetimeUs() / GRACE_DIVISOR;
   }

@@ -11,8 +11,9 @@ import org.ringlet.node.core.wire.WireWriter;
  * @param number names this handshake at the sender
  * @param echo the number of the request that this answers; 0 in a request
  * @param label by which the sender will call the addressee
+ * @param leaf the sender is one
  */
-public record Hello(Step step, int peerBoot, int number, int echo, int label) {
+public record Hello(Step step, int peerBoot, int number, int echo, int label, boolean leaf) {
   public static final int ANY_BOOT = 0;
 
   /** The frame of a usual one. */
@@ -29,16 +30,25 @@ public record Hello(Step step, int peerBoot, int number, int echo, int label) {
     REFUSE
   }
 
+  /** In a last byte of flags, which is left out if none is set. */
+  private static final int LEAF = 1;
+
   private static final Step[] STEPS = Step.values();
 
   /** Later releases may add fields at the end. */
   public static Hello read(WireReader in) {
     return new Hello(
-        WireReader.choice(STEPS, in.u8()), in.i32(), in.varint(), in.varint(), in.u8());
+        WireReader.choice(STEPS, in.u8()),
+        in.i32(),
+        in.varint(),
+        in.varint(),
+        in.u8(),
+        in.remaining() > 0 && (in.u8() & LEAF) != 0);
   }
 
   public byte[] toBytes() {
     WireWriter out = new WireWriter().u8(step.ordinal()).i32(peerBoot);
-    return out.varint(number).varint(echo).u8(label).toBytes();
+    out.varint(number).varint(echo).u8(label);
+    return (leaf ? out.u8(LEAF) : out).toBytes();
   }
 }

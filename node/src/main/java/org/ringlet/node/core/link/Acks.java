@@ -69,6 +69,10 @@ final class Acks {
     return false;
   }
 
+  boolean isIdle() {
+    return owed.isEmpty() && closing.isEmpty();
+  }
+
   /** If the notice is lost, the neighbour learns it from the next beacon, or by silence. */
   void close(Neighbour former) {
     if (closing.size() < MAX_CLOSING) {

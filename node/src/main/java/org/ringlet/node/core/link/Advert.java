@@ -18,6 +18,7 @@ import org.ringlet.node.core.wire.WireWriter;
  * @param number counts the beacons on one radio, so that gaps show loss
  * @param crowd how many nodes the sender hears on this radio
  * @param full the sender takes no more neighbours that can do without it
+ * @param leaf the sender is a leaf, and asks who would be its host
  * @param fromLowest the range starts at the lowest address, not at the first entry
  * @param toHighest the range ends at the highest address, not at the last entry
  * @param sections each protocol's variables, by {@link Advertiser#section}
@@ -26,6 +27,7 @@ public record Advert(
     int number,
     int crowd,
     boolean full,
+    boolean leaf,
     boolean fromLowest,
     boolean toHighest,
     Map<Integer, byte[]> sections,
@@ -36,6 +38,7 @@ public record Advert(
   private static final int FULL = 1;
   private static final int FROM_LOWEST = 2;
   private static final int TO_HIGHEST = 4;
+  private static final int LEAF = 8;
 
   /**
    * One of the sender's neighbours.
@@ -65,6 +68,7 @@ public record Advert(
         number,
         crowd,
         (flags & FULL) != 0,
+        (flags & LEAF) != 0,
         (flags & FROM_LOWEST) != 0,
         (flags & TO_HIGHEST) != 0,
         sections,
@@ -82,7 +86,11 @@ public record Advert(
   }
 
   public byte[] toBytes() {
-    int flags = (full ? FULL : 0) | (fromLowest ? FROM_LOWEST : 0) | (toHighest ? TO_HIGHEST : 0);
+    int flags =
+        (full ? FULL : 0)
+            | (leaf ? LEAF : 0)
+            | (fromLowest ? FROM_LOWEST : 0)
+            | (toHighest ? TO_HIGHEST : 0);
     WireWriter out = new WireWriter().u8(number).u8(crowd).u8((sections.size() << 4) | flags);
     writeSections(sections, out);
     for (Entry entry : entries) {

@@ -32,6 +32,9 @@ final class Adverts {
 
   /** A beacon with as many neighbours as fit, starting at an address. */
   Advert beacon(RadioInterface radio, int number, int from) {
+    if (context.leaf) {
+      return new Advert(number & 0xff, 0, true, true, false, false, Map.of(), List.of());
+    }
     Map<Integer, byte[]> sections = sections(true);
     // A list advances only by two entries or more.
     if (roomBeside(sections, radio) < (number % 2 == 0 ? 2 * Advert.ENTRY_BYTES : 0)) {
@@ -41,7 +44,7 @@ final class Adverts {
         Math.min(roomBeside(sections, radio) / Advert.ENTRY_BYTES, radio.tuning.listedNeighbours());
     List<Advert.Entry> entries = new ArrayList<>();
     boolean toHighest = true;
-    for (Neighbour neighbour : link.table.all()) {
+    for (Neighbour neighbour : link.table.relays()) {
       if (!Addresses.isLower(neighbour.address(), from)) {
         toHighest = entries.size() < room;
         if (toHighest) {
@@ -55,6 +58,7 @@ final class Adverts {
         number & 0xff,
         Math.min(0xff, radio.channel.crowd()),
         !radio.takesOptionalNeighbours(),
+        false,
         from == Addresses.NONE,
         toHighest,
         sections,
@@ -72,7 +76,7 @@ final class Adverts {
   private Map<Integer, byte[]> sections(boolean all) {
     Map<Integer, byte[]> sections = new TreeMap<>();
     for (Advertiser advertiser : advertisers) {
-      if (all || advertiser.isEssential()) {
+      if (!context.leaf && (all || advertiser.isEssential())) {
         WireWriter out = new WireWriter();
         advertiser.writeSection(out);
         if (out.size() > 0) {
@@ -135,34 +139,44 @@ final class Adverts {
       from.estimate().onEcho(state.heard());
       if (first) {
         from.adoptEstimate(context.nowUs());
-        link.tell(listener -> listener.onChanged(from));
+        link.tell(from, LinkListener::onChanged);
         // Now that its boot is proven, its last list is worth having; the next may be an hour off.
         Advert beacon = from.contact.beacon;
         if (beacon != null) {
-          link.tell(listener -> listener.onAdjacent(from, beacon));
+          link.tell(from, (listener, about) -> listener.onAdjacent(about, beacon));
         }
       }
       from.contact.learn(state.sections(), context.nowUs());
       take(from, state.serial(), state.sections(), state.mark());
     } else {
       // A beacon has overtaken it, but the echo is news.
-      link.tell(listener -> listener.onAdvert(from));
+      link.tell(from, LinkListener::onAdvert);
     }
+  }
+
+  /**
+   * Saves a leaf the first poll. Its host's offer may be a recording, but only from the boot that
+   * has just answered; and no loop can come of a wrong word with a leaf.
+   */
+  void introduceBy(Neighbour host, Advert offer) {
+    host.introduced = true;
+    link.tell(host, LinkListener::onChanged);
+    take(host, host.contact.serial, offer.sections(), Advertiser.NO_MARK);
   }
 
   /** Takes a beacon of the boot that holds the session. */
   void onBeacon(Neighbour from, int serial, Advert advert) {
-    if (!from.introduced) {
+    if (!from.introduced || from.isLeaf()) {
       return;
     }
     if (serial <= from.advertSerial) {
       onStaleBeacon(from);
-    } else if (advert.excludes(context.address)) {
+    } else if (!context.leaf && advert.excludes(context.address)) {
       link.end(from);
     } else {
       followUpLosses(from, advert);
       from.learnAdjacent(advert);
-      link.tell(listener -> listener.onAdjacent(from, advert));
+      link.tell(from, (listener, about) -> listener.onAdjacent(about, advert));
       Advert.Entry mine = advert.entryFor(context.address);
       if (mine != null) {
         from.estimate().onEcho(mine.heard());
@@ -197,6 +211,9 @@ final class Adverts {
   private void take(Neighbour from, int serial, Map<Integer, byte[]> sections, int mark) {
     from.advertSerial = serial;
     from.advertUs = context.nowUs();
+    if (from.isLeaf()) {
+      return;
+    }
     for (Advertiser advertiser : advertisers) {
       byte[] section = sections.get(advertiser.section());
       if (section == null) {
@@ -205,7 +222,7 @@ final class Adverts {
         advertiser.readSection(from, new WireReader(section), mark);
       }
     }
-    link.tell(listener -> listener.onAdvert(from));
+    link.tell(from, LinkListener::onAdvert);
   }
 
   /** It is composed when its turn comes, so one in the queue serves every later wish for one. */

@@ -21,10 +21,10 @@ import org.ringlet.node.core.mac.Channel;
  * soon <em>suspect</em>, which is cheap to get wrong: traffic that can go round does. Only much
  * later is it given up, which ends the session.
  *
- * <p>Once a long frame has been lost on a slow channel, such frames ask for the channel first, as
- * with RTS and CTS in 802.11: an empty frame, whose acknowledgement tells all who hear it to wait.
- * Not so under a tight duty cycle, where the channel is mostly idle and acknowledgements are
- * scarce.
+ * <p>Once a long frame has been lost on a slow and busy channel, such frames ask for the channel
+ * first, as with RTS and CTS in 802.11: an empty frame, whose acknowledgement tells all who hear it
+ * to wait. Not so under a tight duty cycle, where the channel is mostly idle and acknowledgements
+ * are scarce.
  */
 final class Arq {
   static final int OVERHEAD_BYTES = SessionFrame.Type.DATA.overheadBytes() + 1;
@@ -54,6 +54,12 @@ final class Arq {
 
   /** A frame is worth a request for the channel if it takes so many times as long as that. */
   private static final int LONG_FRAME_REQUESTS = 4;
+
+  /**
+   * On a channel that is used less, frames are lost to a weak signal, not to hidden senders. A
+   * request and its answer would only be two more frames to lose.
+   */
+  private static final double CONTENDED_SHARE = 0.04;
 
   private static final byte[] REQUEST_TO_SEND = {};
 
@@ -346,7 +352,7 @@ final class Arq {
   }
 
   private void onTimeout() {
-    if (isLongFrame()) {
+    if (isLongFrame() && channel.busyShare() > CONTENDED_SHARE) {
       requestUntilUs = context.nowUs() + channel.pace.lifetimeUs();
     }
     if (failures++ == 0) {

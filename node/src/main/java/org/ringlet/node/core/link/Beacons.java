@@ -34,9 +34,13 @@ final class Beacons {
   }
 
   private void onScheduled() {
-    link.tell(LinkListener::onRecheck);
-    scheduled = true;
-    sendOne();
+    link.recheck();
+    if (link.context.leaf) {
+      trickle.onSent();
+    } else {
+      scheduled = true;
+      sendOne();
+    }
   }
 
   void sendOne() {
@@ -95,7 +99,7 @@ final class Beacons {
   /** The most nodes that any neighbour hears and this one does not. */
   private int hiddenSenders() {
     int hidden = 0;
-    for (Neighbour neighbour : link.table.all()) {
+    for (Neighbour neighbour : link.table.relays()) {
       if (neighbour.radio.equals(radio)) {
         int strangers = 0;
         for (Advert.Entry entry : neighbour.adjacent()) {

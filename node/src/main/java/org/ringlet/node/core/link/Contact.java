@@ -39,6 +39,8 @@ public final class Contact {
   /** Another boot of this address has opened a session since this one was last heard. */
   boolean superseded;
 
+  boolean leaf;
+
   /** Its last session ended in silence. */
   boolean lost;
 
@@ -64,6 +66,15 @@ public final class Contact {
 
   public int address() {
     return address;
+  }
+
+  public boolean isLeaf() {
+    return leaf;
+  }
+
+  /** How many beacons it had sent before the last one heard, modulo 256. */
+  public int beaconNumber() {
+    return beacon == null ? 0 : beacon.number();
   }
 
   /** One protocol's variables as it last gave them, or null. */

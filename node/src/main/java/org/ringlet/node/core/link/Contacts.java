@@ -75,6 +75,7 @@ final class Contacts {
       radio.channel.stayQuiet(radio.channel.answerWaitUs(Hello.FRAME_BYTES));
       radio.channel.onControlHeard(bytes.length);
       context.count(Counter.REFUSED_NOT_ADDRESSED);
+      link.policy.onOverheardHello(frame.source());
       return;
     }
     Neighbour holder = known != null && known.contact.bootId == frame.bootId() ? known : null;
@@ -89,10 +90,12 @@ final class Contacts {
       }
     } else if (frame.isHello()) {
       Hello hello = Hello.read(body);
+      contact.leaf = hello.leaf();
       onHeard(contact, frame, bytes, reception);
       link.handshakes.onHello(contact, hello);
     } else {
       Advert advert = Advert.read(body);
+      contact.leaf = advert.leaf();
       onHeard(contact, frame, bytes, reception);
       onBeacon(contact, holder, advert, reception);
     }
@@ -139,7 +142,8 @@ final class Contacts {
     if (holder == null) {
       context.count(Counter.REFUSED_UNPROVEN);
     } else {
-      if (holder.radio.equals(radio) && contact.serial > holder.advertSerial) {
+      // No beacon lists a leaf, so only the session itself can show that its host still holds it.
+      if (holder.radio.equals(radio) && contact.serial > holder.advertSerial && !context.leaf) {
         link.onHeard(holder, reception);
       }
       link.adverts.onBeacon(holder, contact.serial, advert);

@@ -19,6 +19,9 @@ final class Handshake {
   /** A lost hello may be the fault of the crowd that answers one beacon, so it weighs less. */
   private static final double LOST_HELLO_WEIGHT = 0.5;
 
+  /** A leaf has few contacts to choose from, and little time to hear of more. */
+  private static final int LEAF_TRIES_FACTOR = 2;
+
   final Contact contact;
   final Party self;
 
@@ -93,7 +96,8 @@ final class Handshake {
     if (question != null && tries > 0) {
       contact.estimate.onUnanswered(LOST_HELLO_WEIGHT);
     }
-    if (question != null && tries < pace.tuning().helloTries()) {
+    if (question != null
+        && tries < (context.leaf ? LEAF_TRIES_FACTOR : 1) * pace.tuning().helloTries()) {
       send(question);
     } else {
       link.handshakes.fail(this);
@@ -117,7 +121,8 @@ final class Handshake {
     due = null;
     // A contact that was lost may have restarted unheard.
     int peerBoot = contact.lost && !answers ? Hello.ANY_BOOT : (int) contact.bootId;
-    Hello hello = new Hello(step, peerBoot, self.number(), answers ? echo : 0, self.label());
+    Hello hello =
+        new Hello(step, peerBoot, self.number(), answers ? echo : 0, self.label(), context.leaf);
     return channel.transmit(
         link.keyring.sealOpenly(contact.address, hello.toBytes()),
         contact.reception.station(),
@@ -142,8 +147,10 @@ final class Handshake {
     channel.stayQuiet(pace.slotUs() + answerUs);
     channel.rest(false);
     if (question != null && equals(contact.handshake)) {
-      timer.after(
-          2 * answerUs + context.jitter(Pace.backOff(pace.beaconMinUs(), tries++, lateUs())));
+      // A leaf asks alone, and its battery pays for the wait.
+      long pauseUs = context.leaf ? answerUs : Pace.backOff(pace.beaconMinUs(), tries, lateUs());
+      tries++;
+      timer.after(2 * answerUs + context.jitter(pauseUs));
     }
   }
 

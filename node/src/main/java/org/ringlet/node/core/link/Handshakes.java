@@ -98,6 +98,14 @@ final class Handshakes {
     return history.lastUs + Pace.backOff(neededUs / FIRST_HOLD_DIVISOR, excess, limitUs);
   }
 
+  /** A leaf that has left in good order is in no boot loop, however often it wakes. */
+  void forgive(Neighbour leaf) {
+    History history = histories.get(leaf.address());
+    if (history != null) {
+      history.sessions = 0;
+    }
+  }
+
   void greet(Contact contact, Motive motive, long delayUs) {
     Handshake handshake = contact.handshake != null ? contact.handshake : begin(contact);
     if (handshake == null) {
@@ -200,6 +208,9 @@ final class Handshakes {
   }
 
   private boolean admits(Contact contact, Hello hello, @Nullable Neighbour known) {
+    if (context.leaf) {
+      return false; // The asker knew this node before it became one.
+    }
     boolean needed = hello.step() == Hello.Step.REQUEST;
     if (context.nowUs() < heldUntilUs(contact, needed)) {
       context.count(Counter.REFUSED_RATE_LIMITED);

@@ -2,7 +2,7 @@ package org.ringlet.node.core.link;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.RadioProfile;
@@ -102,11 +102,12 @@ public final class Link {
     sessionFrames.handle(kind, handler);
   }
 
-  /** A live view, in order of address. */
+  /** A live view, in order of address, without the leaves that this node hosts. */
   public List<Neighbour> neighbours() {
-    return table.all();
+    return table.relays();
   }
 
+  /** Finds leaves too. */
   public @Nullable Neighbour neighbour(int address) {
     return table.get(address);
   }
@@ -116,12 +117,12 @@ public final class Link {
     return table.ownerOf(label);
   }
 
-  /** Everyone who has been heard, under the latest boot that is known. */
+  /** Everyone but leaves who has been heard, under the latest boot that is known. */
   public List<Contact> contacts() {
     List<Contact> contacts = new ArrayList<>();
     for (RadioInterface radio : radios) {
       for (Contact contact : radio.contacts.all()) {
-        if (!contact.superseded) {
+        if (!contact.superseded && !contact.leaf) {
           contacts.add(contact);
         }
       }
@@ -158,6 +159,21 @@ public final class Link {
     if (contact.radio.beacons.sentUs() < sinceUs) {
       contact.radio.beacons.sendOne();
     }
+  }
+
+  /** On a leaf: asks on every radio who would be its host. It sends no other beacons. */
+  public void solicit() {
+    radios.forEach(radio -> radio.beacons.sendOne());
+  }
+
+  /** See {@link Governor#expectRest}. */
+  public void expectRest(long restUs) {
+    radios.forEach(radio -> radio.channel.governor.expectRest(restUs));
+  }
+
+  /** Whether nothing is on the air, awaits an acknowledgement, or waits to be sent. */
+  public boolean isIdle() {
+    return radios.stream().allMatch(RadioInterface::isIdle);
   }
 
   /** Queues a message for a neighbour that is up. */
@@ -210,9 +226,9 @@ public final class Link {
   }
 
   /** On a slow radio a change in the list of neighbours is not worth a beacon of its own. */
-  private void announceList() {
+  private void announceList(Neighbour changed) {
     for (RadioInterface radio : radios) {
-      if (!radio.pace.isSlow()) {
+      if (!radio.pace.isSlow() && !changed.isLeaf()) {
         radio.beacons.trickle.reset(radio.tuning.lazyBeaconMins());
       }
     }
@@ -286,7 +302,7 @@ public final class Link {
     contact.reception = reception;
     Neighbour neighbour = rateChanged ? table.get(contact.address) : null;
     if (neighbour != null) {
-      tell(listener -> listener.onChanged(neighbour));
+      tell(neighbour, LinkListener::onChanged);
     }
   }
 
@@ -304,13 +320,13 @@ public final class Link {
     } else {
       neighbour.contact.failedGreetings.reset();
       neighbour.adoptEstimate(context.nowUs());
-      tell(listener -> listener.onChanged(neighbour));
+      tell(neighbour, LinkListener::onChanged);
     }
   }
 
   void reviseCost(Neighbour neighbour) {
     if (neighbour.up && !neighbour.isOnTrial() && neighbour.reviseCost(context.nowUs())) {
-      tell(listener -> listener.onChanged(neighbour));
+      tell(neighbour, LinkListener::onChanged);
     }
   }
 
@@ -333,11 +349,13 @@ public final class Link {
     context.count(Counter.SESSIONS_OPENED);
     table.add(neighbour);
     context.tap.onSessionChanged(neighbour.address());
-    tell(listener -> listener.onUp(neighbour));
-    if (session.received() == 0 || onTrial) {
+    tell(neighbour, LinkListener::onUp);
+    if (context.leaf && neighbour.radio.pace.isSlow() && contact.beacon != null) {
+      adverts.introduceBy(neighbour, contact.beacon); // Its check-in will be the proof.
+    } else if (session.received() == 0 || onTrial) {
       poll(neighbour); // The other end waits for this proof, and its answer introduces it.
     }
-    announceList();
+    announceList(neighbour);
     silenceCheck.within(neighbour.radio.pace.beaconMaxUs());
     return neighbour;
   }
@@ -345,7 +363,7 @@ public final class Link {
   void suspect(Neighbour neighbour) {
     if (!neighbour.suspect) {
       neighbour.suspect = true;
-      tell(listener -> listener.onChanged(neighbour));
+      tell(neighbour, LinkListener::onChanged);
     }
     recall(neighbour, Outgoing::hasOtherWay);
   }
@@ -381,14 +399,14 @@ public final class Link {
     table.remove(neighbour);
     context.count(Counter.SESSIONS_ENDED);
     context.tap.onSessionChanged(neighbour.address());
-    tell(listener -> listener.onDown(neighbour));
+    tell(neighbour, LinkListener::onDown);
     recall(neighbour, message -> true);
-    announceList();
+    announceList(neighbour);
   }
 
   /** A neighbour from which neither data nor beacons have come is asked directly. */
   private void pollSilent() {
-    for (Neighbour neighbour : List.copyOf(table.all())) {
+    for (Neighbour neighbour : table.all()) {
       Pace pace = neighbour.radio.pace;
       boolean lossy = pace.isSlow() && neighbour.estimate().inbound() < LOSSY_DELIVERY;
       long limitUs = (long) ((lossy ? 2 : 1) * pace.tuning().silentBeacons() * pace.beaconMaxUs());
@@ -404,7 +422,14 @@ public final class Link {
     onAddressTaken.run();
   }
 
-  void tell(Consumer<LinkListener> event) {
-    listeners.forEach(event);
+  /** The protocols never hear of a leaf, so its coming and going changes nobody's routes. */
+  void tell(Neighbour about, BiConsumer<LinkListener, Neighbour> event) {
+    for (int i = 0; i < listeners.size() && !about.isLeaf(); i++) {
+      event.accept(listeners.get(i), about);
+    }
+  }
+
+  void recheck() {
+    listeners.forEach(LinkListener::onRecheck);
   }
 }

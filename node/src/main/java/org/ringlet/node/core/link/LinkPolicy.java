@@ -10,6 +10,9 @@ public interface LinkPolicy {
   /** A new beacon has come, from a neighbour or not. Nobody is greeted unless the policy asks. */
   default void onBeacon(Contact contact) {}
 
+  /** That address has sent a hello to another node. Anyone could have forged it. */
+  default void onOverheardHello(int source) {}
+
   default void onGreetingFailed() {}
 
   /** How long a silence a slow link is kept through; 0 if both ends can do without it. */

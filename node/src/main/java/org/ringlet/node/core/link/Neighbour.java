@@ -65,6 +65,7 @@ public final class Neighbour {
   int trialLossesLeft = TRIAL_LOSSES;
 
   private final Context context;
+  private final boolean leaf;
   private int cost;
   private long costSetUs;
   private int revisions;
@@ -74,6 +75,8 @@ public final class Neighbour {
     this.trialAnswersLeft = onTrial ? TRIAL_ANSWERS : 0;
     this.context = link.context;
     this.contact = contact;
+    this.leaf = contact.leaf;
+    this.introduced = leaf; // It has no variables.
     this.session = session;
     this.radio = contact.radio;
     this.heardUs = context.nowUs();
@@ -129,6 +132,10 @@ public final class Neighbour {
 
   public int address() {
     return contact.address;
+  }
+
+  public boolean isLeaf() {
+    return leaf;
   }
 
   public long bootId() {

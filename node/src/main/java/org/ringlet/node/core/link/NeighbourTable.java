@@ -19,13 +19,21 @@ final class NeighbourTable {
 
   private final List<Neighbour> sorted = new ArrayList<>();
   private final List<Neighbour> view = Collections.unmodifiableList(sorted);
+  private final List<Neighbour> leaves = new ArrayList<>();
   private final AddressMap<Neighbour> byAddress = new AddressMap<>();
   private final AddressMap<List<Neighbour>> byShortAddress = new AddressMap<>();
   private final int[] labelOwners = new int[LABELS + 1];
 
-  /** In order of address. */
-  List<Neighbour> all() {
+  /** All but the leaves: a live view, in order of address. */
+  List<Neighbour> relays() {
     return view;
+  }
+
+  /** A copy. */
+  List<Neighbour> all() {
+    List<Neighbour> all = new ArrayList<>(sorted);
+    all.addAll(leaves);
+    return all;
   }
 
   @Nullable Neighbour get(int address) {
@@ -38,17 +46,18 @@ final class NeighbourTable {
   }
 
   void add(Neighbour neighbour) {
+    List<Neighbour> list = neighbour.isLeaf() ? leaves : sorted;
     int at = 0;
-    while (at < sorted.size() && Addresses.isLower(sorted.get(at).address(), neighbour.address())) {
+    while (at < list.size() && Addresses.isLower(list.get(at).address(), neighbour.address())) {
       at++;
     }
-    sorted.add(at, neighbour);
+    list.add(at, neighbour);
     byAddress.put(neighbour.address(), neighbour);
     index(neighbour.address());
   }
 
   void remove(Neighbour neighbour) {
-    sorted.remove(neighbour);
+    (neighbour.isLeaf() ? leaves : sorted).remove(neighbour);
     byAddress.remove(neighbour.address());
     index(neighbour.address());
   }
@@ -76,7 +85,7 @@ final class NeighbourTable {
   }
 
   boolean isFull() {
-    return sorted.size() >= CAPACITY;
+    return byAddress.size() >= CAPACITY;
   }
 
   int countOn(RadioInterface radio) {
@@ -95,7 +104,7 @@ final class NeighbourTable {
   private void index(int address) {
     int key = SessionFrame.shortAddress(address);
     List<Neighbour> alike =
-        sorted.stream().filter(each -> SessionFrame.shortAddress(each.address()) == key).toList();
+        all().stream().filter(each -> SessionFrame.shortAddress(each.address()) == key).toList();
     if (alike.isEmpty()) {
       byShortAddress.remove(key);
     } else {

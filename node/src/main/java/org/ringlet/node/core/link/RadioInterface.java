@@ -73,6 +73,10 @@ final class RadioInterface implements Channel.Source {
     return to.arq.current() != null || queue.first(waiting -> waiting.to().equals(to)) != null;
   }
 
+  boolean isIdle() {
+    return queue.size() == 0 && active.isEmpty() && acks.isIdle() && !channel.isSending();
+  }
+
   void onIdle(Arq arq) {
     active.remove(arq);
     channel.wake();
@@ -89,7 +93,7 @@ final class RadioInterface implements Channel.Source {
 
   private void expire() {
     drop(message -> message.deadlineUs <= context.nowUs(), Outcome.EXPIRED);
-    List.copyOf(link.table.all()).forEach(link::keepTrying);
+    link.table.all().forEach(link::keepTrying);
     if (queue.size() + active.size() > 0) {
       expiry.within(pace.lifetimeUs() / EXPIRY_CHECKS);
     }

@@ -83,6 +83,9 @@ final class SessionFrames {
       case ACK -> onAck(from, Ack.read(body), frame.has(SessionFrame.CLEAR_TO_SEND));
       case CLOSE -> {
         from.contact.failedGreetings.note(context.nowUs());
+        if (from.isLeaf()) {
+          link.handshakes.forgive(from);
+        }
         link.end(from);
       }
     }
@@ -102,7 +105,7 @@ final class SessionFrames {
       from.radio.channel.onAnswered();
     }
     if (wasSuspect && from.up) {
-      link.tell(listener -> listener.onChanged(from));
+      link.tell(from, LinkListener::onChanged);
       from.radio.channel.wake();
     }
     if (state != null && from.up) {
@@ -135,7 +138,7 @@ final class SessionFrames {
       }
     }
     if (frame.has(SessionFrame.POLL) && from.up) {
-      link.tell(listener -> listener.onPolled(from));
+      link.tell(from, LinkListener::onPolled);
     }
   }
 
@@ -143,7 +146,7 @@ final class SessionFrames {
     int first = message.u8();
     Kind kind = Kind.of(first);
     Link.Handler handler = handlers.get(kind);
-    if (handler == null) {
+    if (handler == null || (kind.isOfTree() && (from.isLeaf() || context.leaf))) {
       throw new MalformedException("no such protocol here");
     }
     handler.onMessage(

@@ -99,6 +99,10 @@ public final class Channel {
     crowd = nodes;
   }
 
+  public boolean isSending() {
+    return onAir != null;
+  }
+
   /** The source may have something to send. */
   public void wake() {
     wakeAt(context.nowUs());

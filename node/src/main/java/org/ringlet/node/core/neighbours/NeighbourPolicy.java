@@ -1,7 +1,5 @@
 package org.ringlet.node.core.neighbours;
 
-import java.util.Comparator;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Backoff;
@@ -15,7 +13,6 @@ import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.LinkPolicy;
 import org.ringlet.node.core.link.Motive;
 import org.ringlet.node.core.link.Neighbour;
-import org.ringlet.node.core.paths.Rules;
 import org.ringlet.node.core.paths.ShortestPaths;
 
 /**
@@ -43,16 +40,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     }
   }
 
-  private static final int NO_WAY = Integer.MAX_VALUE / 2;
   private static final int SUCCESSORS_WANTED = 2;
-
-  /** A link that is someone's only way is kept through a fade of this length. */
-  private static final long LONG_FADE_US = 15 * Pace.MINUTE_US;
-
-  /** With more neighbours a node is at a junction, behind which a way round may lie unseen. */
-  private static final int CHAIN_NEIGHBOURS = 2;
-
-  private static final long SHORT_FADE_US = 3 * Pace.MINUTE_US;
 
   /** Beyond its optional neighbours, a node seeks at most so many that it could do without. */
   private static final int MAX_IMPROVEMENTS = 16;
@@ -62,9 +50,6 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
 
   private static final double SPARE_ETX = 3;
   private static final double OPTIONAL_ETX = 4;
-
-  /** A link that no tree uses is closed above this. */
-  private static final int USELESS_ETX = 6;
 
   /**
    * A way over a poor link is taken later, by so many beacon minimums for each transmission more.
@@ -105,8 +90,9 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   private final Link link;
   private final ShortestPaths paths;
   private final ShortestPaths election;
-  private final Dag dag;
+  private final LinkUses uses;
   private final Invitations invitations;
+  private final LeafOffers leafOffers;
   private final Timers.Timer review;
 
   private @Nullable Need pending;
@@ -130,8 +116,9 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     this.link = link;
     this.paths = paths;
     this.election = election;
-    this.dag = dag;
+    this.uses = new LinkUses(link, paths, election, dag);
     this.invitations = new Invitations(context, link);
+    this.leafOffers = new LeafOffers(context, link);
     this.review = context.timers.create(this::review);
     this.best = Standing.of(paths, election);
     this.worseSinceUs = context.nowUs();
@@ -156,6 +143,11 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
 
   @Override
   public void onBeacon(Contact contact) {
+    if (contact.isLeaf()) {
+      leafOffers.onAsked(contact, Standing.of(paths, election));
+      return;
+    }
+    leafOffers.onOtherOffer();
     Neighbour known = link.neighbour(contact.address());
     Standing its = Standing.of(contact, paths, election);
     Standing own = Standing.of(paths, election);
@@ -166,7 +158,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
       if (contact.isOptionalWelcome() && contact.etx() < OPTIONAL_ETX) {
         greetNow(contact, Motive.OPTIONAL);
       }
-      if (wishFor(contact, its, own, wayCost(treeOf(own))) != null) {
+      if (wishFor(contact, its, own, uses.wayCost(treeOf(own))) != null) {
         reviewSoon();
       }
     }
@@ -230,6 +222,11 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   }
 
   @Override
+  public void onOverheardHello(int source) {
+    leafOffers.onOverheardHello(source);
+  }
+
+  @Override
   public void onGreetingFailed() {
     reviewSoon();
   }
@@ -254,7 +251,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   }
 
   private void review() {
-    closeUseless();
+    uses.closeUseless();
     if (link.isSeeking()
         || link.neighbours().stream()
             .anyMatch(each -> !each.isEstablished() && !each.isSuspect())) {
@@ -293,7 +290,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
 
   private @Nullable Wish mostUrgentWish() {
     Standing own = Standing.of(paths, election);
-    int wayCost = wayCost(treeOf(own));
+    int wayCost = uses.wayCost(treeOf(own));
     Wish chosen = null;
     for (Contact contact : link.contacts()) {
       if (contact.address() == context.address || link.neighbour(contact.address()) != null) {
@@ -328,7 +325,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     ShortestPaths tree = treeOf(own);
     int unit = contact.unitCost();
     boolean recent = contact.advertUs() > worseSinceUs || contact.wasLost();
-    if (its.isConnected() && !context.gateway && (own.isolated() || wayCost == NO_WAY)) {
+    if (its.isConnected() && !context.gateway && (own.isolated() || wayCost == LinkUses.NO_WAY)) {
       boolean notBelow =
           best.isConnected() && its.gatewayDistance() < best.gatewayDistance() + unit;
       return notBelow || (recent && !own.isConnected())
@@ -351,7 +348,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     if (cost + unit / 2 <= wayCost) {
       return new Wish(Need.SHORTER, contact, cost);
     }
-    return contact.etx() <= SPARE_ETX && nearerNeighbours(tree) < SUCCESSORS_WANTED
+    return contact.etx() <= SPARE_ETX && uses.nearerNeighbours(tree) < SUCCESSORS_WANTED
         ? new Wish(Need.SPARE, contact, cost)
         : null;
   }
@@ -390,78 +387,13 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
         < contact.pace().tuning().optionalNeighbours() + MAX_IMPROVEMENTS;
   }
 
-  /** The cost of the best way that works, and that does not start with a step back down. */
-  private int wayCost(ShortestPaths tree) {
-    int least = NO_WAY;
-    for (Neighbour neighbour : link.neighbours()) {
-      least = Math.min(least, costVia(neighbour, tree));
-    }
-    return least;
-  }
-
-  private int costVia(Neighbour neighbour, ShortestPaths tree) {
-    boolean forwards = tree.equals(paths) && dag.successors().contains(neighbour);
-    int distance = forwards ? dag.distanceOf(neighbour) : tree.distanceOf(neighbour);
-    return neighbour.isSuspect()
-            || distance == ShortestPaths.UNKNOWN
-            || tree.isChild(neighbour)
-            || (tree.equals(paths) && dag.isPredecessor(neighbour))
-        ? NO_WAY
-        : distance + Math.min(neighbour.cost(), neighbour.contact().cost());
-  }
-
-  private int nearerNeighbours(ShortestPaths tree) {
-    int count = 0;
-    for (Neighbour neighbour : link.neighbours()) {
-      int distance = tree.distanceOf(neighbour);
-      boolean nearer = distance != ShortestPaths.UNKNOWN && distance < tree.distance();
-      boolean useful = neighbour.cost() < USELESS_ETX * neighbour.contact().unitCost();
-      count += nearer && useful && (distance == 0 || !neighbour.isOverloaded()) ? 1 : 0;
-    }
-    return count;
-  }
-
-  private void closeUseless() {
-    for (Neighbour neighbour : List.copyOf(link.neighbours())) {
-      if (neighbour.cost() >= USELESS_ETX * neighbour.contact().unitCost() && isSpare(neighbour)) {
-        link.close(neighbour);
-      }
-    }
-  }
-
-  /** The election's tree spans the mesh, so what no tree uses can go without splitting it. */
-  private boolean isSpare(Neighbour neighbour) {
-    return neighbour.isEstablished()
-        && election.isCorrect()
-        && election.rootOf(neighbour) == election.root()
-        && !election.uses(neighbour)
-        && !paths.uses(neighbour)
-        && (paths.isCorrect() || paths.status() == Rules.Status.ISOLATED);
-  }
-
   @Override
   public @Nullable Neighbour leastNeeded() {
-    return link.neighbours().stream()
-        .filter(this::isSpare)
-        .max(Comparator.comparingInt(Neighbour::cost))
-        .orElse(null);
+    return uses.leastNeeded();
   }
 
   @Override
   public long fadeToOutlastUs(Neighbour neighbour) {
-    if (!dag.successors().contains(neighbour)) {
-      return dag.isPredecessor(neighbour) && !dag.hasSpareSuccessor(neighbour) ? LONG_FADE_US : 0;
-    }
-    if (link.neighbours().stream()
-        .anyMatch(each -> !each.equals(neighbour) && mayLeadRound(each))) {
-      return 0;
-    }
-    return link.neighbours().size() <= CHAIN_NEIGHBOURS ? LONG_FADE_US : SHORT_FADE_US;
-  }
-
-  /** A predecessor with another successor becomes a way once this node has let go of its own. */
-  private boolean mayLeadRound(Neighbour other) {
-    return costVia(other, paths) != NO_WAY
-        || (!other.isSuspect() && dag.isPredecessor(other) && dag.hasSpareSuccessor(other));
+    return uses.fadeToOutlastUs(neighbour);
   }
 }

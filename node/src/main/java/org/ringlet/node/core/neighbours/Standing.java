@@ -34,6 +34,15 @@ record Standing(int root, int rootDistance, int gatewayDistance, boolean isolate
     return gatewayDistance != ShortestPaths.UNKNOWN;
   }
 
+  /**
+   * What this node is worth to a leaf as its host. Lost frames on their link count twice, since the
+   * leaf waits out each retry. A way to a gateway beats any other.
+   */
+  int costForLeaf(Contact other) {
+    int way = isConnected() ? gatewayDistance : ShortestPaths.MAX_DISTANCE;
+    return way + 2 * other.cost() - other.unitCost();
+  }
+
   /** Whether both are settled, in different parts of the mesh, and this one's root would win. */
   boolean outvotes(Standing other) {
     return root != Addresses.NONE

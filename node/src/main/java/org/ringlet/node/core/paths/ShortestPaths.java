@@ -274,7 +274,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
 
   private List<Rules.View> views() {
     List<Rules.View> views = new ArrayList<>(copies.size() + 1);
-    if (elects) {
+    if (elects && !context.leaf) {
       views.add(new Rules.View(context.address, Rules.Status.CORRECT, 0, key(context.address), 0));
     }
     copies.forEach(

@@ -118,6 +118,15 @@ final class OutboxSender {
     return outbox.size() - healthy;
   }
 
+  boolean isSettled() {
+    for (Outbox.Entry entry : outbox.entries()) {
+      if (!entry.released && (entry.sent || !refusedPorts.containsKey(entry.port))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   void onSubmitted() {
     usualGapUs =
         Math.max(context.nowUs() - lastSubmittedUs, (long) (GAP_DECAY * (double) usualGapUs));
@@ -128,7 +137,8 @@ final class OutboxSender {
   /** A whole partition gets its way back at once, and its backlogs must not start at once. */
   private void onWayFound() {
     Pace pace = uplink.pace();
-    long spreadUs = Math.min(pace.answerUs(), outbox.size() * pace.beaconMinUs());
+    long spreadUs =
+        context.sleeps ? 0 : Math.min(pace.answerUs(), outbox.size() * pace.beaconMinUs());
     sender.within(context.random.nextLong(spreadUs + 1));
     if (timeouts > 0) {
       timeouts = 0;
@@ -220,6 +230,7 @@ final class OutboxSender {
 
   private boolean isReceiptUrgent() {
     return receiptWanted
+        || context.sleeps
         || sent.size() >= window
         || sent.stream().anyMatch(entry -> entry.misses > 0 || !outbox.isOfThisBoot(entry));
   }

@@ -65,6 +65,11 @@ public final class Readings {
     return sender.backlog();
   }
 
+  /** Whether nothing is left to send, but for readings whose port the gateway does not take. */
+  public boolean isSettled() {
+    return sender.isSettled();
+  }
+
   public void submit(int port, byte[] payload) throws IOException {
     sender.onSubmitted();
     try {

@@ -1,6 +1,7 @@
 package org.ringlet.node.core.report;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -8,6 +9,7 @@ import java.util.TreeMap;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
@@ -36,7 +38,14 @@ public record Report(
     List<Link> links,
     Map<Integer, byte[]> extensions) {
 
+  /** With more, a relay's report would not fit in a datagram. Its way up is always among them. */
+  private static final int MAX_RELAY_LINKS = 96;
+
   private static final int VERSION = 1;
+  private static final int STATUS_MASK = 3;
+  private static final int GATEWAY = 4;
+  private static final int DUPLICATE = 8;
+  private static final int NO_RING = 16;
   private static final int QUALITY_STEPS = 63;
   private static final NodeState.Status[] STATUSES = NodeState.Status.values();
 
@@ -54,6 +63,45 @@ public record Report(
       boolean parent,
       boolean successor) {}
 
+  public static Report of(
+      NodeState now,
+      long bootId,
+      int sequence,
+      long nextWithinUs,
+      Map<Integer, byte[]> extensions) {
+    NodeState.Uplink way = now.uplink();
+    List<Link> links = new ArrayList<>();
+    for (NodeState.Link link : now.neighbours()) {
+      links.add(
+          new Link(
+              link.address(),
+              link.cost(),
+              link.inbound(),
+              link.outbound(),
+              way.parent().equals(Optional.of(link.address())),
+              way.successors().contains(link.address())));
+    }
+    if (!now.isGateway() && links.size() > MAX_RELAY_LINKS) {
+      links.sort(Comparator.comparing(link -> !link.successor()));
+      links.subList(MAX_RELAY_LINKS, links.size()).clear();
+    }
+    return new Report(
+        (int) bootId,
+        sequence,
+        (int) now.uptime().toSeconds(),
+        (int) (nextWithinUs / Pace.SECOND_US),
+        now.isGateway(),
+        now.duplicateOf(),
+        now.left(),
+        now.right(),
+        way.status(),
+        way.distance(),
+        (int) Math.min(Integer.MAX_VALUE, now.airtime().toMillis()),
+        now.backlog(),
+        links,
+        extensions);
+  }
+
   /** Throws {@link MalformedException} for anything that is not a report of a known version. */
   public static Report parse(byte[] bytes) {
     WireReader in = new WireReader(bytes);
@@ -64,11 +112,11 @@ public record Report(
         in.varint(),
         in.varint(),
         in.varint(),
-        (flags & 4) != 0,
-        Addresses.optional((flags & 8) != 0 ? in.address() : Addresses.NONE),
-        Addresses.optional(in.i32()),
-        Addresses.optional(in.i32()),
-        WireReader.choice(STATUSES, flags & 3),
+        (flags & GATEWAY) != 0,
+        Addresses.optional((flags & DUPLICATE) != 0 ? in.address() : Addresses.NONE),
+        Addresses.optional((flags & NO_RING) != 0 ? Addresses.NONE : in.i32()),
+        Addresses.optional((flags & NO_RING) != 0 ? Addresses.NONE : in.i32()),
+        WireReader.choice(STATUSES, flags & STATUS_MASK),
         in.varint(),
         in.varint(),
         in.varint(),
@@ -104,11 +152,18 @@ public record Report(
 
   public byte[] toBytes() {
     WireWriter out = new WireWriter().u8(VERSION);
-    out.u8(status.ordinal() | (gateway ? 4 : 0) | (duplicateOf.isPresent() ? 8 : 0));
+    boolean onRing = left.isPresent() || right.isPresent();
+    out.u8(
+        status.ordinal()
+            | (gateway ? GATEWAY : 0)
+            | (duplicateOf.isPresent() ? DUPLICATE : 0)
+            | (onRing ? 0 : NO_RING));
     out.i32(boot).varint(sequence).varint(uptimeS).varint(nextWithinS);
     duplicateOf.ifPresent(address -> out.i32(address.value()));
-    out.i32(left.map(Address::value).orElse(Addresses.NONE));
-    out.i32(right.map(Address::value).orElse(Addresses.NONE));
+    if (onRing) {
+      out.i32(left.map(Address::value).orElse(Addresses.NONE));
+      out.i32(right.map(Address::value).orElse(Addresses.NONE));
+    }
     out.varint(distance).varint(airtimeMs).varint(outbox).u8(links.size());
     for (Link link : links) {
       int roles = (link.parent ? 0x1000 : 0) | (link.successor ? 0x2000 : 0);

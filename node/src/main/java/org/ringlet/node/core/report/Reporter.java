@@ -1,9 +1,6 @@
 package org.ringlet.node.core.report;
 
-import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
@@ -26,9 +23,6 @@ import org.ringlet.node.core.uplink.Uplink;
  * late, so that an unsettled mesh is not also flooded with news of it.
  */
 public final class Reporter implements LinkListener {
-  /** With more, a relay's report would not fit in a datagram. Its way up is always among them. */
-  private static final int MAX_RELAY_LINKS = 96;
-
   /** Even a first report lets readings go first, for up to so many times the time to settle. */
   private static final int FIRST_DEFERRAL_SETTLINGS = 4;
 
@@ -168,7 +162,9 @@ public final class Reporter implements LinkListener {
       recentReports = recentReports() + 1;
       reportedUs = context.nowUs();
       reported = gist;
-      sender.accept(compose(now, trees).toBytes(), this::onOutcome);
+      Map<Integer, byte[]> extensions = Map.of(TreeReport.EXTENSION, trees.toBytes());
+      Report report = Report.of(now, context.bootId, sequence++, periodUs(), extensions);
+      sender.accept(report.toBytes(), this::onOutcome);
     }
     // Even the longest jitter and deferral keep within the period that the report promises.
     timer.within(reportedUs + context.jitter(periodUs() * 3 / 4) - context.nowUs());
@@ -185,39 +181,5 @@ public final class Reporter implements LinkListener {
     Map<Address, Integer> costs = new HashMap<>();
     now.neighbours().forEach(link -> costs.put(link.address(), link.cost()));
     return new Gist(costs, now.left(), now.right(), now.uplink(), trees);
-  }
-
-  private Report compose(NodeState now, TreeReport trees) {
-    NodeState.Uplink way = now.uplink();
-    List<Report.Link> links = new ArrayList<>();
-    for (NodeState.Link link : now.neighbours()) {
-      links.add(
-          new Report.Link(
-              link.address(),
-              link.cost(),
-              link.inbound(),
-              link.outbound(),
-              way.parent().equals(Optional.of(link.address())),
-              way.successors().contains(link.address())));
-    }
-    if (!context.gateway && links.size() > MAX_RELAY_LINKS) {
-      links.sort(Comparator.comparing(link -> !link.successor()));
-      links.subList(MAX_RELAY_LINKS, links.size()).clear();
-    }
-    return new Report(
-        (int) context.bootId,
-        sequence++,
-        (int) now.uptime().toSeconds(),
-        (int) (periodUs() / Pace.SECOND_US),
-        context.gateway,
-        now.duplicateOf(),
-        now.left(),
-        now.right(),
-        way.status(),
-        way.distance(),
-        (int) Math.min(Integer.MAX_VALUE, now.airtime().toMillis()),
-        now.backlog(),
-        links,
-        Map.of(TreeReport.EXTENSION, trees.toBytes()));
   }
 }

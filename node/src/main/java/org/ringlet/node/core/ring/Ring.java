@@ -75,9 +75,12 @@ public final class Ring implements Router.Listener, Router.RingRoutes, LinkListe
     this.right = new Side(context, link, cache, this, Metric.RIGHTWARD);
     this.nextProbe = context.timers.create(this::probeNextLink);
     this.newLinkProbe = context.timers.create(this::probeNewLink);
+    this.twins = new Twins(context, link, router, onAddressTaken);
+    if (context.leaf) {
+      return; // It uses the router, but is not on the ring.
+    }
     link.listen(this);
     router.listen(this);
-    this.twins = new Twins(context, link, router, onAddressTaken);
     router.listen(twins);
     EdgeWatch watch = new EdgeWatch(context, router);
     link.listen(watch);
@@ -289,6 +292,9 @@ public final class Ring implements Router.Listener, Router.RingRoutes, LinkListe
   }
 
   public void corrupt(Noise noise) {
+    if (context.leaf) {
+      return;
+    }
     probes = noise.random().nextInt();
     newLinks.clear();
     left.corrupt(noise);

@@ -1,9 +1,12 @@
 package org.ringlet.node.core.route;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
+import org.ringlet.node.core.link.Trail;
 import org.ringlet.node.core.wire.Age;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
@@ -32,7 +35,11 @@ public final class Envelope {
     TWIN(Metric.EITHER_WAY),
     /** An edge that is being linearized. Only the nodes at the ends of its plans steer it. */
     PROBE_LEFT(Metric.LEFTWARD),
-    PROBE_RIGHT(Metric.RIGHTWARD);
+    PROBE_RIGHT(Metric.RIGHTWARD),
+    /** A leaf's report, which shows a gateway the way to it. */
+    CHECK_IN(Metric.EITHER_WAY),
+    /** Shows the way to a leaf to the node at which a search for its address ends. */
+    ANCHOR(Metric.EITHER_WAY);
 
     final Metric metric;
 
@@ -42,10 +49,27 @@ public final class Envelope {
 
     Priority priority() {
       return switch (this) {
-        case OPEN -> Priority.DATA;
+        case OPEN, CHECK_IN, ANCHOR -> Priority.DATA;
         case OPENED, DEAD_END -> Priority.ROUTING;
         default -> Priority.BACKGROUND;
       };
+    }
+
+    Purpose purpose() {
+      return switch (this) {
+        case OPEN, OPENED, DEAD_END -> Purpose.DATA;
+        case CHECK_IN, ANCHOR -> Purpose.REPORT;
+        default -> Purpose.RING;
+      };
+    }
+
+    /** Whether its goal is another address than its origin's, and so has to be written. */
+    boolean hasAddressee() {
+      return metric == Metric.EITHER_WAY && this != CHECK_IN && this != ANCHOR;
+    }
+
+    boolean gathersLabels() {
+      return this == OPENED || this == CHECK_IN;
     }
 
     public boolean isProbe() {
@@ -93,15 +117,21 @@ public final class Envelope {
   Route plan;
 
   /**
-   * In {@link Type#OPENED}, the label that each node in {@link #travelled} has for the one before.
+   * If its type gathers them, the label that each node in {@link #travelled} has for the one
+   * before.
    */
   byte[] labels = new byte[1];
 
   int steps;
 
-  /** When its origin sent it, by this node's clock. Only an {@link Type#OPEN} says; any other counts from its arrival here. */
-  long sentUs;
+  /** Its origin is a leaf, which no cache may learn: nothing is routed toward or through one. */
+  boolean fromLeaf;
 
+  /**
+   * When its origin sent it, by this node's clock. Only an {@link Type#OPEN} says; any other counts
+   * from its arrival here.
+   */
+  long sentUs;
 
   Envelope(
       Type type, int goal, int options, Route plan, byte[] body, @Nullable Object tag, long nowUs) {
@@ -122,15 +152,16 @@ public final class Envelope {
     int steps = in.varint();
     long ageUs = type == Type.OPEN ? Age.decodeUs(in.u8()) : 0;
     Route route = Route.read(in);
-    int here = in.varint();
+    int hereAndLeaf = in.varint();
+    int here = hereAndLeaf >>> 1;
     WireReader.require(here > 0 && here <= route.hops(), "not on the route");
-    int goal = type.metric == Metric.EITHER_WAY ? in.address() : route.node(0);
+    int goal = type.hasAddressee() ? in.address() : route.node(0);
     List<Break> breaks = new ArrayList<>();
     for (int left = options & MAX_BREAKS; left > 0; left--) {
       breaks.add(Break.read(in));
     }
     byte[] labels = new byte[here + 1];
-    if (type == Type.OPENED) {
+    if (type.gathersLabels()) {
       System.arraycopy(in.bytes(here - 1), 0, labels, 1, here - 1);
     }
     Route plan = route.slice(here, route.hops());
@@ -141,6 +172,7 @@ public final class Envelope {
     envelope.breaks.addAll(breaks);
     envelope.labels = labels;
     envelope.steps = steps;
+    envelope.fromLeaf = (hereAndLeaf & 1) != 0;
     return envelope;
   }
 
@@ -152,12 +184,12 @@ public final class Envelope {
       out.u8(Age.encode(nowUs - sentUs));
     }
     travelled.then(plan).write(out);
-    out.varint(travelled.hops() + 1L);
-    if (type.metric == Metric.EITHER_WAY) {
+    out.varint(2 * (travelled.hops() + 1L) + (fromLeaf ? 1 : 0));
+    if (type.hasAddressee()) {
       out.i32(goal);
     }
     breaks.forEach(broken -> broken.write(out));
-    if (type == Type.OPENED) {
+    if (type.gathersLabels()) {
       out.bytes(labels, 1, travelled.hops());
     }
     return out.bytes(body);
@@ -178,6 +210,10 @@ public final class Envelope {
 
   public boolean has(int option) {
     return (options & option) != 0;
+  }
+
+  public boolean isFromLeaf() {
+    return fromLeaf;
   }
 
   public long sentUs() {
@@ -203,6 +239,11 @@ public final class Envelope {
 
   public Route plan() {
     return plan;
+  }
+
+  /** The way back as the labels that a {@link Type#CHECK_IN} has gathered. */
+  public Trail trail() {
+    return Trail.of(Arrays.copyOfRange(labels, 1, labels.length), travelled.hops());
   }
 
   /** The way back as a flow, from the labels that an {@link Type#OPENED} has gathered. */

@@ -258,14 +258,13 @@ public final class RouteCache implements LinkListener {
   }
 
   public void putFlow(Flow flow) {
-    if (!contains(flow.route.last())) {
+    Vertex vertex = graph.get(flow.route.last());
+    if (vertex == null) { // It may be a leaf, so the ring does not hear of it, and it has no links.
       makeRoom(1);
+      vertex = graph.add(flow.route.last());
     }
-    Vertex vertex = admit(flow.route.last());
-    if (vertex != null) {
-      flow.usedUs = context.nowUs();
-      vertex.flow = flow;
-    }
+    flow.usedUs = context.nowUs();
+    vertex.flow = flow;
   }
 
   public void removeFlow(int address) {

@@ -1,13 +1,13 @@
 package org.ringlet.node.core.route;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Priority;
-import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.link.Link;
@@ -75,6 +75,7 @@ public final class Router implements LinkListener {
   private final RouteCache cache;
   private final RingRoutes ring;
   private final Hints hints;
+  private final LeafRoutes leaves;
   private final List<Listener> listeners = new ArrayList<>();
   private final Route here;
 
@@ -84,6 +85,7 @@ public final class Router implements LinkListener {
     this.cache = cache;
     this.ring = ring;
     this.hints = hints;
+    this.leaves = new LeafRoutes(context, link, cache);
     this.here = Route.at(context.address);
     link.listen(this);
     link.handle(
@@ -109,8 +111,19 @@ public final class Router implements LinkListener {
       int options,
       byte[] body,
       @Nullable Object tag) {
-    route(
-        new Envelope(type, goal, options, plan == null ? here : plan, body, tag, context.nowUs()));
+    route(create(type, goal, options, plan == null ? here : plan, body, tag));
+  }
+
+  private Envelope create(
+      Envelope.Type type, int goal, int options, Route plan, byte[] body, @Nullable Object tag) {
+    Envelope envelope = new Envelope(type, goal, options, plan, body, tag, context.nowUs());
+    envelope.fromLeaf = context.leaf;
+    return envelope;
+  }
+
+  /** Keeps the way back of an envelope from a leaf, for whatever else comes here for that leaf. */
+  public void learnLeaf(Envelope fromLeaf) {
+    leaves.learn(fromLeaf.wayBack());
   }
 
   /** Sends on an envelope that has arrived here, with a new plan. */
@@ -126,8 +139,7 @@ public final class Router implements LinkListener {
 
   /** Sends an envelope along exactly this route, with news of a break if there is any. */
   public void sendStrictly(Envelope.Type type, Route route, @Nullable Break broken, byte[] body) {
-    Envelope envelope =
-        new Envelope(type, route.last(), Envelope.STRICT, route, body, null, context.nowUs());
+    Envelope envelope = create(type, route.last(), Envelope.STRICT, route, body, null);
     if (broken != null) {
       envelope.addBreak(broken);
     }
@@ -137,8 +149,7 @@ public final class Router implements LinkListener {
   /** Answers an envelope. The breaks that it met go back with the answer. */
   public void reply(Envelope to, Envelope.Type type, byte[] body) {
     int options = to.options & (Envelope.FORKED | Envelope.BUSY_FLOW | Envelope.SHORTCUT_COMING);
-    Envelope answer =
-        new Envelope(type, to.origin(), options, to.wayBack(), body, null, context.nowUs());
+    Envelope answer = create(type, to.origin(), options, to.wayBack(), body, null);
     answer.breaks.addAll(to.breaks);
     route(answer);
   }
@@ -154,6 +165,7 @@ public final class Router implements LinkListener {
         || (broken.to() == context.address && link.neighbour(broken.from()) != null)) {
       return;
     }
+    leaves.forget(broken);
     cache.forget(broken, route -> listeners.forEach(each -> each.onFlowLost(route, broken)));
     listeners.forEach(listener -> listener.onBreak(broken));
   }
@@ -164,6 +176,12 @@ public final class Router implements LinkListener {
         travelled.last() == context.address
             && travelled.node(travelled.hops() - 1) == from.address(),
         "not sent this way");
+    WireReader.require(
+        !from.isLeaf() || (envelope.fromLeaf && travelled.hops() == 1), "relayed by a leaf");
+    if (context.leaf && envelope.goal != context.address) {
+      context.count(Counter.CONTROL_DROPPED); // Its sender knew this node before it became one.
+      return;
+    }
     envelope.breaks.forEach(this::forget);
     envelope.labels[travelled.hops()] = (byte) from.label();
     listeners.forEach(listener -> listener.onReceived(envelope));
@@ -171,7 +189,13 @@ public final class Router implements LinkListener {
     if (envelope.type == Envelope.Type.OPEN && envelope.has(Envelope.BUSY_FLOW)) {
       seekShortcut(envelope);
     }
-    cache.learn(envelope.wayBack());
+    Route back = envelope.wayBack();
+    if (envelope.fromLeaf) {
+      cache.learn(back.slice(0, Math.max(0, back.hops() - 1)));
+    } else {
+      leaves.onRelay(envelope.origin());
+      cache.learn(back);
+    }
     route(envelope);
   }
 
@@ -235,7 +259,20 @@ public final class Router implements LinkListener {
   }
 
   private void steer(Envelope envelope) {
+    if (context.leaf) {
+      steerToHost(envelope);
+      return;
+    }
+    Route toLeaf = leaves.planFor(envelope);
+    if (toLeaf != null) {
+      envelope.plan = toLeaf;
+      envelope.options &= ~Envelope.VIA_GATEWAY;
+    }
     if (envelope.has(Envelope.VIA_GATEWAY) && steerTowardGateway(envelope)) {
+      return;
+    }
+    if (envelope.type == Envelope.Type.CHECK_IN) {
+      envelope.plan = here;
       return;
     }
     Route plan = envelope.type.isProbe() ? envelope.plan : greedyPlan(envelope);
@@ -248,10 +285,20 @@ public final class Router implements LinkListener {
     }
   }
 
+  /** A leaf leaves the search to its host, unless it has a plan already. */
+  private void steerToHost(Envelope envelope) {
+    boolean arrived = envelope.type.hasAddressee() && envelope.goal == context.address;
+    if (envelope.plan.hops() == 0 && !arrived) {
+      link.neighbours().stream()
+          .min(Comparator.comparing(Neighbour::isSuspect))
+          .ifPresent(
+              host -> envelope.plan = Route.link(context.address, host.address(), host.cost()));
+    }
+  }
+
   private boolean steerTowardGateway(Envelope envelope) {
     boolean knowsGoal =
-        envelope.type.metric == Metric.EITHER_WAY
-            && cache.costTo(envelope.goal) < LinkGraph.DOUBT_PENALTY;
+        envelope.type.hasAddressee() && cache.costTo(envelope.goal) < LinkGraph.DOUBT_PENALTY;
     Neighbour next = knowsGoal ? null : hints.towardGateway.apply(envelope.origin());
     if (next == null || next.isSuspect()) {
       envelope.options &= ~Envelope.VIA_GATEWAY;
@@ -324,7 +371,7 @@ public final class Router implements LinkListener {
     Hop(Envelope envelope) {
       super(
           envelope.type.priority(),
-          envelope.type.priority() == Priority.BACKGROUND ? Purpose.RING : Purpose.DATA,
+          envelope.type.purpose(),
           envelope.origin(),
           envelope.sentUs
               + USEFUL_ANSWER_TIMES
@@ -343,6 +390,7 @@ public final class Router implements LinkListener {
     @Override
     protected boolean hasOtherWay() {
       return !envelope.has(Envelope.STRICT)
+          && !context.leaf
           && (envelope.has(Envelope.VIA_GATEWAY) || detour(envelope) != null);
     }
 

@@ -104,6 +104,9 @@ public final class WidestTree implements Advertiser, LinkListener {
     this.onChange = onChange;
     this.seeker = context.timers.create(this::request);
     this.nextWave = context.timers.create(this::evaluate);
+    if (context.leaf) {
+      return; // It never hears of a neighbour, so it stays out of the tree.
+    }
     link.advertise(this);
     link.listen(this);
     link.handle(
@@ -122,7 +125,7 @@ public final class WidestTree implements Advertiser, LinkListener {
 
   /** Starts to build the tree. The node's section then appears in its beacons, and wakes others. */
   public void wake() {
-    if (!awake) {
+    if (!awake && !context.leaf) {
       awake = true;
       link.announce();
       evaluate();

@@ -20,7 +20,9 @@ public enum Kind {
   ENVELOPE,
   GROUP,
   WIDEST,
-  STREAM;
+  STREAM,
+  /** A gateway's answer to a leaf's check-in. */
+  CHECKED_IN;
 
   private static final Kind[] ALL = values();
 
@@ -32,6 +34,11 @@ public enum Kind {
   /** Whether its start repeats from message to message, so that the link compresses it. */
   public boolean hasHeader() {
     return this == UPLINK || this == READING || this == FLOW;
+  }
+
+  /** Whether it belongs to a tree, in which no leaf takes part. */
+  public boolean isOfTree() {
+    return this == GROUP || this == WIDEST || this == STREAM;
   }
 
   public WireWriter begin(int flags) {

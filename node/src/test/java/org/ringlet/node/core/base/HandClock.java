@@ -24,7 +24,7 @@ public final class HandClock implements Clock {
   public Context context(int address, long seed) {
     return new Context(
         address,
-        false,
+        Role.RELAY,
         new Timers(this),
         new Counters(),
         Tap.NONE,

@@ -191,8 +191,23 @@ class ArqTest {
   }
 
   @Test
-  void afterALongFrameIsLostTheNextAsksForTheChannel() {
+  void onAnIdleChannelALostLongFrameIsJustSentAgain() {
     useSlowRadio();
+    int[] toLose = {1};
+    links.node.loses = purpose -> purpose == Purpose.DATA && toLose[0]-- > 0;
+    send(1, 200);
+    links.pass(10 * ScriptedLinks.SECOND_US);
+
+    assertEquals(List.of(Arq.OVERHEAD_BYTES + 204), frameSizes(Purpose.DATA));
+    assertEquals(List.of(1), arrived());
+  }
+
+  @Test
+  void onABusyChannelALostLongFrameMakesTheNextAskForIt() {
+    useSlowRadio();
+    for (int frames = 0; frames < 40; frames++) {
+      links.node.hear(new byte[250]);
+    }
     int[] toLose = {1};
     links.node.loses = purpose -> purpose == Purpose.DATA && toLose[0]-- > 0;
     send(1, 200);

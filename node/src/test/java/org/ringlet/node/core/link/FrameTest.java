@@ -101,7 +101,7 @@ class FrameTest {
             .sorted()
             .map(a -> new Advert.Entry(a, 1 + a % 255, a % 256, a % 7))
             .toList();
-    Advert sent = new Advert(200, 9, true, false, toHighest, Map.of(5, section), entries);
+    Advert sent = new Advert(200, 9, true, false, false, toHighest, Map.of(5, section), entries);
     Advert read = Advert.read(new WireReader(sent.toBytes()));
     assertEquals(entries, read.entries());
     assertArrayEquals(section, read.sections().get(5));
@@ -112,9 +112,9 @@ class FrameTest {
   void aPartialAdvertSpeaksOnlyOfItsOwnRange() {
     List<Advert.Entry> entries =
         List.of(new Advert.Entry(10, 4, 0, 0), new Advert.Entry(20, 4, 0, 0));
-    Advert middle = new Advert(0, 0, false, false, false, Map.of(), entries);
+    Advert middle = new Advert(0, 0, false, false, false, false, Map.of(), entries);
     assertEquals(List.of(15), Stream.of(5, 15, 25, -1).filter(middle::covers).toList());
-    Advert last = new Advert(0, 0, false, false, true, Map.of(), entries);
+    Advert last = new Advert(0, 0, false, false, false, true, Map.of(), entries);
     assertEquals(List.of(15, 25, -1), Stream.of(5, 15, 25, -1).filter(last::covers).toList());
   }
 

@@ -22,6 +22,7 @@ import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.base.HandClock;
 import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.crypto.NetworkKey;
@@ -90,7 +91,7 @@ public final class ScriptedLinks {
       context =
           new Context(
               address,
-              false,
+              Role.RELAY,
               new Timers(clock),
               new Counters(),
               Tap.NONE,

@@ -18,6 +18,7 @@ import org.ringlet.node.core.NodeConfig;
 import org.ringlet.node.core.Platform;
 import org.ringlet.node.core.base.HandClock;
 import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.crypto.NetworkKey;
 
@@ -97,7 +98,7 @@ class ReceiptTest {
         new Node(
             new NodeConfig(
                 new Address(1),
-                true,
+                Role.GATEWAY,
                 List.of(NetworkKey.random(0, random)),
                 List.of(HandClock.RADIO)),
             new Platform(

@@ -28,8 +28,8 @@ public final class Envelopes {
     }
     out.varint(route.size() - 1L).i32(route.get(0));
     route.stream().skip(1).forEach(node -> out.u8(Neighbour.COST_UNIT).i32(node));
-    out.varint(here);
-    return type.metric == Metric.EITHER_WAY ? out.i32(goal) : out;
+    out.varint(2L * here);
+    return type.hasAddressee() ? out.i32(goal) : out;
   }
 
   /** Empties the neighbour's inbox. */
