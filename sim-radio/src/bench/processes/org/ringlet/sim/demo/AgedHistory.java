@@ -35,12 +35,16 @@ final class AgedHistory {
   /** A node on a fast radio reports every 21 minutes. */
   private static final int READINGS_PER_REPORT = 4;
 
+  /** Many times a plain commit, and a small part of a checkpoint. */
+  private static final long UPKEEP_BYTES = 256 << 10;
+
   private static final int NEIGHBOURS = 12;
   private static final int READINGS_PER_FILLING_COMMIT = 5000;
   private static final Address GATEWAY = new Address(1000);
 
   private final Store store;
   private int readings;
+  private long upkeepBytes;
 
   private AgedHistory(Store store) {
     this.store = store;
@@ -54,8 +58,9 @@ final class AgedHistory {
       System.out.println("filled");
       // The benchmark reads the device's counter meanwhile.
       System.in.read();
+      history.upkeepBytes = 0;
       history.run(Duration.ofDays(1), READINGS_PER_COMMIT);
-      System.out.println("done");
+      System.out.println("done with " + history.upkeepBytes + " bytes of upkeep");
       System.in.read();
     }
   }
@@ -72,11 +77,14 @@ final class AgedHistory {
       for (int i = 0; i < perCommit; i++) {
         add(batch);
       }
+      long before = CardWritesBenchmark.writtenBytes(ProcessHandle.current());
       store.write(batch, now());
       if (!now().isBefore(pruneDue)) {
         store.prune(now(), RETENTION);
         pruneDue = now().plus(PRUNE_INTERVAL);
       }
+      long written = CardWritesBenchmark.writtenBytes(ProcessHandle.current()) - before;
+      upkeepBytes += written > UPKEEP_BYTES ? written : 0;
     }
   }
 

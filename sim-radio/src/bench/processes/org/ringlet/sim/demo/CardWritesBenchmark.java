@@ -40,7 +40,11 @@ class CardWritesBenchmark {
 
   /** What the process has given the file system to write, in whole pages. */
   static long writtenBytes(Programs.Running program) throws IOException {
-    String io = Files.readString(Path.of("/proc/" + program.process().pid() + "/io"));
+    return writtenBytes(program.process().toHandle());
+  }
+
+  static long writtenBytes(ProcessHandle process) throws IOException {
+    String io = Files.readString(Path.of("/proc/" + process.pid() + "/io"));
     return Long.parseLong(io.replaceFirst("(?s).*\nwrite_bytes: (\\d+).*", "$1"));
   }
 
@@ -100,9 +104,10 @@ class CardWritesBenchmark {
       long before = deviceBytes(statistics);
       history.process().getOutputStream().write('\n');
       history.process().getOutputStream().flush();
-      history.await("done");
+      long upkeep = Long.parseLong(history.await("done with (\\d+) bytes"));
       long written = deviceBytes(statistics) - before;
       print("the history's file system", written, READINGS_A_DAY);
+      print("checkpoints, filing and pruning", upkeep, READINGS_A_DAY);
       assertTrue(written < 200_000_000, written + " bytes");
     }
   }
