@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.io.TempDir;
@@ -75,11 +76,21 @@ class BoardsIT {
         assertEquals(List.of(), gatewayKernel.refusals());
         assertEquals(List.of(), nodeKernel.refusals());
         for (Machine each : List.of(node, gateway)) {
+          assertEdgesArrive(each.status());
           each.sh("systemctl stop ringlet");
           assertEquals("success", each.property("Result"), each.journal());
         }
       }
     }
+  }
+
+  /** The driver also polls, so it would work without them, but miss one or more for each frame. */
+  private static void assertEdgesArrive(JsonNode status) {
+    long frames =
+        status.at("/counters/frames_sent").asLong()
+            + status.at("/counters/frames_received").asLong();
+    assertTrue(
+        status.at("/radios/0/counters/missed_interrupts").asLong() < frames, status::toString);
   }
 
   private static Machine board(Site site, String name, Pi pi, Arm arm, String... modules)

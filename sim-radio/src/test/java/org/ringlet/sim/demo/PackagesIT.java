@@ -80,7 +80,7 @@ class PackagesIT {
     pi.sh("grep '^ringlet: node.toml, line .*not a duration' " + card + "/refused.txt");
     assertFalse(pi.succeeds("test -e /etc/ringlet/node.toml"));
 
-    pi.sh("sed -i s/often/100ms/ " + card + "/node.toml");
+    pi.sh("systemctl stop ringlet; sed -i s/often/100ms/ " + card + "/node.toml");
     pi.reboot();
     pi.awaitReady();
     assertFalse(pi.succeeds("test -e " + card));
