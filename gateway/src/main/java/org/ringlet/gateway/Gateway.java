@@ -11,6 +11,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.bridge.Bridge;
+import org.ringlet.gateway.bridge.WakeLocks;
 import org.ringlet.gateway.broker.EmbeddedBroker;
 import org.ringlet.gateway.collector.Collector;
 import org.ringlet.gateway.config.BrokerAccess;
@@ -62,14 +63,15 @@ public final class Gateway implements AutoCloseable {
     return collector;
   }
 
-  /** Starts a bridge on a root node. */
+  /** Starts a bridge on a root node whose mesh has no leaves that sleep. */
   public Bridge bridge(Mesh mesh, CoapCaller coap) {
-    return bridge(mesh, coap, null);
+    return bridge(mesh, coap, (leaf, waiting) -> {}, null);
   }
 
   /** With the group commit of the node's storage, which spares its card. */
-  public synchronized Bridge bridge(Mesh mesh, CoapCaller coap, @Nullable GroupCommit commit) {
-    Bridge bridge = Bridge.start(mesh, coap, commit, config, broker);
+  public synchronized Bridge bridge(
+      Mesh mesh, CoapCaller coap, WakeLocks wakeLocks, @Nullable GroupCommit commit) {
+    Bridge bridge = Bridge.start(mesh, coap, wakeLocks, commit, config, broker);
     lives.add(bridge::isAlive);
     closers.push(bridge::close);
     return bridge;

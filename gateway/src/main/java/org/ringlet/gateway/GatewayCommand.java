@@ -90,7 +90,10 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
       if (node != null) {
         watchdog.watch("the node", node::isAlive);
         CoapCaller downlink =
-            gateway.bridge(node.mesh(), node.services().coap(), node.groupCommit()).downlink();
+            gateway
+                .bridge(
+                    node.mesh(), node.services().coap(), node::setWaitingFor, node.groupCommit())
+                .downlink();
         node.callGroupsThrough(downlink);
         gateway.proxy(downlink);
       }

@@ -29,12 +29,14 @@ import org.ringlet.gateway.store.History;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.Reading;
+import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.core.report.Report;
 import org.ringlet.node.core.report.TreeReport;
 
 class BridgeTest {
   private static final Address NODE = new Address(5);
   private static final String READ = "{\"id\": \"%s\", \"path\": \"/info\"}";
+  private static final String DOSE = "{\"id\": \"x\", \"method\": \"POST\", \"path\": \"/dose\"}";
   private static Rig rig;
 
   @TempDir Path data;
@@ -66,7 +68,7 @@ class BridgeTest {
   private void bridge(Gateway gateway, Rig.Root node) throws Exception {
     String stats = topics.gateway(node.mesh.address(), "status");
     int before = rig.heard(stats).size();
-    gateway.bridge(node.mesh, node);
+    gateway.bridge(node.mesh, node, node, null);
     rig.await(stats, before + 1);
   }
 
@@ -147,6 +149,64 @@ class BridgeTest {
           60 - root.called.size(),
           answers.stream().filter(each -> each.contains("over_budget")).count());
       assertEquals(Set.of(NODE), Set.copyOf(root.called));
+    }
+  }
+
+  @Test
+  void aCommandForALeafRunsWhereItChecksInAndNotAgainAtTheGatewayThatTookIt() throws Exception {
+    Rig.Root other = new Rig.Root(2);
+    // A POST that has timed out is not repeated, so this ends the command.
+    other.result = CoapAnswer.TIMED_OUT;
+    String answers = topics.node(NODE, "answer");
+    String entry = topics.node(NODE, "queue/x");
+    try (Gateway second = gateway(9, true)) {
+      bridge(second, other);
+      try (Gateway first = gateway(9, true)) {
+        bridge(first, root);
+        root.report(5, Samples.checkIn(1, 3500, 1));
+        rig.await(topics.node(NODE, "state"), 1);
+        rig.publish(topics.node(NODE, "command"), DOSE, false);
+        assertTrue(rig.await(answers, 1).get(0).contains("\"status\":\"queued\""));
+        Rig.until(
+            "both to wait", () -> root.awaited.contains(NODE) && other.awaited.contains(NODE));
+      }
+      Rig.until(
+          "an attempt",
+          () -> {
+            other.report(5, Samples.checkIn(2, 3500, 2));
+            return !other.called.isEmpty();
+          });
+      assertTrue(rig.await(answers, 2).get(1).contains("timed_out"));
+      Rig.until("the leaf's release", other.awaited::isEmpty);
+      try (Gateway first = gateway(9, true)) {
+        bridge(first, root);
+        Rig.until("a cleared topic", () -> rig.heard(entry).contains(""));
+      }
+    }
+    assertEquals(List.of(), List.copyOf(root.called));
+    assertEquals(1, other.called.size());
+    assertEquals(2, rig.heard(answers).size());
+    assertFalse(root.askedForReport.contains(NODE) || other.askedForReport.contains(NODE));
+  }
+
+  @Test
+  void commandsThatMayWaitAllRunWithinTheBudget() throws Exception {
+    root.result = CoapAnswer.TIMED_OUT;
+    // So many a minute allow a burst of 32.
+    GatewayConfig.Bridging budget = new GatewayConfig.Bridging(9, true, 1200, List.of());
+    try (Gateway gateway = new Gateway(rig.config(network, data, Directory.EMPTY, budget, null))) {
+      bridge(gateway, root);
+      String patient = DOSE.replace("{", "{\"expires_in\": \"10m\", ");
+      for (int node = 100; node < 150; node++) {
+        rig.publish(topics.node(new Address(node), "command"), patient, false);
+      }
+      for (int node = 100; node < 150; node++) {
+        String last = rig.await(topics.node(new Address(node), "answer"), 2).get(1);
+        assertTrue(last.contains("timed_out"), last);
+      }
+      assertEquals(50, root.called.size());
+      rig.publish(topics.node(NODE, "command"), patient.replace("10m", "soon"), false);
+      assertTrue(rig.await(topics.node(NODE, "answer"), 1).get(0).contains("is not a duration"));
     }
   }
 

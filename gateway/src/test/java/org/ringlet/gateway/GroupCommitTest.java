@@ -45,7 +45,7 @@ class GroupCommitTest {
                 GatewayConfig.Bridging.DEFAULT,
                 GatewayConfig.RETENTION,
                 null));
-    gateway.bridge(root.mesh, root, storage);
+    gateway.bridge(root.mesh, root, root, storage);
   }
 
   @AfterEach

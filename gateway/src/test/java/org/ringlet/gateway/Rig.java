@@ -22,6 +22,7 @@ import org.eclipse.paho.client.mqttv3.MqttConnectOptions;
 import org.eclipse.paho.client.mqttv3.MqttException;
 import org.eclipse.paho.client.mqttv3.MqttMessage;
 import org.eclipse.paho.client.mqttv3.persist.MemoryPersistence;
+import org.ringlet.gateway.bridge.WakeLocks;
 import org.ringlet.gateway.broker.EmbeddedBroker;
 import org.ringlet.gateway.config.Credentials;
 import org.ringlet.gateway.config.Directory;
@@ -121,10 +122,12 @@ final class Rig implements AutoCloseable {
   /**
    * A root node with nothing behind it: tests play the mesh, and see what the bridge asks of it.
    */
-  static final class Root implements CoapCaller {
+  static final class Root implements CoapCaller, WakeLocks {
+    final Set<Address> awaited = ConcurrentHashMap.newKeySet();
     final Queue<Address> called = new ConcurrentLinkedQueue<>();
     final Queue<Address> askedForReport = new ConcurrentLinkedQueue<>();
     final Mesh mesh;
+    volatile CoapAnswer result = CoapAnswer.UNREACHABLE;
     private final Map<String, Object> listeners = new ConcurrentHashMap<>();
 
     Root(int address) {
@@ -158,9 +161,18 @@ final class Rig implements AutoCloseable {
     }
 
     @Override
+    public void setWaitingFor(Address leaf, boolean waiting) {
+      if (waiting) {
+        awaited.add(leaf);
+      } else {
+        awaited.remove(leaf);
+      }
+    }
+
+    @Override
     public void call(Address to, CoapCall call, Consumer<CoapAnswer> answer) {
       called.add(to);
-      answer.accept(CoapAnswer.UNREACHABLE);
+      answer.accept(result);
     }
 
     @Override

@@ -15,6 +15,7 @@ import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.Reading;
 import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.report.LeafReport;
 import org.ringlet.node.core.report.Report;
 import org.ringlet.node.service.Sample;
 
@@ -46,6 +47,26 @@ public final class Samples {
         0,
         links,
         Map.of());
+  }
+
+  /** A leaf's, 100 s after its start. With 0 for {@code backInS} it stays on. */
+  public static Report checkIn(int boot, int backInS, int host) {
+    Report plain = report(boot, 0, false, host);
+    return new Report(
+        boot,
+        0,
+        plain.uptimeS(),
+        backInS > 0 ? backInS : plain.nextWithinS(),
+        false,
+        Optional.empty(),
+        Optional.empty(),
+        Optional.empty(),
+        plain.status(),
+        plain.distance(),
+        plain.airtimeMs(),
+        0,
+        plain.links(),
+        Map.of(LeafReport.EXTENSION, new LeafReport(backInS > 0).toBytes()));
   }
 
   public static StateMessage state(int node, int sequence, Instant time, int... neighbours) {

@@ -20,6 +20,7 @@ import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.CollectorStats;
+import org.ringlet.gateway.mqtt.CommandKey;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
 import org.ringlet.gateway.mqtt.Problem;
@@ -75,6 +76,7 @@ public final class Bridge implements AutoCloseable {
 
   private final Reports reports;
   private final Downlink downlink;
+  private final QueueRunner waiting;
   private final Commands commands;
   private final Commands groupCommands;
   private volatile long statsDueNs = System.nanoTime();
@@ -85,6 +87,7 @@ public final class Bridge implements AutoCloseable {
   private Bridge(
       Mesh mesh,
       CoapCaller coap,
+      WakeLocks wakeLocks,
       @Nullable GroupCommit commit,
       GatewayConfig config,
       BrokerAccess broker) {
@@ -107,6 +110,8 @@ public final class Bridge implements AutoCloseable {
             topics.everyNode("answer"),
             topics.everyNode("command"),
             topics.everyNode("set/+"),
+            topics.everyNode("queue/+"),
+            topics.everyNode("withdraw"),
             topics.everyGroup("answer"),
             topics.everyGroup("command"),
             topics.everyGroup("set/+"));
@@ -123,12 +128,14 @@ public final class Bridge implements AutoCloseable {
     reports = known;
     downlink =
         new Downlink(mesh, coap, config.bridging().requestsPerMinute(), known::membersOf, tally);
+    waiting = new QueueRunner(mesh, config, downlink, known, peers, wakeLocks, worker::wake);
     commands =
         new Commands(
             Commands.Scope.NODE,
             mesh,
             config.directory(),
             downlink,
+            waiting,
             node -> peers.inOrderFor(node == null ? null : known.via(node)),
             this::answer,
             tally);
@@ -138,6 +145,7 @@ public final class Bridge implements AutoCloseable {
             mesh,
             config.directory(),
             downlink,
+            waiting,
             peers::inOrderFor,
             this::answerForGroup,
             tally);
@@ -147,10 +155,11 @@ public final class Bridge implements AutoCloseable {
   public static Bridge start(
       Mesh mesh,
       CoapCaller coap,
+      WakeLocks wakeLocks,
       @Nullable GroupCommit commit,
       GatewayConfig config,
       BrokerAccess broker) {
-    Bridge bridge = new Bridge(mesh, coap, commit, config, broker);
+    Bridge bridge = new Bridge(mesh, coap, wakeLocks, commit, config, broker);
     bridge.spooler.step();
     bridge.listen(mesh);
     bridge.link.start();
@@ -190,6 +199,7 @@ public final class Bridge implements AutoCloseable {
           StateMessage.of(
               datagram.source(), Report.parse(datagram.payload()), self, now(), config.directory());
       reports.fromMesh(state);
+      waiting.onReport(state);
       downlink.onLife(state.address(), "boot", Integer.toString(state.boot()));
       tally.add(BridgeEvent.REPORTS);
       worker.wake();
@@ -250,6 +260,7 @@ public final class Bridge implements AutoCloseable {
   }
 
   private void step() throws IOException {
+    waiting.step(link, topics, this::answer);
     for (Outgoing next = outgoing.peek();
         next != null && link.publish(next.topic, Json.bytes(next.message), false);
         next = outgoing.peek()) {
@@ -294,6 +305,7 @@ public final class Bridge implements AutoCloseable {
     List<Problem> problems = new ArrayList<>(spooler.problems());
     Optional.ofNullable(forwarder).map(Forwarder::problems).ifPresent(problems::addAll);
     Optional.ofNullable(unreadable).ifPresent(problems::add);
+    waiting.problem().ifPresent(problems::add);
     for (int port : strayPorts) {
       problems.add(
           new Problem(
@@ -323,6 +335,7 @@ public final class Bridge implements AutoCloseable {
     subscriptions.forEach(Mesh.Subscription::close);
     worker.close();
     link.close();
+    waiting.close();
     spooler.close();
   }
 
@@ -330,6 +343,7 @@ public final class Bridge implements AutoCloseable {
     @Override
     public void connecting() {
       reconnecting.set(true);
+      waiting.queue.onConnecting();
     }
 
     @Override
@@ -395,6 +409,10 @@ public final class Bridge implements AutoCloseable {
       } else if (parts.kind().equals("output") && !cleared) {
         ReadingMessage reading = Json.parse(payload, ReadingMessage.class);
         downlink.onLife(reading.address(), "stream", reading.stream());
+      } else if (parts.kind().equals("queue")) {
+        CommandKey key = new CommandKey(Address.parse(parts.subject()), parts.detail());
+        waiting.queue.onBroker(key, key.read(payload));
+        worker.wake();
       } else {
         about(commands, parts, payload, retained);
       }
@@ -407,6 +425,10 @@ public final class Bridge implements AutoCloseable {
         return;
       }
       peers.status(bridge, kind.equals("stats") || Topics.isOnline(payload));
+      // The echo of our own message comes after all that the broker retains.
+      if (bridge.equals(self) && kind.equals("stats")) {
+        waiting.queue.onSynced();
+      }
     }
 
     private void about(Commands runner, Topics.Parts parts, byte[] payload, boolean retained) {
@@ -418,6 +440,8 @@ public final class Bridge implements AutoCloseable {
         runner.answered(parts.subject(), Json.parse(payload, AnswerMessage.class));
       } else if (retained) {
         tally.add(BridgeEvent.RETAINED_COMMANDS);
+      } else if (parts.kind().equals("withdraw")) {
+        runner.withdraw(parts.subject(), payload);
       } else if (parts.kind().equals("set")) {
         runner.set(parts.subject(), parts.detail(), payload);
       } else {

@@ -2,7 +2,6 @@ package org.ringlet.gateway.bridge;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.databind.node.TextNode;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -13,12 +12,14 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.mqtt.AnswerMessage;
+import org.ringlet.gateway.mqtt.CommandKey;
 import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapAnswer;
+import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.coap.MeshCoap;
 import org.ringlet.node.core.base.RecentMap;
 import org.ringlet.node.core.wire.MalformedException;
@@ -56,6 +57,7 @@ final class Commands {
   private final Address self;
   private final Directory directory;
   private final Downlink downlink;
+  private final QueueRunner waiting;
   private final Function<@Nullable Address, List<Address>> bridgesFor;
   private final BiConsumer<String, AnswerMessage> answers;
   private final Tally<BridgeEvent> tally;
@@ -67,6 +69,7 @@ final class Commands {
       Mesh mesh,
       Directory directory,
       Downlink downlink,
+      QueueRunner waiting,
       Function<@Nullable Address, List<Address>> bridgesFor,
       BiConsumer<String, AnswerMessage> answers,
       Tally<BridgeEvent> tally) {
@@ -74,6 +77,7 @@ final class Commands {
     this.self = mesh.address();
     this.directory = directory;
     this.downlink = downlink;
+    this.waiting = waiting;
     this.bridgesFor = bridgesFor;
     this.answers = answers;
     this.tally = tally;
@@ -95,15 +99,16 @@ final class Commands {
 
   /** A bare value for an output, as Home Assistant sends it. */
   void set(String subject, String output, byte[] value) {
-    take(
-        subject,
-        new CommandMessage(
-            null,
-            "PUT",
-            "/outputs/" + output,
-            TextNode.valueOf(new String(value, UTF_8)),
-            null,
-            null));
+    take(subject, CommandMessage.put("/outputs/" + output, new String(value, UTF_8), null));
+  }
+
+  /** The waiting command's own answer says how it has ended. */
+  void withdraw(String subject, byte[] id) {
+    Optional<CommandKey> key =
+        directory.resolve(subject).map(node -> new CommandKey(node, new String(id, UTF_8)));
+    if (rank(subject) == 0 && !key.map(waiting.queue::withdraw).orElse(false)) {
+      answers.accept(subject, AnswerMessage.refusal(null, "no command with this id waits"));
+    }
   }
 
   /** Alone, a bridge acts even before the broker has echoed its own status. */
@@ -137,27 +142,44 @@ final class Commands {
   }
 
   private void run(String subject, CommandMessage command, Consumer<AnswerMessage> reply) {
-    String id = command.id();
-    Optional<Address> node = directory.resolve(subject);
     try {
-      if (scope == Scope.GROUP && command.asksForTrace()) {
-        reply.accept(AnswerMessage.refusal(id, "a group cannot be traced"));
-      } else if (scope == Scope.GROUP) {
-        downlink.callGroup(
-            subject,
-            command.toCall(),
-            Set.of(),
-            result -> reply.accept(AnswerMessage.of(id, result, directory)));
-      } else if (node.isEmpty()) {
-        reply.accept(AnswerMessage.refusal(id, "no node has this name"));
-      } else if (!command.asksForTrace()) {
-        downlink.call(
-            node.get(), command.toCall(), answer -> reply.accept(AnswerMessage.of(id, answer)));
-      } else if (!downlink.trace(node.get(), trace -> reply.accept(AnswerMessage.of(id, trace)))) {
-        reply.accept(AnswerMessage.of(id, CoapAnswer.OVER_BUDGET));
+      if (scope == Scope.GROUP) {
+        runForGroup(subject, command, reply);
+      } else {
+        runForNode(subject, command, reply);
       }
-    } catch (IllegalArgumentException e) {
-      reply.accept(AnswerMessage.refusal(id, e.getMessage()));
+    } catch (IllegalArgumentException | MalformedException e) {
+      reply.accept(AnswerMessage.refusal(command.id(), e.getMessage()));
+    }
+  }
+
+  private void runForGroup(String group, CommandMessage command, Consumer<AnswerMessage> reply) {
+    if (command.asksForTrace()) {
+      throw new IllegalArgumentException("a group cannot be traced");
+    }
+    if (command.expiresIn() != null) {
+      throw new IllegalArgumentException("a group's command cannot wait; leave out expires_in");
+    }
+    CoapCall call = command.toCall();
+    waiting.overtake(downlink.membersOf(group), command);
+    downlink.callGroup(
+        group,
+        call,
+        Set.of(),
+        result -> reply.accept(AnswerMessage.of(command.id(), result, directory)));
+  }
+
+  private void runForNode(String subject, CommandMessage command, Consumer<AnswerMessage> reply) {
+    Address node =
+        directory
+            .resolve(subject)
+            .orElseThrow(() -> new IllegalArgumentException("no node has this name"));
+    Optional<Duration> wait = waiting.waitOf(node, command);
+    if (wait.isEmpty()) {
+      waiting.overtake(Set.of(node), command);
+      downlink.run(node, command, reply);
+    } else if (!waiting.add(subject, node, command, wait.get())) {
+      reply.accept(AnswerMessage.queueFull(command.id()));
     }
   }
 
@@ -167,7 +189,7 @@ final class Commands {
     if (seen == null) {
       return;
     }
-    if (answer.status().equals(CoapAnswer.Status.OVER_BUDGET.label())
+    if (answer.is(CoapAnswer.Status.OVER_BUDGET)
         || answer.status().equals(AnswerMessage.BAD_REQUEST)) {
       recent.remove(seen.key);
     }

@@ -8,10 +8,11 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.ringlet.gateway.mqtt.AnswerMessage;
+import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
-import org.ringlet.node.api.Trace;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.coap.CoapCaller;
@@ -64,11 +65,15 @@ final class Downlink implements CoapCaller {
     tokens = burst;
   }
 
-  private synchronized boolean admit() {
+  synchronized boolean hasBudget() {
     long nowNs = System.nanoTime();
     tokens = Math.min(burst, tokens + (nowNs - refilledNs) * perNs);
     refilledNs = nowNs;
-    if (tokens < 1) {
+    return tokens >= 1;
+  }
+
+  private synchronized boolean admit() {
+    if (!hasBudget()) {
       tally.add(BridgeEvent.OVER_BUDGET);
       return false;
     }
@@ -184,12 +189,23 @@ final class Downlink implements CoapCaller {
     chargeAnswers(members.size());
   }
 
-  /** False if it is over budget. */
-  boolean trace(Address to, Consumer<Trace> result) {
-    boolean admitted = admit();
-    if (admitted) {
-      mesh.trace(to, result);
+  /** Sends a command or a trace now. The reply comes exactly once. */
+  void run(Address to, CommandMessage command, Consumer<AnswerMessage> reply) {
+    String id = command.id();
+    try {
+      if (!command.asksForTrace()) {
+        call(to, command.toCall(), answer -> reply.accept(AnswerMessage.of(id, answer)));
+      } else if (admit()) {
+        mesh.trace(to, trace -> reply.accept(AnswerMessage.of(id, trace)));
+      } else {
+        reply.accept(AnswerMessage.of(id, CoapAnswer.OVER_BUDGET));
+      }
+    } catch (IllegalArgumentException e) {
+      reply.accept(AnswerMessage.refusal(id, e.getMessage()));
     }
-    return admitted;
+  }
+
+  Set<Address> membersOf(String group) {
+    return membersOf.apply(Spelling.composed(group));
   }
 }

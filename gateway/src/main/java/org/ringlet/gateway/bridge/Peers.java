@@ -26,6 +26,10 @@ final class Peers {
     }
   }
 
+  synchronized boolean isAlive(Address bridge) {
+    return inOrderFor(null).contains(bridge);
+  }
+
   /** The gateway that last heard the node if it is alive, then the others by address. */
   synchronized List<Address> inOrderFor(@Nullable Address via) {
     long nowNs = System.nanoTime();

@@ -7,11 +7,13 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.Json;
+import org.ringlet.gateway.mqtt.Leaf;
 import org.ringlet.gateway.mqtt.MqttLink;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Topics;
@@ -46,6 +48,8 @@ final class Reports {
   /** Kept for nodes that have died too, since those are the ones to be missed. */
   private final Map<Address, List<String>> memberships = new HashMap<>();
 
+  private final RecentMap<Address, Leaf> leaves = new RecentMap<>(MAX_NODES);
+
   private final Map<Address, Missing> missing = new LinkedHashMap<>();
   private long nextAskNs = System.nanoTime();
 
@@ -61,7 +65,7 @@ final class Reports {
       return;
     }
     own.put(state.address(), state);
-    noteGroups(state);
+    noteRole(state);
     if (unpublished.size() < MAX_NODES) {
       unpublished.add(state.address());
     }
@@ -76,7 +80,11 @@ final class Reports {
   /** A node whose report a neighbour contradicts is dead, or its newer report was lost. */
   private void doubt(Address node, StateMessage witness) {
     StateMessage state = own.get(node);
-    if (state != null && state.lists(witness.address()) != witness.lists(node)) {
+    // A host does not list its leaves.
+    if (state != null
+        && state.leaf() == null
+        && witness.leaf() == null
+        && state.lists(witness.address()) != witness.lists(node)) {
       want(node, DOUBT_PATIENCES);
     }
   }
@@ -86,10 +94,10 @@ final class Reports {
     vias.put(state.address(), state.via());
     StateMessage heard = own.get(state.address());
     if (heard == null || state.isAfter(heard)) {
-      noteGroups(state);
+      noteRole(state);
     }
     Missing wanted = missing.get(state.address());
-    if (!old && wanted != null) {
+    if ((!old || state.sleeps()) && wanted != null) {
       wanted.asks = MAX_ASKS;
     }
   }
@@ -102,11 +110,14 @@ final class Reports {
       vias.remove(node);
       unpublished.remove(node);
       memberships.remove(node);
+      leaves.remove(node);
       missing.remove(node);
     }
   }
 
-  private void noteGroups(StateMessage state) {
+  private void noteRole(StateMessage state) {
+    leaves.remove(state.address());
+    Optional.ofNullable(state.leaf()).ifPresent(leaf -> leaves.put(state.address(), leaf));
     List<String> groups = state.trees() == null ? List.of() : state.trees().memberships();
     memberships.remove(state.address());
     if (!groups.isEmpty() && memberships.size() < MAX_NODES) {
@@ -125,8 +136,18 @@ final class Reports {
     return vias.get(node);
   }
 
+  synchronized Optional<Leaf> leaf(Address node) {
+    return Optional.ofNullable(leaves.get(node));
+  }
+
+  /** How long an answer over the mesh may take. */
+  Duration patience() {
+    return Duration.ofNanos(patienceNs);
+  }
+
+  /** A leaf that sleeps reports at each wake, and would be gone by the time that it is asked. */
   synchronized void heardOf(Address node) {
-    if (own.get(node) == null) {
+    if (own.get(node) == null && leaf(node).filter(Leaf::sleeps).isEmpty()) {
       want(node, 1);
     }
   }

@@ -126,6 +126,18 @@ final class Announcer {
     discoveries.add(node);
   }
 
+  /** Home Assistant shows leaves differently, and those that sleep have one entity more. */
+  void onState(@Nullable StateMessage before, StateMessage after) {
+    boolean wasLeaf = before != null && before.leaf() != null;
+    boolean slept = before != null && before.sleeps();
+    if (wasLeaf != (after.leaf() != null) || slept != after.sleeps()) {
+      devicesChanged(after.address());
+    }
+    if (homeAssistant != null && slept && !after.sleeps()) {
+      clear(homeAssistant.nextWakeTopic(after.address()));
+    }
+  }
+
   /** Clears all that the broker retains of a node, and leaves its tombstone. */
   void forget(NodeView node, List<ReadingMessage> devices, Tombstone tombstone) {
     retain(topics.node(node.address(), "forgotten"), Json.bytes(tombstone));

@@ -1,12 +1,13 @@
 package org.ringlet.gateway.collector;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
@@ -14,7 +15,6 @@ import java.util.UUID;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -28,6 +28,7 @@ import org.ringlet.gateway.collector.Dispatcher.Arrival;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.AnswerMessage;
+import org.ringlet.gateway.mqtt.CommandKey;
 import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
@@ -39,7 +40,6 @@ import org.ringlet.gateway.store.Database;
 import org.ringlet.gateway.store.Event;
 import org.ringlet.gateway.store.History;
 import org.ringlet.node.api.Address;
-import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.core.wire.MalformedException;
 
 /**
@@ -50,12 +50,8 @@ import org.ringlet.node.core.wire.MalformedException;
 public final class Collector implements AutoCloseable {
   private static final int INBOX_MESSAGES = 2048;
   private static final int INBOX_BYTES = 4 << 20;
-  private static final int MAX_QUESTIONS = 32;
   private static final Duration SNAPSHOT_INTERVAL = Duration.ofMillis(500);
   private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(5);
-
-  /** Longer than a bridge takes to give up on all but the slowest radios. */
-  private static final Duration QUESTION_TIMEOUT = Duration.ofMinutes(10);
 
   private record Flush(@Nullable Address node, CountDownLatch done) {}
 
@@ -64,7 +60,8 @@ public final class Collector implements AutoCloseable {
   private final Tally<Verdict> verdicts = new Tally<>(Verdict.class);
   private final BlockingQueue<Arrival> inbox = new ArrayBlockingQueue<>(INBOX_MESSAGES);
   private final AtomicInteger inboxBytes = new AtomicInteger();
-  private final Map<String, CompletableFuture<AnswerMessage>> questions = new ConcurrentHashMap<>();
+  private final Questions questions = new Questions();
+  private final QueueView queue = new QueueView();
 
   private final Registry registry;
   private final Recorder recorder;
@@ -102,6 +99,7 @@ public final class Collector implements AutoCloseable {
                 topics.everyNode("reading/+"),
                 topics.everyNode("output/+"),
                 topics.everyNode("answer"),
+                topics.everyNode("queue/+"),
                 topics.everyNode("status")));
     Optional.ofNullable(config.homeAssistantPrefix())
         .map(HomeAssistant::birthTopic)
@@ -205,24 +203,24 @@ public final class Collector implements AutoCloseable {
 
   /** Sends a command through the broker, like any other client. There is always an answer. */
   public CompletableFuture<AnswerMessage> ask(Address node, CommandMessage command) {
-    if (questions.size() >= MAX_QUESTIONS) {
-      return CompletableFuture.completedFuture(AnswerMessage.of(null, CoapAnswer.OVER_BUDGET));
-    }
     String id = UUID.randomUUID().toString();
-    CompletableFuture<AnswerMessage> answer = new CompletableFuture<>();
-    questions.put(id, answer);
+    return questions.ask(id, () -> tellBridges(node, "command", Json.bytes(command.withId(id))));
+  }
+
+  /** Gives the command's last answer, which is its node's if it was under way already. */
+  public CompletableFuture<AnswerMessage> withdraw(CommandKey key) {
+    return questions.ask(
+        key.id(), () -> tellBridges(key.address(), "withdraw", key.id().getBytes(UTF_8)));
+  }
+
+  private boolean tellBridges(Address node, String kind, byte[] payload) {
     Snapshot mesh = snapshot;
-    boolean bridged = mesh.bridges().values().stream().anyMatch(each -> each.onlineAt(mesh.time()));
-    if (!bridged
-        || !link.publish(topics.node(node, "command"), Json.bytes(command.withId(id)), false)) {
-      answer.complete(AnswerMessage.of(id, CoapAnswer.UNREACHABLE));
-    }
-    return answer
-        .completeOnTimeout(
-            AnswerMessage.of(id, CoapAnswer.TIMED_OUT),
-            QUESTION_TIMEOUT.toSeconds(),
-            TimeUnit.SECONDS)
-        .whenComplete((result, failure) -> questions.remove(id));
+    return mesh.bridges().values().stream().anyMatch(each -> each.onlineAt(mesh.time()))
+        && link.publish(topics.node(node, kind), payload, false);
+  }
+
+  public QueueView queue() {
+    return queue;
   }
 
   private void step() {
@@ -290,6 +288,7 @@ public final class Collector implements AutoCloseable {
         history.eachForgotten(registry::forget);
         history.eachLatestState(state -> registry.accept(state, now));
         history.eachLatestReading(reading -> registry.restore(reading, now));
+        registry.onRestored(now);
         restored = true;
         snapshot = registry.snapshot(now);
       }
@@ -309,6 +308,7 @@ public final class Collector implements AutoCloseable {
   private final class Inbox implements MqttLink.Handler {
     @Override
     public void connecting() {
+      queue.onConnecting();
       enqueue(Arrival.CONNECTING);
     }
 
@@ -321,20 +321,25 @@ public final class Collector implements AutoCloseable {
     public void received(String topic, byte[] payload, boolean retained) {
       if (payload.length > Json.MAX_MESSAGE_BYTES) {
         verdicts.add(Verdict.OVERSIZED);
-      } else if (topic.endsWith("/answer") && topics.parse(topic).kind().equals("answer")) {
-        answered(payload);
-      } else if (!topic.equals(topics.collectorStatus())) {
-        enqueue(new Arrival(topic, payload, retained));
+        return;
       }
-    }
-
-    private void answered(byte[] payload) {
+      Topics.Parts parts = topics.parse(topic);
+      // Someone waits for news of a command, so that does not queue behind the readings.
       try {
-        AnswerMessage answer = Json.parse(payload, AnswerMessage.class);
-        Optional.ofNullable(answer.id())
-            .map(questions::get)
-            .ifPresent(each -> each.complete(answer));
-      } catch (MalformedException e) {
+        if (parts.kind().equals("queue")) {
+          CommandKey key = new CommandKey(Address.parse(parts.subject()), parts.detail());
+          queue.onBroker(key, key.read(payload));
+        } else if (parts.kind().equals("answer")) {
+          AnswerMessage answer = Json.parse(payload, AnswerMessage.class);
+          String id = answer.id();
+          if (id != null) {
+            queue.onAnswer(parts.subject(), id, answer);
+            questions.onAnswer(id, answer);
+          }
+        } else if (!topic.equals(topics.collectorStatus())) {
+          enqueue(new Arrival(topic, payload, retained));
+        }
+      } catch (MalformedException | IllegalArgumentException e) {
         verdicts.add(Verdict.MALFORMED);
       }
     }

@@ -150,6 +150,7 @@ final class Dispatcher {
         batch.changedStates.add(state);
       }
       Timeline.ofState(before, state, snapshot.get(), batch.events);
+      announcer.onState(before, state);
       shown.forEach(this::checkStillLatest);
       if (wasForgotten) {
         welcomeBack(node);

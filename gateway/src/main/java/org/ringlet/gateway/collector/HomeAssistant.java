@@ -1,5 +1,7 @@
 package org.ringlet.gateway.collector;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.LinkedHashMap;
@@ -9,9 +11,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.Topics;
+import org.ringlet.node.api.Address;
 
 /** The messages by which Home Assistant discovers a node's sensors, outputs and presence. */
 final class HomeAssistant {
@@ -37,6 +41,11 @@ final class HomeAssistant {
           "power",
           "lx",
           "illuminance");
+
+  /** How long a switch's command waits for the budget or its node. */
+  private static final String SWITCH_EXPIRY = "10m";
+
+  private static final String NEXT_WAKE = "next_wake";
 
   private final String prefix;
   private final String network;
@@ -71,6 +80,20 @@ final class HomeAssistant {
         .put("state_topic", status)
         .put("payload_on", Topics.ONLINE)
         .put("payload_off", Topics.OFFLINE);
+    boolean sleeps = node.state() != null && node.state().sleeps();
+    if (sleeps) {
+      entity(
+              node,
+              "sensor",
+              NEXT_WAKE,
+              "Asleep until",
+              List.of(topics.collectorStatus(), status),
+              messages)
+          .put("device_class", "timestamp")
+          .put("entity_category", "diagnostic")
+          .put("state_topic", topics.node(node.address(), "state"))
+          .put("value_template", "{{ value_json.get('leaf', {}).get('next_wake') }}");
+    }
     for (ReadingMessage reading : devices) {
       // An output that has never worked has no value, and is a switch all the same.
       Set<String> quantities =
@@ -86,13 +109,14 @@ final class HomeAssistant {
                 List.of(topics.collectorStatus(), status),
                 messages);
         entity.put("state_topic", topics.reading(reading));
-        describe(reading, quantity, entity);
+        describe(reading, quantity, sleeps, entity);
       }
     }
     return messages;
   }
 
-  private void describe(ReadingMessage reading, String quantity, ObjectNode entity) {
+  private void describe(
+      ReadingMessage reading, String quantity, boolean sleeps, ObjectNode entity) {
     // The template is code to Home Assistant, so the name goes in with nothing but escapes left.
     String literal =
         quantity
@@ -110,11 +134,11 @@ final class HomeAssistant {
           .put(
               "value_template",
               "{{ 'None' if " + value + " is none else '1' if " + value + " else '0' }}")
-          .put(
-              "command_topic",
-              topics.node(reading.address(), "set/" + Topics.level(reading.device())))
-          .put("payload_on", "1")
-          .put("payload_off", "0");
+          .put("command_topic", topics.node(reading.address(), "command"))
+          .put("payload_on", command(reading, "1", sleeps))
+          .put("payload_off", command(reading, "0", sleeps))
+          .put("state_on", "1")
+          .put("state_off", "0");
       return;
     }
     entity.put("value_template", "{{ " + value + " }}").put("state_class", "measurement");
@@ -125,6 +149,26 @@ final class HomeAssistant {
     }
   }
 
+  /** Without an expiry, a command for a leaf that sleeps waits for its wake. */
+  private static String command(ReadingMessage output, String value, boolean sleeps) {
+    CommandMessage command =
+        CommandMessage.put("/outputs/" + output.device(), value, sleeps ? null : SWITCH_EXPIRY);
+    return new String(Json.bytes(command), UTF_8);
+  }
+
+  /** The discovery topic that only a leaf that sleeps has. */
+  String nextWakeTopic(Address node) {
+    return configTopic("sensor", node, NEXT_WAKE);
+  }
+
+  private String configTopic(String component, Address node, String object) {
+    return String.join("/", prefix, component, deviceId(node), object, "config");
+  }
+
+  private String deviceId(Address node) {
+    return "ringlet-" + id(network) + "-" + node;
+  }
+
   private ObjectNode entity(
       NodeView node,
       String component,
@@ -132,18 +176,18 @@ final class HomeAssistant {
       String name,
       List<String> availability,
       Map<String, ObjectNode> messages) {
-    String device = "ringlet-" + id(network) + "-" + node.address();
+    String device = deviceId(node.address());
     ObjectNode entity = Json.object().put("name", name).put("unique_id", device + "-" + object);
     entity.putObject("origin").put("name", "Ringlet");
     entity
         .putObject("device")
         .put("name", node.name())
-        .put("model", "Ringlet node")
+        .put("model", node.leaf() ? "Ringlet leaf" : "Ringlet node")
         .putArray("identifiers")
         .add(device);
     ArrayNode sources = entity.put("availability_mode", "all").putArray("availability");
     availability.forEach(topic -> sources.addObject().put("topic", topic));
-    messages.put(String.join("/", prefix, component, device, object, "config"), entity);
+    messages.put(configTopic(component, node.address(), object), entity);
     return entity;
   }
 

@@ -15,6 +15,7 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.ringlet.gateway.mqtt.BridgeStats;
+import org.ringlet.gateway.mqtt.Leaf;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.node.api.Address;
@@ -45,8 +46,11 @@ public final class Metrics {
     collector.findings().stream()
         .collect(Collectors.groupingBy(Findings.Finding::kind, TreeMap::new, Collectors.counting()))
         .forEach((kind, count) -> metrics.sample(count.doubleValue(), "kind", kind));
+    metrics.family("commands_waiting", "Commands that wait for their node or for the budget.");
+    metrics.sample(collector.queue().list(null, metrics.mesh.time()).waiting().size());
     metrics.bridges();
     metrics.nodes();
+    metrics.leaves();
     metrics.linksAndReadings();
     metrics.out.flush();
   }
@@ -93,6 +97,19 @@ public final class Metrics {
         "node_outbox_readings",
         "Readings on a node that wait for a gateway.",
         StateMessage::outbox);
+  }
+
+  private void leaves() {
+    List<NodeView> leaves = mesh.nodes().values().stream().filter(NodeView::leaf).toList();
+    family("leaf_asleep", "Whether a leaf is between two wakes. Only leaves have this series.");
+    leaves.forEach(leaf -> sample(leaf.address(), leaf.asleep() ? 1 : 0));
+    family("leaf_next_wake_timestamp_seconds", "When a leaf that sleeps has said it will be back.");
+    for (NodeView leaf : leaves) {
+      Optional.ofNullable(leaf.state())
+          .map(StateMessage::leaf)
+          .map(Leaf::nextWake)
+          .ifPresent(wake -> sample(leaf.address(), (double) wake.getEpochSecond()));
+    }
   }
 
   private void ofStates(String name, String help, ToDoubleFunction<StateMessage> value) {

@@ -8,6 +8,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Place;
 import org.ringlet.gateway.mqtt.Json;
+import org.ringlet.gateway.mqtt.Leaf;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Trees;
 import org.ringlet.node.api.Address;
@@ -35,6 +36,8 @@ public record NetJson(
       StateMessage.@Nullable Ring ring,
       StateMessage.@Nullable Uplink uplink,
       @Nullable Trees trees,
+      @Nullable Leaf leaf,
+      @Nullable Boolean asleep,
       @Nullable Map<Integer, String> extensions) {}
 
   public record Link(Address source, Address target, int cost, LinkProperties properties) {}
@@ -96,6 +99,8 @@ public record NetJson(
             state == null ? null : state.ring(),
             state == null ? null : state.uplink(),
             state == null ? null : state.trees(),
+            state == null ? null : state.leaf(),
+            node.leaf() ? node.asleep() : null,
             state == null ? null : state.extensions()));
   }
 

@@ -1,5 +1,7 @@
 package org.ringlet.gateway.collector;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.time.Instant;
 import java.util.List;
@@ -47,14 +49,29 @@ public record NodeView(
     return state != null && state.gateway();
   }
 
+  boolean leaf() {
+    return state != null && state.leaf() != null;
+  }
+
+  /** True between the wakes of a leaf that is not overdue; absent from the JSON otherwise. */
+  @JsonProperty
+  @JsonInclude(JsonInclude.Include.NON_DEFAULT)
+  public boolean asleep() {
+    return online() && state != null && state.sleeps();
+  }
+
   List<StateMessage.Neighbour> neighbours() {
     return state == null ? List.of() : state.neighbours();
   }
 
-  /** Whether this node has reported since that one did, and no longer lists it. */
+  /**
+   * Whether this node has reported since that one did, and no longer lists it. A host never lists
+   * its leaves.
+   */
   boolean disowns(NodeView other) {
     return state != null
         && other.state != null
+        && !other.leaf()
         && !state.lists(other.address)
         && !state.time().isBefore(other.state.time());
   }

@@ -44,7 +44,7 @@ final class Reachability {
     }
     List<NodeView> gone = new ArrayList<>();
     for (NodeView node : mesh.nodes().values()) {
-      List<NodeView> part = node.online() ? part(node.address()) : List.of();
+      List<NodeView> part = node.online() && !node.leaf() ? part(node.address()) : List.of();
       Instant cut = cutTime(part, reached);
       for (NodeView each : part) {
         Instant heard = each.heard();

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.Place;
 import org.ringlet.gateway.mqtt.BridgeStats;
+import org.ringlet.gateway.mqtt.Leaf;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Tombstone;
@@ -41,6 +42,10 @@ final class Registry {
     String name = "";
     Instant heard = Instant.MIN;
     @Nullable StateMessage state;
+
+    /** A leaf is not expected before this, since it may have woken while the gateway was off. */
+    Instant excusedUntil = Instant.EPOCH;
+
     final Map<String, Device> devices = new TreeMap<>();
   }
 
@@ -97,6 +102,7 @@ final class Registry {
     }
     forgotten.remove(state.address());
     entry.state = state;
+    entry.excusedUntil = Instant.EPOCH;
     entry.name = state.name();
     entry.devices.values().forEach(device -> device.onBoot(state.boot()));
     hear(entry, state.time(), now);
@@ -168,10 +174,38 @@ final class Registry {
     return true;
   }
 
+  /**
+   * All that was stored has been read. The gateway was off since the last of it, so a leaf whose
+   * wake fell in that time gets one more period.
+   */
+  void onRestored(Instant now) {
+    Instant lastRunning =
+        entries.values().stream().map(each -> each.heard).max(Instant::compareTo).orElse(now);
+    for (Entry entry : entries.values()) {
+      StateMessage state = entry.state;
+      Leaf leaf = state == null ? null : state.leaf();
+      if (state != null && leaf != null && leaf.sleeps()) {
+        Instant due = wakeDue(entry, state, leaf);
+        if (due.plus(leaf.slack()).isAfter(lastRunning) && due.minus(leaf.slack()).isBefore(now)) {
+          entry.excusedUntil = now.plus(leaf.period());
+        }
+      }
+    }
+  }
+
+  private static Instant wakeDue(Entry entry, StateMessage state, Leaf leaf) {
+    Instant promised = state.time().plusSeconds(state.nextWithinS());
+    // Readings may get through in a wake whose report does not.
+    boolean wokeSince = entry.heard.isAfter(promised.minusSeconds(state.nextWithinS() / 2));
+    Instant due = wokeSince ? entry.heard.plus(leaf.period()) : promised;
+    return due.isAfter(entry.excusedUntil) ? due : entry.excusedUntil;
+  }
+
   /** This collector's clock has been set. No node has become older or younger by that. */
   void onClockStep(Duration step) {
     for (Entry entry : entries.values()) {
       entry.heard = entry.heard.equals(Instant.MIN) ? entry.heard : entry.heard.plus(step);
+      entry.excusedUntil = entry.excusedUntil.plus(step);
       entry.state = entry.state == null ? null : entry.state.shifted(step);
       entry.devices.values().forEach(device -> device.onClockStep(step));
     }
@@ -297,6 +331,12 @@ final class Registry {
                 .filter(device -> !isOver(device, state))
                 .map(Device::latest)
                 .toList());
+    Leaf leaf = state == null ? null : state.leaf();
+    if (state != null && leaf != null && leaf.sleeps()) {
+      // Its next search for a host may take as long again as the last.
+      Instant overdue = wakeDue(entry, state, leaf).plus(leaf.slack()).plusSeconds(state.uptimeS());
+      return now.isAfter(overdue) ? node.offline("it has missed a wake") : node;
+    }
     Duration allowed = state == null ? USUAL_SILENCE : SLACK.plusSeconds(2L * state.nextWithinS());
     Snapshot.BridgeView bridge = bridges.get(address);
     if (bridge != null

@@ -26,14 +26,17 @@ public record Snapshot(
     return other == null || other.disowns(from) ? null : other;
   }
 
-  /** For each node that is online, the others that it is linked to by either one's word. */
+  /**
+   * For each node that is online, the others that it is linked to by either one's word. Leaves are
+   * left out, since they relay nothing and choose another host when they must.
+   */
   Map<Address, List<Address>> liveLinks() {
     Map<Address, List<Address>> links = new HashMap<>();
     for (NodeView node : nodes.values()) {
       for (StateMessage.Neighbour neighbour :
-          node.online() ? node.neighbours() : List.<StateMessage.Neighbour>of()) {
+          node.online() && !node.leaf() ? node.neighbours() : List.<StateMessage.Neighbour>of()) {
         NodeView other = across(node, neighbour.address());
-        if (other != null && other.status() != NodeView.Status.OFFLINE) {
+        if (other != null && !other.leaf() && other.status() != NodeView.Status.OFFLINE) {
           links.computeIfAbsent(node.address(), absent -> new ArrayList<>()).add(other.address());
           if (other.state() == null || !other.state().lists(node.address())) {
             links.computeIfAbsent(other.address(), absent -> new ArrayList<>()).add(node.address());

@@ -33,7 +33,8 @@ final class Timeline {
       add.accept(
           "duplicate", "was given the address of " + names.name(twin) + " too, and stepped aside");
     }
-    if (before == null) {
+    // A leaf that sleeps starts, and chooses a host, at every wake.
+    if (before == null || after.sleeps()) {
       return;
     }
     if (before.boot() != after.boot()) {
@@ -41,7 +42,7 @@ final class Timeline {
       return;
     }
     for (StateMessage.Neighbour each : before.neighbours()) {
-      if (!after.lists(each.address())) {
+      if (after.leaf() == null && !after.lists(each.address())) {
         add.accept("link_lost", "lost its link to " + names.name(each.address()));
       }
     }
@@ -56,7 +57,10 @@ final class Timeline {
         (kind, text) ->
             events.add(new Event(after.time(), after.address(), after.name(), kind, text));
     if (after.fault() != null) {
-      add.accept("fault", "cannot work " + after.device() + ": " + after.fault());
+      // A leaf says so again at every wake.
+      if (before == null || !after.fault().equals(before.fault())) {
+        add.accept("fault", "cannot work " + after.device() + ": " + after.fault());
+      }
     } else if (before != null && before.fault() != null) {
       add.accept("recovered", "can work " + after.device() + " again");
     } else if (before != null && after.output() && !before.values().equals(after.values())) {

@@ -2,6 +2,7 @@ package org.ringlet.gateway.mqtt;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Base64;
@@ -17,11 +18,12 @@ import org.ringlet.node.coap.GroupAnswer;
 /**
  * How a command ended.
  *
- * @param status a {@link CoapAnswer.Status#label}, or {@link #BAD_REQUEST}
+ * @param status a {@link CoapAnswer.Status#label}, or one of the constants here
  * @param payload the body, if it is text; otherwise {@code payloadBase64} has it
- * @param error why a bad request was refused
+ * @param error why a bad request was refused, or what else there is to say
  * @param answers of a group's members
  * @param missing the group's known members that did not answer
+ * @param expires when a command that is queued stops waiting
  */
 public record AnswerMessage(
     int v,
@@ -34,9 +36,17 @@ public record AnswerMessage(
     @Nullable Route trace,
     @Nullable String error,
     @Nullable List<Member> answers,
-    @Nullable List<Member> missing) {
+    @Nullable List<Member> missing,
+    @Nullable Instant expires) {
 
   public static final String BAD_REQUEST = "bad_request";
+
+  /** The command waits on disk, and a second answer will say how it ended. */
+  public static final String QUEUED = "queued";
+
+  public static final String EXPIRED = "expired";
+  public static final String OVERTAKEN = "overtaken";
+  public static final String WITHDRAWN = "withdrawn";
 
   public record Route(List<Trace.Hop> hops, Trace.@Nullable Hop broken, long elapsedMs) {}
 
@@ -55,18 +65,7 @@ public record AnswerMessage(
 
   public static AnswerMessage of(@Nullable String id, CoapAnswer answer) {
     if (answer.status() != CoapAnswer.Status.ANSWERED) {
-      return new AnswerMessage(
-          Json.VERSION,
-          id,
-          answer.status().label(),
-          null,
-          null,
-          null,
-          null,
-          null,
-          null,
-          null,
-          null);
+      return plain(id, answer.status().label(), null, null);
     }
     boolean text = Arrays.equals(answer.text().getBytes(UTF_8), answer.payload());
     return new AnswerMessage(
@@ -77,6 +76,7 @@ public record AnswerMessage(
         answer.contentFormat() == CoapCall.NO_FORMAT ? null : answer.contentFormat(),
         text ? answer.text() : null,
         text ? null : Base64.getEncoder().encodeToString(answer.payload()),
+        null,
         null,
         null,
         null,
@@ -92,7 +92,7 @@ public record AnswerMessage(
         };
     Route route = new Route(trace.hops(), trace.broken().orElse(null), trace.elapsed().toMillis());
     return new AnswerMessage(
-        Json.VERSION, id, status.label(), null, null, null, null, route, null, null, null);
+        Json.VERSION, id, status.label(), null, null, null, null, route, null, null, null, null);
   }
 
   public static AnswerMessage of(@Nullable String id, GroupAnswer result, Directory directory) {
@@ -126,11 +126,34 @@ public record AnswerMessage(
         null,
         null,
         answers,
-        missing);
+        missing,
+        null);
   }
 
   public static AnswerMessage refusal(@Nullable String id, @Nullable String error) {
+    return plain(id, BAD_REQUEST, error, null);
+  }
+
+  public static AnswerMessage queued(QueuedCommand command) {
+    return plain(command.id(), QUEUED, null, command.expires());
+  }
+
+  public static AnswerMessage queueFull(@Nullable String id) {
+    return plain(id, CoapAnswer.Status.OVER_BUDGET.label(), "too many commands are waiting", null);
+  }
+
+  /** For a command that has stopped waiting without a word from its node. */
+  public static AnswerMessage unanswered(String id, String status, boolean mayHaveRun) {
+    return plain(id, status, mayHaveRun ? "an attempt timed out, so it may have run" : null, null);
+  }
+
+  private static AnswerMessage plain(
+      @Nullable String id, String status, @Nullable String error, @Nullable Instant expires) {
     return new AnswerMessage(
-        Json.VERSION, id, BAD_REQUEST, null, null, null, null, null, error, null, null);
+        Json.VERSION, id, status, null, null, null, null, null, error, null, null, expires);
+  }
+
+  public boolean is(CoapAnswer.Status other) {
+    return status.equals(other.label());
   }
 }

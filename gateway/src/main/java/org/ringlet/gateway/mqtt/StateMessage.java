@@ -38,6 +38,7 @@ public record StateMessage(
     double airtimeS,
     int outbox,
     @Nullable Trees trees,
+    @Nullable Leaf leaf,
     @Nullable Map<Integer, String> extensions) {
 
   private static final int MAX_NEIGHBOURS = 255;
@@ -129,6 +130,7 @@ public record StateMessage(
         report.airtimeMs() / 1000.0,
         report.outbox(),
         Trees.of(report),
+        Leaf.of(report, time),
         extensions.isEmpty() ? null : extensions);
   }
 
@@ -162,7 +164,13 @@ public record StateMessage(
         airtimeS,
         outbox,
         trees,
+        leaf == null ? null : leaf.shifted(shift),
         extensions);
+  }
+
+  /** Whether it is from a leaf that is off between its wakes. */
+  public boolean sleeps() {
+    return leaf != null && leaf.sleeps();
   }
 
   public boolean lists(Address neighbour) {

@@ -14,8 +14,10 @@ import org.ringlet.gateway.collector.NetJson;
 import org.ringlet.gateway.collector.NodeView;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.Place;
+import org.ringlet.gateway.mqtt.Leaf;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.Spelling;
 import org.tomlj.Toml;
 
@@ -40,6 +42,7 @@ final class Twin {
   static String scenario(NetJson mesh, @Nullable LoraSettings lora) {
     Twin twin = new Twin(mesh);
     twin.head(lora);
+    twin.leaves();
     twin.nodes();
     twin.links();
     return twin.toml.toString();
@@ -52,7 +55,7 @@ final class Twin {
             .map(node -> name(node.id()))
             .collect(Collectors.joining(", "));
     line("# The links are as the nodes measured them. The traffic is a placeholder.");
-    line("format = 1");
+    line("format = " + (leafNodes().isEmpty() ? 1 : 2));
     line("name = " + quote(Spelling.printable(mesh.label())));
     line("duration = " + quote(lora == null ? "20m" : "12h"));
     line("radio = " + quote(lora == null ? "wifi" : "lora"));
@@ -77,6 +80,31 @@ final class Twin {
       line("stop = " + quote(lora == null ? "15m" : "9h"));
       line("every = " + quote(lora == null ? "30s" : "30m"));
     }
+  }
+
+  private List<NetJson.Node> leafNodes() {
+    return mesh.nodes().stream().filter(node -> node.properties().leaf() != null).toList();
+  }
+
+  /** A scenario has one period for all leaves, so the shortest gives the most traffic. */
+  private void leaves() {
+    List<NetJson.Node> leaves = leafNodes();
+    if (leaves.isEmpty()) {
+      return;
+    }
+    line("\n# Of a leaf's links, only that to its last host is known.");
+    line("[leaves]");
+    line(
+        leaves.stream()
+            .map(node -> name(node.id()))
+            .collect(Collectors.joining(", ", "nodes = [", "]")));
+    leaves.stream()
+        .map(node -> Objects.requireNonNull(node.properties().leaf()))
+        .filter(Leaf::sleeps)
+        .mapToLong(leaf -> Math.max(1, leaf.period().toSeconds()))
+        .min()
+        .ifPresent(
+            everyS -> line("every = " + quote(Durations.format(everyS * Durations.SECOND_US))));
   }
 
   private void nodes() {

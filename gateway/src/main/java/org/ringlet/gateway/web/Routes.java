@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -26,6 +27,7 @@ import org.ringlet.gateway.collector.NetJson;
 import org.ringlet.gateway.collector.NodeView;
 import org.ringlet.gateway.collector.Snapshot;
 import org.ringlet.gateway.mqtt.AnswerMessage;
+import org.ringlet.gateway.mqtt.CommandKey;
 import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.store.History;
 import org.ringlet.node.api.Address;
@@ -51,6 +53,8 @@ final class Routes {
       @Nullable Set<Address> switchedOff) {}
 
   record Power(@Nullable Boolean on) {}
+
+  record Withdrawal(@Nullable String id) {}
 
   private final Collector collector;
   private final @Nullable PowerSwitch power;
@@ -86,6 +90,8 @@ final class Routes {
     switch (call.path()) {
       case "/api/topology" -> call.json(NetJson.of(mesh));
       case "/api/status" -> call.json(overview(mesh));
+      case "/api/queue" ->
+          call.json(collector.queue().list(nodeParameter(call, mesh), mesh.time()));
       case "/api/events" ->
           call.json(
               collector.events(
@@ -131,16 +137,29 @@ final class Routes {
         call.json(
             collector.historyOf(node.address()).series(node.address(), range.from(), range.to()));
       }
-      case "/command" -> {
-        // An answer over LoRa may take minutes, and no thread waits for it.
-        var unused =
-            collector
-                .ask(node.address(), call.body(CommandMessage.class))
-                .thenAcceptAsync(answer -> reply(call, answer), threads);
-      }
+      case "/command" ->
+          replyLater(call, collector.ask(node.address(), call.body(CommandMessage.class)));
+      case "/withdraw" -> withdraw(call, node.address());
       case "/power" -> switchPower(call, node.address());
       default -> throw new Refusal(404, "there is no such route");
     }
+  }
+
+  private void withdraw(Call call, Address node) throws IOException {
+    String id = call.body(Withdrawal.class).id;
+    if (id == null) {
+      throw new Refusal(400, "send the \"id\" of a command that waits");
+    }
+    CommandKey key = new CommandKey(node, id);
+    if (!collector.queue().waits(key)) {
+      throw new Refusal(404, "no command with this id waits");
+    }
+    replyLater(call, collector.withdraw(key));
+  }
+
+  /** An answer over LoRa may take minutes, and no thread waits for it. */
+  private void replyLater(Call call, CompletableFuture<AnswerMessage> answer) {
+    var unused = answer.thenAcceptAsync(each -> reply(call, each), threads);
   }
 
   private static void reply(Call call, AnswerMessage answer) {

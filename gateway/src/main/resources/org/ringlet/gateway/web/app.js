@@ -1,6 +1,7 @@
 // Polls the collector, and keeps header, map and side panel up to date.
 import { nodePage } from "./node.js";
-import { api, fill, h, pressable, timeline } from "./page.js";
+import { api, fill, h, pressable, shownStatus, timeline } from "./page.js";
+import { queueList } from "./queue.js";
 
 const POLL_MS = 1000;
 // A large mesh is polled less often, to spare a small gateway.
@@ -35,6 +36,7 @@ function drawMap() {
   })));
   const key = (shape, colour, text) => h("li", {}, h("i", { class: shape, style: `--tone: var(--${colour})` }), text);
   fill(byId("legend"), key("square", "ink", "gateway"), key("dot", "good", "online"), key("dot", "bad", "offline"),
+    graph.nodes.some((node) => node.properties.leaf) && [key("diamond", "good", "leaf"), key("diamond", "accent", "asleep")],
     RingletMap.layers[layer].legend.map(([colour, text]) => key("line", colour, text)));
   byId("empty").hidden = graph.nodes.length > 0;
   byId("saboteur").hidden = !mesh.canSwitch();
@@ -44,8 +46,8 @@ function drawMap() {
 function drawHeader() {
   document.title = `${status.network} · Ringlet`;
   fill(byId("network"), status.network);
-  fill(byId("counts"), [["online", "online"], ["offline", "offline"], ["unknown", "not heard"]].map(([name, text]) => {
-    const count = graph.nodes.filter((node) => node.properties.status === name).length;
+  fill(byId("counts"), [["online", "online"], ["asleep", "asleep"], ["offline", "offline"], ["unknown", "not heard"]].map(([name, text]) => {
+    const count = graph.nodes.filter((node) => shownStatus(node.properties) === name).length;
     return count > 0 && h("span", { class: `pill ${name}` }, `${count} ${text}`);
   }));
   fill(byId("names"), graph.nodes.map((node) => h("option", { value: node.label })));
@@ -59,7 +61,9 @@ function finding({ severity, text, nodes }) {
 async function drawPanel() {
   if (page && graph.nodes.some((node) => node.id === selected)) return page.refresh(Date.parse(status.time));
   fill(byId("findings"), status.findings.length ? status.findings.map(finding) : h("li", { class: "online" }, h("span", {}, "Nothing is wrong.")));
-  fill(byId("timeline"), timeline(await api("events?limit=40")));
+  const [events, queue] = await Promise.all([api("events?limit=40"), api("queue")]);
+  fill(byId("queue"), queueList({ ...queue, ended: [] }, mesh.nameOf));
+  fill(byId("timeline"), timeline(events));
 }
 
 async function refresh() {

@@ -107,6 +107,8 @@ const RingletMap = (() => {
         "text-wrap": "ellipsis", "text-max-width": 140 * px, "overlay-opacity": 0,
       },
       "node[?gateway]": { ...size(Math.max(1.3, 14 / dot)), shape: "round-rectangle", "background-color": colour("ink"), label: "data(label)", "font-weight": "bold", "z-index": 2 },
+      "node[?leaf]": { ...size(1.15), shape: "diamond" },
+      "node[?asleep]": { "background-color": colour("accent") },
       "node[status = 'unknown']": { "background-color": colour("link"), color: colour("faint") },
       "node[status = 'offline']": { "background-color": colour("bad"), color: colour("bad") },
       "node[?off]": { "background-color": colour("ground"), "border-color": colour("bad"), "border-width": 3 * px, color: colour("bad") },
@@ -192,7 +194,7 @@ const RingletMap = (() => {
         update("nodes", graph.nodes.map(({ id, label, properties }) => {
           const { status, gateway } = properties;
           const note = status === "online" && layer.note?.(properties);
-          return { id, label: note ? `${label}\n${note}` : label, noted: Boolean(note), status, gateway, off: off.includes(id) };
+          return { id, label: note ? `${label}\n${note}` : label, noted: Boolean(note), status, gateway, leaf: Boolean(properties.leaf), asleep: Boolean(properties.asleep), off: off.includes(id) };
         }));
         update("edges", layer.edges(graph).filter(({ source, target }) => ids.has(source) && ids.has(target))
           .map((edge) => ({ arrow: false, dashed: false, label: "", ...edge, id: `${edge.source} to ${edge.target}` })));

@@ -1,33 +1,33 @@
 // The page of one node.
 import { chart } from "./chart.js";
-import { api, duration, fill, h, nodeLink, pressable, timeline } from "./page.js";
+import { api, clock, duration, fill, h, nodeLink, pressable, shownStatus, timeline } from "./page.js";
+import { failure, queueList } from "./queue.js";
 
 const SPANS = ["1h", "24h", "7d", "90d"];
 const CHART_REFRESH_MS = 5000;
-const FAILURES = new Map([
-  ["unreachable", "The node cannot be reached."],
-  ["timed_out", "No answer came in time."],
-  ["over_budget", "Not sent: the downlink's budget is used up. Try again shortly."],
-]);
+const EXPIRY = "10m";
 
 const percent = (share) => `${Math.round(100 * share)}%`;
-const failure = (answer) => FAILURES.get(answer.status) ?? answer.error ?? `${answer.code} ${answer.payload ?? ""}`;
 
 /** `mesh` offers nameOf(address), mark(addresses), isOff(address), canSwitch() and flip(address). */
 export function nodePage(element, address, mesh) {
-  const [title, facts, power, devices, spans, charts, neighbours] = Array.from({ length: 7 }, () => h("div"));
+  const [title, facts, power, devices, commands, spans, charts, neighbours] = Array.from({ length: 8 }, () => h("div"));
   const events = h("ol", { class: "timeline" });
   const result = h("div", { id: "result", role: "status" });
   const link = (other) => nodeLink(other, mesh.nameOf(other));
   let span = "24h";
   let chartsDue = 0;
   let outputs = [];
+  let asleep = false;
 
   async function command(button, body, describe) {
     button.disabled = true;
     fill(result, "Waiting for the node …");
     try {
-      fill(result, describe(await api(`nodes/${address}/command`, body)));
+      const answer = await api(`nodes/${address}/command`, body);
+      const retry = !body.expires_in && ["unreachable", "over_budget"].includes(answer.status) && body.method === "PUT"
+        && h("div", {}, h("button", { type: "button", id: "enqueue", onclick: ({ target }) => command(target, { ...body, expires_in: EXPIRY }, describe) }, "Keep trying for 10 minutes"));
+      fill(result, answer.status === "queued" ? "It is queued." : describe(answer), retry);
     } catch (error) {
       fill(result, error.message);
     }
@@ -52,9 +52,11 @@ export function nodePage(element, address, mesh) {
       fact("Address", address),
       heard && fact("Last heard", `${duration(Math.max(0, now - Date.parse(heard)) / 1000)} ago`),
       state && [
-        status === "online" && fact("Uptime", duration(state.uptime_s + Math.max(0, now - Date.parse(state.time)) / 1000)),
-        status === "online" && fact("Uplink", state.gateway ? "gateway" : state.uplink.status),
-        fact("Airtime used", `${state.airtime_s.toFixed(state.airtime_s < 10 ? 2 : 0)} s`, state.uptime_s > 0 && ` · ${((100 * state.airtime_s) / state.uptime_s).toFixed(2)}%`),
+        state.leaf && fact("Leaf", state.leaf.sleeps ? `wakes every ${duration(state.leaf.wakes_every_s)}` : "stays on"),
+        state.leaf?.sleeps && fact(status === "online" ? "Next wake" : "Was due", clock(state.leaf.next_wake)),
+        status === "online" && !asleep && fact("Uptime", duration(state.uptime_s + Math.max(0, now - Date.parse(state.time)) / 1000)),
+        status === "online" && !asleep && fact("Uplink", state.gateway ? "gateway" : state.uplink.status),
+        fact("Airtime used", `${state.airtime_s.toFixed(state.airtime_s < 10 ? 2 : 0)} s`, state.uptime_s > 0 && !state.leaf?.sleeps && ` · ${((100 * state.airtime_s) / state.uptime_s).toFixed(2)}%`),
         fact("Readings waiting", state.outbox),
       ]);
   }
@@ -67,8 +69,8 @@ export function nodePage(element, address, mesh) {
     return h("div", { class: "row spread" }, h("span", {}, device, fault && `: ${fault}`), h("div", { class: "choices output" }, set("Off", 0), set("On", 1)));
   }
 
-  function neighbourTable({ neighbours: links, uplink }) {
-    const role = (other) => (other === uplink.parent ? " parent" : uplink.successors.includes(other) && " successor");
+  function neighbourTable({ neighbours: links, uplink, leaf }) {
+    const role = (other) => (leaf ? " host" : other === uplink.parent ? " parent" : uplink.successors.includes(other) && " successor");
     const quality = (share) => h("td", { class: share < 0.7 ? "warning toned" : "" }, percent(share));
     return h("table", {},
       h("tr", {}, ["Node", "Out", "In", "Cost"].map((name) => h("th", {}, name))),
@@ -89,12 +91,14 @@ export function nodePage(element, address, mesh) {
 
   /** `now` is the gateway's time, which the browser's need not match. */
   async function refresh(now) {
-    const [node, recent] = await Promise.all([api(`nodes/${address}`), api(`events?node=${address}&limit=12`)]);
-    fill(title, h("div", { class: "row" }, h("h1", {}, node.name), h("span", { class: `pill ${node.status}` }, node.status), h("span", { class: "faint" }, node.reason)));
+    const [node, recent, queue] = await Promise.all([api(`nodes/${address}`), api(`events?node=${address}&limit=12`), api(`queue?node=${address}`)]);
+    asleep = Boolean(node.asleep);
+    fill(title, h("div", { class: "row" }, h("h1", {}, node.name), h("span", { class: `pill ${shownStatus(node)}` }, shownStatus(node)), h("span", { class: "faint" }, node.reason)));
     fill(facts, factsOf(node, now));
     fill(power, mesh.canSwitch() && h("button", { type: "button", id: "power", onclick: () => mesh.flip(address) }, mesh.isOff(address) ? "Revive" : "Kill"));
     outputs = node.devices.filter((each) => each.output).map((each) => each.device);
     fill(devices, node.devices.map(deviceRow));
+    fill(commands, queueList(queue, mesh.nameOf));
     fill(neighbours, node.state ? neighbourTable(node.state) : h("p", { class: "faint" }, "It has sent no report."));
     fill(events, timeline(recent));
     if (Date.now() >= chartsDue) await refreshCharts();
@@ -103,7 +107,7 @@ export function nodePage(element, address, mesh) {
   element.replaceChildren(
     h("p", {}, h("a", { href: "#" }, "← Whole mesh")), title, facts,
     h("div", { class: "row" }, h("button", { type: "button", id: "trace", onclick: ({ target }) => command(target, { method: "TRACE" }, describeTrace) }, "Trace"), power),
-    result, devices,
+    result, devices, commands,
     h("h2", {}, "Readings"),
     h("div", { class: "row spread" }, spans, h("a", { href: `api/readings.csv?node=${address}` }, "CSV")), charts,
     h("h2", {}, "Neighbours"), neighbours,

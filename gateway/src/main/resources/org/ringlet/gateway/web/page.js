@@ -35,6 +35,9 @@ export const nodeLink = (address, name) => h("a", { href: `#node/${address}` }, 
 
 export const pressable = (text, pressed, onclick) => h("button", { type: "button", "aria-pressed": pressed, onclick }, text);
 
+/** On the wire a leaf that sleeps is online. */
+export const shownStatus = ({ status, asleep }) => (asleep ? "asleep" : status);
+
 export function duration(seconds) {
   const [size, unit] = [[86400, "d"], [3600, "h"], [60, "min"]].find(([each]) => seconds >= 2 * each) ?? [1, "s"];
   return `${Math.round(seconds / size)} ${unit}`;

@@ -1,6 +1,7 @@
 package org.ringlet.gateway.collector;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.ringlet.gateway.Samples.START;
 import static org.ringlet.gateway.Samples.state;
@@ -65,6 +66,53 @@ class RegistryTest {
     return Findings.of(registry.snapshot(at(seconds)), true, List.of()).stream()
         .map(Findings.Finding::text)
         .toList();
+  }
+
+  /** Leaf 9 wakes every hour, or stays on. */
+  private StateMessage checkIn(int seconds, boolean sleeps, int host) {
+    Report report = Samples.checkIn(sleeps ? seconds : 0, sleeps ? 3500 : 0, host);
+    StateMessage state =
+        StateMessage.of(new Address(9), report, new Address(1), at(seconds), Directory.EMPTY);
+    registry.accept(state, at(seconds));
+    return state;
+  }
+
+  @Test
+  void aLeafIsAsleepUntilItHasMissedAWake() {
+    checkIn(0, true, 1);
+    assertTrue(registry.snapshot(at(4080)).nodes().get(new Address(9)).asleep());
+    assertEquals(List.of(9), offlineAt(4081));
+    registry.accept(Samples.reading(9, 0, at(7200), 20), at(7200));
+    assertEquals(List.of(), offlineAt(10_800));
+  }
+
+  @Test
+  void aWakeThatFellInTheGatewaysDowntimeIsNotMissed() {
+    checkIn(0, true, 1);
+    report(3000, 1);
+    registry.onRestored(at(5000));
+    assertFalse(offlineAt(8600).contains(9));
+    assertTrue(offlineAt(9200).contains(9));
+  }
+
+  @Test
+  void aLeafThatWasOverdueBeforeARestartStaysSo() {
+    checkIn(0, true, 1);
+    report(4900, 1);
+    registry.onRestored(at(5000));
+    assertEquals(List.of(9), offlineAt(5000));
+  }
+
+  @Test
+  void aLeafKeepsALinkThatItsHostDoesNotListAndCausesNoFinding() {
+    for (boolean sleeps : List.of(false, true)) {
+      int seconds = sleeps ? 100 : 0;
+      checkIn(seconds, sleeps, 2);
+      report(seconds + 10, 1, 2);
+      report(seconds + 10, 2, 1);
+      assertEquals(List.of(), findingsAt(seconds + 60));
+      assertEquals(3, NetJson.of(registry.snapshot(at(seconds + 60))).links().size());
+    }
   }
 
   @Test

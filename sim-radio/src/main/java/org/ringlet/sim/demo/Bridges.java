@@ -9,6 +9,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import org.ringlet.gateway.bridge.Bridge;
+import org.ringlet.gateway.bridge.WakeLocks;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.node.api.Address;
@@ -33,9 +34,10 @@ final class Bridges implements CoapCaller, AutoCloseable {
     this.broker = broker;
   }
 
-  void start(Mesh mesh, CoapCaller coap) {
+  void start(Mesh mesh, CoapCaller coap, WakeLocks wakeLocks) {
     thread.execute(
-        () -> running.put(mesh.address(), Bridge.start(mesh, coap, null, config, broker)));
+        () ->
+            running.put(mesh.address(), Bridge.start(mesh, coap, wakeLocks, null, config, broker)));
   }
 
   void stop(Address gateway) {

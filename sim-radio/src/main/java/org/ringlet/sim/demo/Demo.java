@@ -20,6 +20,7 @@ import org.ringlet.gateway.config.Place;
 import org.ringlet.gateway.web.PowerSwitch;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
+import org.ringlet.node.core.Node;
 import org.ringlet.node.service.NodeServices;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Observer;
@@ -61,11 +62,7 @@ final class Demo implements PowerSwitch, AutoCloseable {
     try {
       gateway.collect(this);
       gateway.proxy(bridges);
-      realTime.call(
-          () -> {
-            simulation.runUntil(0);
-            return true;
-          });
+      skip(0);
       bridges.settle();
     } catch (IOException | RuntimeException e) {
       close();
@@ -106,7 +103,16 @@ final class Demo implements PowerSwitch, AutoCloseable {
     Mesh mesh = realTime.mesh(board);
     NodeServices services = Devices.start(simulation, board, mesh, interval);
     if (board.isGateway()) {
-      bridges.start(mesh, services.coap());
+      Node node = board.node();
+      bridges.start(
+          mesh,
+          services.coap(),
+          (leaf, waiting) ->
+              realTime.call(
+                  () -> {
+                    node.setWaitingFor(leaf, waiting);
+                    return true;
+                  }));
     }
   }
 
@@ -117,6 +123,15 @@ final class Demo implements PowerSwitch, AutoCloseable {
   /** Plays on the calling thread until that virtual time, or until {@link #stop}. */
   void runUntil(long endUs) throws InterruptedException {
     realTime.runUntil(endUs);
+  }
+
+  /** Plays so much virtual time as fast as it can. */
+  void skip(long durationUs) {
+    realTime.call(
+        () -> {
+          simulation.runUntil(simulation.nowUs() + durationUs);
+          return true;
+        });
   }
 
   void stop() {
@@ -140,7 +155,7 @@ final class Demo implements PowerSwitch, AutoCloseable {
     return realTime.call(
         () ->
             simulation.boards().stream()
-                .filter(board -> !board.isUp())
+                .filter(board -> !board.isUp() && !board.sleeps())
                 .map(Board::address)
                 .collect(Collectors.toSet()));
   }

@@ -46,7 +46,9 @@ final class Devices {
           .sensor("soil", devices::soil, interval.multipliedBy(2))
           .output("valve", devices.valve);
     }
-    if (!board.isGateway() && simulation.boards().indexOf(board) % NODES_PER_MEMBER == 0) {
+    if (!board.isGateway()
+        && !board.isLeaf()
+        && simulation.boards().indexOf(board) % NODES_PER_MEMBER == 0) {
       mesh.join(GROUP);
     }
     return services.start();

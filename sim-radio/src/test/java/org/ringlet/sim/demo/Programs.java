@@ -81,6 +81,15 @@ final class Programs implements AutoCloseable {
         .body();
   }
 
+  static String post(String url, String json) throws IOException, InterruptedException {
+    HttpRequest request =
+        HttpRequest.newBuilder(URI.create(url))
+            .header("Content-Type", "application/json")
+            .POST(HttpRequest.BodyPublishers.ofString(json))
+            .build();
+    return HTTP.send(request, HttpResponse.BodyHandlers.ofString()).body();
+  }
+
   /** The sum of the samples whose line starts so. */
   static long metric(String dashboard, String start) throws IOException, InterruptedException {
     return get(dashboard + "/metrics")
