@@ -14,6 +14,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.time.Instant;
@@ -42,6 +43,8 @@ import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.Storage;
 import org.ringlet.hal.device.Measurement;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Mesh;
+import org.ringlet.node.api.Reading;
 import org.ringlet.node.cli.Main;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.config.KeyFile;
@@ -112,6 +115,32 @@ class ReleaseSamplesTest {
     String[] words = Stream.of(arguments).map(Object::toString).toArray(String[]::new);
     assertEquals(0, Main.run(out, out, words), text::toString);
     return text.toString();
+  }
+
+  @Test
+  void theProvisionedFolderIsUpgradedOneBoardAtATime() throws Exception {
+    useFreePorts();
+    ringlet("provision", folder.resolve("farm"), "--upgrade");
+    Path identity = config("pond").resolveSibling("identity.keys");
+    Path notYetBrought = Files.move(identity, folder.resolve("identity.keys"));
+    List<Reading> readings = new CopyOnWriteArrayList<>();
+    try (RunningNode barn = start("barn")) {
+      barn.mesh().listenForReadings(Mesh.LAST_PORT, readings::add);
+      for (int boot = 1; boot <= 2; boot++) {
+        try (RunningNode pond = start("pond")) {
+          pond.mesh().submitReading(Mesh.LAST_PORT, new byte[1]);
+          int expected = boot;
+          await("a reading", () -> readings.size() == expected);
+        }
+        Files.copy(
+            notYetBrought,
+            identity,
+            StandardCopyOption.REPLACE_EXISTING,
+            StandardCopyOption.COPY_ATTRIBUTES);
+      }
+    }
+    assertEquals(
+        List.of(false, true), readings.stream().map(each -> each.datagram().isProven()).toList());
   }
 
   @Test

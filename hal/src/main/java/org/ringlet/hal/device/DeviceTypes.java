@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
+import java.util.Set;
 import java.util.TreeMap;
 
 /** The types of sensor or of output that a class loader offers, the built-in ones included. */
@@ -33,6 +34,12 @@ public final class DeviceTypes<D> {
 
   public static DeviceTypes<Output> outputs(ClassLoader loader) throws IOException {
     return new DeviceTypes<>(ServiceLoader.load(OutputProvider.class, loader));
+  }
+
+  /** The settings that a type has; none for an unknown type. */
+  public Set<String> keysOf(String type) {
+    DeviceProvider<D> provider = providers.get(type);
+    return provider == null ? Set.of() : provider.keys();
   }
 
   /**

@@ -11,12 +11,19 @@ public final class Datagram {
   private final byte[] payload;
 
   private final Optional<String> group;
+  private final boolean proven;
 
   public Datagram(Address source, int port, byte[] payload) {
     this(source, port, payload, Optional.empty());
   }
 
   public Datagram(Address source, int port, byte[] payload, Optional<String> group) {
+    this(source, port, payload, group, false);
+  }
+
+  public Datagram(
+      Address source, int port, byte[] payload, Optional<String> group, boolean proven) {
+    this.proven = proven;
     this.group = group;
     this.source = source;
     this.port = port;
@@ -25,6 +32,14 @@ public final class Datagram {
 
   public Address source() {
     return source;
+  }
+
+  /**
+   * Whether it is certain that {@link #source} sent this. If not, any node of the network may have
+   * made or changed it.
+   */
+  public boolean isProven() {
+    return proven;
   }
 
   public int port() {

@@ -42,6 +42,15 @@ public interface Mesh {
   /** As {@link #send}, but the destination answers, so the outcome is never just "forwarded". */
   void sendConfirmed(Address to, int port, byte[] payload, Consumer<Outcome> outcome);
 
+  /**
+   * As {@link #sendConfirmed}, but no relay can read, forge, change, repeat or acknowledge it, and
+   * one that is held back is refused after its lifetime. The listener finds it {@linkplain
+   * Datagram#isProven proven}. It takes about 14 bytes more, and one more round trip after either
+   * end has restarted. Unless both ends have an identity, the outcome is {@link
+   * Outcome#UNPROTECTED}.
+   */
+  void sendSealed(Address to, int port, byte[] payload, Consumer<Outcome> outcome);
+
   /** Sends a datagram to whichever gateway is nearest. */
   void sendToGateway(int port, byte[] payload, Consumer<Outcome> outcome);
 
@@ -80,6 +89,13 @@ public interface Mesh {
    * member. {@link Outcome#FORWARDED} is the best outcome: members do not answer.
    */
   void sendToGroup(String group, int port, byte[] payload, Consumer<Outcome> outcome);
+
+  /**
+   * As {@link #sendToGroup}, but signed, so that members find it {@linkplain Datagram#isProven
+   * proven}. Relays can still read it and delay it. It takes 74 bytes more, or 206 unless this node
+   * is one of the network's first gateways, and each member writes to its card.
+   */
+  void sendSignedToGroup(String group, int port, byte[] payload, Consumer<Outcome> outcome);
 
   /**
    * Reserves a stream from this node to the {@linkplain NodeState#root root}, which is a gateway

@@ -70,6 +70,11 @@ public interface NodeState {
 
   boolean isGateway();
 
+  /** Whether it has an identity, and so protects its readings and commands between their ends. */
+  default boolean isProtected() {
+    return false;
+  }
+
   /** Whether it relays for nobody, and is in no ring or tree. */
   default boolean isLeaf() {
     return false;

@@ -29,7 +29,9 @@ public enum Outcome {
   /** The oldest reading made room in a full outbox. */
   OUTBOX_FULL,
   /** The node that held it stopped. */
-  NODE_DOWN;
+  NODE_DOWN,
+  /** It was to be sealed or signed, and one of its ends has no identity or is revoked. */
+  UNPROTECTED;
 
   public boolean isDrop() {
     return this != DELIVERED && this != FORWARDED;

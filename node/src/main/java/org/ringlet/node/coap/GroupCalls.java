@@ -18,7 +18,9 @@ import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.Outcome;
+import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.trust.Refusals;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
@@ -110,13 +112,27 @@ final class GroupCalls implements AutoCloseable {
       int id = in.i32();
       Roll roll = rolls.get(id);
       if (datagram.group().isPresent()) {
-        serve(datagram.source(), id, in.varint(), Stamp.read(in), CoapCall.read(in));
+        int leisureMs = in.varint();
+        Stamp stamp = Stamp.read(in);
+        if (mayServe(datagram, stamp)) {
+          serve(datagram.source(), id, leisureMs, stamp, CoapCall.read(in));
+        }
       } else if (roll != null) {
         roll.add(datagram.source(), CoapAnswer.read(in));
       }
     } catch (MalformedException | IllegalArgumentException e) {
       Logger.debug("A group's message was dropped: {}", e.getMessage());
     }
+  }
+
+  /** The request is run as this node's own, and only its stamp then says whose it is. */
+  private boolean mayServe(Datagram request, Stamp stamp) {
+    if (!mesh.state().isProtected()
+        || (request.isProven() && stamp.sender().equals(request.source()))) {
+      return true;
+    }
+    Refusals.count(mesh, request.isProven() ? Counter.REFUSED_FORGED : Counter.REFUSED_UNPROTECTED);
+    return false;
   }
 
   private void serve(Address caller, int id, int leisureMs, Stamp stamp, CoapCall call) {

@@ -89,6 +89,11 @@ public final class MeshCoap implements CoapCaller, AutoCloseable {
         .orElseThrow(() -> new IllegalStateException("this node serves no CoAP"));
   }
 
+  /** Who has sent a request. On a node with an identity, that is proven. */
+  public static Address sourceOf(CoapExchange exchange) {
+    return MeshConnector.addressOf(exchange.getSourceSocketAddress());
+  }
+
   /** The longest that one exchange takes, retransmissions included, before it times out. */
   public static Duration exchangeTime(Mesh mesh) {
     return ackTimeout(mesh).multipliedBy(RETRANSMISSIONS + 1);

@@ -7,6 +7,12 @@ import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.Executor;
+import org.eclipse.californium.core.coap.CoAP;
+import org.eclipse.californium.core.coap.Message;
+import org.eclipse.californium.core.coap.Request;
+import org.eclipse.californium.core.coap.Response;
+import org.eclipse.californium.core.network.serialization.UdpDataParser;
+import org.eclipse.californium.core.network.serialization.UdpDataSerializer;
 import org.eclipse.californium.elements.AddressEndpointContext;
 import org.eclipse.californium.elements.Connector;
 import org.eclipse.californium.elements.EndpointContextMatcher;
@@ -15,9 +21,12 @@ import org.eclipse.californium.elements.RawDataChannel;
 import org.eclipse.californium.elements.util.ClockUtil;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.Outcome;
+import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.trust.Refusals;
 
 /** Carries CoAP messages as mesh datagrams. Californium sees each address inside fd00::/64. */
 final class MeshConnector implements Connector {
@@ -44,6 +53,10 @@ final class MeshConnector implements Connector {
     this.local = socketOf(mesh.address());
   }
 
+  static Address addressOf(InetSocketAddress socket) {
+    return new Address(ByteBuffer.wrap(socket.getAddress().getAddress()).getInt(12));
+  }
+
   static InetSocketAddress socketOf(Address address) {
     byte[] ip = ByteBuffer.allocate(16).put((byte) 0xfd).putInt(12, address.value()).array();
     try {
@@ -55,7 +68,45 @@ final class MeshConnector implements Connector {
 
   @Override
   public void start() {
-    listening = mesh.listen(Ports.COAP, datagram -> receive(datagram.source(), datagram.payload()));
+    boolean isProtected = mesh.state().isProtected();
+    listening =
+        mesh.listen(
+            Ports.COAP,
+            datagram -> {
+              if (datagram.isProven() || !isProtected || admitsUnproven(datagram)) {
+                receive(datagram.source(), datagram.payload());
+              }
+            });
+  }
+
+  /**
+   * A node without an identity may answer this one, and ask for its clock to order its commands.
+   * Any other request is refused here, so that no block of one reaches Californium.
+   */
+  private boolean admitsUnproven(Datagram datagram) {
+    Message message;
+    try {
+      message = new UdpDataParser().parseMessage(datagram.payload());
+    } catch (RuntimeException notCoap) {
+      return false;
+    }
+    if (!(message instanceof Request request)
+        || (request.getCode() == CoAP.Code.GET
+            && request.getOptions().getUriPathString().equals(Stamp.CLOCK_RESOURCE))) {
+      return true;
+    }
+    Refusals.count(mesh, Counter.REFUSED_UNPROTECTED);
+    Response refusal = new Response(CoAP.ResponseCode.UNAUTHORIZED);
+    refusal.setPayload("this node takes requests only from nodes with an identity");
+    refusal.setType(request.isConfirmable() ? CoAP.Type.ACK : CoAP.Type.NON);
+    refusal.setMID(request.getMID());
+    refusal.setToken(request.getToken());
+    mesh.send(
+        datagram.source(),
+        Ports.COAP,
+        new UdpDataSerializer().getByteArray(refusal),
+        outcome -> {});
+    return false;
   }
 
   private void receive(Address source, byte[] bytes) {
@@ -71,9 +122,7 @@ final class MeshConnector implements Connector {
       message.onError(new IOException("the message is longer than a datagram"));
       return;
     }
-    Address to =
-        new Address(
-            ByteBuffer.wrap(message.getInetSocketAddress().getAddress().getAddress()).getInt(12));
+    Address to = addressOf(message.getInetSocketAddress());
     message.onContextEstablished(new AddressEndpointContext(message.getInetSocketAddress()));
     if (to.equals(mesh.address())) {
       message.onSent();
@@ -92,7 +141,9 @@ final class MeshConnector implements Connector {
    * for airtime. A drop that may pass counts as sent, and CoAP tries again.
    */
   private static void left(RawData message, Outcome outcome) {
-    if (outcome == Outcome.UNREACHABLE || outcome == Outcome.NO_LISTENER) {
+    if (outcome == Outcome.UNREACHABLE
+        || outcome == Outcome.NO_LISTENER
+        || outcome == Outcome.UNPROTECTED) {
       message.onError(new UnreachableException(outcome));
     } else {
       message.onSent();

@@ -8,13 +8,16 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.ringlet.hal.device.DeviceProvider.Opener;
 import org.ringlet.hal.device.DeviceTypes;
 import org.ringlet.hal.device.Output;
 import org.ringlet.hal.device.Sensor;
 import org.ringlet.hal.device.SettingException;
 import org.ringlet.hal.device.Settings;
+import org.ringlet.node.api.Address;
 import org.ringlet.node.config.NodeSettings.OutputSettings;
 import org.ringlet.node.config.NodeSettings.SensorSettings;
 import org.ringlet.node.service.Sample;
@@ -30,10 +33,13 @@ final class DeviceTables {
 
   private final TomlSection toml;
   private final ClassLoader plugins;
+  private final AllowLists allowLists;
   private final Set<String> names = new HashSet<>();
   private final Map<Integer, String> pinUsers = new HashMap<>();
 
-  DeviceTables(TomlSection toml, List<RadioSettings> radios, ClassLoader plugins) {
+  DeviceTables(
+      TomlSection toml, List<RadioSettings> radios, ClassLoader plugins, AllowLists allowLists) {
+    this.allowLists = allowLists;
     this.toml = toml;
     this.plugins = plugins;
     for (RadioSettings radio : radios) {
@@ -62,11 +68,21 @@ final class DeviceTables {
     if (toml.has("output")) {
       DeviceTypes<Output> types = DeviceTypes.outputs(plugins);
       for (TomlSection table : toml.sections("output")) {
+        // A plug-in may have had a setting of one of these names before the node did, and keeps it.
+        Set<String> own = new HashSet<>(Set.of("max_on", "allow"));
+        own.removeAll(types.keysOf(table.get("type").text()));
+        own.addAll(Set.of("name", "type"));
+        Optional<Predicate<Address>> allowed =
+            own.contains("allow") ? allowLists.read(table) : Optional.empty();
         outputs.add(
             new OutputSettings(
                 name(table),
-                table.find("max_on").map(DeviceTables::period),
-                configure(types, table, Set.of("name", "type", "max_on"))));
+                table
+                    .find("max_on")
+                    .filter(value -> own.contains("max_on"))
+                    .map(DeviceTables::period),
+                allowed.orElse(anyone -> true),
+                configure(types, table, own)));
       }
     }
     return outputs;

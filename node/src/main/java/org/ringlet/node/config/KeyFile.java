@@ -3,26 +3,19 @@ package org.ringlet.node.config;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Locale;
 import java.util.random.RandomGenerator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.text.BadInputException;
-import org.ringlet.node.text.TextFile;
 
-/**
- * A network's keys, of which the first seals. The file is not TOML, because a TOML parser's errors
- * quote the text, and no message may show a secret.
- */
+/** A network's link keys, of which the first seals. */
 public record KeyFile(List<Entry> entries) {
   private static final String HEADER = "ringlet-keys 1";
   private static final Pattern LINE = Pattern.compile("([0-7])\\h+([0-9a-f]{64})");
-  private static final int MAX_BYTES = 1 << 16;
 
   /** One key, with its secret in hexadecimal. */
   public record Entry(int id, String secret) {
@@ -30,6 +23,10 @@ public record KeyFile(List<Entry> entries) {
       byte[] secret = new byte[NetworkKey.BYTES];
       entropy.nextBytes(secret);
       return new Entry(id, HexFormat.of().formatHex(secret));
+    }
+
+    public static Entry of(NetworkKey key) {
+      return new Entry(key.id(), HexFormat.of().formatHex(key.secret()));
     }
 
     @Override
@@ -49,43 +46,26 @@ public record KeyFile(List<Entry> entries) {
           path.toString(), 0, "no such file; there is no default key, so run 'ringlet provision'");
     }
     KeyFile keys = read(path);
-    if (!PosixFilePermissions.toString(Files.getPosixFilePermissions(path)).endsWith("------")) {
-      throw new BadInputException(
-          path.toString(), 0, "other users have access to this secret; run: chmod 600 " + path);
-    }
+    SecretFile.requirePrivate(path);
     return keys;
   }
 
   public static KeyFile read(Path path) {
-    TextFile file = TextFile.read(path, MAX_BYTES);
+    SecretFile file = SecretFile.read(path, HEADER);
     List<Entry> entries = new ArrayList<>();
-    boolean begun = false;
-    int number = 0;
-    for (String raw : file.text().lines().toList()) {
-      number++;
-      String line = raw.replaceFirst("#.*", "").strip().toLowerCase(Locale.ROOT);
-      if (line.isEmpty()) {
-        continue;
-      }
-      if (!begun) {
-        if (!line.replaceAll("\\h+", " ").equals(HEADER)) {
-          throw file.error(number, "a key file of this release starts with \"" + HEADER + "\"");
-        }
-        begun = true;
-        continue;
-      }
-      Matcher key = LINE.matcher(line);
+    for (SecretFile.Line line : file.lines()) {
+      Matcher key = LINE.matcher(String.join(" ", line.words()));
       if (!key.matches()) {
-        throw file.error(number, "expected an id from 0 to 7, a space and 64 hexadecimal digits");
+        throw line.error("expected an id from 0 to 7, a space and 64 hexadecimal digits");
       }
       Entry entry = new Entry(Integer.parseInt(key.group(1)), key.group(2));
       if (entries.stream().anyMatch(other -> other.id == entry.id)) {
-        throw file.error(number, "two keys have the id " + entry.id);
+        throw line.error("two keys have the id " + entry.id);
       }
       entries.add(entry);
     }
     if (entries.isEmpty()) {
-      throw file.error(0, "holds no key; 'ringlet provision' makes one");
+      throw file.file().error(0, "holds no key; 'ringlet provision' makes one");
     }
     return new KeyFile(entries);
   }
@@ -98,7 +78,8 @@ public record KeyFile(List<Entry> entries) {
 
   public String text() {
     StringBuilder text = new StringBuilder(HEADER);
-    text.append("\n# Secret: whoever holds a key is a trusted member of the network.\n");
+    text.append(
+        "\n# Secret: whoever holds a key can join the mesh, and read what is not sealed.\n");
     text.append("# A node sends with the first key, and accepts all of them.\n");
     entries.forEach(entry -> text.append(entry.id).append(' ').append(entry.secret).append('\n'));
     return text.toString();

@@ -15,6 +15,7 @@ import org.ringlet.node.text.TomlValue;
 public record NodeFolder(Path configFile) {
   public static final String CONFIG = "node.toml";
   public static final String KEYS = "network.keys";
+  public static final String IDENTITY = "identity.keys";
   public static final Path INSTALLED = Path.of("/etc/ringlet");
 
   private static final Path INSTALLED_STATE = Path.of("/var/lib/ringlet");
@@ -45,6 +46,10 @@ public record NodeFolder(Path configFile) {
 
   public Path keyFile(TomlSection toml) {
     return toml.find("keys").map(this::resolve).orElse(directory().resolve(KEYS));
+  }
+
+  public Path identityFile() {
+    return directory().resolve(IDENTITY);
   }
 
   public Path stateDirectory(TomlSection toml) {

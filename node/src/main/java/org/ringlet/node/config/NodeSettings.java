@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.ringlet.hal.device.DeviceProvider.Opener;
 import org.ringlet.hal.device.Output;
 import org.ringlet.hal.device.Sensor;
@@ -13,6 +14,7 @@ import org.ringlet.node.api.Address;
 import org.ringlet.node.copy.CopyFolder;
 import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.crypto.NetworkKey;
+import org.ringlet.node.core.trust.Identity;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.TomlSection;
 import org.ringlet.node.text.TomlValue;
@@ -33,6 +35,7 @@ public record NodeSettings(
     boolean gateway,
     Optional<LeafSettings> leaf,
     List<NetworkKey> keys,
+    Optional<Identity> identity,
     Path stateDirectory,
     List<RadioSettings> radios,
     List<SensorSettings> sensors,
@@ -48,7 +51,8 @@ public record NodeSettings(
 
   public record SensorSettings(String name, Duration interval, Opener<Sensor> opener) {}
 
-  public record OutputSettings(String name, Optional<Duration> maxOn, Opener<Output> opener) {}
+  public record OutputSettings(
+      String name, Optional<Duration> maxOn, Predicate<Address> allowed, Opener<Output> opener) {}
 
   /** Reads a node's file. In a gateway's, it leaves further tables to {@code ringlet gateway}. */
   public static NodeSettings read(Path file) throws IOException {
@@ -85,7 +89,9 @@ public record NodeSettings(
     TomlValue network = toml.get("network");
     List<RadioSettings> radios = RadioTables.read(toml, folder);
     ClassLoader plugins = folder.plugins();
-    DeviceTables devices = new DeviceTables(toml, radios, plugins);
+    Optional<Identity> identity = IdentityFile.read(folder.identityFile(), self);
+    AllowLists allowLists = new AllowLists(folder, self, identity.isPresent());
+    DeviceTables devices = new DeviceTables(toml, radios, plugins, allowLists);
     List<SensorSettings> sensors = devices.sensors();
     List<OutputSettings> outputs = devices.outputs();
     return new NodeSettings(
@@ -97,12 +103,13 @@ public record NodeSettings(
         self.gateway(),
         LeafSettings.read(toml, self.gateway()),
         KeyFile.readPrivate(folder.keyFile(toml)).keys(),
+        identity,
         folder.stateDirectory(toml),
         radios,
         sensors,
         outputs,
         SharingTables.groups(toml),
-        SharingTables.copy(toml, folder),
+        SharingTables.copy(toml, folder, allowLists),
         plugins);
   }
 

@@ -6,7 +6,10 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
+import org.ringlet.node.api.Address;
 import org.ringlet.node.copy.CopyFolder;
+import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.group.Groups;
 import org.ringlet.node.text.Quantities;
 import org.ringlet.node.text.TomlSection;
@@ -30,11 +33,12 @@ final class SharingTables {
     return names;
   }
 
-  static Optional<CopyFolder> copy(TomlSection toml, NodeFolder node) throws IOException {
+  static Optional<CopyFolder> copy(TomlSection toml, NodeFolder node, AllowLists allowLists)
+      throws IOException {
     if (!toml.has("copy")) {
       return Optional.empty();
     }
-    TomlSection table = toml.get("copy").section().allowOnly("folder", "max_size");
+    TomlSection table = toml.get("copy").section().allowOnly("folder", "max_size", "allow");
     TomlValue value = table.get("folder");
     Path folder;
     try {
@@ -46,6 +50,7 @@ final class SharingTables {
         List.of(
             node.configFile(),
             node.keyFile(toml),
+            node.identityFile(),
             node.stateDirectory(toml),
             node.directory().resolve("plugins"))) {
       if (real(own).startsWith(folder)) {
@@ -59,7 +64,12 @@ final class SharingTables {
                 size ->
                     size.blame(() -> Quantities.bytes(size.scalar(), CopyFolder.MAX_FILE_BYTES)))
             .orElse(USUAL_MAX_BYTES);
-    return Optional.of(new CopyFolder(folder, maxBytes));
+    // Any node can pose as the root, so where senders are proven, being the root is not enough.
+    Predicate<Address> allowed =
+        allowLists
+            .read(table)
+            .orElse(address -> !allowLists.hasIdentity() || Addresses.isOfGateway(address.value()));
+    return Optional.of(new CopyFolder(folder, maxBytes, allowed));
   }
 
   /** Follows the symbolic links in the part that exists. */

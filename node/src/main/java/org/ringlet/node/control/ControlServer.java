@@ -35,6 +35,7 @@ public final class ControlServer implements AutoCloseable {
 
   private final NodeSettings settings;
   private final Mesh mesh;
+  private final CoreAccess core;
   private final Supplier<List<RadioState>> radios;
   private final Copies copies;
   private final Supplier<CoapCaller> groups;
@@ -44,12 +45,14 @@ public final class ControlServer implements AutoCloseable {
   private ControlServer(
       NodeSettings settings,
       Mesh mesh,
+      CoreAccess core,
       Supplier<List<RadioState>> radios,
       Copies copies,
       Supplier<CoapCaller> groups)
       throws IOException {
     this.settings = settings;
     this.mesh = mesh;
+    this.core = core;
     this.radios = radios;
     this.copies = copies;
     this.groups = groups;
@@ -59,11 +62,12 @@ public final class ControlServer implements AutoCloseable {
   public static ControlServer start(
       NodeSettings settings,
       Mesh mesh,
+      CoreAccess core,
       Supplier<List<RadioState>> radios,
       Copies copies,
       Supplier<CoapCaller> groups)
       throws IOException {
-    ControlServer control = new ControlServer(settings, mesh, radios, copies, groups);
+    ControlServer control = new ControlServer(settings, mesh, core, radios, copies, groups);
     Path socket = SocketFile.in(settings.stateDirectory());
     try {
       Files.deleteIfExists(socket);
@@ -120,7 +124,12 @@ public final class ControlServer implements AutoCloseable {
     Naming naming = new Naming(settings);
     switch (request.verb()) {
       case STATUS ->
-          new StateView(mesh.state(), naming, reply).status(settings, radios.get(), request.json());
+          new StateView(mesh.state(), naming, reply)
+              .status(
+                  settings,
+                  core.get(node -> node.protocols().describeTrust()),
+                  radios.get(),
+                  request.json());
       case NEIGHBOURS -> new StateView(mesh.state(), naming, reply).neighbours(request.json());
       case PING -> {
         return new Probes(mesh, naming, request, reply).ping();
@@ -131,6 +140,9 @@ public final class ControlServer implements AutoCloseable {
       case COPY -> {
         return new CopyView(mesh, naming, request, reply)
             .copy(copies, settings.stateDirectory(), in);
+      }
+      case APPLY -> {
+        return new OrderView(core, naming, request, reply).apply(in);
       }
       case TRACE -> {
         return new Probes(mesh, naming, request, reply).trace();

@@ -23,7 +23,8 @@ public record Request(
     PING,
     TRACE,
     GROUP,
-    COPY
+    COPY,
+    APPLY
   }
 
   public Request {

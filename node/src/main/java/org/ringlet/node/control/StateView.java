@@ -8,23 +8,25 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.control.ControlServer.RadioState;
-import org.ringlet.node.core.crypto.NetworkKey;
+import org.ringlet.node.core.report.TrustReport;
 
 /** The answers to {@code status} and {@code neighbours}. */
 record StateView(NodeState state, Naming naming, Reply reply) {
-  void status(NodeSettings settings, List<RadioState> radios, boolean json) throws IOException {
+  void status(NodeSettings settings, TrustReport trust, List<RadioState> radios, boolean json)
+      throws IOException {
     if (json) {
-      reply.json(statusJson(settings, radios));
+      reply.json(statusJson(settings, trust, radios));
       return;
     }
     long upS = state.uptime().toSeconds();
     List<List<String>> rows = new ArrayList<>();
     rows.add(
         List.of(
-            state.isGateway() ? "gateway" : "node",
+            state.isGateway() ? "gateway" : state.isLeaf() ? "leaf" : "node",
             "%s (%s) of %s".formatted(settings.name(), state.address(), settings.network())));
     state
         .duplicateOf()
@@ -78,7 +80,14 @@ record StateView(NodeState state, Naming naming, Reply reply) {
     rows.add(
         List.of(
             "keys",
-            "sends with %d, accepts %s".formatted(keyIds(settings).get(0), keyIds(settings))));
+            "sends with %d, accepts %s".formatted(trust.sendingKey(), trust.acceptedKeys())
+                + (trust.order() > 0 ? ", as of order " + trust.order() : "")));
+    rows.add(
+        List.of(
+            "identity",
+            trust.hasIdentity()
+                ? "readings and commands are protected between their ends"
+                : "NONE, so relays can read and forge; see 'ringlet provision --upgrade'"));
     for (RadioState radio : radios) {
       String condition = radio.problem().isEmpty() ? "started" : "NOT STARTED: " + radio.problem();
       rows.add(List.of("radio", radio.label() + ": " + condition + counted(radio.counters())));
@@ -124,8 +133,11 @@ record StateView(NodeState state, Naming naming, Reply reply) {
         .collect(joining());
   }
 
-  private static List<Integer> keyIds(NodeSettings settings) {
-    return settings.keys().stream().map(NetworkKey::id).toList();
+  /** The one that is sent with comes first. */
+  private static List<Integer> keyIds(TrustReport trust) {
+    return Stream.concat(Stream.of(trust.sendingKey()), trust.acceptedKeys().stream())
+        .distinct()
+        .toList();
   }
 
   private Optional<Integer> distance() {
@@ -139,7 +151,8 @@ record StateView(NodeState state, Naming naming, Reply reply) {
         + state.uplink().parent().map(parent -> ", through " + naming.text(parent)).orElse("");
   }
 
-  private Map<String, Object> statusJson(NodeSettings settings, List<RadioState> radios) {
+  private Map<String, Object> statusJson(
+      NodeSettings settings, TrustReport trust, List<RadioState> radios) {
     Map<String, Object> uplink = new LinkedHashMap<>();
     uplink.put("status", state.uplink().status().label());
     uplink.put("distance", distance());
@@ -169,7 +182,10 @@ record StateView(NodeState state, Naming naming, Reply reply) {
     status.put("outbox", state.outbox());
     status.put("backlog", state.backlog());
     status.put("airtime_s", state.airtime().toMillis() / 1e3);
-    status.put("key_ids", keyIds(settings));
+    status.put("key_ids", keyIds(trust));
+    status.put("protected", trust.hasIdentity());
+    status.put("order", trust.order());
+    status.put("leaf", state.isLeaf());
     status.put("radios", radios.stream().map(StateView::radioJson).toList());
     status.put("counters", state.counters());
     return status;

@@ -8,10 +8,13 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.ReservedStream;
+import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.trust.Refusals;
 import org.ringlet.node.core.wire.WireReader;
 
 /** A node's copy service: it serves the root's asks, and as the root it makes them. */
@@ -43,8 +46,7 @@ public final class Copies implements AutoCloseable {
     subscriptions =
         List.of(
             mesh.listen(
-                Ports.COPY,
-                heard -> lane.read(heard.payload(), in -> onDatagram(heard.source(), in))),
+                Ports.COPY, heard -> lane.read(heard.payload(), in -> onDatagram(heard, in))),
             mesh.acceptStreams(Ports.COPY, new Arrivals()));
   }
 
@@ -85,7 +87,8 @@ public final class Copies implements AutoCloseable {
     return copies.values().stream().filter(copy -> copy.runsOn(stream)).findFirst();
   }
 
-  private void onDatagram(Address from, WireReader in) {
+  private void onDatagram(Datagram heard, WireReader in) {
+    Address from = heard.source();
     int version = in.u8();
     int kind = in.u8();
     int id = in.i32();
@@ -95,6 +98,12 @@ public final class Copies implements AutoCloseable {
       refuse(from, id, Verdict.Cause.OTHER_VERSION);
     } else if (folder.isEmpty()) {
       refuse(from, id, Verdict.Cause.OFF);
+    } else if (!heard.isProven() && lane.mesh.state().isProtected()) {
+      Refusals.count(lane.mesh, Counter.REFUSED_UNPROTECTED);
+      refuse(from, id, Verdict.Cause.FORBIDDEN);
+    } else if (!folder.get().allowed().test(from)) {
+      Refusals.count(lane.mesh, Counter.REFUSED_FORBIDDEN);
+      refuse(from, id, Verdict.Cause.FORBIDDEN);
     } else {
       serve(from, Wire.Ask.read(id, kind == Wire.PUT, in), folder.get());
     }

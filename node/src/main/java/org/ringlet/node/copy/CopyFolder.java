@@ -7,9 +7,14 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.function.Predicate;
+import org.ringlet.node.api.Address;
 
-/** The one folder of a node that copies may touch, and the largest file that they may move. */
-public record CopyFolder(Path directory, int maxBytes) {
+/**
+ * The one folder of a node that copies may touch, the largest file that they may move, and who may
+ * ask.
+ */
+public record CopyFolder(Path directory, int maxBytes, Predicate<Address> allowed) {
   public static final int MAX_FILE_BYTES = 1_000_000_000;
   public static final int MAX_NAME_BYTES = 200;
 

@@ -3,7 +3,9 @@ package org.ringlet.node.copy;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.function.Consumer;
+import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.ReservedStream;
+import org.ringlet.node.core.trust.Trust;
 import org.ringlet.node.core.wire.WireReader;
 
 /** One end's part in moving a file over one stream, by go-back-N. */
@@ -14,7 +16,11 @@ abstract class Transfer {
   /** No LoRa link is this fast, so from here on chunks need not fit the slowest radio's frames. */
   private static final int FAST_BPS = 40_000;
 
-  private static final int FAST_CHUNK_BYTES = 1000;
+  /** The step and the offset. */
+  private static final int DATA_HEADER_BYTES = 6;
+
+  private static final int FAST_CHUNK_BYTES =
+      Mesh.MAX_PAYLOAD_BYTES - DATA_HEADER_BYTES - Trust.MAX_OVERHEAD_BYTES;
 
   final Lane lane;
   final ReservedStream stream;
@@ -29,7 +35,10 @@ abstract class Transfer {
     chunkBytes =
         stream.rateBps() >= FAST_BPS
             ? FAST_CHUNK_BYTES
-            : Math.max(16, Math.min(FAST_CHUNK_BYTES, lane.mesh.unfragmentedBytes()));
+            : Math.max(
+                16,
+                Math.min(
+                    FAST_CHUNK_BYTES, lane.mesh.unfragmentedBytes() - Trust.MAX_OVERHEAD_BYTES));
   }
 
   /** How many bytes the receiver is known to have. */

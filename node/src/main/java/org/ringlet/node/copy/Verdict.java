@@ -25,7 +25,8 @@ public record Verdict(Cause cause, long figure) {
     CHECKSUM,
     NOT_ROOT,
     UNREACHABLE,
-    STALLED
+    STALLED,
+    FORBIDDEN
   }
 
   public static Verdict of(Cause cause) {
@@ -56,6 +57,8 @@ public record Verdict(Cause cause, long figure) {
       case CHECKSUM -> "the checksum does not match; the file may have changed meanwhile";
       case NOT_ROOT -> "copies run at the root of the mesh, the gateway with the lowest address";
       case UNREACHABLE -> "the node is unreachable";
+      case FORBIDDEN ->
+          "the node allows this one no copies; see 'allow' in its [copy] table, and that both have an identity";
       case STALLED -> "the copy makes no progress; run it again to resume";
     };
   }

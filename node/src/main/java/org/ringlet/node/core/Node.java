@@ -29,17 +29,19 @@ import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Counters;
+import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.delivery.Delivery;
-import org.ringlet.node.core.delivery.Packet;
 import org.ringlet.node.core.group.Groups;
 import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.trust.KeyStore;
+import org.ringlet.node.core.trust.Refusals;
 
 /**
  * One mesh node. Frames and calls go in; frames, deliveries and the next deadline come out through
  * its {@link Platform}. Whoever runs it makes one call at a time.
  */
-public final class Node implements Mesh {
+public final class Node implements Mesh, Refusals {
   /** The link's and the flow's headers, with a dozen labels. */
   private static final int TYPICAL_OVERHEAD_BYTES = 44;
 
@@ -58,6 +60,7 @@ public final class Node implements Mesh {
   /** The applications' timers, which outlive a change of address as the protocols' do not. */
   private final Timers tasks;
 
+  private final KeyStore keys;
   private Protocols protocols;
   private int callDepth;
   private int framesOnAir;
@@ -74,6 +77,14 @@ public final class Node implements Mesh {
     this.config = config;
     this.platform = platform;
     this.tasks = new Timers(platform.clock());
+    this.keys =
+        new KeyStore(
+            config.address().value(),
+            config.gateway(),
+            config.keys(),
+            config.identity(),
+            platform.storage(),
+            counters);
     this.protocols = boot(config.address());
   }
 
@@ -87,14 +98,14 @@ public final class Node implements Mesh {
             platform.tap(),
             config.pace(),
             platform.entropy());
-    Link link = new Link(context, config.keys(), this::onAddressTaken);
+    Link link = new Link(context, keys.linkKeys(), this::onAddressTaken);
     for (RadioProfile radio : config.radios()) {
       Governor governor =
           governors.computeIfAbsent(
               radio.rule(), rule -> new Governor(radio, platform.storage(), tasks, counters));
       link.addRadio(radio, governor, this::transmit);
     }
-    return new Protocols(context, link, platform.storage(), this);
+    return new Protocols(context, link, keys, platform.storage(), this);
   }
 
   private void transmit(
@@ -145,6 +156,18 @@ public final class Node implements Mesh {
   /** On a gateway; see {@link LeafRegistry#setWaiting}. */
   public void setWaitingFor(Address leaf, boolean waiting) {
     run(() -> protocols.leaves.setWaiting(leaf.value(), waiting));
+  }
+
+  /** On a gateway; see {@link Orders#apply}. */
+  public void apply(byte[] orderFile, boolean force) {
+    run(
+        () -> {
+          try {
+            protocols.orders.apply(orderFile, force);
+          } catch (IOException e) {
+            throw new UncheckedIOException(e);
+          }
+        });
   }
 
   /** For the simulator's checkers and faults; changes belong inside {@link #run}. */
@@ -241,7 +264,9 @@ public final class Node implements Mesh {
       Consumer<Outcome> outcome) {
     if (to == null) {
       long lifetimeUs = protocols.uplink.pace().lifetimeUs();
-      submit(port, payload, lifetimeUs, tag, outcome, packet -> protocols.toGateway.send(packet));
+      submit(
+          new Delivery.Order(port, payload.clone(), lifetimeUs, tag, outcome),
+          order -> protocols.delivery.send(order, protocols.toGateway::send));
     } else {
       sendTo(to, false, port, payload, tag, outcome);
     }
@@ -254,14 +279,33 @@ public final class Node implements Mesh {
       byte[] payload,
       @Nullable Object tag,
       Consumer<Outcome> outcome) {
-    long lifetimeUs = protocols.unicast.paceTo(to.value()).lifetimeUs();
     submit(
-        port,
-        payload,
-        lifetimeUs,
-        tag,
-        outcome,
-        packet -> protocols.unicast.send(to.value(), packet, confirmed));
+        orderFor(to, port, payload, tag, outcome),
+        order -> {
+          if (isSealed(port)) {
+            protocols.trust.send(to.value(), order, confirmed);
+          } else {
+            protocols.delivery.send(
+                order, packet -> protocols.unicast.send(to.value(), packet, confirmed));
+          }
+        });
+  }
+
+  private Delivery.Order orderFor(
+      Address to, int port, byte[] payload, @Nullable Object tag, Consumer<Outcome> outcome) {
+    long lifetimeUs = protocols.unicast.paceTo(to.value()).lifetimeUs();
+    return new Delivery.Order(port, payload.clone(), lifetimeUs, tag, outcome);
+  }
+
+  private boolean isSealed(int port) {
+    return keys.hasIdentity() && Ports.isProtected(port);
+  }
+
+  @Override
+  public void sendSealed(Address to, int port, byte[] payload, Consumer<Outcome> outcome) {
+    submit(
+        orderFor(to, port, payload, null, outcome),
+        order -> protocols.trust.send(to.value(), order, true));
   }
 
   @Override
@@ -280,19 +324,12 @@ public final class Node implements Mesh {
     send(null, port, payload, null, outcome);
   }
 
-  private void submit(
-      int port,
-      byte[] payload,
-      long lifetimeUs,
-      @Nullable Object tag,
-      Consumer<Outcome> outcome,
-      Consumer<Packet> carrier) {
-    check(port, payload.length);
+  private void submit(Delivery.Order order, Consumer<Delivery.Order> carrier) {
+    check(order.port(), order.payload().length);
     if (stopped) {
-      outcome.accept(Outcome.NODE_DOWN);
+      order.outcome().accept(Outcome.NODE_DOWN);
     } else {
-      Delivery.Order order = new Delivery.Order(port, payload.clone(), lifetimeUs, tag, outcome);
-      run(() -> protocols.delivery.send(order, carrier));
+      run(() -> carrier.accept(order));
     }
   }
 
@@ -365,10 +402,37 @@ public final class Node implements Mesh {
   /** Sends with a {@link Tap}'s tag. */
   public void sendToGroup(
       String group, int port, byte[] payload, @Nullable Object tag, Consumer<Outcome> outcome) {
+    submitToGroup(group, isSealed(port), port, payload, tag, outcome);
+  }
+
+  @Override
+  public void sendSignedToGroup(String group, int port, byte[] payload, Consumer<Outcome> outcome) {
+    submitToGroup(group, true, port, payload, null, outcome);
+  }
+
+  private void submitToGroup(
+      String group,
+      boolean signed,
+      int port,
+      byte[] payload,
+      @Nullable Object tag,
+      Consumer<Outcome> outcome) {
     Groups.idOf(group);
     requireRelay("sends to no groups");
-    long lifetimeUs = protocols.groups.lifetimeUs();
-    submit(port, payload, lifetimeUs, tag, outcome, packet -> protocols.groups.send(group, packet));
+    submit(
+        new Delivery.Order(port, payload.clone(), protocols.groups.lifetimeUs(), tag, outcome),
+        order -> {
+          if (signed) {
+            protocols.trust.sendSigned(group, order);
+          } else {
+            protocols.delivery.send(order, packet -> protocols.groups.send(group, packet));
+          }
+        });
+  }
+
+  @Override
+  public void refuse(Counter cause) {
+    run(() -> protocols.trust.refuse(cause));
   }
 
   @Override
@@ -382,7 +446,10 @@ public final class Node implements Mesh {
       throw new IllegalStateException("the node has stopped");
     }
     requireRelay("opens no streams");
-    run(() -> protocols.streams.open(port, (int) rateBps, handler));
+    run(
+        () ->
+            protocols.streams.open(
+                port, (int) rateBps, protocols.trust.protect(port, handler, this::run)));
   }
 
   @Override

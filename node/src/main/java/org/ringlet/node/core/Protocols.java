@@ -7,8 +7,11 @@ import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Outcome;
+import org.ringlet.node.api.ReservedStream;
+import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Noise;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.dag.Dag;
 import org.ringlet.node.core.delivery.Delivery;
@@ -21,15 +24,19 @@ import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.SlowestRadio;
 import org.ringlet.node.core.neighbours.HostPolicy;
 import org.ringlet.node.core.neighbours.NeighbourPolicy;
+import org.ringlet.node.core.order.Orders;
 import org.ringlet.node.core.paths.RootRole;
 import org.ringlet.node.core.paths.ShortestPaths;
 import org.ringlet.node.core.reading.Readings;
 import org.ringlet.node.core.report.ReportIntake;
 import org.ringlet.node.core.report.Reporter;
+import org.ringlet.node.core.report.TrustReport;
 import org.ringlet.node.core.ring.Ring;
 import org.ringlet.node.core.route.RouteCache;
 import org.ringlet.node.core.route.Router;
 import org.ringlet.node.core.stream.Streams;
+import org.ringlet.node.core.trust.KeyStore;
+import org.ringlet.node.core.trust.Trust;
 import org.ringlet.node.core.uplink.Uplink;
 import org.ringlet.node.core.uplink.UplinkDatagrams;
 import org.ringlet.node.core.widest.WidestTree;
@@ -48,6 +55,8 @@ public final class Protocols {
   public final Ring ring;
   public final Delivery delivery;
   public final Unicast unicast;
+  public final Trust trust;
+  public final Orders orders;
   public final Readings readings;
   public final Groups groups;
   public final Streams streams;
@@ -66,7 +75,8 @@ public final class Protocols {
    * after those whose variables it reads: the distances, the c-DAG, the choice of neighbours, the
    * routes, the trees, and last the report on all of them.
    */
-  Protocols(Context context, Link link, Storage storage, Node node) throws IOException {
+  Protocols(Context context, Link link, KeyStore keys, Storage storage, Node node)
+      throws IOException {
     this.context = context;
     this.link = link;
     slowestRadio = new SlowestRadio(context, link);
@@ -78,48 +88,77 @@ public final class Protocols {
         context.leaf
             ? (address, cost) -> false
             : new NeighbourPolicy(context, link, paths, election, dag)::seekShortcut;
-    delivery = new Delivery(context, port -> listenerOn(port, node.listenerOn(port)));
+    delivery = new Delivery(context, this::listenerOn);
     uplink = new Uplink(context, link, dag, paths, delivery.waiting);
     cache = new RouteCache(context, link);
     Router.Hints hints = new Router.Hints(uplink::nextHop, shortcuts, uplink::isUnderPressure);
     ring = new Ring(context, link, cache, hints, node::onAddressTaken);
     unicast = new Unicast(context, link, cache, ring.router(), delivery);
     toGateway = new UplinkDatagrams(context, link, uplink, delivery);
-    readings = new Readings(context, link, uplink, storage, node::readingListenerOn);
+    Carriers carriers = new Carriers();
+    trust = new Trust(context, keys, storage, carriers, port -> applicationOn(port, node));
+    readings = new Readings(context, link, uplink, trust, storage, node::readingListenerOn);
     role = new RootRole(context, link, election);
     groups = new Groups(context, link, role, delivery, this::onGroupsChanged);
-    streams = new Streams(context, link, role, node::streamHandlerOn, node::run, this::onDetail);
+    streams =
+        new Streams(context, link, role, port -> handlerOn(port, node), node::run, this::onDetail);
     widest = streams.tree();
     Runnable onRequest;
     if (host == null) {
-      reporter = new Reporter(context, uplink, node::state, this::sendReport);
+      reporter = new Reporter(context, uplink, node::state, this::describeTrust, this::sendReport);
       link.listen(reporter);
       paths.listen(reporter::onDetail);
       dag.listen(reporter::onDetail);
       ring.listen(reporter::onChange);
       onRequest = reporter::onRequest;
+      trust.onRefused(reporter::onRefused);
       wake = null;
     } else {
-      CheckIn checkIn = new CheckIn(context, link, ring.router(), uplink, node::state);
+      CheckIn checkIn =
+          new CheckIn(context, link, ring.router(), uplink, node::state, this::describeTrust);
+      trust.onRefused(checkIn::onRefused);
       reporter = null;
       onRequest = checkIn::sendSoon;
       wake = context.sleeps ? new Wake(context, link, host, checkIn, this::isAllSent) : null;
     }
     reports = new ReportIntake(context, cache, onRequest, () -> node.listenerOn(Ports.REPORT));
     leaves = new LeafRegistry(context, link, ring.router(), reports::onDatagram);
+    orders = new Orders(context, link, trust, storage, carriers, this::onKeysChanged);
   }
 
-  /** Some ports concern the protocols as well as the application that listens there. */
-  private @Nullable Consumer<Datagram> listenerOn(int port, @Nullable Consumer<Datagram> own) {
-    if (port == Ports.REPORT) {
-      return reports::onDatagram;
-    }
+  private @Nullable Consumer<Datagram> listenerOn(int port) {
+    return switch (port) {
+      case Ports.REPORT -> reports::onDatagram;
+      case Ports.ORDERS -> orders::onDatagram;
+      default -> trust.listenerOn(port);
+    };
+  }
+
+  private @Nullable Consumer<Datagram> applicationOn(int port, Node node) {
+    Consumer<Datagram> listener = node.listenerOn(port);
     // A copy chooses its rate by the widest tree, before it opens a stream.
-    return port == Ports.COPY && own != null ? own.andThen(request -> widest.wake()) : own;
+    return port == Ports.COPY && listener != null
+        ? listener.andThen(request -> widest.wake())
+        : listener;
+  }
+
+  private ReservedStream.@Nullable Handler handlerOn(int port, Node node) {
+    ReservedStream.Handler handler = node.streamHandlerOn(port);
+    return handler == null ? null : trust.protect(port, handler, node::run);
+  }
+
+  public TrustReport describeTrust() {
+    return TrustReport.of(trust.keys(), context.counters);
+  }
+
+  private void onKeysChanged() {
+    if (reporter != null) {
+      reporter.onChange();
+    }
   }
 
   private boolean isAllSent() {
-    return readings.isSettled() && delivery.isIdle();
+    return readings.isSettled() && delivery.isIdle() && trust.isIdle();
   }
 
   private void onDetail() {
@@ -162,9 +201,37 @@ public final class Protocols {
 
   /** Gives up every message that is held in memory. */
   void dropAll() {
+    trust.dropAll();
     link.dropAll();
     unicast.dropAll();
     delivery.dropAll();
     streams.endAll();
+  }
+
+  private final class Carriers implements Trust.Carrier, Orders.Carrier {
+    @Override
+    public void send(int to, Delivery.Order order) {
+      delivery.send(order, packet -> unicast.send(to, packet, false));
+    }
+
+    @Override
+    public void sendToGateway(Delivery.Order order) {
+      int root = election.root();
+      if (!context.leaf && election.isCorrect() && Addresses.isOfGateway(root)) {
+        delivery.send(order, packet -> unicast.send(root, packet, true));
+      } else {
+        delivery.send(order, toGateway::send);
+      }
+    }
+
+    @Override
+    public void sendToGroup(String group, Delivery.Order order) {
+      delivery.send(order, packet -> groups.send(group, packet));
+    }
+
+    @Override
+    public Pace paceTo(int address) {
+      return unicast.paceTo(address);
+    }
   }
 }

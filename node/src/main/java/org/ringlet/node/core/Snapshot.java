@@ -15,6 +15,7 @@ record Snapshot(
     Address address,
     boolean isGateway,
     boolean isLeaf,
+    boolean isProtected,
     Optional<Address> duplicateOf,
     Duration uptime,
     List<NodeState.Link> neighbours,
@@ -43,6 +44,7 @@ record Snapshot(
         address,
         context.gateway,
         context.leaf,
+        node.trust.keys().hasIdentity(),
         Optional.of(configured).filter(original -> !original.equals(address)),
         Duration.ofMillis(context.uptimeUs() / 1000),
         node.link.neighbours().stream()

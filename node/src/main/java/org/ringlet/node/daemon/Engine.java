@@ -79,6 +79,7 @@ final class Engine implements AutoCloseable {
                 settings.address(),
                 settings.role(),
                 settings.keys(),
+                settings.identity().orElse(null),
                 radios.stream().map(Radio::profile).toList()),
             new Platform(
                 clock,

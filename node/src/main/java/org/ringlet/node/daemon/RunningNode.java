@@ -86,7 +86,8 @@ public final class RunningNode implements AutoCloseable {
     parts.push(engine);
     NodeServices.Builder builder = NodeServices.builder(engine.mesh(), storage, settings.name());
     outputs.forEach(
-        (each, output) -> builder.output(each.name(), output, each.maxOn().orElse(null)));
+        (each, output) ->
+            builder.output(each.name(), output, each.maxOn().orElse(null), each.allowed()));
     addSensors(settings, builder, parts);
     // At a stop, too, they come before anything that writes to the card.
     outputs.values().forEach(parts::push);
@@ -156,7 +157,9 @@ public final class RunningNode implements AutoCloseable {
   /** On a card that is full or read-only the socket cannot be made, and the node runs without. */
   private void startControl() {
     try {
-      parts.push(ControlServer.start(settings, mesh(), this::radios, copies, () -> groupCaller));
+      parts.push(
+          ControlServer.start(
+              settings, mesh(), engine::call, this::radios, copies, () -> groupCaller));
     } catch (IOException e) {
       Logger.warn("'ringlet status' and its like will get no answer: {}", e.getMessage());
     }

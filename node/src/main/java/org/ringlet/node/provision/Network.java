@@ -4,16 +4,24 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.random.RandomGenerator;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.config.IdentityFile;
 import org.ringlet.node.config.KeyFile;
 import org.ringlet.node.config.Names;
 import org.ringlet.node.config.Names.Member;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.config.RadioTables;
+import org.ringlet.node.core.order.Revocation;
+import org.ringlet.node.core.trust.Identity;
+import org.ringlet.node.owner.Owner;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
@@ -43,6 +51,9 @@ final class Network {
   private final List<Member> members;
   private final KeyFile keys;
 
+  /** Empty for a network from before identities, until it is upgraded. */
+  private Optional<Owner> owner;
+
   /** Writes nothing. A new network is named after its folder, unless it is given a name. */
   Network(Path directory, Optional<String> wanted, RandomGenerator entropy) throws IOException {
     this.directory = directory;
@@ -52,6 +63,7 @@ final class Network {
     }
     exists = Files.exists(directory.resolve(FILE));
     members = new ArrayList<>(Names.read(directory).members());
+    owner = OwnerFile.read(directory);
     Path keyFile = directory.resolve(NodeFolder.KEYS);
     if (exists) {
       TomlSection toml =
@@ -109,6 +121,7 @@ final class Network {
    * @param wanted whether each name is a gateway's
    */
   List<Member> add(Map<String, Boolean> wanted, RadioPlan radios) throws IOException {
+    requireOwnerNotLost();
     radios.complete(defaults);
     int before = members.size();
     wanted.forEach(this::enrol);
@@ -125,14 +138,19 @@ final class Network {
     PrivateFiles.createDirectory(directory);
     if (!exists) {
       PrivateFiles.writeSecret(directory.resolve(NodeFolder.KEYS), keys.text());
+      createOwner(List.of());
       PrivateFiles.writePlain(directory.resolve(FILE), text(radios));
     }
+    Optional<BiFunction<Integer, Boolean, Identity>> issuer = owner.map(Owner::issuer);
     String everyone = Names.text(members);
     for (int slot = before; slot < members.size(); slot++) {
       Member node = members.get(slot);
       Path folder = directory.resolve(node.name());
       PrivateFiles.createDirectory(folder);
       PrivateFiles.writeSecret(folder.resolve(NodeFolder.KEYS), keys.text());
+      if (issuer.isPresent()) {
+        writeIdentity(issuer.get(), node);
+      }
       PrivateFiles.writePlain(folder.resolve(NAMES), everyone);
       PrivateFiles.writePlain(
           folder.resolve(NodeFolder.CONFIG),
@@ -148,6 +166,132 @@ final class Network {
     return added;
   }
 
+  private void createOwner(List<Member> unprotected) throws IOException {
+    List<Member> gateways = members.stream().filter(Member::gateway).toList();
+    Owner created = Owner.create(entropy, addressesOf(gateways), addressesOf(unprotected));
+    OwnerFile.write(directory, created);
+    owner = Optional.of(created);
+  }
+
+  private static List<Integer> addressesOf(List<Member> nodes) {
+    return nodes.stream().map(node -> node.address().value()).toList();
+  }
+
+  private void writeIdentity(BiFunction<Integer, Boolean, Identity> issuer, Member node)
+      throws IOException {
+    PrivateFiles.writeSecret(
+        directory.resolve(node.name()).resolve(NodeFolder.IDENTITY),
+        IdentityFile.text(issuer.apply(node.address().value(), node.gateway()), node.gateway()));
+  }
+
+  boolean hasOwner() {
+    return owner.isPresent();
+  }
+
+  private boolean isRevoked(Address address) {
+    return owner.filter(known -> known.revoked().contains(address.value())).isPresent();
+  }
+
+  /** A new owner's key, or a node without an identity, would be refused by all the others. */
+  private void requireOwnerNotLost() {
+    for (Member node : owner.isPresent() ? List.<Member>of() : members) {
+      if (Files.exists(directory.resolve(node.name()).resolve(NodeFolder.IDENTITY))) {
+        throw new BadInputException(
+            directory.resolve(OwnerFile.NAME).toString(),
+            0,
+            "is missing, though " + node.name() + " has an identity; restore it from a backup");
+      }
+    }
+  }
+
+  private void requireExisting() {
+    if (!exists) {
+      throw new BadInputException(directory.toString(), 0, "holds no network");
+    }
+  }
+
+  /**
+   * Gives the network an owner if it has none, and an identity to each node that lacks one. A node
+   * whose folder was moved away gets a folder with only that. Returns those nodes.
+   */
+  List<Member> upgrade() throws IOException {
+    requireExisting();
+    requireOwnerNotLost();
+    if (owner.isEmpty()) {
+      // Gateways are upgraded first, so nothing unprotected is ever taken in their names.
+      createOwner(members.stream().filter(node -> !node.gateway()).toList());
+    }
+    BiFunction<Integer, Boolean, Identity> issuer = owner.orElseThrow().issuer();
+    List<Member> upgraded = new ArrayList<>();
+    for (Member node : remaining()) {
+      Path folder = directory.resolve(node.name());
+      if (Files.notExists(folder.resolve(NodeFolder.IDENTITY))) {
+        PrivateFiles.createDirectory(folder);
+        writeIdentity(issuer, node);
+        upgraded.add(node);
+      }
+    }
+    return upgraded;
+  }
+
+  private List<Member> remaining() {
+    return members.stream().filter(node -> !isRevoked(node.address())).toList();
+  }
+
+  /**
+   * Writes an order that shuts these nodes out, and returns its number. The nodes' folders stay as
+   * they are: a board that is flashed from one fetches the new key from its neighbours.
+   */
+  int revoke(List<String> typed, Path out) throws IOException {
+    requireExisting();
+    Owner before =
+        owner.orElseThrow(
+            () ->
+                new BadInputException(
+                    directory.toString(),
+                    0,
+                    "has no "
+                        + OwnerFile.NAME
+                        + "; run 'ringlet provision --upgrade' on it first, and bring each board its identity"));
+    Names names = Names.read(directory);
+    Set<Integer> stolen = new HashSet<>();
+    for (String each : typed) {
+      Address address = names.resolve(each);
+      if (names.of(address).isEmpty()) {
+        throw new BadInputException("no node of this network has the address " + address);
+      }
+      stolen.add(address.value());
+    }
+    if (remaining().stream()
+        .noneMatch(node -> node.gateway() && !stolen.contains(node.address().value()))) {
+      throw new BadInputException(
+          "no gateway would remain to apply the order; add one with 'ringlet provision --gateway' first");
+    }
+    if (Rotation.dueAfter(keys) != Rotation.ADD) {
+      throw new BadInputException(
+          "a change of key by hand is under way; go on with --rotate-key "
+              + Rotation.dueAfter(keys).label()
+              + " first");
+    }
+    Map<Integer, Boolean> roles = new LinkedHashMap<>();
+    members.forEach(node -> roles.put(node.address().value(), node.gateway()));
+    Owner.Revoked result = before.revoke(stolen, roles, keys.keys().get(0), entropy);
+    if (result.owner().revoked().size() > Revocation.MAX_REVOKED) {
+      throw new BadInputException(
+          "a network can revoke at most " + Revocation.MAX_REVOKED + " nodes in all");
+    }
+    try {
+      PrivateFiles.writePlain(out, result.orderFile());
+    } catch (IOException e) {
+      throw new BadInputException(out.toString(), 0, "cannot be written: " + TextFile.reason(e));
+    }
+    PrivateFiles.writeSecret(
+        directory.resolve(NodeFolder.KEYS),
+        new KeyFile(List.of(KeyFile.Entry.of(result.linkKey()))).text());
+    OwnerFile.write(directory, result.owner());
+    return result.owner().order();
+  }
+
   /** The file in which the earlier gateways get the names of these nodes. */
   static String laterNames(List<Member> added) {
     return "names-" + added.get(0).name() + ".toml";
@@ -156,6 +300,11 @@ final class Network {
   private void enrol(String node, boolean gateway) {
     for (Member known : members) {
       if (known.name().equalsIgnoreCase(node)) {
+        if (isRevoked(known.address())) {
+          throw new BadInputException(
+              Spelling.quote(known.name())
+                  + " has been revoked; give its replacement another name");
+        }
         if (known.gateway() != gateway || !known.name().equals(node)) {
           throw new BadInputException(
               "there is already a %s called %s"
@@ -211,18 +360,16 @@ final class Network {
 
   /** The nodes whose folders are not here, as when one was moved to its card. */
   List<Member> absent() {
-    return members.stream()
-        .filter(node -> !Files.isDirectory(directory.resolve(node.name())))
+    return remaining().stream()
+        .filter(node -> !Files.exists(directory.resolve(node.name()).resolve(NodeFolder.CONFIG)))
         .toList();
   }
 
   /** Takes the keys one phase on, here and in every node's folder. Returns the next phase. */
   Rotation rotate(Rotation phase) throws IOException {
-    if (!exists) {
-      throw new BadInputException(directory.toString(), 0, "holds no network");
-    }
+    requireExisting();
     KeyFile next = phase.apply(keys, entropy);
-    for (Member node : members) {
+    for (Member node : remaining()) {
       Path folder = directory.resolve(node.name());
       if (Files.isDirectory(folder)) {
         PrivateFiles.writeSecret(folder.resolve(NodeFolder.KEYS), next.text());

@@ -31,6 +31,8 @@ final class NodeTemplate {
       # pin = 27
       # safe = "off"
       # max_on = "2h"
+      # Who may switch it; without this, any node of the network.
+      # allow = ["NAME-OF-A-GATEWAY"]
       """;
 
   private static final String GATEWAY =

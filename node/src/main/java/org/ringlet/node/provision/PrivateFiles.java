@@ -21,19 +21,23 @@ final class PrivateFiles {
   }
 
   static void writeSecret(Path file, String text) throws IOException {
-    write(file, text, "rw-------");
+    write(file, text.getBytes(UTF_8), "rw-------");
   }
 
   /** Readable, so that a node's own user can read it once root has copied it into place. */
   static void writePlain(Path file, String text) throws IOException {
-    write(file, text, "rw-r--r--");
+    writePlain(file, text.getBytes(UTF_8));
   }
 
-  private static void write(Path file, String text, String mode) throws IOException {
+  static void writePlain(Path file, byte[] bytes) throws IOException {
+    write(file, bytes, "rw-r--r--");
+  }
+
+  private static void write(Path file, byte[] bytes, String mode) throws IOException {
     // A temporary file is created for its owner alone.
     Path draft = Files.createTempFile(file.toAbsolutePath().resolveSibling(""), ".draft", "");
     try {
-      Files.writeString(draft, text, UTF_8, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+      Files.write(draft, bytes, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
       permit(draft, mode);
       Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
     } finally {

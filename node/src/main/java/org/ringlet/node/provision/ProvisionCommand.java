@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.cli.TopLevelCommand;
 import org.ringlet.node.config.Names.Member;
@@ -61,17 +62,25 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
       description = "Move to a new key: add, then switch, then retire.")
   private @Nullable Rotation phase;
 
+  @Option(
+      names = "--upgrade",
+      description = "Give an older network its owner's key, and each node an identity.")
+  private boolean upgrade;
+
   @Override
   public Integer call() throws IOException {
     Map<String, Boolean> wanted = new LinkedHashMap<>();
     gateways.forEach(gateway -> want(wanted, gateway, true));
     nodes.forEach(node -> want(wanted, node, false));
-    if (wanted.isEmpty() == (phase == null)) {
-      throw new BadInputException("give either --gateway NAME and --node NAME, or --rotate-key");
+    if (Stream.of(!wanted.isEmpty(), phase != null, upgrade).filter(given -> given).count() != 1) {
+      throw new BadInputException(
+          "give either --gateway NAME and --node NAME, or --upgrade, or --rotate-key");
     }
     Network network = new Network(directory, Optional.ofNullable(name), new SecureRandom());
     PrintWriter out = spec.commandLine().getOut();
-    if (phase == null) {
+    if (upgrade) {
+      reportUpgrade(network.upgrade(), out);
+    } else if (phase == null) {
       report(network, wanted, network.add(wanted, radios), out);
     } else {
       Rotation next = network.rotate(phase);
@@ -90,6 +99,25 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
               : "Only when every board has it, go on with --rotate-key " + next.label() + ".");
     }
     return 0;
+  }
+
+  private void reportUpgrade(List<Member> upgraded, PrintWriter out) {
+    if (upgraded.isEmpty()) {
+      out.println("Every node has its identity already.");
+      return;
+    }
+    upgraded.forEach(
+        node -> out.println("  " + directory.resolve(node.name()).resolve(NodeFolder.IDENTITY)));
+    out.printf(
+        "Bring each board its %s, the gateways first, and restart it. The mesh works meanwhile.%n",
+        NodeFolder.IDENTITY);
+    remindOfOwner(out);
+  }
+
+  private void remindOfOwner(PrintWriter out) {
+    out.printf(
+        "Back up %s, and put it on no board: only it can shut out a stolen one.%n",
+        directory.resolve(OwnerFile.NAME));
   }
 
   private static void want(Map<String, Boolean> wanted, String node, boolean gateway) {
@@ -113,6 +141,12 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
     }
     if (added.isEmpty()) {
       return;
+    }
+    if (!network.hasOwner()) {
+      out.println(
+          "This network's nodes have no identities, so any can pose as another; see --upgrade.");
+    } else if (added.size() == network.members().size()) {
+      remindOfOwner(out);
     }
     if (radios.isDesk()) {
       out.println(

@@ -17,12 +17,14 @@ import org.ringlet.node.api.Outcome;
 import org.ringlet.node.api.Reading;
 import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.api.Trace;
+import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.trust.Refusals;
 import org.tinylog.Logger;
 
 /**
  * Lets any thread use a node, by taking the lock that whoever runs the node holds while it does.
  */
-public final class LockedMesh implements Mesh, ReadingFallback {
+public final class LockedMesh implements Mesh, ReadingFallback, Refusals {
   private final Mesh node;
   private final Object lock;
 
@@ -66,6 +68,16 @@ public final class LockedMesh implements Mesh, ReadingFallback {
   @Override
   public void sendConfirmed(Address to, int port, byte[] payload, Consumer<Outcome> outcome) {
     run(() -> node.sendConfirmed(to, port, payload, outcome));
+  }
+
+  @Override
+  public void sendSealed(Address to, int port, byte[] payload, Consumer<Outcome> outcome) {
+    run(() -> node.sendSealed(to, port, payload, outcome));
+  }
+
+  @Override
+  public void refuse(Counter cause) {
+    run(() -> Refusals.count(node, cause));
   }
 
   @Override
@@ -128,6 +140,11 @@ public final class LockedMesh implements Mesh, ReadingFallback {
   @Override
   public void sendToGroup(String group, int port, byte[] payload, Consumer<Outcome> outcome) {
     run(() -> node.sendToGroup(group, port, payload, outcome));
+  }
+
+  @Override
+  public void sendSignedToGroup(String group, int port, byte[] payload, Consumer<Outcome> outcome) {
+    run(() -> node.sendSignedToGroup(group, port, payload, outcome));
   }
 
   @Override

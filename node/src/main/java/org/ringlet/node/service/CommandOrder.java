@@ -5,15 +5,19 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.eclipse.californium.core.coap.CoAP.ResponseCode;
 import org.eclipse.californium.core.coap.Response;
 import org.eclipse.californium.core.server.resources.CoapExchange;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.coap.MeshCoap;
 import org.ringlet.node.coap.Stamp;
+import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.trust.Refusals;
 
 /**
  * Runs the commands for one resource one at a time, and refuses any that was issued before the one
@@ -68,7 +72,12 @@ final class CommandOrder {
   }
 
   /** A request without a stamp counts as issued by this node, now. */
-  void submit(CoapExchange exchange, Action action) {
+  void submit(CoapExchange exchange, Predicate<Address> allowed, Action action) {
+    if (!isAllowed(exchange, allowed)) {
+      Refusals.count(mesh, Counter.REFUSED_FORBIDDEN);
+      exchange.respond(ResponseCode.FORBIDDEN, "the sender is not among those allowed");
+      return;
+    }
     if (queue.size() >= MAX_WAITING) {
       exchange.respond(ResponseCode.SERVICE_UNAVAILABLE, "too many commands are waiting");
       return;
@@ -78,6 +87,15 @@ final class CommandOrder {
     if (queue.size() == 1) {
       judge(queue.element());
     }
+  }
+
+  /**
+   * A group's request comes from this node itself. A false stamp could block another's commands.
+   */
+  private boolean isAllowed(CoapExchange exchange, Predicate<Address> allowed) {
+    Address source = MeshCoap.sourceOf(exchange);
+    Address issuer = Stamp.of(exchange.getRequestOptions()).map(Stamp::sender).orElse(source);
+    return allowed.test(issuer) && (issuer.equals(source) || source.equals(mesh.address()));
   }
 
   private void judge(Waiting next) {

@@ -6,12 +6,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.eclipse.californium.core.CoapResource;
 import org.eclipse.californium.core.server.resources.Resource;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Storage;
 import org.ringlet.hal.device.Output;
 import org.ringlet.hal.device.Sensor;
+import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.coap.MeshCoap;
@@ -50,7 +52,13 @@ public final class NodeServices implements AutoCloseable {
             add(
                 outputs,
                 new OutputResource(
-                    mesh, name, each.output, each.maxOn, order.apply(name), builder.worker(name))));
+                    mesh,
+                    name,
+                    each.output,
+                    each.maxOn,
+                    each.allowed,
+                    order.apply(name),
+                    builder.worker(name))));
     List<Resource> resources = new ArrayList<>(List.of(sensors, outputs));
     resources.addAll(StateResource.all(mesh, builder.name));
     coap = new MeshCoap(mesh, resources);
@@ -95,7 +103,7 @@ public final class NodeServices implements AutoCloseable {
   public static final class Builder {
     private record Sampled(Sensor sensor, Duration interval) {}
 
-    private record Limited(Output output, @Nullable Duration maxOn) {}
+    private record Limited(Output output, @Nullable Duration maxOn, Predicate<Address> allowed) {}
 
     private final Mesh mesh;
     private final Storage storage;
@@ -124,7 +132,13 @@ public final class NodeServices implements AutoCloseable {
 
     /** The output returns to the state in which it opened {@code maxOn} after each command. */
     public Builder output(String name, Output output, @Nullable Duration maxOn) {
-      outputs.put(unused(name), new Limited(output, maxOn));
+      return output(name, output, maxOn, anyone -> true);
+    }
+
+    /** Commands of nodes that are not {@code allowed} are refused. */
+    public Builder output(
+        String name, Output output, @Nullable Duration maxOn, Predicate<Address> allowed) {
+      outputs.put(unused(name), new Limited(output, maxOn, allowed));
       return this;
     }
 

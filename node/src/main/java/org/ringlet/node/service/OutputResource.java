@@ -6,12 +6,14 @@ import java.util.List;
 import java.util.Locale;
 import java.util.OptionalDouble;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.eclipse.californium.core.coap.CoAP.ResponseCode;
 import org.eclipse.californium.core.coap.Response;
 import org.eclipse.californium.core.server.resources.CoapExchange;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.device.Measurement;
 import org.ringlet.hal.device.Output;
+import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.Senml;
 import org.ringlet.node.text.Numbers;
@@ -21,6 +23,7 @@ final class OutputResource extends DeviceResource {
   private static final Duration RETRY_SAFE_STATE = Duration.ofSeconds(5);
 
   private final Output output;
+  private final Predicate<Address> allowed;
   private final CommandOrder order;
   private final @Nullable Duration maxOn;
 
@@ -35,11 +38,13 @@ final class OutputResource extends DeviceResource {
       String name,
       Output output,
       @Nullable Duration maxOn,
+      Predicate<Address> allowed,
       CommandOrder order,
       DeviceWorker worker) {
     super(mesh, Sample.Kind.OUTPUT, name, worker);
     this.output = output;
     this.maxOn = maxOn;
+    this.allowed = allowed;
     this.order = order;
   }
 
@@ -75,7 +80,7 @@ final class OutputResource extends DeviceResource {
     if (value.isEmpty() || !Double.isFinite(value.getAsDouble())) {
       exchange.respond(ResponseCode.BAD_REQUEST, "send a number, on, off or one SenML value");
     } else {
-      order.submit(exchange, done -> set(value.getAsDouble(), done));
+      order.submit(exchange, allowed, done -> set(value.getAsDouble(), done));
     }
   }
 

@@ -99,7 +99,7 @@ final class SensorResource extends DeviceResource {
     public void handlePUT(CoapExchange exchange) {
       try {
         Duration wanted = parse(exchange.getRequestText().strip());
-        order.submit(exchange, done -> done.accept(choose(wanted)));
+        order.submit(exchange, anyone -> true, done -> done.accept(choose(wanted)));
       } catch (BadInputException e) {
         exchange.respond(ResponseCode.BAD_REQUEST, e.getMessage());
       }

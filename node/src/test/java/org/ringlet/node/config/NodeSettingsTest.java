@@ -52,8 +52,9 @@ class NodeSettingsTest {
   private Path keys;
 
   @BeforeEach
-  void provision() {
+  void provision() throws IOException {
     Desk.provision(directory, "--node barn");
+    Files.delete(directory.resolve("barn/identity.keys")); // The tests write other addresses.
     config = directory.resolve("barn/node.toml");
     keys = directory.resolve("barn/network.keys");
   }

@@ -66,7 +66,11 @@ class FrameRefusalTest {
       node =
           new Node(
               new NodeConfig(
-                  address, isGateway ? Role.GATEWAY : Role.RELAY, List.of(with), List.of(RADIO)),
+                  address,
+                  isGateway ? Role.GATEWAY : Role.RELAY,
+                  List.of(with),
+                  null,
+                  List.of(RADIO)),
               new Platform(
                   () -> nowUs,
                   random.split(),

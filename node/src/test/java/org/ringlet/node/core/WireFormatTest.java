@@ -6,7 +6,6 @@ import java.nio.charset.StandardCharsets;
 import java.security.GeneralSecurityException;
 import java.util.Arrays;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.stream.Collectors;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
@@ -20,6 +19,7 @@ import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.HandClock;
+import org.ringlet.node.core.crypto.LinkKeys;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.frame.Hello;
 import org.ringlet.node.core.frame.Keyring;
@@ -124,7 +124,7 @@ class WireFormatTest {
                 "00".repeat(9) + "00000005",
                 "23" + sender + "00000005"));
     Context context = new HandClock().context(5, 1);
-    Keyring keyring = new Keyring(context, List.of(KEY));
+    Keyring keyring = new Keyring(context, LinkKeys.of(KEY));
 
     assertEquals(0x9f3a01c2, keyring.senderOfVersionOneBeacon(beacon));
     beacon[beacon.length - 1] ^= 1;

@@ -88,6 +88,7 @@ public class Relay {
             new Address(place + 1),
             place == 0 ? Role.GATEWAY : Role.RELAY,
             List.of(KEY),
+            null,
             List.of(RADIO));
     return new Node(
         config,

@@ -28,6 +28,7 @@ import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.mac.Transmitter;
 import org.ringlet.node.core.ring.Ring;
+import org.ringlet.node.core.trust.Identity;
 import org.ringlet.sim.scenario.RadioKind;
 
 /** One simulated board: what outlives a power cut, and the node that runs on it while it is up. */
@@ -37,11 +38,12 @@ public final class Board {
   private final String name;
   private final Role role;
   private final RandomGenerator entropy;
-  private final Storage storage = new MemoryStorage();
+  private Storage storage = new MemoryStorage();
   private final Map<Long, Message> readings = new HashMap<>();
   private final BoardClock clock;
   private List<RadioKind> radios = List.of();
   private Address address;
+  private boolean hasIdentity = true;
   private @Nullable Node node;
   private @Nullable Station station;
   private List<Board> successors = List.of();
@@ -103,6 +105,16 @@ public final class Board {
   /** Provisions it anew, for its next start. */
   public void setAddress(Address other) {
     address = other;
+  }
+
+  /** Gives it a folder with an identity or without, for its next start. */
+  public void setIdentity(boolean has) {
+    hasIdentity = has;
+  }
+
+  /** Puts in another card, for its next start: an empty one is a reflash, an old copy a restore. */
+  public void setStorage(Storage card) {
+    storage = card;
   }
 
   /** In the order in which its node numbers them. */
@@ -168,8 +180,9 @@ public final class Board {
     return node != null && node.protocols().context.address == someAddress;
   }
 
-  void boot(NetworkKey key) {
-    NodeConfig config = new NodeConfig(address, role, List.of(key), profiles());
+  void boot(NetworkKey key, Identity issued) {
+    NodeConfig config =
+        new NodeConfig(address, role, List.of(key), hasIdentity ? issued : null, profiles());
     Transmitter transmitter =
         (radio, frame, to, sense, purpose, tag) -> transmit(radio, frame, to, sense, purpose, tag);
     LongConsumer alarm = atUs -> setAlarm(clock.trueUs(atUs));

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SplittableRandom;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +17,8 @@ import org.ringlet.node.core.base.AddressMap;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.crypto.NetworkKey;
+import org.ringlet.node.core.trust.Identity;
+import org.ringlet.node.owner.Owner;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.scenario.Condition;
 import org.ringlet.sim.scenario.Leaves;
@@ -46,6 +49,8 @@ public final class Simulation {
   private final List<Consumer<Board>> bootHooks = new ArrayList<>();
   private final List<Runnable> checks = new ArrayList<>();
   private final NetworkKey key;
+  private Owner owner;
+  private BiFunction<Integer, Boolean, Identity> issuer;
   private final Links links;
   private final Map<RadioKind, Medium> media = new EnumMap<>(RadioKind.class);
   private final Faults faults;
@@ -61,6 +66,11 @@ public final class Simulation {
     SplittableRandom harm = random.split();
     SplittableRandom moves = random.split();
     provision(addresses, random.split());
+    // From a stream of its own, so that a seed's other draws do not depend on it.
+    List<Integer> gateways =
+        boards.stream().filter(Board::isGateway).map(board -> board.address().value()).toList();
+    this.owner = Owner.create(new SplittableRandom(~scenario.seed()), gateways, List.of());
+    this.issuer = owner.issuer();
     this.fading = new Fading(scenario, random.split());
     this.links = new Links(this, fading);
     this.faults = new Faults(this);
@@ -172,6 +182,17 @@ public final class Simulation {
     return key;
   }
 
+  /** Whoever has provisioned the boards, and can sign orders for them. */
+  public Owner owner() {
+    return owner;
+  }
+
+  /** Writes the boards' folders anew, for their next starts. */
+  public void setOwner(Owner other) {
+    owner = other;
+    issuer = other.issuer();
+  }
+
   /** In the topology's order. */
   public List<Board> boards() {
     return Collections.unmodifiableList(boards);
@@ -255,7 +276,7 @@ public final class Simulation {
   /** Starts a board, if it is down. */
   public void revive(Board board) {
     if (!board.isListening()) {
-      board.boot(key);
+      board.boot(key, issuer.apply(board.address().value(), board.isGateway()));
       tell(observer -> observer.onUp(nowUs(), board));
       bootHooks.forEach(hook -> hook.accept(board));
     }

@@ -200,7 +200,9 @@ public final class Trial implements Observer {
             board -> widestIsKept ? judge.widestFault(board) : null,
             judge::groupFault,
             board ->
-                judge.isCutOff(board) || board.node().protocols().readings.outbox().size() == 0
+                judge.isCutOff(board)
+                        || hasSteppedAside(board)
+                        || board.node().protocols().readings.outbox().size() == 0
                     ? null
                     : "its outbox has not drained");
     for (Function<Board, @Nullable String> check : checks) {
@@ -253,7 +255,7 @@ public final class Trial implements Observer {
       Board source = message.source();
       boolean excused =
           message.kind() == Traffic.Kind.READING
-              ? !source.isUp() || judge.isCutOff(source)
+              ? !source.isUp() || judge.isCutOff(source) || hasSteppedAside(source)
               : fate.wasDropped() || message.group() != null || !message.isFollowed();
       if (!fate.isDelivered() && !excused) {
         return message;
@@ -271,6 +273,11 @@ public final class Trial implements Observer {
             .filter(fault -> fault.action() == Fault.Action.CLONE)
             .anyMatch(
                 fault -> fault.count() > 0 || fault.nodes().contains(message.source().name()));
+  }
+
+  /** Such a twin only relays, and keeps its readings. */
+  private static boolean hasSteppedAside(Board board) {
+    return board.isUp() && !board.node().address().equals(board.address());
   }
 
   private void audit() {

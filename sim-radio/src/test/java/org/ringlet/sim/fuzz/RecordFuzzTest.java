@@ -23,6 +23,7 @@ import org.ringlet.node.api.NodeState;
 import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.report.Report;
 import org.ringlet.node.core.report.TreeReport;
+import org.ringlet.node.core.report.TrustReport;
 import org.ringlet.node.core.store.Journal;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
@@ -50,7 +51,7 @@ class RecordFuzzTest {
             5,
             6,
             List.of(link),
-            Map.of(1, new byte[12]));
+            Map.of(1, new byte[12], TrustReport.EXTENSION, new byte[5]));
     List<Measurement> measured =
         List.of(new Measurement("temperature", 21.5, "Cel"), new Measurement("ph", Math.PI, ""));
     return Stream.of(
@@ -68,6 +69,8 @@ class RecordFuzzTest {
               StateMessage.of(
                   new Address(1), report, new Address(2), Instant.EPOCH, Directory.EMPTY));
         });
+    readsOrRefuses(
+        () -> TrustReport.of(Report.parse(bytes)).map(TrustReport::toBytes).ifPresent(Json::bytes));
     readsOrRefuses(() -> Sample.parse(bytes));
     readsOrRefuses(() -> TreeReport.parse(bytes));
   }

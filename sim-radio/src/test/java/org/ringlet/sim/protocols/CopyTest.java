@@ -59,7 +59,7 @@ class CopyTest {
         board -> {
           Mesh mesh = board.node();
           Optional<CopyFolder> served =
-              Optional.of(new CopyFolder(folder, MEGABYTE))
+              Optional.of(new CopyFolder(folder, MEGABYTE, anyone -> true))
                   .filter(unused -> board.name().equals("s"));
           services.put(
               board.name(),

@@ -36,8 +36,10 @@ final class Run implements Observer {
 
   /** TOML lines, of which those before the first table may leave out the duration. */
   Run(String... toml) {
-    String text = String.join("\n", toml).replace('\'', '"');
-    Scenario scenario = Scenarios.parse("duration = \"48h\"\n" + text);
+    this(Scenarios.parse("duration = \"48h\"\n" + String.join("\n", toml).replace('\'', '"')));
+  }
+
+  Run(Scenario scenario) {
     System.out.println("seed " + scenario.seed());
     simulation = new Simulation(scenario);
     tally = new Tally(simulation);

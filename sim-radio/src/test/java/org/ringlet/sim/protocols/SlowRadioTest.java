@@ -245,7 +245,9 @@ class SlowRadioTest {
 
   @Test
   void aReadingInAnothersNameWithAFarSequenceCostsItNoneOfItsOwn() {
-    Run run = Run.ideal("line:3").pass(10);
+    Run run = Run.ideal("line:3");
+    run.simulation.boards().forEach(board -> board.setIdentity(false)); // Or it would be refused.
+    run.pass(10);
     List<Reading> arrived = new ArrayList<>();
     run.node(0).listenForReadings(Run.PORT, arrived::add);
     run.node(2).submitReading(Run.PORT, new byte[1]);

@@ -7,7 +7,15 @@ import org.ringlet.node.api.Address;
 public final class Addresses {
   public static final int NONE = 0;
 
+  /** As in {@link Address#random}. */
+  private static final int FIRST_NODE = 0x10000;
+
   private Addresses() {}
+
+  /** Whether it is of the range from which gateways are provisioned. */
+  public static boolean isOfGateway(int address) {
+    return isLower(address, FIRST_NODE);
+  }
 
   public static boolean isLower(int address, int than) {
     return Integer.compareUnsigned(address, than) < 0;

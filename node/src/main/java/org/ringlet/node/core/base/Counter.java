@@ -25,6 +25,22 @@ public enum Counter {
   REFUSED_RATE_LIMITED,
   /** A request for a session, for which the table of neighbours had no room. */
   REFUSED_TABLE_FULL,
+  /** A reading, receipt, sealed datagram or order that its claimed sender did not make as it is. */
+  REFUSED_FORGED,
+  /** A sealed datagram or a group's signed one that has been taken before. */
+  REFUSED_REPEATED,
+  /** A sealed datagram that came after its deadline. */
+  REFUSED_LATE,
+  /** Sealed under a key that this node no longer has. One is normal after each restart. */
+  REFUSED_STALE,
+  /** It came without protection, from an address or to a resource that needs it. */
+  REFUSED_UNPROTECTED,
+  /** From a node that the owner has revoked. */
+  REFUSED_REVOKED,
+  /** A command from a proven node that may not give it. */
+  REFUSED_FORBIDDEN,
+  /** It is sealed, and this node has no identity with which to open it. */
+  REFUSED_NO_IDENTITY,
   SESSIONS_OPENED,
   SESSIONS_ENDED,
   DUPLICATES_SUPPRESSED,

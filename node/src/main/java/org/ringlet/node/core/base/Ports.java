@@ -21,5 +21,16 @@ public final class Ports {
   /** CoAP requests to a group, and the members' answers. */
   public static final int GROUP_COAP = 5;
 
+  /** Carries other ports' datagrams, sealed or signed, and the handshakes for that. */
+  public static final int SEALED = 6;
+
+  /** The owner's orders, and the nodes' confirmations. */
+  public static final int ORDERS = 7;
+
+  /** Whether a node with an identity protects all that it sends to this port. */
+  public static boolean isProtected(int port) {
+    return port == COAP || port == COPY || port == GROUP_COAP;
+  }
+
   private Ports() {}
 }

@@ -1,8 +1,12 @@
 package org.ringlet.node.core.crypto;
 
+import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
+import java.util.Arrays;
 import javax.crypto.Cipher;
 import javax.crypto.spec.SecretKeySpec;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.wire.WireReader;
 
 /**
  * AES-128 in CCM mode (RFC 3610) with a 13-byte nonce and an 8-byte tag, in place, for one thread.
@@ -32,6 +36,30 @@ public final class Ccm {
     } catch (GeneralSecurityException e) {
       throw new IllegalStateException("every Java has AES", e);
     }
+  }
+
+  /** A type in the first byte, and a counter in the last four. */
+  public static byte[] nonce(int type, int counter) {
+    byte[] nonce = new byte[NONCE_BYTES];
+    nonce[0] = (byte) type;
+    ByteBuffer.wrap(nonce).putInt(NONCE_BYTES - Integer.BYTES, counter);
+    return nonce;
+  }
+
+  /** The header, the encrypted body and the tag. */
+  public byte[] seal(byte[] nonce, byte[] header, byte[] body) {
+    byte[] frame = Arrays.copyOf(header, header.length + body.length + TAG_BYTES);
+    System.arraycopy(body, 0, frame, header.length, body.length);
+    seal(nonce, frame, header.length);
+    return frame;
+  }
+
+  /** The body, or null if the frame is not authentic. The frame itself is left as it was. */
+  public @Nullable WireReader read(byte[] nonce, byte[] frame, int headerBytes) {
+    byte[] clear = frame.clone();
+    return clear.length >= headerBytes + TAG_BYTES && open(nonce, clear, headerBytes)
+        ? new WireReader(clear, headerBytes, clear.length - TAG_BYTES)
+        : null;
   }
 
   /** Encrypts what lies between a header (never empty) and the last 8 bytes, which get the tag. */

@@ -24,6 +24,9 @@ public final class Packet implements Message {
   /** Origin, port, lifetime and the id's top byte, which are the same in many datagrams. */
   public static final int HEADER_BYTES = 7;
 
+  /** The longest payload, with room for a signature and a certificate. */
+  private static final int MAX_BYTES = Mesh.MAX_PAYLOAD_BYTES + 256;
+
   /** Over so many hops, an age is taken to err by less than a reboot lasts. */
   private static final int TRUSTED_HOPS = 32;
 
@@ -67,7 +70,7 @@ public final class Packet implements Message {
   public static Packet read(Context context, WireReader in, long underWayUs, @Nullable Object tag) {
     Header header = new Header(in.address(), in.u8(), in.u8(), in.u24());
     long leftUs = context.nowUs() - Age.decodeUs(in.u8()) - underWayUs;
-    WireReader.require(in.remaining() <= Mesh.MAX_PAYLOAD_BYTES, "payload too long");
+    WireReader.require(in.remaining() <= MAX_BYTES, "payload too long");
     Packet packet =
         new Packet(context, header, in.rest(), leftUs + Age.decodeUs(header.lifetime), tag);
     packet.leftUs = leftUs;

@@ -1,8 +1,5 @@
 package org.ringlet.node.core.frame;
 
-import java.nio.ByteBuffer;
-import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.crypto.Ccm;
 import org.ringlet.node.core.wire.WireReader;
 
@@ -33,28 +30,5 @@ public final class Frame {
   /** A reader that cannot stray into the tag. */
   static WireReader headerOf(byte[] frame) {
     return new WireReader(frame, 0, Math.max(0, frame.length - Ccm.TAG_BYTES));
-  }
-
-  /** Each key seals only one kind of counter for each {@code type}, so no nonce repeats. */
-  static byte[] nonce(int type, int counter) {
-    byte[] nonce = new byte[Ccm.NONCE_BYTES];
-    nonce[0] = (byte) type;
-    ByteBuffer.wrap(nonce).putInt(Ccm.NONCE_BYTES - Integer.BYTES, counter);
-    return nonce;
-  }
-
-  static byte[] seal(Ccm cipher, byte[] nonce, byte[] header, byte[] body) {
-    byte[] frame = Arrays.copyOf(header, header.length + body.length + Ccm.TAG_BYTES);
-    System.arraycopy(body, 0, frame, header.length, body.length);
-    cipher.seal(nonce, frame, header.length);
-    return frame;
-  }
-
-  /** The body, or null if the frame is not authentic. The frame itself is left as it was. */
-  static @Nullable WireReader open(Ccm cipher, byte[] nonce, byte[] frame, int headerBytes) {
-    byte[] clear = frame.clone();
-    return cipher.open(nonce, clear, headerBytes)
-        ? new WireReader(clear, headerBytes, clear.length - Ccm.TAG_BYTES)
-        : null;
   }
 }

@@ -1,10 +1,10 @@
 package org.ringlet.node.core.frame;
 
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.crypto.Ccm;
+import org.ringlet.node.core.crypto.LinkKeys;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
@@ -15,15 +15,27 @@ public final class Keyring {
   private static final int RELEASED_HEADER_BYTES = 17;
 
   private final Context context;
-  private final List<NetworkKey> keys;
-  private final Ccm own;
+  private LinkKeys keys;
+  private Ccm own;
   private int serial;
 
-  /** The first key seals. The others are only accepted, which lets a network change its key. */
-  public Keyring(Context context, List<NetworkKey> keys) {
+  public Keyring(Context context, LinkKeys keys) {
     this.context = context;
     this.keys = keys;
-    this.own = keys.get(0).senderCipher(Frame.VERSION, context.address, context.bootId);
+    this.own = cipherUnder(keys.sending());
+  }
+
+  private Ccm cipherUnder(NetworkKey key) {
+    return key.senderCipher(Frame.VERSION, context.address, context.bootId);
+  }
+
+  public LinkKeys keys() {
+    return keys;
+  }
+
+  public void setKeys(LinkKeys changed) {
+    keys = changed;
+    own = cipherUnder(keys.sending());
   }
 
   /**
@@ -48,22 +60,24 @@ public final class Keyring {
 
   /** This node's end of a new session. */
   public Party newParty(int label) {
-    return new Party(keys.get(0), context.address, context.bootId, nextSerial(), label);
+    return new Party(keys.sending(), context.address, context.bootId, nextSerial(), label);
   }
 
   /** Seals a hello, or a beacon if the addressee is {@link Addresses#NONE}. */
   public byte[] sealOpenly(int addressee, byte[] body) {
-    return new OpenFrame(keys.get(0).id(), context.address, context.bootId, nextSerial(), addressee)
+    return new OpenFrame(
+            keys.sending().id(), context.address, context.bootId, nextSerial(), addressee)
         .seal(own, body);
   }
 
+  /** Seals a frame for a node that has only a key which this one has retired. */
+  public byte[] sealUnder(NetworkKey retired, int addressee, byte[] body) {
+    return new OpenFrame(retired.id(), context.address, context.bootId, nextSerial(), addressee)
+        .seal(cipherUnder(retired), body);
+  }
+
   public @Nullable NetworkKey key(int id) {
-    for (NetworkKey key : keys) {
-      if (key.id() == id) {
-        return key;
-      }
-    }
-    return null;
+    return LinkKeys.find(keys.accepted(), id);
   }
 
   /**
@@ -78,7 +92,7 @@ public final class Keyring {
     }
     int source = in.i32();
     Ccm cipher = key.senderCipher(1, source, in.i64());
-    return Frame.open(cipher, Frame.nonce(0, in.i32()), frame, RELEASED_HEADER_BYTES) == null
+    return cipher.read(Ccm.nonce(0, in.i32()), frame, RELEASED_HEADER_BYTES) == null
         ? Addresses.NONE
         : source;
   }

@@ -44,11 +44,11 @@ public record OpenFrame(int keyId, int source, long bootId, int serial, int addr
   }
 
   public byte[] seal(Ccm cipher, byte[] body) {
-    return Frame.seal(cipher, Frame.nonce(0, serial), toBytes(), body);
+    return cipher.seal(Ccm.nonce(0, serial), toBytes(), body);
   }
 
   /** The body, or null if the frame is not authentic. */
   public @Nullable WireReader open(Ccm cipher, byte[] frame) {
-    return Frame.open(cipher, Frame.nonce(0, serial), frame, toBytes().length);
+    return cipher.read(Ccm.nonce(0, serial), frame, toBytes().length);
   }
 }

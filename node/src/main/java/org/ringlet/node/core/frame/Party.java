@@ -12,6 +12,10 @@ import org.ringlet.node.core.wire.WireWriter;
  * @param label by which this end calls the other
  */
 public record Party(NetworkKey key, int address, long bootId, int number, int label) {
+  Party under(NetworkKey other) {
+    return new Party(other, address, bootId, number, label);
+  }
+
   /** The cipher of what this end sends. It depends on both ends' challenges. */
   public Ccm cipherToward(Party other) {
     return key.sessionCipher(other.write(write(new WireWriter())).toBytes());

@@ -1,7 +1,12 @@
 package org.ringlet.node.core.frame;
 
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.crypto.Ccm;
+import org.ringlet.node.core.crypto.LinkKeys;
+import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.wire.WireReader;
 
 /**
@@ -14,10 +19,16 @@ public final class Session {
   /** A receiver looks so many spans of the counter's one byte ahead. */
   private static final int SPANS_AHEAD = 4;
 
+  private record Opener(NetworkKey key, Ccm cipher) {}
+
   public final Party self;
   public final Party peer;
-  private final Ccm sealing;
-  private final Ccm opening;
+  private Ccm sealing;
+  private NetworkKey sealingKey;
+
+  /** One for each key that the peer may send with, that of its last frame first. */
+  private List<Opener> openers;
+
   private final int source;
   private final int peerSource;
 
@@ -31,9 +42,47 @@ public final class Session {
     this.self = self;
     this.peer = peer;
     this.sealing = self.cipherToward(peer);
-    this.opening = peer.cipherToward(self);
+    this.sealingKey = self.key();
+    this.openers = List.of(new Opener(peer.key(), peer.cipherToward(self)));
     this.source = SessionFrame.shortAddress(self.address());
     this.peerSource = SessionFrame.shortAddress(peer.address());
+  }
+
+  /**
+   * Follows a change of the network's keys. The challenges and counters stay, so neither end needs
+   * a word from the other, and no route changes.
+   */
+  public void use(LinkKeys keys) {
+    if (!keys.sending().equals(sealingKey)) {
+      sealingKey = keys.sending();
+      sealing = self.under(sealingKey).cipherToward(peer);
+    }
+    List<Opener> next = new ArrayList<>(openers);
+    next.removeIf(opener -> !keys.accepted().contains(opener.key));
+    for (NetworkKey key : keys.accepted()) {
+      if (next.stream().noneMatch(opener -> opener.key.equals(key))) {
+        next.add(new Opener(key, peer.under(key).cipherToward(self)));
+      }
+    }
+    openers = next;
+  }
+
+  /** The network key of the last frame that opened. */
+  public NetworkKey peerKey() {
+    return openers.get(0).key;
+  }
+
+  private @Nullable WireReader open(SessionFrame frame, int counter, byte[] bytes) {
+    for (int i = 0; i < openers.size(); i++) {
+      WireReader body = frame.open(openers.get(i).cipher, counter, bytes);
+      if (body != null) {
+        if (i > 0) {
+          Collections.swap(openers, 0, i);
+        }
+        return body;
+      }
+    }
+    return null;
   }
 
   /** The same at both ends. */
@@ -72,13 +121,13 @@ public final class Session {
   public @Nullable WireReader open(SessionFrame frame, byte[] bytes) {
     if (frame.type() == SessionFrame.Type.ACK) {
       int counter = atOrBelow(sent, frame);
-      WireReader body = counter > acknowledged ? frame.open(opening, counter, bytes) : null;
+      WireReader body = counter > acknowledged ? open(frame, counter, bytes) : null;
       acknowledged = body == null ? acknowledged : counter;
       return body;
     }
     for (int span = 1; span <= SPANS_AHEAD && frame.label() == peer.label(); span++) {
       int counter = atOrBelow(received, frame) + span * COUNTER_SPAN;
-      WireReader body = frame.open(opening, counter, bytes);
+      WireReader body = open(frame, counter, bytes);
       if (body != null) {
         received = counter;
         return body;
@@ -89,7 +138,7 @@ public final class Session {
 
   /** Whether it is a recent data frame of this session that came again or too late. */
   public boolean isReplay(SessionFrame frame, byte[] bytes) {
-    return frame.open(opening, atOrBelow(received, frame), bytes) != null;
+    return open(frame, atOrBelow(received, frame), bytes) != null;
   }
 
   private static int atOrBelow(int counter, SessionFrame frame) {

@@ -69,11 +69,11 @@ public record SessionFrame(Type type, int flags, int source, int label, int coun
     header[2] = (byte) source;
     header[3] = (byte) label; // In an acknowledgement the counter takes its place.
     header[header.length - 1] = (byte) counter;
-    return Frame.seal(cipher, Frame.nonce(type.ordinal(), counter), header, body);
+    return cipher.seal(Ccm.nonce(type.ordinal(), counter), header, body);
   }
 
   /** The body, or null if the frame is not authentic under this counter. */
   public @Nullable WireReader open(Ccm cipher, int fullCounter, byte[] frame) {
-    return Frame.open(cipher, Frame.nonce(type.ordinal(), fullCounter), frame, type.headerBytes);
+    return cipher.read(Ccm.nonce(type.ordinal(), fullCounter), frame, type.headerBytes);
   }
 }

@@ -6,6 +6,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.Link;
@@ -14,6 +15,7 @@ import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.link.Trail;
 import org.ringlet.node.core.report.LeafReport;
 import org.ringlet.node.core.report.Report;
+import org.ringlet.node.core.report.TrustReport;
 import org.ringlet.node.core.route.Envelope;
 import org.ringlet.node.core.route.Router;
 import org.ringlet.node.core.uplink.Uplink;
@@ -40,6 +42,7 @@ public final class CheckIn implements LinkListener {
   private final Router router;
   private final Uplink uplink;
   private final Supplier<NodeState> state;
+  private final Supplier<TrustReport> trust;
   private final Timers.Timer timer;
   private int sequence;
   private int unanswered;
@@ -48,12 +51,18 @@ public final class CheckIn implements LinkListener {
   private boolean released;
 
   public CheckIn(
-      Context context, Link link, Router router, Uplink uplink, Supplier<NodeState> state) {
+      Context context,
+      Link link,
+      Router router,
+      Uplink uplink,
+      Supplier<NodeState> state,
+      Supplier<TrustReport> trust) {
     this.context = context;
     this.link = link;
     this.router = router;
     this.uplink = uplink;
     this.state = state;
+    this.trust = trust;
     this.timer = context.timers.create(this::send);
     link.listen(this);
     link.handle(Kind.CHECKED_IN, this::onAnswer);
@@ -70,6 +79,14 @@ public final class CheckIn implements LinkListener {
   /** Whether a gateway knows that this leaf will sleep, and has nothing more for it. */
   boolean isReleased() {
     return released;
+  }
+
+  /** The first refusal of each kind is news; a leaf's count is lost with its power. */
+  public void onRefused(Counter cause) {
+    if (cause != Counter.REFUSED_STALE && context.counters.get(cause) == 1) {
+      released = false;
+      sendSoon();
+    }
   }
 
   public void sendSoon() {
@@ -114,7 +131,11 @@ public final class CheckIn implements LinkListener {
     NodeState now = state.get();
     long nextUs = context.sleeps ? Math.max(0, backAtUs - context.nowUs()) : restUs() * 4 / 3;
     Map<Integer, byte[]> mark =
-        Map.of(LeafReport.EXTENSION, new LeafReport(context.sleeps).toBytes());
+        Map.of(
+            LeafReport.EXTENSION,
+            new LeafReport(context.sleeps).toBytes(),
+            TrustReport.EXTENSION,
+            trust.get().toBytes());
     byte[] report = Report.of(now, context.bootId, sequence++, nextUs, mark).toBytes();
     router.send(Envelope.Type.CHECK_IN, context.address, null, Envelope.VIA_GATEWAY, report, null);
     long transmissions = now.uplink().distance() / hosts.get(0).contact().unitCost() + 2L;

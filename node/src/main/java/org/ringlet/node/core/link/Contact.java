@@ -24,13 +24,15 @@ public final class Contact {
   final RadioInterface radio;
   final int address;
   final long bootId;
-  final NetworkKey key;
-  final Ccm cipher;
   final LinkEstimate estimate;
 
   /** Its requests that were answered since it last opened a session. */
   final Backoff answers = new Backoff();
 
+  /** Those of its last frame. */
+  NetworkKey key;
+
+  Ccm cipher;
   int serial;
   Reception reception;
   long heardUs;

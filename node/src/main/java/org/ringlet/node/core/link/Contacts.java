@@ -78,43 +78,65 @@ final class Contacts {
       link.policy.onOverheardHello(frame.source());
       return;
     }
-    Neighbour holder = known != null && known.contact.bootId == frame.bootId() ? known : null;
-    Contact contact = contactOf(frame, holder, reception);
-    WireReader body = contact == null ? null : frame.open(contact.cipher, bytes);
-    if (contact == null || body == null) {
-      context.count(contact == null ? Counter.REFUSED_UNKNOWN_KEY : Counter.REFUSED_BAD_TAG);
-    } else if (frame.bootId() == context.bootId || frame.serial() <= contact.serial) {
+    NetworkKey key = link.keyring.key(frame.keyId());
+    if (link.keyPolicy.isRevoked(frame.source())) {
+      link.keyPolicy.onRevokedHeard();
+    } else if (key == null) {
+      context.count(Counter.REFUSED_UNKNOWN_KEY);
+      radio.latecomers.onFrame(frame, bytes, reception);
+    } else {
+      Neighbour holder = known != null && known.contact.bootId == frame.bootId() ? known : null;
+      open(frame, bytes, key, holder, reception);
+    }
+  }
+
+  private void open(
+      OpenFrame frame,
+      byte[] bytes,
+      NetworkKey key,
+      @Nullable Neighbour holder,
+      Reception reception) {
+    Contact known =
+        holder != null && holder.radio.equals(radio) ? holder.contact : byBoot.get(frame.bootId());
+    boolean same = known != null && known.address == frame.source();
+    Ccm cipher =
+        known != null && same && known.key.equals(key)
+            ? known.cipher
+            : key.senderCipher(Frame.VERSION, frame.source(), frame.bootId());
+    WireReader body = frame.open(cipher, bytes);
+    if (body == null) {
+      context.count(Counter.REFUSED_BAD_TAG);
+      return;
+    }
+    Contact contact =
+        known != null && same ? known : new Contact(radio, frame, key, cipher, reception);
+    if (!link.keyring.keys().accepted().contains(contact.key)) {
+      contact.serial = 0; // Whoever was revoked may have forged it.
+    }
+    if (frame.bootId() == context.bootId || frame.serial() <= contact.serial) {
       context.count(Counter.REFUSED_REPLAY);
       if (holder != null) {
         link.adverts.onStaleBeacon(holder);
       }
-    } else if (frame.isHello()) {
-      Hello hello = Hello.read(body);
-      contact.leaf = hello.leaf();
-      onHeard(contact, frame, bytes, reception);
-      link.handshakes.onHello(contact, hello);
-    } else {
+      return;
+    }
+    contact.key = key;
+    contact.cipher = cipher;
+    link.onKeyHeard(key);
+    if (!frame.isHello()) {
       Advert advert = Advert.read(body);
       contact.leaf = advert.leaf();
       onHeard(contact, frame, bytes, reception);
       onBeacon(contact, holder, advert, reception);
+    } else if (body.peek() == Latecomers.HAND_OVER) {
+      onHeard(contact, frame, bytes, reception);
+      radio.latecomers.onPart(body);
+    } else {
+      Hello hello = Hello.read(body);
+      contact.leaf = hello.leaf();
+      onHeard(contact, frame, bytes, reception);
+      link.handshakes.onHello(contact, hello);
     }
-  }
-
-  /** A new one is not remembered yet, for nothing is authenticated. Null if the key is unknown. */
-  private @Nullable Contact contactOf(
-      OpenFrame frame, @Nullable Neighbour holder, Reception reception) {
-    Contact contact =
-        holder != null && holder.radio.equals(radio) ? holder.contact : byBoot.get(frame.bootId());
-    if (contact != null && contact.address == frame.source() && contact.key.id() == frame.keyId()) {
-      return contact;
-    }
-    NetworkKey key = link.keyring.key(frame.keyId());
-    if (key == null) {
-      return null;
-    }
-    Ccm cipher = key.senderCipher(Frame.VERSION, frame.source(), frame.bootId());
-    return new Contact(radio, frame, key, cipher, reception);
   }
 
   private void onHeard(Contact contact, OpenFrame frame, byte[] bytes, Reception reception) {

@@ -83,8 +83,11 @@ final class Handshake {
   }
 
   Session sessionWith(Contact peer, Hello hello) {
-    return new Session(
-        self, new Party(peer.key, peer.address, peer.bootId, hello.number(), hello.label()));
+    Session made =
+        new Session(
+            self, new Party(peer.key, peer.address, peer.bootId, hello.number(), hello.label()));
+    made.use(link.keyring.keys());
+    return made;
   }
 
   private void send(Hello.Step step) {

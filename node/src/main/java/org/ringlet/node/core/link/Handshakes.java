@@ -98,6 +98,16 @@ final class Handshakes {
     return history.lastUs + Pace.backOff(neededUs / FIRST_HOLD_DIVISOR, excess, limitUs);
   }
 
+  void onKeysChanged() {
+    for (Handshake handshake : List.copyOf(open)) {
+      if (link.keyPolicy.isRevoked(handshake.contact.address)) {
+        close(handshake);
+      } else if (handshake.session != null) {
+        handshake.session.use(link.keyring.keys());
+      }
+    }
+  }
+
   /** A leaf that has left in good order is in no boot loop, however often it wakes. */
   void forgive(Neighbour leaf) {
     History history = histories.get(leaf.address());

@@ -17,6 +17,7 @@ import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.crypto.LinkKeys;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.frame.Frame;
 import org.ringlet.node.core.frame.Keyring;
@@ -54,6 +55,7 @@ public final class Link {
   final Adverts adverts;
   final Handshakes handshakes;
   LinkPolicy policy = LinkPolicy.PASSIVE;
+  KeyPolicy keyPolicy = KeyPolicy.FIXED;
 
   private final SessionFrames sessionFrames;
   private final List<RadioInterface> radios = new ArrayList<>();
@@ -63,7 +65,7 @@ public final class Link {
   private Pace fastestPace;
 
   /** {@code onAddressTaken} is run when this node must give up its address to a twin. */
-  public Link(Context context, List<NetworkKey> keys, Runnable onAddressTaken) {
+  public Link(Context context, LinkKeys keys, Runnable onAddressTaken) {
     this.context = context;
     this.fastestPace = context.pace;
     this.keyring = new Keyring(context, keys);
@@ -89,6 +91,33 @@ public final class Link {
     policy = chosen;
   }
 
+  public void setKeyPolicy(KeyPolicy chosen) {
+    keyPolicy = chosen;
+  }
+
+  /** Goes on under other keys, and without whoever is revoked. All other sessions stay. */
+  public void setKeys(LinkKeys keys) {
+    keyring.setKeys(keys);
+    handshakes.onKeysChanged();
+    for (Neighbour neighbour : table.all()) {
+      neighbour.session.use(keys);
+      if (keyPolicy.isRevoked(neighbour.address())) {
+        end(neighbour);
+      }
+    }
+  }
+
+  /** Sends a message to a {@linkplain KeyPolicy#onLatecomer latecomer}, once and unacknowledged. */
+  public void handOver(int latecomer, byte[] message) {
+    radios.forEach(radio -> radio.latecomers.handOver(latecomer, message));
+  }
+
+  void onKeyHeard(NetworkKey key) {
+    if (!key.equals(keyring.keys().sending())) {
+      keyPolicy.onOtherKeyHeard(key);
+    }
+  }
+
   /** Listeners hear of each event in the order in which they were added. */
   public void listen(LinkListener listener) {
     listeners.add(listener);
@@ -100,6 +129,11 @@ public final class Link {
 
   public void handle(Kind kind, Handler handler) {
     sessionFrames.handle(kind, handler);
+  }
+
+  /** For tests, in which a relay tampers with what it passes on. */
+  public Handler handlerOf(Kind kind) {
+    return sessionFrames.handlerOf(kind);
   }
 
   /** A live view, in order of address, without the leaves that this node hosts. */
@@ -122,7 +156,7 @@ public final class Link {
     List<Contact> contacts = new ArrayList<>();
     for (RadioInterface radio : radios) {
       for (Contact contact : radio.contacts.all()) {
-        if (!contact.superseded && !contact.leaf) {
+        if (!contact.superseded && !contact.leaf && !keyPolicy.isRevoked(contact.address)) {
           contacts.add(contact);
         }
       }

@@ -28,6 +28,7 @@ final class RadioInterface implements Channel.Source {
   final Contacts contacts;
   final Acks acks;
   final Beacons beacons;
+  final Latecomers latecomers;
   final Pressure pressure;
   final SendQueue queue = new SendQueue();
 
@@ -49,6 +50,7 @@ final class RadioInterface implements Channel.Source {
     this.contacts = new Contacts(link, this);
     this.pressure = new Pressure(context, this);
     this.acks = new Acks(link, this);
+    this.latecomers = new Latecomers(link, this);
     this.beacons = new Beacons(link, this);
   }
 
@@ -123,7 +125,10 @@ final class RadioInterface implements Channel.Source {
 
   @Override
   public void sendNext() {
-    if (!link.handshakes.sendHello(this) && !acks.sendClose() && !beacons.sendIfDue()) {
+    if (!link.handshakes.sendHello(this)
+        && !acks.sendClose()
+        && !latecomers.sendIfDue()
+        && !beacons.sendIfDue()) {
       sendMessage();
     }
   }

@@ -3,6 +3,7 @@ package org.ringlet.node.core.link;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Reception;
 import org.ringlet.node.core.base.Context;
@@ -26,6 +27,10 @@ final class SessionFrames {
 
   void handle(Kind kind, Link.Handler handler) {
     handlers.put(kind, handler);
+  }
+
+  Link.Handler handlerOf(Kind kind) {
+    return Objects.requireNonNull(handlers.get(kind));
   }
 
   void onFrame(RadioInterface radio, byte[] bytes, Reception reception, @Nullable Object tag) {
@@ -78,6 +83,7 @@ final class SessionFrames {
       Reception reception,
       @Nullable Object tag) {
     link.onHeard(from, reception);
+    link.onKeyHeard(from.session.peerKey());
     switch (frame.type()) {
       case DATA -> onData(from, frame, body, tag);
       case ACK -> onAck(from, Ack.read(body), frame.has(SessionFrame.CLEAR_TO_SEND));

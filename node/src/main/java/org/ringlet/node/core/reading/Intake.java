@@ -30,13 +30,13 @@ final class Intake {
   }
 
   /** Returns the receipt, if the copy asks for one and the card lets it be given. */
-  @Nullable Receipt take(ReadingCopy copy) {
+  @Nullable Receipt take(ReadingCopy copy, Seals.Opened opened) {
     int stream = (int) copy.stream;
     if (!copy.isBare()) {
       long gatheredBefore = storage.gathered();
       if (ledger.get(copy.origin(), stream).contains(copy.sequence)) {
         context.count(Counter.DUPLICATES_SUPPRESSED);
-      } else if (handOver(copy)) {
+      } else if (handOver(copy, opened)) {
         ledger.add(copy.origin(), stream, copy.sequence, storage.gathered() > gatheredBefore);
       } else {
         context.dropped(copy.tag(), Outcome.NO_LISTENER);
@@ -63,11 +63,11 @@ final class Intake {
         : null;
   }
 
-  private boolean handOver(ReadingCopy copy) {
+  private boolean handOver(ReadingCopy copy, Seals.Opened opened) {
     Predicate<Reading> listener = listeners.apply(copy.port);
     accepted = false;
     if (listener != null) {
-      context.guard(() -> accepted = listener.test(copy.toReading()));
+      context.guard(() -> accepted = listener.test(copy.toReading(opened)));
     }
     if (accepted) {
       context.count(Counter.DELIVERED);

@@ -3,8 +3,10 @@ package org.ringlet.node.core.reading;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
@@ -37,6 +39,12 @@ final class Ledger {
   /** A node in a boot loop has a stream for each boot, and may still ask about any of them. */
   private static final int MAX_STREAMS = 65_536;
 
+  /**
+   * In a full table, an origin with so many streams gives up its own oldest. Otherwise one node
+   * could push out the others' streams, and then replay their readings.
+   */
+  private static final int FAIR_STREAMS = 1024;
+
   private static final int FORMAT_VERSION = 2;
   private static final int RECORD_BYTES = 28;
 
@@ -54,6 +62,7 @@ final class Ledger {
   /** For each stream with gathered readings, the lowest sequence among them. */
   private final Map<Name, Integer> unsynced = new HashMap<>();
 
+  private final Map<Integer, Set<Name>> byOrigin = new HashMap<>();
   private final List<byte[]> unwritten = new ArrayList<>();
   private long nextSyncUs;
 
@@ -111,8 +120,22 @@ final class Ledger {
   private Ranges open(int origin, int stream) {
     Ranges delivered = get(origin, stream);
     Name name = new Name(origin, stream);
+    if (streams.get(name) == null && streams.size() == MAX_STREAMS) {
+      Set<Name> own = byOrigin.getOrDefault(origin, Set.of());
+      forget(
+          own.size() >= FAIR_STREAMS
+              ? own.iterator().next()
+              : streams.values().iterator().next().name);
+    }
     streams.put(name, new Stream(name, delivered));
+    byOrigin.computeIfAbsent(origin, key -> new LinkedHashSet<>()).add(name);
     return delivered;
+  }
+
+  private void forget(Name name) {
+    streams.remove(name);
+    byOrigin.computeIfPresent(
+        name.origin, (key, own) -> own.remove(name) && own.isEmpty() ? null : own);
   }
 
   void add(int origin, int stream, int sequence, boolean gathered) {

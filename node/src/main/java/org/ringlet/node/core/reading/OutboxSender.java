@@ -9,12 +9,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.core.base.Backoff;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.uplink.Uplink;
+import org.ringlet.node.core.wire.WireReader;
 
 /**
  * Sends a node's own readings, and releases them when a receipt names them.
@@ -58,6 +60,7 @@ final class OutboxSender {
   private record Question(Outbox.Entry last, List<Outbox.Entry> about, long askedUs) {}
 
   private final Context context;
+  private final Seals seals;
   private final Outbox outbox;
   private final Uplink uplink;
   private final Consumer<ReadingCopy> carrier;
@@ -88,8 +91,10 @@ final class OutboxSender {
   private long lastSubmittedUs;
   private long usualGapUs;
 
-  OutboxSender(Context context, Outbox outbox, Uplink uplink, Consumer<ReadingCopy> carrier) {
+  OutboxSender(
+      Context context, Seals seals, Outbox outbox, Uplink uplink, Consumer<ReadingCopy> carrier) {
     this.context = context;
+    this.seals = seals;
     this.outbox = outbox;
     this.uplink = uplink;
     this.carrier = carrier;
@@ -162,7 +167,7 @@ final class OutboxSender {
   private void sendMore() {
     sent.removeIf(entry -> entry.released);
     checkingStored &= !sent.isEmpty();
-    if (!uplink.hasWay()) {
+    if (!uplink.hasWay() || !seals.maySend()) {
       return;
     }
     List<Outbox.Entry> batch = nextBatch();
@@ -260,7 +265,7 @@ final class OutboxSender {
       long baseUs = 2 * Math.max(roundTripUs, pace.patientAnswerUs());
       timeout.after(context.jitter(Pace.backOff(baseUs, timeouts, 2 * pace.beaconMaxUs())));
     }
-    ReadingCopy copy = new ReadingCopy(context, outbox, entry, kind, askedFrom, mayDefer);
+    ReadingCopy copy = new ReadingCopy(context, seals, outbox, entry, kind, askedFrom, mayDefer);
     queued++;
     copy.onFinish(outcome -> onLeft(entry, !copy.isBare() && outcome.isDrop()));
     carrier.accept(copy);
@@ -288,16 +293,26 @@ final class OutboxSender {
     }
   }
 
-  void onReceipt(Receipt receipt) {
+  void onReceipt(WireReader in) {
+    byte[] bytes = in.bytes(in.remaining() - Seals.BYTES);
+    Receipt receipt = Receipt.read(new WireReader(bytes));
+    Outbox.Entry named =
+        Stream.concat(sent.stream(), Stream.ofNullable(question).map(Question::last))
+            .filter(entry -> (int) entry.stream == receipt.stream())
+            .findFirst()
+            .orElse(null);
+    if (named == null || !seals.isAuthentic(bytes, in.rest(), named.stream)) {
+      return;
+    }
     for (Outbox.Entry entry : sent) {
-      if ((int) entry.stream == receipt.stream() && receipt.covers(entry.sequence())) {
+      if (entry.stream == named.stream && receipt.covers(entry.sequence())) {
         outbox.release(entry);
         refusedPorts.remove(entry.port);
       }
     }
     Question asked = question;
     if (asked != null
-        && (int) asked.last.stream == receipt.stream()
+        && asked.last.stream == named.stream
         && asked.last.sequence() == receipt.asked()) {
       onAnswered(asked, receipt.deferred());
     }

@@ -1,7 +1,7 @@
 package org.ringlet.node.core.reading;
 
 import java.time.Duration;
-import java.util.Arrays;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
@@ -51,8 +51,8 @@ final class ReadingCopy implements Uplink.Cargo {
   private final long takenUs;
   private final long deadlineUs;
 
-  /** The payload and the {@link Seal}. */
-  private final byte[] sealed;
+  /** As {@link Seals} has made it. */
+  final byte[] sealed;
 
   private final @Nullable Object tag;
   private Consumer<Outcome> onFinish = outcome -> {};
@@ -72,6 +72,7 @@ final class ReadingCopy implements Uplink.Cargo {
 
   ReadingCopy(
       Context context,
+      Seals seals,
       Outbox outbox,
       Outbox.Entry entry,
       Question question,
@@ -91,11 +92,7 @@ final class ReadingCopy implements Uplink.Cargo {
     this.askedFrom = askedFrom;
     this.trail = Trail.EMPTY;
     this.takenUs = context.nowUs() - 1000 * (outbox.odometerMs() - entry.takenMs);
-    this.sealed =
-        new WireWriter()
-            .bytes(entry.payload, 0, bare ? 0 : entry.payload.length)
-            .bytes(Seal.none())
-            .toBytes();
+    this.sealed = seals.seal(entry, bare);
     this.tag = bare ? null : context.tap.tagOfReading((int) stream, sequence);
     this.deadlineUs = deadlineUs(context);
   }
@@ -115,7 +112,7 @@ final class ReadingCopy implements Uplink.Cargo {
     this.sealed = in.rest();
     this.tag = tag;
     this.deadlineUs = deadlineUs(context);
-    int payloadBytes = sealed.length - Seal.BYTES;
+    int payloadBytes = sealed.length - Seals.BYTES;
     WireReader.require(sequence >= 0 && askedFrom >= 0, "not a sequence");
     WireReader.require(hopsLeft >= 0 && !before.isFull(), "too many hops");
     WireReader.require(payloadBytes >= 0 && payloadBytes <= Mesh.MAX_PAYLOAD_BYTES, "bad length");
@@ -146,9 +143,10 @@ final class ReadingCopy implements Uplink.Cargo {
     onFinish = listener;
   }
 
-  Reading toReading() {
+  Reading toReading(Seals.Opened opened) {
     return new Reading(
-        new Datagram(new Address(origin), port, Arrays.copyOf(sealed, sealed.length - Seal.BYTES)),
+        new Datagram(
+            new Address(origin), port, opened.payload(), Optional.empty(), opened.key() != null),
         (int) stream,
         sequence,
         Duration.ofMillis((context.nowUs() - takenUs) / 1000),

@@ -14,6 +14,7 @@ import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.Trail;
+import org.ringlet.node.core.trust.Trust;
 import org.ringlet.node.core.uplink.Uplink;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
@@ -31,6 +32,7 @@ public final class Readings {
   private final Context context;
   private final Link link;
   private final Uplink uplink;
+  private final Seals seals;
   private final Outbox outbox;
   private final OutboxSender sender;
   private final @Nullable Intake intake;
@@ -40,14 +42,16 @@ public final class Readings {
       Context context,
       Link link,
       Uplink uplink,
+      Trust trust,
       Storage storage,
       IntFunction<@Nullable Predicate<Reading>> listeners)
       throws IOException {
     this.context = context;
     this.link = link;
     this.uplink = uplink;
+    this.seals = new Seals(trust);
     this.outbox = new Outbox(context, storage);
-    this.sender = new OutboxSender(context, outbox, uplink, this::pass);
+    this.sender = new OutboxSender(context, seals, outbox, uplink, this::pass);
     this.flusher = context.timers.create(this::flushOutbox);
     this.intake = context.gateway ? new Intake(context, storage, listeners) : null;
     link.handle(
@@ -98,11 +102,7 @@ public final class Readings {
 
   private void pass(ReadingCopy copy) {
     if (intake != null) {
-      Receipt receipt = intake.take(copy);
-      copy.finish(Outcome.DELIVERED);
-      if (receipt != null) {
-        onReceipt(copy.trail, receipt.toBytes());
-      }
+      take(copy, intake);
     } else if (copy.isSpent()) {
       copy.finish(Outcome.HOP_LIMIT);
     } else {
@@ -110,9 +110,22 @@ public final class Readings {
     }
   }
 
+  private void take(ReadingCopy copy, Intake atGateway) {
+    Seals.Opened opened = seals.open(copy);
+    if (opened == null) {
+      copy.finish(Outcome.UNPROTECTED);
+      return;
+    }
+    Receipt receipt = atGateway.take(copy, opened);
+    copy.finish(Outcome.DELIVERED);
+    if (receipt != null) {
+      onReceipt(copy.trail, Seals.seal(receipt, copy.stream, opened));
+    }
+  }
+
   private void onReceipt(Trail trail, byte[] receipt) {
     if (trail.isEmpty()) {
-      sender.onReceipt(Receipt.read(new WireReader(receipt)));
+      sender.onReceipt(new WireReader(receipt));
       if (outbox.isWritten()) {
         flusher.after(FLUSH_BEACONS * context.pace.beaconMaxUs());
       }

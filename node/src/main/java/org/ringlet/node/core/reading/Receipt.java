@@ -21,17 +21,16 @@ record Receipt(int stream, int asked, List<Ranges.Range> ranges, boolean deferre
     int stream = in.i32();
     int asked = in.varint();
     List<Ranges.Range> ranges = new ArrayList<>();
-    // A range has two bytes or more, so a single one before the seal is the mark.
-    for (int below = asked; in.remaining() > Seal.BYTES + 1; ) {
+    // A range has two bytes or more, so a single one at the end is the mark.
+    for (int below = asked; in.remaining() > 1; ) {
       int last = below - in.varint();
       int length = in.varint();
       WireReader.require(last >= length && ranges.size() < Ranges.CAPACITY, "bad range");
       below = last - length;
       ranges.add(new Ranges.Range(below, last));
     }
-    boolean deferred = in.remaining() > Seal.BYTES;
+    boolean deferred = in.remaining() > 0;
     WireReader.require(!deferred || in.u8() == DEFERRED, "unknown mark");
-    in.bytes(Seal.BYTES);
     return new Receipt(stream, asked, ranges, deferred);
   }
 
@@ -45,7 +44,7 @@ record Receipt(int stream, int asked, List<Ranges.Range> ranges, boolean deferre
     if (deferred) {
       out.u8(DEFERRED);
     }
-    return out.bytes(Seal.none()).toBytes();
+    return out.toBytes();
   }
 
   boolean covers(int sequence) {

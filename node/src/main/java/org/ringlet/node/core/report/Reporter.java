@@ -11,6 +11,7 @@ import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.LinkListener;
@@ -32,11 +33,13 @@ public final class Reporter implements LinkListener {
       Optional<Address> left,
       Optional<Address> right,
       NodeState.Uplink uplink,
-      TreeReport trees) {}
+      TreeReport trees,
+      TrustReport trust) {}
 
   private final Context context;
   private final Uplink uplink;
   private final Supplier<NodeState> state;
+  private final Supplier<TrustReport> trust;
   private final BiConsumer<byte[], Consumer<Outcome>> sender;
   private final Timers.Timer timer;
   private @Nullable Gist reported;
@@ -54,10 +57,12 @@ public final class Reporter implements LinkListener {
       Context context,
       Uplink uplink,
       Supplier<NodeState> state,
+      Supplier<TrustReport> trust,
       BiConsumer<byte[], Consumer<Outcome>> sender) {
     this.context = context;
     this.uplink = uplink;
     this.state = state;
+    this.trust = trust;
     this.sender = sender;
     this.timer = context.timers.create(this::onTimer);
     uplink.onWayFound(this::onWayFound);
@@ -98,7 +103,7 @@ public final class Reporter implements LinkListener {
     reportWithin(uplink.pace().isSlow() ? periodUs() / 2 : promptUs());
   }
 
-  /** Neighbours, ring or groups have changed. */
+  /** Neighbours, ring, groups or keys have changed. */
   public void onChange() {
     Pace pace = uplink.pace();
     reportWithin(
@@ -109,6 +114,17 @@ public final class Reporter implements LinkListener {
   public void onRequest() {
     reported = null;
     onUrgentChange();
+  }
+
+  /** The first refusal of each kind is news. A stale message is normal after a restart. */
+  public void onRefused(Counter cause) {
+    if (cause == Counter.REFUSED_STALE) {
+      onDetail();
+    } else if (context.counters.get(cause) == 1) {
+      onUrgentChange();
+    } else {
+      onChange();
+    }
   }
 
   private void onUrgentChange() {
@@ -157,12 +173,14 @@ public final class Reporter implements LinkListener {
     urgent = false;
     NodeState now = state.get();
     TreeReport trees = TreeReport.of(now);
-    Gist gist = gistOf(now, trees);
+    Gist gist = gistOf(now, trees, trust.get());
     if (!gist.equals(reported) || context.nowUs() - reportedUs >= periodUs() / 2) {
       recentReports = recentReports() + 1;
       reportedUs = context.nowUs();
       reported = gist;
-      Map<Integer, byte[]> extensions = Map.of(TreeReport.EXTENSION, trees.toBytes());
+      Map<Integer, byte[]> extensions =
+          Map.of(
+              TreeReport.EXTENSION, trees.toBytes(), TrustReport.EXTENSION, gist.trust.toBytes());
       Report report = Report.of(now, context.bootId, sequence++, periodUs(), extensions);
       sender.accept(report.toBytes(), this::onOutcome);
     }
@@ -177,9 +195,9 @@ public final class Reporter implements LinkListener {
     }
   }
 
-  private static Gist gistOf(NodeState now, TreeReport trees) {
+  private static Gist gistOf(NodeState now, TreeReport trees, TrustReport trust) {
     Map<Address, Integer> costs = new HashMap<>();
     now.neighbours().forEach(link -> costs.put(link.address(), link.cost()));
-    return new Gist(costs, now.left(), now.right(), now.uplink(), trees);
+    return new Gist(costs, now.left(), now.right(), now.uplink(), trees, trust);
   }
 }

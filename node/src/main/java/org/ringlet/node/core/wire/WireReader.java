@@ -1,6 +1,9 @@
 package org.ringlet.node.core.wire;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
 
 /** Reads fields from untrusted bytes; anything amiss throws {@link MalformedException}. */
 public final class WireReader {
@@ -30,6 +33,12 @@ public final class WireReader {
 
   public int u8() {
     return bytes[skip(1)] & 0xff;
+  }
+
+  /** The next byte, which stays unread. */
+  public int peek() {
+    require(remaining() > 0, "truncated");
+    return bytes[at] & 0xff;
   }
 
   public int u16() {
@@ -76,6 +85,15 @@ public final class WireReader {
   public byte[] bytes(int count) {
     int from = skip(count);
     return Arrays.copyOfRange(bytes, from, at);
+  }
+
+  /** A count, and so many items. */
+  public <T> List<T> list(Function<WireReader, T> item) {
+    List<T> items = new ArrayList<>();
+    for (int left = varint(); left > 0; left--) {
+      items.add(item.apply(this));
+    }
+    return items;
   }
 
   public byte[] rest() {

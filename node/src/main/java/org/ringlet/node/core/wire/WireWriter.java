@@ -1,6 +1,8 @@
 package org.ringlet.node.core.wire;
 
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.function.BiConsumer;
 
 /** Writes the fields that {@link WireReader} reads. */
 public final class WireWriter {
@@ -50,6 +52,12 @@ public final class WireWriter {
     reserve(count);
     System.arraycopy(more, from, bytes, size, count);
     size += count;
+    return this;
+  }
+
+  public <T> WireWriter list(Collection<T> items, BiConsumer<WireWriter, T> item) {
+    varint(items.size());
+    items.forEach(each -> item.accept(this, each));
     return this;
   }
 

@@ -1,10 +1,10 @@
 package org.ringlet.node.core.base;
 
-import java.util.List;
 import java.util.SplittableRandom;
 import org.ringlet.hal.AirtimeRule;
 import org.ringlet.hal.Clock;
 import org.ringlet.hal.RadioProfile;
+import org.ringlet.node.core.crypto.LinkKeys;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.link.Link;
 
@@ -33,6 +33,6 @@ public final class HandClock implements Clock {
   }
 
   public static Link linkOf(Context context) {
-    return new Link(context, List.of(NetworkKey.random(0, context.random)), () -> {});
+    return new Link(context, LinkKeys.of(NetworkKey.random(0, context.random)), () -> {});
   }
 }

@@ -25,6 +25,7 @@ import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.crypto.LinkKeys;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
@@ -97,7 +98,7 @@ public final class ScriptedLinks {
               Tap.NONE,
               Pace.of(radio),
               random.split());
-      link = new Link(context, List.of(key), () -> {});
+      link = new Link(context, LinkKeys.of(key), () -> {});
       Governor governor =
           new Governor(radio, new MemoryStorage(), context.timers, context.counters);
       link.addRadio(

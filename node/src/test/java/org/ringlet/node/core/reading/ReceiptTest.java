@@ -100,6 +100,7 @@ class ReceiptTest {
                 new Address(1),
                 Role.GATEWAY,
                 List.of(NetworkKey.random(0, random)),
+                null,
                 List.of(HandClock.RADIO)),
             new Platform(
                 clock,

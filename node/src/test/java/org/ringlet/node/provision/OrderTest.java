@@ -1,0 +1,110 @@
+package org.ringlet.node.provision;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.ringlet.node.daemon.Desk.assertHas;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.node.daemon.Desk;
+
+class OrderTest {
+  @TempDir Path directory;
+
+  private Desk.Result revoke(String names) {
+    return Desk.ringlet(
+        "order " + directory + " revoke " + names + " --out", directory.resolve("order"));
+  }
+
+  private static void assertRefused(Desk.Result result, String cause) {
+    assertEquals(2, result.status(), result.err());
+    assertHas(result.err(), cause);
+  }
+
+  @Test
+  void theOwnersSecretIsInNoNodesFolderNorInAnOrder() throws IOException {
+    Desk.provision(directory, "--gateway gw --node a,b");
+    assertEquals(0, revoke("b").status());
+    byte[] secret = OwnerFile.read(directory).orElseThrow().secret();
+
+    try (Stream<Path> files = Files.walk(directory)) {
+      for (Path file : files.filter(Files::isRegularFile).toList()) {
+        byte[] bytes = Files.readAllBytes(file);
+        String both =
+            new String(bytes, StandardCharsets.ISO_8859_1) + HexFormat.of().formatHex(bytes);
+        assertEquals(
+            file.equals(directory.resolve(OwnerFile.NAME)),
+            both.contains(HexFormat.of().formatHex(secret)),
+            file.toString());
+      }
+    }
+  }
+
+  @Test
+  void mistakesAreNamedAndChangeNothing() throws IOException {
+    Desk.provision(directory, "--gateway gw --node pond");
+    String keys = Files.readString(directory.resolve("network.keys"));
+
+    assertRefused(revoke("pnod"), "pond");
+    assertRefused(revoke("12345678"), "no node of this network");
+    assertRefused(revoke("gw"), "no gateway would remain");
+    assertRefused(
+        Desk.ringlet(
+            "order " + directory + " revoke pond --out", directory.resolve("no/such/folder")),
+        "cannot be written");
+    assertEquals(keys, Files.readString(directory.resolve("network.keys")));
+    assertEquals(0, OwnerFile.read(directory).orElseThrow().order());
+  }
+
+  @Test
+  void aRevokedNodeGetsNoLaterKeyAndItsNameIsNotUsedAgain() throws IOException {
+    Desk.provision(directory, "--gateway gw --node a,b");
+    String stolen = Files.readString(directory.resolve("b/network.keys"));
+    revoke("B");
+    assertEquals(0, Desk.provision(directory, "--rotate-key add").status());
+
+    assertEquals(stolen, Files.readString(directory.resolve("b/network.keys")));
+    assertRefused(Desk.provision(directory, "--node b"), "has been revoked");
+    assertRefused(revoke("a"), "under way");
+  }
+
+  @Test
+  void aLostOwnersKeyIsNotSilentlyReplaced() throws IOException {
+    Desk.provision(directory, "--gateway gw --node a");
+    Files.delete(directory.resolve(OwnerFile.NAME));
+
+    assertRefused(Desk.provision(directory, "--upgrade"), "restore it from a backup");
+    assertRefused(Desk.provision(directory, "--node b"), "restore it from a backup");
+  }
+
+  @Test
+  void anIdentityMustBeTheNodesOwn() throws IOException {
+    try (Desk desk = new Desk(directory, "--gateway gw --node a,b")) {
+      desk.append("b", "[copy]\nfolder = 'files'\nallow = ['gw', 'nobody']\n");
+      assertRefused(desk.ask("b", "node --check"), "nobody");
+      Files.delete(directory.resolve("a/identity.keys"));
+      Files.move(directory.resolve("b/identity.keys"), directory.resolve("a/identity.keys"));
+
+      assertRefused(desk.ask("a", "node --check"), "is the identity of the node");
+      assertRefused(desk.ask("b", "node --check"), "needs an identity");
+    }
+  }
+
+  @Test
+  void aGatewayRefusesWhatIsNoOrderOfItsOwner() throws IOException {
+    try (Desk desk = new Desk(directory.resolve("other"), "--gateway gw")) {
+      Desk.provision(directory, "--gateway gw --node a");
+      revoke("a");
+      desk.start("gw");
+
+      assertRefused(desk.ask("gw", "apply " + directory.resolve("order")), "another network");
+      assertRefused(desk.ask("gw", "apply " + directory.resolve("names.toml")), "not an order");
+      assertRefused(desk.ask("gw", "apply " + directory.resolve("missing")), "missing");
+    }
+  }
+}
