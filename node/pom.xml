@@ -200,6 +200,36 @@
                       </mapper>
                     </data>
                     <data>
+                      <src>${project.basedir}/../packaging/node/power-off</src>
+                      <type>file</type>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/share/ringlet/bin</prefix>
+                        <filemode>755</filemode>
+                      </mapper>
+                    </data>
+                    <data>
+                      <src>${project.basedir}/../packaging/node/ringlet-power-off.path</src>
+                      <type>file</type>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/lib/systemd/system</prefix>
+                      </mapper>
+                    </data>
+                    <data>
+                      <src>${project.basedir}/../packaging/node/ringlet-power-off.service</src>
+                      <type>file</type>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/lib/systemd/system</prefix>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>link</type>
+                      <linkName>/usr/bin/ringlet-power-off</linkName>
+                      <linkTarget>../share/ringlet/bin/power-off</linkTarget>
+                    </data>
+                    <data>
                       <type>link</type>
                       <linkName>/usr/bin/ringlet</linkName>
                       <linkTarget>../share/ringlet/bin/ringlet</linkTarget>

@@ -107,14 +107,30 @@ final class DeviceTables {
     return name.text();
   }
 
+  /** The type's own message would name only its settings, and not the node's. */
+  private static void refuseIfStray(
+      TomlSection table, String key, Set<String> ownKeys, Set<String> typeKeys) {
+    if (typeKeys.contains(key)) {
+      return;
+    }
+    if (NodeSettings.KEYS.contains(key)) {
+      throw table.get(key).error("is a setting of the whole node; move it above the first table");
+    }
+    Optional<String> meant = Spelling.nearest(key, ownKeys);
+    if (meant.isPresent()) {
+      throw table.get(key).error("is unknown; did you mean " + Spelling.quote(meant.get()) + "?");
+    }
+  }
+
   private <D> Opener<D> configure(DeviceTypes<D> types, TomlSection table, Set<String> ownKeys) {
+    String type = table.get("type").text();
     Map<String, String> settings = new LinkedHashMap<>();
     for (String key : table.keys()) {
       if (!ownKeys.contains(key)) {
+        refuseIfStray(table, key, ownKeys, types.keysOf(type));
         settings.put(key, table.get(key).scalar());
       }
     }
-    String type = table.get("type").text();
     Opener<D> opener;
     try {
       opener = types.configure(type, settings);

@@ -49,7 +49,7 @@ public record LeafSettings(Duration wakesEvery, Duration maxAwake, List<String> 
     if (!powerOff.isEmpty() && (powerOff.get(0).isBlank() || isCommandLine(powerOff))) {
       throw table
           .get("power_off")
-          .error("is run with no shell; write a list, as in [\"systemctl\", \"poweroff\"]");
+          .error("is run with no shell; write a list, as in [\"program\", \"argument\"]");
     }
     return new LeafSettings(duration(table, "wakes_every"), duration(table, "max_awake"), powerOff);
   }

@@ -18,7 +18,7 @@ public record NodeFolder(Path configFile) {
   public static final String IDENTITY = "identity.keys";
   public static final Path INSTALLED = Path.of("/etc/ringlet");
 
-  private static final Path INSTALLED_STATE = Path.of("/var/lib/ringlet");
+  public static final Path INSTALLED_STATE = Path.of("/var/lib/ringlet");
   private static final int FORMAT = 1;
 
   /** Takes the configuration file, or the folder that holds it. */

@@ -103,10 +103,7 @@ record OrderView(CoreAccess core, Naming naming, Request request, Reply reply) {
     }
     if (now.phase() != KeyStore.Phase.ADDED
         && (before == null || before.phase() == KeyStore.Phase.ADDED)) {
-      List<Address> behind =
-          now.nodes().keySet().stream()
-              .filter(node -> now.nodes().get(node) == Rollout.Step.WAITING)
-              .toList();
+      List<Address> behind = at(Rollout.Step.WAITING, now);
       reply.line(
           "The mesh switches to the new key."
               + (behind.isEmpty()
@@ -131,9 +128,19 @@ record OrderView(CoreAccess core, Naming naming, Request request, Reply reply) {
       reply.line(
           "All " + last.nodes().size() + " nodes have confirmed. The old key opens nothing new.");
     } else {
+      List<Address> waiting = at(Rollout.Step.WAITING, last);
       reply.error(
-          "not confirmed yet: " + names(missing) + ". The order goes on; apply it again to watch.");
+          (waiting.isEmpty()
+                  ? "still to retire the old key: " + names(missing)
+                  : "still without the new key: " + names(waiting))
+              + ". The order goes on; apply it again to watch.");
     }
+  }
+
+  private static List<Address> at(Rollout.Step step, Rollout.Progress progress) {
+    return progress.nodes().keySet().stream()
+        .filter(node -> progress.nodes().get(node) == step)
+        .toList();
   }
 
   private String names(Collection<Address> nodes) {

@@ -8,7 +8,6 @@ import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.api.ReservedStream;
-import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Pace;
@@ -121,9 +120,10 @@ public final class Protocols {
       onRequest = checkIn::sendSoon;
       wake = context.sleeps ? new Wake(context, link, host, checkIn, this::isAllSent) : null;
     }
-    reports = new ReportIntake(context, cache, onRequest, () -> node.listenerOn(Ports.REPORT));
+    reports =
+        new ReportIntake(context, cache, trust, onRequest, () -> node.listenerOn(Ports.REPORT));
     leaves = new LeafRegistry(context, link, ring.router(), reports::onDatagram);
-    orders = new Orders(context, link, trust, storage, carriers, this::onKeysChanged);
+    orders = new Orders(context, link, uplink, trust, storage, carriers::send, this::onKeysChanged);
   }
 
   private @Nullable Consumer<Datagram> listenerOn(int port) {
@@ -158,7 +158,7 @@ public final class Protocols {
   }
 
   private boolean isAllSent() {
-    return readings.isSettled() && delivery.isIdle() && trust.isIdle();
+    return readings.isSettled() && delivery.isIdle() && trust.isIdle() && orders.isIdle();
   }
 
   private void onDetail() {
@@ -208,20 +208,10 @@ public final class Protocols {
     streams.endAll();
   }
 
-  private final class Carriers implements Trust.Carrier, Orders.Carrier {
+  private final class Carriers implements Trust.Carrier {
     @Override
     public void send(int to, Delivery.Order order) {
       delivery.send(order, packet -> unicast.send(to, packet, false));
-    }
-
-    @Override
-    public void sendToGateway(Delivery.Order order) {
-      int root = election.root();
-      if (!context.leaf && election.isCorrect() && Addresses.isOfGateway(root)) {
-        delivery.send(order, packet -> unicast.send(root, packet, true));
-      } else {
-        delivery.send(order, toGateway::send);
-      }
     }
 
     @Override

@@ -242,7 +242,7 @@ final class Network {
    * Writes an order that shuts these nodes out, and returns its number. The nodes' folders stay as
    * they are: a board that is flashed from one fetches the new key from its neighbours.
    */
-  int revoke(List<String> typed, Path out) throws IOException {
+  int revoke(List<String> typed, boolean again, Path out) throws IOException {
     requireExisting();
     Owner before =
         owner.orElseThrow(
@@ -261,6 +261,11 @@ final class Network {
         throw new BadInputException("no node of this network has the address " + address);
       }
       stolen.add(address.value());
+    }
+    if (!again && before.revoked().containsAll(stolen)) {
+      throw new BadInputException(
+          "order %d has revoked %s already; apply that, or give --again if its file is lost"
+              .formatted(before.order(), String.join(", ", typed)));
     }
     if (remaining().stream()
         .noneMatch(node -> node.gateway() && !stolen.contains(node.address().value()))) {

@@ -50,12 +50,18 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
       description = "Where to write the order. It holds no secret.")
   private Path out;
 
+  @Option(
+      names = "--again",
+      description = "Write a new order even if these nodes are revoked already.")
+  private boolean again;
+
   @Override
   public Integer call() throws IOException {
     if (!kind.equalsIgnoreCase(REVOKE)) {
       throw new BadInputException(Spelling.unknown("kind of order", kind, List.of(REVOKE)));
     }
-    int number = new Network(directory, Optional.empty(), new SecureRandom()).revoke(nodes, out);
+    int number =
+        new Network(directory, Optional.empty(), new SecureRandom()).revoke(nodes, again, out);
     PrintWriter text = spec.commandLine().getOut();
     text.printf(
         "Order %d revokes %s. On a gateway, run:%n  ringlet apply %s%n",

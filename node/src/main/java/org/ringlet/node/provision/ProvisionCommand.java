@@ -160,7 +160,7 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
     }
     if (network.members().stream().anyMatch(node -> node.gateway() && !added.contains(node))) {
       out.printf(
-          "For the new names, copy %s from each gateway's folder to its /etc/ringlet.%n",
+          "For the new names, copy %s from each gateway's folder to its /etc/ringlet, and restart it.%n",
           Network.laterNames(added));
     }
   }

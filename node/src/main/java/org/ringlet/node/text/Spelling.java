@@ -49,7 +49,8 @@ public final class Spelling {
         : start + "; expected one of " + listed + (valid.size() > MAX_LISTED ? ", ..." : "");
   }
 
-  private static Optional<String> nearest(String word, Collection<String> valid) {
+  /** What a word may be a slip for. */
+  public static Optional<String> nearest(String word, Collection<String> valid) {
     String typed = fold(word);
     String best = null;
     int fewestEdits = Math.max(1, (typed.length() + 1) / 3) + 1;

@@ -66,6 +66,8 @@ class OrderTest {
     Desk.provision(directory, "--gateway gw --node a,b");
     String stolen = Files.readString(directory.resolve("b/network.keys"));
     revoke("B");
+    assertRefused(revoke("b"), "already");
+    assertHas(revoke("b --again").out(), "Order 2");
     assertEquals(0, Desk.provision(directory, "--rotate-key add").status());
 
     assertEquals(stolen, Files.readString(directory.resolve("b/network.keys")));

@@ -54,6 +54,7 @@ class PackagesIT {
       startsAgainAfterACrashWithItsOutbox(pi);
       isRestartedByTheWatchdog(pi);
       usesOnlyASoundArchiveOfItsOwnJava(pi);
+      asALeafItHasTheMachinePoweredOff(pi);
       keepsItsKeyUntilItIsPurged(pi);
     }
   }
@@ -85,6 +86,7 @@ class PackagesIT {
     pi.awaitReady();
     assertFalse(pi.succeeds("test -e " + card));
     assertEquals("ringlet 600", pi.sh("stat -c '%U %a' /etc/ringlet/network.keys"));
+    assertEquals("ringlet 600", pi.sh("stat -c '%U %a' /etc/ringlet/identity.keys"));
     assertEquals("barn", pi.status().get("name").asText());
   }
 
@@ -172,6 +174,27 @@ class PackagesIT {
         pi.sh("unshare --mount sh -ec '" + readOnly + "; dpkg -i /mnt/test/ringlet-node_*.deb'"),
         "made no class-data archive, so a node starts more slowly: cannot write");
     pi.awaitReady();
+  }
+
+  /** The shutdown itself and the clock are stood in for, so that the test can go on. */
+  private static void asALeafItHasTheMachinePoweredOff(Machine pi) throws Exception {
+    pi.write("/srv/leaf/systemctl", "#!/bin/sh\necho \"$@\" >/srv/leaf/asked\n");
+    pi.write("/srv/class/rtc/rtc0/wakealarm", "");
+    pi.write(
+        "/etc/systemd/system/ringlet-power-off.service.d/test.conf",
+        "[Service]\nEnvironment=PATH=/srv/leaf:/usr/bin:/bin\nBindPaths=/srv/class:/sys/class\n");
+    pi.sh(
+        "chmod +x /srv/leaf/systemctl; systemctl daemon-reload; cp /etc/ringlet/node.toml /srv/leaf");
+    pi.write(
+        "/srv/leaf/table",
+        "[leaf]\nwakes_every = '1h'\nmax_awake = '1s'\npower_off = ['ringlet-power-off']\n");
+    pi.sh("cat /srv/leaf/table >>/etc/ringlet/node.toml; systemctl restart ringlet");
+    pi.await("grep -x poweroff /srv/leaf/asked");
+    pi.sh("grep -E '^\\+3[45][0-9]{2}$' /srv/class/rtc/rtc0/wakealarm");
+
+    pi.sh("cat /srv/leaf/node.toml >/etc/ringlet/node.toml");
+    pi.sh("rm -r /etc/systemd/system/ringlet-power-off.service.d; systemctl daemon-reload");
+    pi.restart();
   }
 
   private static String sourceOfClasses(Machine pi) throws Exception {

@@ -67,8 +67,8 @@ class TrustFuzzTest {
                 .revocation()
                 .write(new WireWriter().u8(1).u8(0).i32(1))
                 .bytes(order.wraps().get(5)),
-            new WireWriter().u8(1).u8(1).i32(5).varint(0).u8(1).i64(0),
-            new WireWriter().u8(1).u8(2).i32(4).i32(5),
+            new WireWriter().u8(1).u8(4).u8(0).u8(1).i32(5).varint(0).u8(1).i64(0),
+            new WireWriter().u8(1).u8(5).u8(1).u8(4).u8(3).i32(4).u16(0),
             new WireWriter().u8(2).u8(8).u8(16).i64(-1).bytes(certificate).bytes(new byte[70]));
     return Stream.concat(steps, orders).map(WireWriter::toBytes);
   }

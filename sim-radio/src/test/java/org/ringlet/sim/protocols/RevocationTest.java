@@ -21,9 +21,9 @@ import org.ringlet.hal.MemoryStorage;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.capture.Decrypter;
-import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.order.Rollout;
+import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireWriter;
 import org.ringlet.node.owner.Owner;
 import org.ringlet.sim.SharedFiles;
@@ -265,17 +265,21 @@ class RevocationTest {
     start(Run.ideal("line:4"), 30);
     Thief thief = new Thief(run, 1);
     int victim = run.board(2).address().value();
-    int[] place = {5};
-    thief.onDatagram =
-        datagram ->
-            datagram.to() == victim
-                ? Thief.flipped(datagram.payload(), place[0] += 13)
-                : datagram.payload();
+    int[] place = {10};
+    thief.onMessage =
+        message ->
+            message.kind() == Kind.ORDER
+                    && message.bytes().length > 100
+                    && message.bytes()[0] > 0 /* The trail goes on. */
+                ? Thief.flipped(message.bytes(), place[0] += 13)
+                : message.bytes();
     run.node(0).apply(order(3), false);
-    run.pass(5);
+    run.pass(10);
     byte[] confirmation = new WireWriter().u8(1).i32(victim).varint(1).u8(1).i64(1).toBytes();
-    thief.inject(
-        new Thief.Seen(victim, run.board(0).address().value(), Ports.ORDERS, confirmation));
+    thief.send(
+        0,
+        new Thief.Recorded(
+            Kind.ORDER, 1, new WireWriter().u8(0).i32(victim).bytes(confirmation).toBytes()));
 
     assertEquals(0, run.node(2).protocols().trust.keys().order());
     assertEquals(Rollout.Step.WAITING, progress(0).nodes().get(new Address(victim)));

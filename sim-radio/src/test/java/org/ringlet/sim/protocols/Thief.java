@@ -40,7 +40,7 @@ final class Thief {
   /** Gives the payload to pass on, or null to hold the datagram back. */
   Function<Seen, byte[]> onDatagram = Seen::payload;
 
-  /** Likewise for the bytes of a reading, a receipt and a stream's data. */
+  /** Likewise for the bytes of a reading, a receipt, a stream's data and an order. */
   Function<Recorded, byte[]> onMessage = Recorded::bytes;
 
   private final Run run;
@@ -50,7 +50,7 @@ final class Thief {
   Thief(Run run, Object name) {
     this.run = run;
     this.name = name;
-    for (Kind kind : List.of(Kind.READING, Kind.RECEIPT, Kind.STREAM)) {
+    for (Kind kind : List.of(Kind.READING, Kind.RECEIPT, Kind.STREAM, Kind.ORDER)) {
       tamper(kind, (flags, bytes) -> passMessage(new Recorded(kind, flags, bytes)));
     }
     tamper(Kind.FLOW, (flags, bytes) -> passFlow(bytes));

@@ -33,11 +33,13 @@ final class Latecomers {
   /** The header and tag of an addressed open frame at their longest, and those of a part. */
   private static final int OVERHEAD_BYTES = 30 + 3;
 
-  /** Recorded beacons, or a revoked node's forged ones, draw ever fewer questions. */
-  private static final int FREE_QUESTIONS = 2;
+  /** Recorded beacons, or a revoked node's forged ones, draw ever fewer answers. */
+  private static final int FREE_ANSWERS = 5;
+
+  private static final int MAX_KEPT_MESSAGES = 32;
 
   private static final class Boot {
-    final Backoff questions = new Backoff();
+    final Backoff answers = new Backoff();
     int serial;
   }
 
@@ -51,6 +53,10 @@ final class Latecomers {
   private final RadioInterface radio;
   private final RecentMap<Long, Boot> boots = new RecentMap<>(MAX_BOOTS);
   private final RecentMap<Integer, Heard> heard = new RecentMap<>(MAX_BOOTS);
+
+  /** Nothing acknowledges a hand-over, so it is repeated for as long as the latecomer beacons. */
+  private final RecentMap<Integer, byte[]> kept = new RecentMap<>(MAX_KEPT_MESSAGES);
+
   private final ArrayDeque<Part> queue = new ArrayDeque<>();
 
   /** The parts that have come for this node, by their place. */
@@ -65,9 +71,10 @@ final class Latecomers {
   /** Takes an open frame under a key that is not accepted. */
   void onFrame(OpenFrame frame, byte[] bytes, Reception reception) {
     NetworkKey key = LinkKeys.find(link.keyring.keys().retired(), frame.keyId());
+    Neighbour known = link.table.get(frame.source());
     if (key == null
         || context.leaf
-        || link.table.get(frame.source()) != null
+        || (known != null && known.bootId() == frame.bootId())
         || frame.open(key.senderCipher(Frame.VERSION, frame.source(), frame.bootId()), bytes)
             == null) {
       return;
@@ -77,11 +84,17 @@ final class Latecomers {
     Pace pace = radio.pace;
     if (frame.serial() > boot.serial
         && context.nowUs()
-            >= boot.questions.dueUs(FREE_QUESTIONS, pace.beaconGraceUs(), pace.beaconMaxUs() / 2)) {
+            >= boot.answers.dueUs(FREE_ANSWERS, 4 * pace.beaconMinUs(), pace.beaconMaxUs() / 2)) {
       boot.serial = frame.serial();
-      boot.questions.note(context.nowUs());
+      boot.answers.note(context.nowUs());
       heard.put(frame.source(), new Heard(key, reception.station()));
-      link.keyPolicy.onLatecomer(frame.source());
+      byte[] message = kept.get(frame.source());
+      if (message == null || boot.answers.attempts() > FREE_ANSWERS) {
+        link.keyPolicy.onLatecomer(
+            frame.source()); // What is kept may have been changed on its way.
+      } else {
+        handOver(frame.source(), message);
+      }
     }
   }
 
@@ -93,12 +106,17 @@ final class Latecomers {
       return;
     }
     heard.remove(address);
+    kept.put(address, message);
     for (int index = 0; index < count; index++) {
       WireWriter body = new WireWriter().u8(HAND_OVER).u8(index).u8(count);
       body.bytes(message, index * room, Math.min(room, message.length - index * room));
       queue.add(new Part(address, to, body.toBytes()));
     }
     radio.channel.wake();
+  }
+
+  void onKeysChanged() {
+    kept.expire(message -> true);
   }
 
   boolean sendIfDue() {

@@ -99,6 +99,7 @@ public final class Link {
   public void setKeys(LinkKeys keys) {
     keyring.setKeys(keys);
     handshakes.onKeysChanged();
+    radios.forEach(radio -> radio.latecomers.onKeysChanged());
     for (Neighbour neighbour : table.all()) {
       neighbour.session.use(keys);
       if (keyPolicy.isRevoked(neighbour.address())) {

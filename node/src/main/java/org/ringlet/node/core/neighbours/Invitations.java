@@ -33,6 +33,10 @@ final class Invitations {
     this.timer = context.timers.create(this::invite);
   }
 
+  boolean isPending() {
+    return invited != null;
+  }
+
   void onBeacon(Contact contact, Standing its, Standing own, boolean stranger) {
     if (invited != null) {
       otherOffers += isAsGood(its, own) ? 1 : 0;

@@ -149,6 +149,9 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     }
     leafOffers.onOtherOffer();
     Neighbour known = link.neighbour(contact.address());
+    if (known != null && !contact.improvesOn(known) && !invitations.isPending()) {
+      return; // Most beacons are such, and reading their standing would be wasted.
+    }
     Standing its = Standing.of(contact, paths, election);
     Standing own = Standing.of(paths, election);
     invitations.onBeacon(contact, its, own, known == null);

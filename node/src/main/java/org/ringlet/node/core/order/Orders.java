@@ -2,26 +2,28 @@ package org.ringlet.node.core.order;
 
 import java.io.IOException;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Datagram;
-import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.delivery.Delivery;
 import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.link.Trail;
 import org.ringlet.node.core.trust.KeyStore;
 import org.ringlet.node.core.trust.Trust;
+import org.ringlet.node.core.uplink.Uplink;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
 /**
- * Carries orders on {@link Ports#ORDERS}. Nodes talk to any gateway, which passes on to the
- * <em>keeper</em>: the gateway that has the whole order.
+ * Carries the messages about orders. Nodes ask their nearest gateway. If that is not the
+ * <em>keeper</em>, which has the whole order, it passes question and answer on in datagrams.
  */
 public final class Orders {
   /** The first byte of a message, in the order of their numbers. */
@@ -29,8 +31,17 @@ public final class Orders {
     /** An order with one node's wrap, for that node or for a neighbour to hand over. */
     PIECE,
     CONFIRMATION,
-    /** Asks for the piece of a node that still beacons under a retired key. */
-    FETCH
+    /** Asks for a node's piece. */
+    FETCH,
+    /** The keeper has a confirmation. */
+    CONFIRMED,
+    /** Between gateways: a trail, and the question that came on it. */
+    QUESTION,
+    ANSWER;
+
+    WireWriter begin() {
+      return new WireWriter().u8(ordinal());
+    }
   }
 
   private static final Type[] TYPES = Type.values();
@@ -38,40 +49,42 @@ public final class Orders {
   /** However many latecomers a node hears, or is made to believe, it asks for so many at once. */
   private static final int FREE_FETCHES = 8;
 
-  /** The mesh's plain datagrams. */
-  public interface Carrier {
-    void send(int to, Delivery.Order order);
-
-    /**
-     * Confirmed and with full addresses where that can be, so that the gateway learns the way back
-     * even while the ring is under repair.
-     */
-    void sendToGateway(Delivery.Order order);
-  }
-
   private final Context context;
   private final Link link;
   private final Trust trust;
   private final KeyStore keys;
-  private final Carrier carrier;
+  private final BiConsumer<Integer, Delivery.Order> datagrams;
   private final Runnable onChange;
+  private final Questions questions;
   private final Rekeying rekeying;
   private final @Nullable Rollout rollout;
 
   /** Each fetch moves this on by a grace period; it may run only so far ahead of the clock. */
   private long fetchesPaidUntilUs;
 
-  /** {@code onChange} runs when this node's keys have changed. */
+  /**
+   * Throws {@link IOException} if what is stored cannot be read.
+   *
+   * @param datagrams sends one to an address
+   * @param onChange runs when this node's keys have changed
+   */
   public Orders(
-      Context context, Link link, Trust trust, Storage storage, Carrier carrier, Runnable onChange)
+      Context context,
+      Link link,
+      Uplink uplink,
+      Trust trust,
+      Storage storage,
+      BiConsumer<Integer, Delivery.Order> datagrams,
+      Runnable onChange)
       throws IOException {
     this.context = context;
     this.link = link;
     this.trust = trust;
     this.keys = trust.keys();
-    this.carrier = carrier;
+    this.datagrams = datagrams;
     this.onChange = onChange;
-    this.rekeying = new Rekeying(context, link, trust, this);
+    this.questions = new Questions(context, link, uplink, this::onQuestion, this::onAnswer);
+    this.rekeying = new Rekeying(context, link, uplink, trust, this);
     this.rollout =
         context.gateway && trust.canProve()
             ? new Rollout(context, link, trust, this, storage)
@@ -93,92 +106,118 @@ public final class Orders {
     return rollout == null ? Optional.empty() : rollout.progress();
   }
 
+  /** Whether this node has nothing to ask or to confirm. */
+  public boolean isIdle() {
+    return rekeying.isIdle();
+  }
+
   public void onDatagram(Datagram datagram) {
+    int source = datagram.source().value();
     WireReader in = new WireReader(datagram.payload());
     try {
-      Type type = WireReader.choice(TYPES, in.u8());
-      if (type == Type.PIECE) {
-        onPiece(datagram.source().value(), in.address(), in.rest());
-      } else if (type == Type.CONFIRMATION) {
-        onConfirmation(datagram, Confirmation.read(in), in.rest());
-      } else {
-        onFetch(datagram, in.address(), in.address());
+      switch (WireReader.choice(TYPES, in.u8())) {
+        case PIECE -> {
+          if (onPiece(in)) {
+            keys.setKeeper(source);
+          }
+        }
+        case QUESTION -> {
+          Trail trail = Trail.read(in);
+          answerAsKeeper(
+              in, answer -> send(source, trail.write(Type.ANSWER.begin()).bytes(answer)));
+        }
+        case ANSWER -> questions.answer(Trail.read(in), in.rest());
+        default -> throw new MalformedException("not for a datagram");
       }
     } catch (MalformedException e) {
       context.count(Counter.REFUSED_MALFORMED);
     }
   }
 
-  private void onPiece(int source, int addressee, byte[] piece) {
-    if (addressee != context.address) {
-      link.handOver(addressee, piece);
-    } else if (!trust.canProve()) {
-      trust.refuse(Counter.REFUSED_NO_IDENTITY);
-    } else if (rekeying.take(new WireReader(piece))) {
-      keys.setKeeper(source);
+  private void onQuestion(Trail trail, byte[] question) {
+    boolean answered =
+        answerAsKeeper(new WireReader(question), answer -> questions.answer(trail, answer));
+    // The order may have been applied at two gateways, and then both wait for each confirmation.
+    if ((!answered || question[0] == Type.CONFIRMATION.ordinal())
+        && keys.keeper() != Addresses.NONE
+        && !keys.isRevoked(keys.keeper())) {
+      send(keys.keeper(), trail.write(Type.QUESTION.begin()).bytes(question));
     }
   }
 
-  private void onConfirmation(Datagram datagram, Confirmation word, byte[] tag) {
-    if (rollout == null) {
-      return;
+  /** Returns false if this node is not the keeper. */
+  private boolean answerAsKeeper(WireReader question, Consumer<byte[]> answer) {
+    Type type = WireReader.choice(TYPES, question.u8());
+    if (rollout == null || !rollout.isUnderWayOrDone()) {
+      return false;
     }
-    // Under a later order the key may be one that this gateway has yet to get.
-    if (word.order() <= keys.order()) {
-      if (!word.isMadeWith(keys.readingKeysOf(word.address()), tag)) {
-        trust.refuse(word.order() < keys.order() ? Counter.REFUSED_STALE : Counter.REFUSED_FORGED);
-        return;
+    if (type == Type.FETCH) {
+      int address = question.address();
+      byte[] piece = rollout.onFetch(address);
+      if (piece != null) {
+        answer.accept(Type.PIECE.begin().i32(address).bytes(piece).toBytes());
       }
+      return true;
+    }
+    WireReader.require(type == Type.CONFIRMATION, "not a question");
+    Confirmation word = Confirmation.read(question);
+    if (word.order() != keys.order()) {
+      trust.refuse(Counter.REFUSED_STALE);
+    } else if (!word.isMadeWith(keys.readingKeysOf(word.address()), question.rest())) {
+      trust.refuse(Counter.REFUSED_FORGED);
+    } else {
       trust.peers().onProven(word.address());
       rollout.onConfirmed(word);
+      answer.accept(word.write(Type.CONFIRMED.begin()).toBytes());
     }
-    passToKeeper(datagram, word.address());
+    return true;
   }
 
-  private void onFetch(Datagram datagram, int latecomer, int asker) {
-    if (rollout != null && rollout.isUnderWayOrDone()) {
-      rollout.onFetch(latecomer, asker);
+  private void onAnswer(byte[] answer) {
+    WireReader in = new WireReader(answer);
+    if (WireReader.choice(TYPES, in.u8()) == Type.PIECE) {
+      onPiece(in);
     } else {
-      passToKeeper(datagram, asker);
+      rekeying.onConfirmed(Confirmation.read(in));
     }
   }
 
-  /** Only what has come straight from its author, so that nothing goes round. */
-  private void passToKeeper(Datagram datagram, int author) {
-    if (keys.keeper() != Addresses.NONE
-        && datagram.source().value() == author
-        && !keys.isRevoked(keys.keeper())) {
-      carrier.send(keys.keeper(), order(datagram.payload(), context.meshPace().lifetimeUs()));
+  /** Returns whether it is this node's own, and authentic. */
+  private boolean onPiece(WireReader in) {
+    int addressee = in.address();
+    if (addressee != context.address) {
+      link.handOver(addressee, in.rest());
+    } else if (!trust.canProve()) {
+      trust.refuse(Counter.REFUSED_NO_IDENTITY);
+    } else {
+      return rekeying.take(in);
     }
+    return false;
   }
 
-  void sendPiece(int to, int addressee, byte[] piece) {
-    byte[] message =
-        new WireWriter().u8(Type.PIECE.ordinal()).i32(addressee).bytes(piece).toBytes();
-    // The search for a node that is off is costly, so it is cut short, and repeated more rarely.
-    carrier.send(to, order(message, 2 * context.meshPace().answerUs()));
+  void sendPiece(int to, byte[] piece) {
+    send(to, Type.PIECE.begin().i32(to).bytes(piece));
   }
 
-  void confirm(Confirmation word, byte[] tag, Consumer<Outcome> outcome) {
-    WireWriter message = word.write(new WireWriter().u8(Type.CONFIRMATION.ordinal()));
-    long lifetimeUs = context.meshPace().lifetimeUs();
-    carrier.sendToGateway(
-        new Delivery.Order(Ports.ORDERS, message.bytes(tag).toBytes(), lifetimeUs, null, outcome));
+  private void send(int to, WireWriter message) {
+    // The search for a node that is off is costly, so it is cut short.
+    long lifetimeUs = 2 * context.meshPace().answerUs();
+    datagrams.accept(
+        to, new Delivery.Order(Ports.ORDERS, message.toBytes(), lifetimeUs, null, outcome -> {}));
   }
 
-  void fetchFor(int latecomer) {
+  void confirm(Confirmation word) {
+    questions.ask(
+        word.write(Type.CONFIRMATION.begin()).bytes(word.tag(keys.ownReadingKey())).toBytes());
+  }
+
+  void fetchFor(int address) {
     long eachUs = context.pace.beaconGraceUs();
     long paidUs = Math.max(fetchesPaidUntilUs, context.nowUs()) + eachUs;
     if (paidUs <= context.nowUs() + FREE_FETCHES * eachUs) {
       fetchesPaidUntilUs = paidUs;
-      WireWriter message =
-          new WireWriter().u8(Type.FETCH.ordinal()).i32(latecomer).i32(context.address);
-      carrier.sendToGateway(order(message.toBytes(), context.meshPace().lifetimeUs()));
+      questions.ask(Type.FETCH.begin().i32(address).toBytes());
     }
-  }
-
-  private static Delivery.Order order(byte[] message, long lifetimeUs) {
-    return new Delivery.Order(Ports.ORDERS, message, lifetimeUs, null, outcome -> {});
   }
 
   void switchNow() {

@@ -1,65 +1,86 @@
 package org.ringlet.node.core.order;
 
+import java.util.HashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.base.Backoff;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.crypto.NetworkKey;
+import org.ringlet.node.core.link.Advertiser;
 import org.ringlet.node.core.link.KeyPolicy;
 import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.link.LinkListener;
+import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.trust.KeyStore;
 import org.ringlet.node.core.trust.Trust;
+import org.ringlet.node.core.uplink.Uplink;
 import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
 
 /**
  * Takes one node through a revocation: add the new key, switch to it, retire the old.
  *
- * <p>Only the first step needs a message. The gateway switches once all have confirmed it, and any
- * node that hears a frame under the new key follows, since only a remaining node can have made
- * that. Each then retires the old key after a time of its own. So a revoked relay can hold up
- * neither step.
+ * <p>Only the first step needs a message: a node whose neighbour advertises a later order fetches
+ * its own piece of it. The gateway switches once all have confirmed that, and any node that hears a
+ * frame under the new key follows, since only a remaining node can have made it. Each then retires
+ * the old key after a time of its own. So a revoked relay can hold up neither step.
  */
-final class Rekeying implements KeyPolicy {
+final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
   /** Before the old key goes, neighbours get so many answer times to hear of the new. */
   private static final int RETIRE_ANSWERS = 4;
 
+  private static final int SPREAD_BEACON_MINS = 16;
+  private static final int LONGEST_RETRY_BEACONS = 4;
+
   private final Context context;
   private final Link link;
+  private final Uplink uplink;
   private final Trust trust;
   private final KeyStore keys;
   private final Orders orders;
   private final Timers.Timer switcher;
   private final Timers.Timer retirer;
-  private final Timers.Timer confirmer;
-  private final Backoff confirmations = new Backoff();
+  private final Timers.Timer asker;
+  private final Backoff questions = new Backoff();
+  private final Map<Neighbour, Integer> advertised = new HashMap<>();
+  private boolean unconfirmed;
   private @Nullable NetworkKey heard;
 
   /** The others have retired the old key already, so there is nobody to wait for. */
   private boolean late;
 
-  Rekeying(Context context, Link link, Trust trust, Orders orders) {
+  Rekeying(Context context, Link link, Uplink uplink, Trust trust, Orders orders) {
     this.context = context;
     this.link = link;
+    this.uplink = uplink;
     this.trust = trust;
     this.keys = trust.keys();
     this.orders = orders;
     this.switcher = context.timers.create(this::switchKey);
     this.retirer = context.timers.create(this::retire);
-    this.confirmer = context.timers.create(this::confirm);
+    this.asker = context.timers.create(this::ask);
     link.setKeyPolicy(this);
+    link.advertise(this);
+    link.listen(this);
+    uplink.onWayFound(
+        () -> {
+          if (!isIdle()) {
+            asker.within(context.random.nextLong(spreadUs()));
+          }
+        });
     if (keys.phase() == KeyStore.Phase.SWITCHED) {
       retirer.after(retireUs());
     }
     if (keys.takeConfirmingBoot() || keys.phase() != KeyStore.Phase.RETIRED) {
-      confirmer.after(context.leaf ? 0 : context.jitter(context.pace.answerUs()));
+      confirmAnew();
     }
   }
 
   private long retireUs() {
-    return RETIRE_ANSWERS * context.pace.answerUs();
+    return RETIRE_ANSWERS * context.pace.patientAnswerUs();
   }
 
   @Override
@@ -104,13 +125,16 @@ final class Rekeying implements KeyPolicy {
       keys.add(order.number, unwrapped.link(), unwrapped.readingSecret(), order.revoked);
       late = false;
       retirer.cancel();
-      confirmations.reset();
       onChanged();
+      link.announce();
+      confirmAnew();
       if (keys.linkKeys().sending().equals(unwrapped.link())) {
         switchNow(); // It has taken the place of a key with the same id.
       }
+    } else {
+      unconfirmed = true; // The keeper asks because it has no confirmation.
+      asker.within(0);
     }
-    confirmSoon();
     return true;
   }
 
@@ -145,8 +169,7 @@ final class Rekeying implements KeyPolicy {
   private void retire() {
     keys.retire();
     onChanged();
-    confirmations.reset();
-    confirmSoon();
+    confirmAnew();
   }
 
   private void onChanged() {
@@ -154,24 +177,83 @@ final class Rekeying implements KeyPolicy {
     orders.onKeysChanged();
   }
 
-  /** Each waits longer than the last, whether that failed or a replayed order has drawn it. */
-  private void confirmSoon() {
-    Pace pace = context.meshPace();
-    long dueUs = confirmations.dueUs(1, pace.answerUs(), pace.beaconMaxUs());
-    confirmer.within(dueUs > context.nowUs() ? dueUs - context.nowUs() : 0);
+  private void confirmAnew() {
+    unconfirmed = true;
+    questions.reset();
+    asker.after(0);
   }
 
-  private void confirm() {
-    confirmations.note(context.nowUs());
-    Confirmation word =
-        new Confirmation(keys.address(), keys.order(), keys.phase() == KeyStore.Phase.RETIRED);
-    orders.confirm(
-        word,
-        word.tag(keys.ownReadingKey()),
-        outcome -> {
-          if (outcome != Outcome.DELIVERED && !(context.leaf && outcome == Outcome.FORWARDED)) {
-            confirmSoon();
-          }
-        });
+  void onConfirmed(Confirmation word) {
+    if (word.equals(confirmation())) {
+      unconfirmed = false;
+      keys.onConfirmed();
+    }
+  }
+
+  boolean isIdle() {
+    return !unconfirmed && !isBehind();
+  }
+
+  private Confirmation confirmation() {
+    return new Confirmation(keys.address(), keys.order(), keys.phase() == KeyStore.Phase.RETIRED);
+  }
+
+  private boolean isBehind() {
+    return trust.canProve() && advertised.values().stream().anyMatch(order -> order > keys.order());
+  }
+
+  /** Fetches or confirms, ever more rarely, until that has worked. */
+  private void ask() {
+    if (isIdle() || !uplink.hasWay()) {
+      return;
+    }
+    Pace pace = context.meshPace();
+    long longestUs = LONGEST_RETRY_BEACONS * pace.beaconMaxUs();
+    if (context.nowUs() >= questions.dueUs(1, pace.patientAnswerUs(), longestUs)) {
+      questions.note(context.nowUs());
+      if (isBehind()) {
+        orders.fetchFor(context.address);
+      } else {
+        orders.confirm(confirmation());
+      }
+    }
+    long leftUs = questions.dueUs(1, pace.patientAnswerUs(), longestUs) - context.nowUs();
+    asker.within(Math.max(0, leftUs) + context.random.nextLong(spreadUs()));
+  }
+
+  /** All who hear one beacon ask, and each needs some frames. */
+  private long spreadUs() {
+    return context.leaf ? 1 : SPREAD_BEACON_MINS * context.pace.beaconMinUs();
+  }
+
+  @Override
+  public int section() {
+    return 5;
+  }
+
+  @Override
+  public boolean isEssential() {
+    return false;
+  }
+
+  /** Once the old key is retired, only those who have the order can read this anyway. */
+  @Override
+  public void writeSection(WireWriter out) {
+    if (keys.phase() != KeyStore.Phase.RETIRED) {
+      out.varint(keys.order());
+    }
+  }
+
+  @Override
+  public void readSection(Neighbour from, WireReader in, int mark) {
+    advertised.put(from, in.varint());
+    if (isBehind() && !asker.isSet()) {
+      asker.after(context.random.nextLong(spreadUs()));
+    }
+  }
+
+  @Override
+  public void onDown(Neighbour neighbour) {
+    advertised.remove(neighbour);
   }
 }

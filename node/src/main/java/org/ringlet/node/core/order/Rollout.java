@@ -7,16 +7,17 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Backoff;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.store.Journal;
@@ -27,7 +28,7 @@ import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
 /**
- * Brings an order to every node, on the gateway at which it was applied. The order and the nodes'
+ * Serves an order to every node, on the gateway at which it was applied. The order and the nodes'
  * confirmations are stored, so it goes on after a restart, and a latecomer is served at any time.
  */
 public final class Rollout {
@@ -53,8 +54,14 @@ public final class Rollout {
   private static final int STEP = 2;
   private static final Step[] STEPS = Step.values();
 
-  /** The mesh switches without a node that has not answered so many tries; it can catch up. */
-  private static final int TRIES_BEFORE_SWITCH = 3;
+  /**
+   * The mesh switches without the nodes that are left once none has been heard from for so many
+   * answer times. They can catch up later.
+   */
+  private static final int QUIET_ANSWERS = 6;
+
+  /** Anyone can fetch in a node's name, so only its first few hold up the switch. */
+  private static final int FETCHES_AWAITED = 6;
 
   private static final int GAP_BEACON_MINS = 2;
   private static final int LONGEST_RETRY_BEACONS = 24;
@@ -83,7 +90,6 @@ public final class Rollout {
   private final Journal journal;
   private final Timers.Timer timer;
 
-  /** By address, so the gateways come first: they must know a new secret before nodes use it. */
   private final Map<Integer, Member> members = new TreeMap<>(Integer::compareUnsigned);
 
   private @Nullable Revocation order;
@@ -181,15 +187,15 @@ public final class Rollout {
     order = next;
     progressUs = context.nowUs();
     storeAll(next);
-    byte[] own = pieceFor(next, members.get(keys.address()));
+    Member own = members.get(keys.address());
     if (own != null) {
-      orders.sendPiece(keys.address(), keys.address(), own);
+      orders.sendPiece(own.address, pieceFor(next, own));
     }
     timer.within(0);
   }
 
-  private static byte @Nullable [] pieceFor(Revocation held, @Nullable Member member) {
-    return member == null ? null : held.write(new WireWriter()).bytes(member.wrap).toBytes();
+  private static byte[] pieceFor(Revocation held, Member member) {
+    return held.write(new WireWriter()).bytes(member.wrap).toBytes();
   }
 
   public Optional<Progress> progress() {
@@ -238,17 +244,19 @@ public final class Rollout {
     timer.within(gapUs());
   }
 
-  void onFetch(int latecomer, int asker) {
+  /** The piece to answer with; null if there is none, or one has just been sent. */
+  byte @Nullable [] onFetch(int address) {
     Revocation held = held();
-    Member member = members.get(latecomer);
-    byte[] piece = held == null ? null : pieceFor(held, member);
+    Member member = members.get(address);
     long gapUs = FETCH_BEACON_MINS * context.meshPace().beaconMinUs();
-    if (piece != null
-        && member != null
-        && context.nowUs() >= member.fetches.dueUs(1, gapUs, gapUs)) {
-      member.fetches.note(context.nowUs());
-      orders.sendPiece(asker, latecomer, piece);
+    if (held == null || member == null || context.nowUs() < member.fetches.dueUs(1, gapUs, gapUs)) {
+      return null;
     }
+    member.fetches.note(context.nowUs());
+    if (member.fetches.attempts() <= FETCHES_AWAITED) {
+      progressUs = context.nowUs();
+    }
+    return pieceFor(held, member);
   }
 
   void onKeysChanged() {
@@ -260,52 +268,50 @@ public final class Rollout {
     return GAP_BEACON_MINS * context.meshPace().beaconMinUs();
   }
 
-  /** Sends one piece at a time, with spare airtime, to whoever owes a confirmation. */
   private void advance() {
     Revocation held = held();
-    boolean adding = keys.phase() == KeyStore.Phase.ADDED;
-    List<Member> owing =
-        members.values().stream()
-            .filter(member -> adding ? member.step == Step.WAITING : member.step != Step.DONE)
-            .toList();
     if (held == null || keys.phase() == KeyStore.Phase.SWITCHED) {
       return;
     }
-    if (adding && mayLeaveBehind(owing)) {
+    boolean adding = keys.phase() == KeyStore.Phase.ADDED;
+    Step awaited = adding ? Step.HAS_NEW_KEY : Step.DONE;
+    List<Member> owing =
+        members.values().stream().filter(member -> member.step.compareTo(awaited) < 0).toList();
+    long quietAtUs = progressUs + QUIET_ANSWERS * context.meshPace().patientAnswerUs();
+    if (!adding) {
+      // Nodes confirm unasked, so the rest are asked only once that has ebbed.
+      remind(held, owing, quietAtUs);
+    } else if (owing.isEmpty()
+        || (context.nowUs() >= quietAtUs
+            && !link.neighbours().isEmpty()
+            && owing.stream().noneMatch(this::blocks))) {
       orders.switchNow();
-      return;
+    } else {
+      timer.after(context.meshPace().patientAnswerUs());
+      // A gateway has nobody to ask until the keeper has made itself known.
+      remind(
+          held, owing.stream().filter(member -> Addresses.isOfGateway(member.address)).toList(), 0);
     }
-    Member next =
-        owing.stream().min(Comparator.comparingLong(member -> dueUs(member, adding))).orElse(null);
+  }
+
+  /** Sends one piece at a time in a datagram, with spare airtime, and ever more rarely. */
+  private void remind(Revocation held, List<Member> owing, long notBeforeUs) {
+    Member next = owing.stream().min(Comparator.comparingLong(this::dueUs)).orElse(null);
     if (next == null) {
       return;
     }
-    long waitUs = dueUs(next, adding) - context.nowUs();
-    if (waitUs <= 0 && link.hasSpareAirtime() && !link.neighbours().isEmpty()) {
+    long waitUs = Math.max(notBeforeUs, dueUs(next)) - context.nowUs();
+    if (waitUs <= 0 && (link.hasSpareAirtime() || Addresses.isOfGateway(next.address))) {
       next.tries.note(context.nowUs());
-      orders.sendPiece(next.address, next.address, Objects.requireNonNull(pieceFor(held, next)));
+      orders.sendPiece(next.address, pieceFor(held, next));
     }
-    timer.after(Math.max(gapUs(), adding ? Math.min(waitUs, retryUs()) : waitUs));
+    timer.within(Math.max(gapUs(), waitUs));
   }
 
-  private long retryUs() {
-    return 2 * context.meshPace().answerUs();
-  }
-
-  private long dueUs(Member member, boolean adding) {
-    long longestUs = LONGEST_RETRY_BEACONS * context.meshPace().beaconMaxUs();
-    long dueUs = Math.max(0, member.tries.dueUs(1, retryUs(), longestUs));
-    // After the switch nodes confirm unasked, so they are asked only once that has ebbed.
-    return adding ? dueUs : Math.max(dueUs, progressUs + 2 * retryUs());
-  }
-
-  private boolean mayLeaveBehind(List<Member> owing) {
-    long quietUs = context.nowUs() - retryUs();
-    return owing.stream()
-        .allMatch(
-            member ->
-                !blocks(member)
-                    && member.tries.attempts() >= TRIES_BEFORE_SWITCH
-                    && Math.max(progressUs, member.tries.lastUs()) <= quietUs);
+  private long dueUs(Member member) {
+    Pace pace = context.meshPace();
+    boolean gateway = Addresses.isOfGateway(member.address);
+    long firstUs = gateway ? pace.answerUs() : pace.beaconMaxUs();
+    return Math.max(0, member.tries.dueUs(1, firstUs, LONGEST_RETRY_BEACONS * pace.beaconMaxUs()));
   }
 }

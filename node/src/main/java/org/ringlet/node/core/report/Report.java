@@ -89,7 +89,7 @@ public record Report(
         (int) bootId,
         sequence,
         (int) now.uptime().toSeconds(),
-        (int) (nextWithinUs / Pace.SECOND_US),
+        (int) ((nextWithinUs + Pace.SECOND_US - 1) / Pace.SECOND_US),
         now.isGateway(),
         now.duplicateOf(),
         now.left(),

@@ -9,6 +9,7 @@ import org.ringlet.node.api.Datagram;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.route.RouteCache;
+import org.ringlet.node.core.trust.Trust;
 import org.ringlet.node.core.wire.MalformedException;
 
 /**
@@ -17,16 +18,19 @@ import org.ringlet.node.core.wire.MalformedException;
 public final class ReportIntake {
   private final Context context;
   private final RouteCache cache;
+  private final Trust trust;
   private final Runnable onRequest;
   private final Supplier<@Nullable Consumer<Datagram>> listener;
 
   public ReportIntake(
       Context context,
       RouteCache cache,
+      Trust trust,
       Runnable onRequest,
       Supplier<@Nullable Consumer<Datagram>> listener) {
     this.context = context;
     this.cache = cache;
+    this.trust = trust;
     this.onRequest = onRequest;
     this.listener = listener;
   }
@@ -38,6 +42,10 @@ public final class ReportIntake {
       return;
     }
     int origin = datagram.source().value();
+    if (trust.keys().isRevoked(origin)) {
+      trust.refuse(Counter.REFUSED_REVOKED);
+      return;
+    }
     context.tap.onReport(origin);
     if (context.meshPace().isSlow() && origin != context.address) {
       learnLinks(origin, datagram.payload());

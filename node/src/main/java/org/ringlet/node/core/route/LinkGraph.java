@@ -78,8 +78,8 @@ final class LinkGraph {
       links++;
     }
     int before = slot < 0 ? Integer.MAX_VALUE : a.costs[slot];
-    a.setLink(b, cost, nowS);
-    b.setLink(a, cost, nowS);
+    a.setLink(slot, b, cost, nowS);
+    b.setLink(slot < 0 ? slot : b.slotOf(a), a, cost, nowS);
     stale |= cost > before && isInTree(a, b);
     if (cost < before && !stale) {
       relax(a, b, cost);

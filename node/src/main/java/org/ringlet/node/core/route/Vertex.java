@@ -45,8 +45,9 @@ final class Vertex {
     return -1;
   }
 
-  void setLink(Vertex peer, int cost, int nowS) {
-    int slot = slotOf(peer);
+  /** {@code knownSlot} is what {@link #slotOf} says of the peer. */
+  void setLink(int knownSlot, Vertex peer, int cost, int nowS) {
+    int slot = knownSlot;
     if (slot < 0) {
       if (degree == peers.length) {
         peers = Arrays.copyOf(peers, 2 * degree);

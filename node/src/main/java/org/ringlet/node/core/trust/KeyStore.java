@@ -9,6 +9,7 @@ import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Storage;
+import org.ringlet.node.api.Address;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Counters;
@@ -40,7 +41,7 @@ public final class KeyStore {
   private static final int MAX_FINGERPRINTS = 255;
   private static final Phase[] PHASES = Phase.values();
 
-  /** A leaf cannot be asked again for a confirmation that was lost, so later boots repeat it. */
+  /** So many boots repeat a confirmation that has had no answer; a leaf cannot be asked. */
   private static final int CONFIRMING_BOOTS = 3;
 
   private final Counters counters;
@@ -170,6 +171,10 @@ public final class KeyStore {
     return !revoked.isEmpty() && revoked.contains(other);
   }
 
+  public List<Address> revoked() {
+    return revoked.stream().map(Address::new).toList();
+  }
+
   public byte[] ownReadingKey() {
     return gateway ? readingKeysOf(address).get(0) : readingSecrets.get(0);
   }
@@ -216,6 +221,13 @@ public final class KeyStore {
     phase = Phase.RETIRED;
     confirmingBoots = CONFIRMING_BOOTS;
     store();
+  }
+
+  public void onConfirmed() {
+    if (confirmingBoots > 0) {
+      confirmingBoots = 0;
+      store();
+    }
   }
 
   /** Whether this boot is one of those that confirm the latest order again. Ask once. */

@@ -22,7 +22,9 @@ public enum Kind {
   WIDEST,
   STREAM,
   /** A gateway's answer to a leaf's check-in. */
-  CHECKED_IN;
+  CHECKED_IN,
+  /** A question about an order on its way to a gateway, or the answer on its way back. */
+  ORDER;
 
   private static final Kind[] ALL = values();
 
