@@ -13,6 +13,7 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -36,6 +37,8 @@ import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Topics;
+import org.ringlet.gateway.store.History;
+import org.ringlet.gateway.store.Store;
 import org.ringlet.node.api.Address;
 
 /** The collector and its routes, behind a real broker. */
@@ -268,6 +271,21 @@ class CollectorTest {
 
       client.disconnect();
     }
+  }
+
+  @Test
+  void aHistoryThatIsMovedAwayStaysWholeAndANewOneIsBegun(@TempDir Path archive) throws Exception {
+    start("moved", null);
+    rig.publish(topics.node(new Address(2), "state"), Samples.state(2, 0, Instant.now()), false);
+    Rig.until("the event", () -> get("/api/events").contains("joined"));
+    assertEquals(1, collector.history().events(null, 9).size());
+    Files.move(data.resolve(Store.FILE), archive.resolve(Store.FILE));
+    Rig.until("the finding", () -> get("/api/status").contains("deleted or moved"));
+
+    rig.publish(topics.node(new Address(3), "state"), Samples.state(3, 0, Instant.now()), false);
+    Rig.until("a new history", () -> get("/api/events").contains("00000003"));
+    assertEquals(1, collector.history().events(null, 9).size());
+    assertEquals(1, new History(archive).events(null, 9).size());
   }
 
   @Test

@@ -165,6 +165,12 @@ final class Recorder implements AutoCloseable {
   private void write(long nowNs) throws IOException {
     if (suspect) {
       closeStore();
+    } else if (store != null && !store.isInPlace()) {
+      damage = Store.FILE + " was deleted or moved while in use. A new one has been begun.";
+      Logger.warn("{}", damage);
+      store.checkpoint();
+      closeStore();
+      idKept = false; // Its file may have gone too.
     }
     Store open = store == null ? open() : store;
     Instant now = steadyNow();

@@ -46,6 +46,9 @@ final class Registry {
     /** A leaf is not expected before this, since it may have woken while the gateway was off. */
     Instant excusedUntil = Instant.EPOCH;
 
+    /** How far a stored state was dated back, because this clock had not reached its time. */
+    Duration backdated = Duration.ZERO;
+
     final Map<String, Device> devices = new TreeMap<>();
   }
 
@@ -103,6 +106,7 @@ final class Registry {
     forgotten.remove(state.address());
     entry.state = state;
     entry.excusedUntil = Instant.EPOCH;
+    entry.backdated = Duration.ZERO;
     entry.name = state.name();
     entry.devices.values().forEach(device -> device.onBoot(state.boot()));
     hear(entry, state.time(), now);
@@ -179,6 +183,7 @@ final class Registry {
    * wake fell in that time gets one more period.
    */
   void onRestored(Instant now) {
+    backdateStatesAhead(now);
     Instant lastRunning =
         entries.values().stream().map(each -> each.heard).max(Instant::compareTo).orElse(now);
     for (Entry entry : entries.values()) {
@@ -189,6 +194,25 @@ final class Registry {
         if (due.plus(leaf.slack()).isAfter(lastRunning) && due.minus(leaf.slack()).isBefore(now)) {
           entry.excusedUntil = now.plus(leaf.period());
         }
+      }
+    }
+  }
+
+  /**
+   * The clock is behind what was stored. All those states move back by the same span, so that the
+   * newest is of now: which of them is later than which decides who is online.
+   */
+  private void backdateStatesAhead(Instant now) {
+    Instant newest =
+        entries.values().stream()
+            .map(entry -> entry.state == null ? now : entry.state.time())
+            .max(Instant::compareTo)
+            .orElse(now);
+    for (Entry entry : entries.values()) {
+      if (entry.state != null && isAhead(entry.state.time(), now)) {
+        entry.backdated = Duration.between(now, newest);
+        entry.state = entry.state.shifted(entry.backdated.negated());
+        entry.heard = entry.state.time();
       }
     }
   }
@@ -204,9 +228,16 @@ final class Registry {
   /** This collector's clock has been set. No node has become older or younger by that. */
   void onClockStep(Duration step) {
     for (Entry entry : entries.values()) {
-      entry.heard = entry.heard.equals(Instant.MIN) ? entry.heard : entry.heard.plus(step);
+      // A state that was dated back goes no further than the time that it was stored with.
+      boolean backdated = !entry.backdated.isZero();
+      Duration ofState = backdated && step.compareTo(entry.backdated) > 0 ? entry.backdated : step;
+      boolean heardByState = entry.state != null && entry.heard.equals(entry.state.time());
+      if (!entry.heard.equals(Instant.MIN)) {
+        entry.heard = entry.heard.plus(heardByState ? ofState : step);
+      }
       entry.excusedUntil = entry.excusedUntil.plus(step);
-      entry.state = entry.state == null ? null : entry.state.shifted(step);
+      entry.state = entry.state == null ? null : entry.state.shifted(ofState);
+      entry.backdated = backdated ? entry.backdated.minus(ofState) : Duration.ZERO;
       entry.devices.values().forEach(device -> device.onClockStep(step));
     }
     bridges.replaceAll(

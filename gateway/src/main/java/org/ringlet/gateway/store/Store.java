@@ -2,7 +2,9 @@ package org.ringlet.gateway.store;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -12,6 +14,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -148,6 +151,8 @@ public final class Store implements AutoCloseable {
   }
 
   private final Database database;
+  private final Path file;
+  private final @Nullable Object fileKey;
 
   /**
    * Opens or creates it. A damaged file is replaced by what is whole of it.
@@ -156,17 +161,33 @@ public final class Store implements AutoCloseable {
    * @param damage hears what was done about damage
    */
   public Store(Path directory, boolean suspect, Consumer<String> damage) throws IOException {
-    Path file = Files.createDirectories(directory).resolve(FILE);
+    file = Files.createDirectories(directory).resolve(FILE);
     database =
         Salvage.open(
             file,
             MIGRATIONS,
             suspect || file.toFile().length() < Salvage.QUICKLY_CHECKED_BYTES,
             damage);
+    fileKey = Files.readAttributes(file, BasicFileAttributes.class).fileKey();
   }
 
   public Store(Path directory) throws IOException {
     this(directory, false, text -> {});
+  }
+
+  /** False once the file has been deleted or moved: SQLite would go on writing to it unseen. */
+  public boolean isInPlace() throws IOException {
+    try {
+      return Objects.equals(
+          fileKey, Files.readAttributes(file, BasicFileAttributes.class).fileKey());
+    } catch (NoSuchFileException e) {
+      return false;
+    }
+  }
+
+  /** Empties the log into the file. A file that has been moved does not get that on closing. */
+  public void checkpoint() throws IOException {
+    database.list("PRAGMA wal_checkpoint(TRUNCATE)", row -> row.getInt(1));
   }
 
   /** Where the steady clock stood last. Release 0.1.0 had none, and stored by the wall clock. */

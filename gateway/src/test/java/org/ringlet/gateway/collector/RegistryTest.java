@@ -315,6 +315,20 @@ class RegistryTest {
   }
 
   @Test
+  void aStartUnderAClockThatIsBehindRevivesNoNode() {
+    Instant wrong = at(-THREE_DAYS_S);
+    registry.accept(state(3, 0, at(0), 2), wrong);
+    registry.accept(state(2, 0, at(10), 1), wrong);
+    registry.accept(state(1, 0, at(20), 2), wrong);
+    registry.onRestored(wrong);
+    assertEquals(List.of(3), offlineAt(1 - THREE_DAYS_S));
+
+    registry.onClockStep(Duration.ofSeconds(THREE_DAYS_S + 30));
+    assertEquals(List.of(3), offlineAt(31));
+    assertEquals(at(0), registry.state(new Address(3)).time());
+  }
+
+  @Test
   void noClockTakesANodeOffline() {
     formMesh();
     registry.onClockStep(Duration.ofSeconds(100_000));

@@ -98,7 +98,9 @@ public final class ControlClient {
       throw new IOException(
           Files.isDirectory(stateDirectory) && !Files.isExecutable(stateDirectory)
               ? OWNER_ONLY
-              : "no node is running with its state in " + stateDirectory,
+              : "no node is running with its state in "
+                  + stateDirectory
+                  + ", or it is a leaf between two wakes",
           e);
     }
   }

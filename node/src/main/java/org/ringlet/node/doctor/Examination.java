@@ -90,7 +90,7 @@ final class Examination {
     TomlSection toml = NodeFolder.readVersioned(folder.configFile());
     Path state = folder.stateDirectory(toml);
     running = ControlClient.isRunning(state);
-    check("key", () -> "holds " + KeyFile.readPrivate(folder.keyFile(toml)).entries());
+    check("key", () -> "the folder holds " + KeyFile.readPrivate(folder.keyFile(toml)).entries());
     Finding card = health.card(nearestExisting(state).toRealPath());
     findings.add(card);
     // On a read-only card, advice about the folder's owner would mislead.
@@ -105,6 +105,12 @@ final class Examination {
     }
     NodeSettings settings = NodeSettings.read(folder.configFile());
     findings.add(Finding.ok("configuration", settings.name() + " of " + settings.network()));
+    findings.add(
+        Finding.ok(
+            "identity",
+            settings.identity().isPresent()
+                ? "matches the address; 'ringlet status' shows the keys that orders have brought"
+                : "none, so any node can read and forge its messages; see docs/security.md"));
     check("names", () -> settings.names().members().size() + " nodes are named");
     for (NodeSettings.SensorSettings sensor : settings.sensors()) {
       device("sensor " + sensor.name(), () -> sample(sensor));
