@@ -122,8 +122,8 @@ public final class Protocols {
     }
     reports =
         new ReportIntake(context, cache, trust, onRequest, () -> node.listenerOn(Ports.REPORT));
-    leaves = new LeafRegistry(context, link, ring.router(), reports::onDatagram);
     orders = new Orders(context, link, uplink, trust, storage, carriers::send, this::onKeysChanged);
+    leaves = new LeafRegistry(context, link, ring.router(), reports::onDatagram, orders::onCheckIn);
   }
 
   private @Nullable Consumer<Datagram> listenerOn(int port) {

@@ -49,9 +49,11 @@ public final class Wakes {
     builder.environment().put(SLEEP_VARIABLE, Long.toString(Math.max(1, sleep.toSeconds())));
     try {
       Process process = builder.start();
-      if (!process.waitFor(COMMAND_LIMIT.toSeconds(), TimeUnit.SECONDS)) {
+      // One that hangs must not cost a wake.
+      long limitS = Math.max(1, Math.min(COMMAND_LIMIT.toSeconds(), sleep.toSeconds()));
+      if (!process.waitFor(limitS, TimeUnit.SECONDS)) {
         process.destroyForcibly();
-        Logger.warn("power_off has not ended within {} s", COMMAND_LIMIT.toSeconds());
+        Logger.warn("power_off has not ended within {} s", limitS);
       } else if (process.exitValue() != 0) {
         Logger.warn("power_off has ended with status {}", process.exitValue());
       }

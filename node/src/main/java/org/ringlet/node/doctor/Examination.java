@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
 import org.ringlet.hal.Radio;
@@ -19,6 +20,7 @@ import org.ringlet.node.config.RadioTables;
 import org.ringlet.node.control.ControlClient;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
+import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TomlSection;
 
 /** Checks a board as far as it can, past any failure. It sends nothing and switches no output. */
@@ -111,10 +113,27 @@ final class Examination {
             settings.identity().isPresent()
                 ? "matches the address; 'ringlet status' shows the keys that orders have brought"
                 : "none, so any node can read and forge its messages; see docs/security.md"));
+    settings.leaf().ifPresent(leaf -> check("leaf", () -> powerOff(leaf.powerOff())));
     check("names", () -> settings.names().members().size() + " nodes are named");
     for (NodeSettings.SensorSettings sensor : settings.sensors()) {
       device("sensor " + sensor.name(), () -> sample(sensor));
     }
+  }
+
+  private static String powerOff(List<String> command) throws IOException {
+    if (command.isEmpty()) {
+      return "has no power_off, so the board stays on";
+    }
+    String program = command.get(0);
+    String[] folders =
+        program.contains("/")
+            ? new String[] {""}
+            : System.getenv().getOrDefault("PATH", "").split(":", -1);
+    if (Arrays.stream(folders).noneMatch(each -> Files.isExecutable(Path.of(each, program)))) {
+      throw new IOException(
+          "power_off names " + Spelling.quote(program) + ", which is no program here");
+    }
+    return "powers off with " + Spelling.quote(program);
   }
 
   private static Path nearestExisting(Path directory) {

@@ -183,6 +183,24 @@ class RevocationTest {
   }
 
   @Test
+  void aLeafConfirmsAgainToAGatewayThatWasFlashedAnew() {
+    start(
+        new Run(
+            "topology = 'grid:3x2'",
+            "radio = 'ideal'",
+            "gateways = ['0']",
+            "[leaves]\nnodes = ['2']\nevery = '5m'\nstop = '2h'"),
+        600);
+    byte[] order = order(3);
+    run.node(0).apply(order, false);
+    run.pass(3000).board(0).setStorage(new MemoryStorage());
+    reboot(0);
+    run.node(0).apply(order, false);
+    run.pass(700);
+    assertEquals(List.of(), unconfirmed(0));
+  }
+
+  @Test
   void aLostGatewayCanNoLongerGiveReceipts() {
     start(
         new Run(

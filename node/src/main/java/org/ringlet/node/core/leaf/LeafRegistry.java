@@ -1,5 +1,6 @@
 package org.ringlet.node.core.leaf;
 
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
@@ -23,13 +24,21 @@ public final class LeafRegistry implements Router.Listener {
   private final Link link;
   private final Router router;
   private final Consumer<Datagram> reports;
+  private final BiConsumer<Integer, Trail> onCheckIn;
 
   /** A leaf for which something waits, with its check-in if it is being kept awake. */
   private record Awaited(@Nullable Envelope checkIn) {}
 
   private final RecentMap<Integer, Awaited> awaited = new RecentMap<>(MAX_AWAITED);
 
-  public LeafRegistry(Context context, Link link, Router router, Consumer<Datagram> reports) {
+  /** What {@code onCheckIn} sends on a leaf's trail arrives before the leaf is released. */
+  public LeafRegistry(
+      Context context,
+      Link link,
+      Router router,
+      Consumer<Datagram> reports,
+      BiConsumer<Integer, Trail> onCheckIn) {
+    this.onCheckIn = onCheckIn;
     this.context = context;
     this.link = link;
     this.router = router;
@@ -68,6 +77,7 @@ public final class LeafRegistry implements Router.Listener {
       router.learnLeaf(envelope);
       Datagram report = new Datagram(new Address(leaf), Ports.REPORT, envelope.body().rest());
       context.guard(() -> reports.accept(report));
+      onCheckIn.accept(leaf, envelope.trail());
       boolean wait = awaited.get(leaf) != null;
       if (wait) {
         awaited.put(leaf, new Awaited(envelope));

@@ -111,6 +111,14 @@ public final class Orders {
     return rekeying.isIdle();
   }
 
+  /** On a gateway. A leaf is awake too briefly for a reminder at any other time. */
+  public void onCheckIn(int leaf, Trail trail) {
+    byte[] piece = rollout == null ? null : rollout.reminderFor(leaf);
+    if (piece != null) {
+      questions.answer(trail, Type.PIECE.begin().i32(leaf).bytes(piece).toBytes());
+    }
+  }
+
   public void onDatagram(Datagram datagram) {
     int source = datagram.source().value();
     WireReader in = new WireReader(datagram.payload());

@@ -259,6 +259,14 @@ public final class Rollout {
     return pieceFor(held, member);
   }
 
+  /** The piece for a node that still owes its confirmation of a finished order; otherwise null. */
+  byte @Nullable [] reminderFor(int address) {
+    Member member = members.get(address);
+    return member != null && member.step != Step.DONE && keys.phase() == KeyStore.Phase.RETIRED
+        ? onFetch(address)
+        : null;
+  }
+
   void onKeysChanged() {
     progressUs = context.nowUs();
     timer.within(gapUs());
