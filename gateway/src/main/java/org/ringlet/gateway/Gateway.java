@@ -1,6 +1,7 @@
 package org.ringlet.gateway;
 
 import java.io.IOException;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashMap;
@@ -10,6 +11,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.alert.Alerts;
 import org.ringlet.gateway.bridge.Bridge;
 import org.ringlet.gateway.bridge.WakeLocks;
 import org.ringlet.gateway.broker.EmbeddedBroker;
@@ -18,6 +20,7 @@ import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.proxy.CoapProxy;
+import org.ringlet.gateway.proxy.Witness;
 import org.ringlet.gateway.web.PowerSwitch;
 import org.ringlet.gateway.web.WebServer;
 import org.ringlet.node.api.Mesh;
@@ -45,19 +48,24 @@ public final class Gateway implements AutoCloseable {
       closers.push(embedded::close);
       broker = embedded.access();
       brokerProblems = embedded::problems;
+      addresses.put("MQTT", embedded.url());
     } else {
       broker = outside;
       brokerProblems = List::of;
+      addresses.put("MQTT", broker.toString());
     }
-    addresses.put("MQTT", broker.toString());
   }
 
-  /** Starts the collector and its dashboard. */
+  /** Starts the collector, its alerts and its dashboard. */
   public synchronized Collector collect(@Nullable PowerSwitch power) throws IOException {
-    Collector collector = Collector.start(config, broker, brokerProblems);
+    Instant started = Instant.now();
+    Collector collector = Collector.start(config, broker);
+    collector.watch(brokerProblems);
     lives.add(collector::isAlive);
     closers.push(collector::close);
-    WebServer web = WebServer.start(config.http(), collector, power);
+    Alerts alerts = Alerts.start(config, collector, started);
+    closers.push(alerts::close);
+    WebServer web = WebServer.start(config, collector, alerts, power);
     closers.push(web::close);
     addresses.put("Dashboard", web.url());
     return collector;
@@ -77,8 +85,8 @@ public final class Gateway implements AutoCloseable {
     return bridge;
   }
 
-  public synchronized void proxy(CoapCaller downlink) throws IOException {
-    CoapProxy proxy = CoapProxy.start(config.coap(), downlink, config.directory());
+  public synchronized void proxy(CoapCaller downlink, Witness witness) throws IOException {
+    CoapProxy proxy = CoapProxy.start(config.coap(), downlink, witness, config.directory());
     closers.push(proxy::close);
     addresses.put("CoAP", proxy.url());
   }

@@ -5,12 +5,14 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.backup.BackupCommand;
+import org.ringlet.gateway.backup.RestoreCommand;
+import org.ringlet.gateway.bridge.Bridge;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.GatewayTables;
 import org.ringlet.gateway.twin.ExportCommand;
 import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.cli.TopLevelCommand;
-import org.ringlet.node.coap.CoapCaller;
 import org.ringlet.node.command.ConfigOption;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.config.NodeSettings;
@@ -27,7 +29,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "gateway",
     description = "Runs a gateway: its node, the bridge to MQTT, the collector and the dashboard.",
-    subcommands = ExportCommand.class,
+    subcommands = {ExportCommand.class, BackupCommand.class, RestoreCommand.class},
     sortOptions = false)
 public final class GatewayCommand implements TopLevelCommand, Callable<Integer> {
   enum Part {
@@ -61,7 +63,7 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
     }
     GatewayConfig config = GatewayTables.read(toml, folder);
     if (!checkOnly) {
-      run(node, config);
+      run(node, node == null ? config : config.onRadio(GatewayTables.loraOf(node)));
     }
     return 0;
   }
@@ -89,13 +91,11 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
       watchdog.watch("the gateway", gateway::isAlive);
       if (node != null) {
         watchdog.watch("the node", node::isAlive);
-        CoapCaller downlink =
-            gateway
-                .bridge(
-                    node.mesh(), node.services().coap(), node::setWaitingFor, node.groupCommit())
-                .downlink();
-        node.callGroupsThrough(downlink);
-        gateway.proxy(downlink);
+        Bridge bridge =
+            gateway.bridge(
+                node.mesh(), node.services().coap(), node::setWaitingFor, node.groupCommit());
+        node.callGroupsThrough(bridge.downlink());
+        gateway.proxy(bridge.downlink(), bridge);
       }
       // After the bridge, since mending a large history takes long.
       if (only != Part.BRIDGE) {

@@ -189,6 +189,7 @@ class CollectorTest {
               Map.of(name, "Cel"),
               null,
               null,
+              null,
               null);
       rig.publish(topics.reading(reading), reading, false);
     }

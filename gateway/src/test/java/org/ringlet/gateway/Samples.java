@@ -17,6 +17,7 @@ import org.ringlet.node.api.Reading;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.report.LeafReport;
 import org.ringlet.node.core.report.Report;
+import org.ringlet.node.core.report.TrustReport;
 import org.ringlet.node.service.Sample;
 
 /** Messages as a bridge would make them, for nodes with small numbers. Node 1 is the gateway. */
@@ -51,13 +52,22 @@ public final class Samples {
 
   /** A leaf's, 100 s after its start. With 0 for {@code backInS} it stays on. */
   public static Report checkIn(int boot, int backInS, int host) {
-    Report plain = report(boot, 0, false, host);
+    byte[] mark = new LeafReport(backInS > 0).toBytes();
+    return with(
+        report(boot, 0, false, host), backInS > 0 ? backInS : 600, LeafReport.EXTENSION, mark);
+  }
+
+  public static Report with(Report plain, TrustReport trust) {
+    return with(plain, plain.nextWithinS(), TrustReport.EXTENSION, trust.toBytes());
+  }
+
+  private static Report with(Report plain, int nextWithinS, int extension, byte[] bytes) {
     return new Report(
-        boot,
-        0,
+        plain.boot(),
+        plain.sequence(),
         plain.uptimeS(),
-        backInS > 0 ? backInS : plain.nextWithinS(),
-        false,
+        nextWithinS,
+        plain.gateway(),
         Optional.empty(),
         Optional.empty(),
         Optional.empty(),
@@ -66,7 +76,7 @@ public final class Samples {
         plain.airtimeMs(),
         0,
         plain.links(),
-        Map.of(LeafReport.EXTENSION, new LeafReport(backInS > 0).toBytes()));
+        Map.of(extension, bytes));
   }
 
   public static StateMessage state(int node, int sequence, Instant time, int... neighbours) {

@@ -17,10 +17,13 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.config.Label;
 import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.CollectorStats;
 import org.ringlet.gateway.mqtt.CommandKey;
+import org.ringlet.gateway.mqtt.CommandMessage;
+import org.ringlet.gateway.mqtt.CommandRecord;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
 import org.ringlet.gateway.mqtt.Problem;
@@ -31,6 +34,7 @@ import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.gateway.mqtt.Tombstone;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.mqtt.Worker;
+import org.ringlet.gateway.proxy.Witness;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
@@ -44,7 +48,7 @@ import org.ringlet.node.runtime.ReadingFallback;
 import org.ringlet.node.text.TextFile;
 
 /** Joins a gateway's node to the broker: reports and readings go up, and commands come down. */
-public final class Bridge implements AutoCloseable {
+public final class Bridge implements Witness, AutoCloseable {
   private static final int MAX_WAITING_MESSAGES = 4096;
 
   private static final int MAX_WAITING_NEWS = 256;
@@ -112,6 +116,7 @@ public final class Bridge implements AutoCloseable {
             topics.everyNode("set/+"),
             topics.everyNode("queue/+"),
             topics.everyNode("withdraw"),
+            topics.everyNode("label"),
             topics.everyGroup("answer"),
             topics.everyGroup("command"),
             topics.everyGroup("set/+"));
@@ -138,6 +143,7 @@ public final class Bridge implements AutoCloseable {
             waiting,
             node -> peers.inOrderFor(node == null ? null : known.via(node)),
             this::answer,
+            this::record,
             tally);
     groupCommands =
         new Commands(
@@ -148,6 +154,7 @@ public final class Bridge implements AutoCloseable {
             waiting,
             peers::inOrderFor,
             this::answerForGroup,
+            this::record,
             tally);
   }
 
@@ -250,6 +257,15 @@ public final class Bridge implements AutoCloseable {
 
   private void answerForGroup(String group, AnswerMessage answer) {
     enqueue(new Outgoing(topics.group(group, "answer"), answer), BridgeEvent.ANSWERS_DROPPED);
+  }
+
+  private void record(CommandRecord record) {
+    enqueue(new Outgoing(topics.record(), record), BridgeEvent.ANSWERS_DROPPED);
+  }
+
+  @Override
+  public void onRequest(boolean group, String subject, CommandMessage command, String route) {
+    (group ? groupCommands : commands).onSending(subject, command, route);
   }
 
   private void enqueue(Outgoing message, BridgeEvent ifFull) {
@@ -357,6 +373,13 @@ public final class Bridge implements AutoCloseable {
     @Override
     public void received(String topic, byte[] payload, boolean retained) {
       Topics.Parts parts = topics.parse(topic);
+      // A collector or a bridge has just connected.
+      if (!retained
+          && !parts.scope().equals("node")
+          && topic.endsWith("/status")
+          && Topics.isOnline(payload)) {
+        waiting.queue.publishAllAgain();
+      }
       try {
         switch (parts.scope()) {
           case "collector" -> fromCollector(parts, payload, retained);
@@ -409,6 +432,8 @@ public final class Bridge implements AutoCloseable {
       } else if (parts.kind().equals("output") && !cleared) {
         ReadingMessage reading = Json.parse(payload, ReadingMessage.class);
         downlink.onLife(reading.address(), "stream", reading.stream());
+      } else if (parts.kind().equals("label") && !cleared) {
+        config.directory().apply(Json.parse(payload, Label.class));
       } else if (parts.kind().equals("queue")) {
         CommandKey key = new CommandKey(Address.parse(parts.subject()), parts.detail());
         waiting.queue.onBroker(key, key.read(payload));

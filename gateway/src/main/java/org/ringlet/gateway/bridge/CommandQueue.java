@@ -208,13 +208,18 @@ final class CommandQueue {
   synchronized void onSynced() {
     if (!synced) {
       synced = true;
-      entries.forEach(
-          (key, each) -> {
-            if (owns(each.queued) || each.queued.ended() != null) {
-              changed.add(key);
-            }
-          });
+      publishAllAgain();
     }
+  }
+
+  /** A broker may have lost them, or have kept one from a client that subscribed just then. */
+  synchronized void publishAllAgain() {
+    entries.forEach(
+        (key, each) -> {
+          if (owns(each.queued) || each.queued.ended() != null) {
+            changed.add(key);
+          }
+        });
   }
 
   /** A message on a command's topic; null if that was cleared. */

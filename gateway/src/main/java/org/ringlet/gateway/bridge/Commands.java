@@ -3,6 +3,7 @@ package org.ringlet.gateway.bridge;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -14,6 +15,7 @@ import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.CommandKey;
 import org.ringlet.gateway.mqtt.CommandMessage;
+import org.ringlet.gateway.mqtt.CommandRecord;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.node.api.Address;
@@ -30,6 +32,7 @@ import org.ringlet.node.core.wire.WireReader;
  * line answers "timed out" if the first dies over it.
  */
 final class Commands {
+  private static final String MQTT = "MQTT";
   private static final int REMEMBERED = 1024;
   private static final Duration MEMORY = Duration.ofMinutes(10);
 
@@ -60,6 +63,7 @@ final class Commands {
   private final QueueRunner waiting;
   private final Function<@Nullable Address, List<Address>> bridgesFor;
   private final BiConsumer<String, AnswerMessage> answers;
+  private final Consumer<CommandRecord> records;
   private final Tally<BridgeEvent> tally;
   private final long standByNs;
   private final RecentMap<Key, Seen> recent = new RecentMap<>(REMEMBERED);
@@ -72,6 +76,7 @@ final class Commands {
       QueueRunner waiting,
       Function<@Nullable Address, List<Address>> bridgesFor,
       BiConsumer<String, AnswerMessage> answers,
+      Consumer<CommandRecord> records,
       Tally<BridgeEvent> tally) {
     this.scope = scope;
     this.self = mesh.address();
@@ -80,6 +85,7 @@ final class Commands {
     this.waiting = waiting;
     this.bridgesFor = bridgesFor;
     this.answers = answers;
+    this.records = records;
     this.tally = tally;
     standByNs = MeshCoap.deadline(mesh).plusSeconds(5).toNanos();
   }
@@ -161,7 +167,7 @@ final class Commands {
       throw new IllegalArgumentException("a group's command cannot wait; leave out expires_in");
     }
     CoapCall call = command.toCall();
-    waiting.overtake(downlink.membersOf(group), command);
+    onSending(group, command, MQTT);
     downlink.callGroup(
         group,
         call,
@@ -176,10 +182,30 @@ final class Commands {
             .orElseThrow(() -> new IllegalArgumentException("no node has this name"));
     Optional<Duration> wait = waiting.waitOf(node, command);
     if (wait.isEmpty()) {
-      waiting.overtake(Set.of(node), command);
+      onSending(subject, command, MQTT);
       downlink.run(node, command, reply);
-    } else if (!waiting.add(subject, node, command, wait.get())) {
+    } else if (waiting.add(subject, node, command, wait.get())) {
+      record(node, null, command, MQTT);
+    } else {
       reply.accept(AnswerMessage.queueFull(command.id()));
+    }
+  }
+
+  /** A command is about to go straight to the downlink, from here or from the proxy. */
+  void onSending(String subject, CommandMessage command, String route) {
+    Optional<Address> node = scope == Scope.NODE ? directory.resolve(subject) : Optional.empty();
+    waiting.overtake(node.map(Set::of).orElseGet(() -> downlink.membersOf(subject)), command);
+    // What the budget refuses is not recorded, so that a flood does not reach the card.
+    if (downlink.hasBudget()) {
+      record(node.orElse(self), node.isPresent() ? null : subject, command, route);
+    }
+  }
+
+  private void record(Address node, @Nullable String group, CommandMessage command, String route) {
+    if (command.writes() && (group == null || group.length() <= CommandRecord.MAX_TEXT_CHARS)) {
+      records.accept(
+          new CommandRecord(
+              Json.VERSION, Instant.now(), node, group, command.id(), command.summary(), route));
     }
   }
 

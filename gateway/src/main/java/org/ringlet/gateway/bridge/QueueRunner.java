@@ -22,6 +22,7 @@ import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.mqtt.QueuedCommand;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Topics;
+import org.ringlet.gateway.store.JsonFile;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapAnswer;
@@ -37,9 +38,15 @@ final class QueueRunner {
   /** A command with no expiry of its own outlasts one missed wake. */
   private static final int WAKES_AWAITED = 2;
 
+  record Stored(int v, List<QueuedCommand> commands) {
+    Stored {
+      JsonFile.require(v, commands);
+    }
+  }
+
   final CommandQueue queue;
   private final Address self;
-  private final QueueFile file;
+  private final JsonFile<Stored> file;
   private final Downlink downlink;
   private final Reports reports;
   private final Peers peers;
@@ -57,8 +64,11 @@ final class QueueRunner {
       WakeLocks wakeLocks,
       Runnable wake) {
     self = mesh.address();
-    file = new QueueFile(config.dataDirectory(), self);
-    queue = new CommandQueue(self, reports.patience(), file.load(), System::nanoTime, Instant::now);
+    file =
+        new JsonFile<>(
+            config.dataDirectory(), "queue-" + self, Stored.class, "queue", "waiting commands");
+    List<QueuedCommand> stored = file.loadOr(new Stored(Json.VERSION, List.of())).commands();
+    queue = new CommandQueue(self, reports.patience(), stored, System::nanoTime, Instant::now);
     this.downlink = downlink;
     this.reports = reports;
     this.peers = peers;
@@ -126,7 +136,7 @@ final class QueueRunner {
   void step(MqttLink link, Topics topics, BiConsumer<String, AnswerMessage> answers) {
     queue.expire(each -> isNearest(each.address()) && !peers.isAlive(each.gateway()));
     CommandQueue.Changes changes = queue.takeChanges();
-    file.save(changes.owned());
+    file.save(new Stored(Json.VERSION, changes.owned()));
     lockWakes(queue.awaited());
     for (CommandQueue.Retained each : changes.retained()) {
       byte[] payload = each.command() == null ? new byte[0] : Json.bytes(each.command());
@@ -189,7 +199,7 @@ final class QueueRunner {
 
   /** Called once no {@link #step} can run. */
   void close() {
-    file.save(queue.takeChanges().owned());
+    file.save(new Stored(Json.VERSION, queue.takeChanges().owned()));
     lockWakes(Set.of());
   }
 }

@@ -43,6 +43,7 @@ import org.tinylog.Logger;
 /** Artemis, speaking only MQTT and keeping nothing on disk: the bridges' spools do that. */
 public final class EmbeddedBroker implements AutoCloseable {
   private static final String ACCEPTOR = "mqtt";
+  private static final String OWN_ACCEPTOR = "own";
   private static final long MAX_MEMORY_BYTES = 64L << 20;
   private static final long LONG_QUEUE_BYTES = 16 << 10;
   private static final int MAX_CLIENTS = 256;
@@ -54,8 +55,13 @@ public final class EmbeddedBroker implements AutoCloseable {
   private final Worker janitor = new Worker("broker", Duration.ofMillis(100), this::makeRoom);
   private volatile List<Problem> problems = List.of();
   private final BrokerAccess access;
+  private final String url;
+  private final @Nullable KeyStoreFile keys;
 
-  private EmbeddedBroker(ActiveMQServer server, BrokerAccess access) {
+  private EmbeddedBroker(
+      ActiveMQServer server, BrokerAccess access, String url, @Nullable KeyStoreFile keys) {
+    this.url = url;
+    this.keys = keys;
     this.server = server;
     this.access = access;
     janitor.start();
@@ -68,23 +74,41 @@ public final class EmbeddedBroker implements AutoCloseable {
     } catch (IOException e) {
       throw listener.refused("the MQTT broker", e);
     }
+    KeyStoreFile keys = listener.tls() == null ? null : KeyStoreFile.of(listener.tls());
+    // The certificate need not name this machine, so the gateway's own parts come in on loopback.
+    Listener own =
+        keys == null
+            ? listener
+            : new Listener(Listener.loopback(0).address(), listener.credentials());
+    ConfigurationImpl configuration = configure();
+    accept(configuration, ACCEPTOR, listener, keys == null ? Map.of() : keys.acceptorSettings());
+    if (keys != null) {
+      accept(configuration, OWN_ACCEPTOR, own, Map.of());
+    }
     ActiveMQServer server =
         ActiveMQServers.newActiveMQServer(
-            configure(listener), null, new Doorman(listener.credentials()), false);
+            configuration, null, new Doorman(listener.credentials()), false);
     try {
       server.start();
-      int port =
-          ((NettyAcceptor) server.getRemotingService().getAcceptor(ACCEPTOR)).getActualPort();
+      String ownUrl = own.url("tcp", port(server, keys == null ? ACCEPTOR : OWN_ACCEPTOR));
       return new EmbeddedBroker(
-          server, new BrokerAccess(listener.url("tcp", port), listener.credentials(), null));
+          server,
+          new BrokerAccess(ownUrl, listener.credentials(), null),
+          listener.url("mqtt", port(server, ACCEPTOR)),
+          keys);
     } catch (Exception e) {
-      stop(server);
+      stop(server, keys);
       throw listener.refused("the MQTT broker", e);
     }
   }
 
-  private static ConfigurationImpl configure(Listener listener) {
-    Map<String, Object> acceptor = new HashMap<>();
+  private static int port(ActiveMQServer server, String acceptor) {
+    return ((NettyAcceptor) server.getRemotingService().getAcceptor(acceptor)).getActualPort();
+  }
+
+  private static void accept(
+      ConfigurationImpl configuration, String name, Listener listener, Map<String, Object> tls) {
+    Map<String, Object> acceptor = new HashMap<>(tls);
     acceptor.put("host", listener.address().getAddress().getHostAddress());
     acceptor.put("port", listener.address().getPort());
     acceptor.put("protocols", "MQTT");
@@ -92,9 +116,12 @@ public final class EmbeddedBroker implements AutoCloseable {
     acceptor.put("useKQueue", false);
     acceptor.put("remotingThreads", 2);
     acceptor.put("connectionsAllowed", MAX_CLIENTS);
-    ConfigurationImpl configuration = new ConfigurationImpl();
     configuration.addAcceptorConfiguration(
-        new TransportConfiguration(NettyAcceptorFactory.class.getName(), acceptor, ACCEPTOR));
+        new TransportConfiguration(NettyAcceptorFactory.class.getName(), acceptor, name));
+  }
+
+  private static ConfigurationImpl configure() {
+    ConfigurationImpl configuration = new ConfigurationImpl();
     configuration.setPersistenceEnabled(false);
     configuration.setJMXManagementEnabled(false);
     configuration.setMaxDiskUsage(-1);
@@ -107,7 +134,12 @@ public final class EmbeddedBroker implements AutoCloseable {
     return configuration;
   }
 
-  /** How this machine reaches it. */
+  /** Where it listens for others. */
+  public String url() {
+    return url;
+  }
+
+  /** How the gateway's own parts reach it. */
   public BrokerAccess access() {
     return access;
   }
@@ -166,11 +198,11 @@ public final class EmbeddedBroker implements AutoCloseable {
   @Override
   public void close() {
     janitor.close();
-    stop(server);
+    stop(server, keys);
   }
 
-  private static void stop(ActiveMQServer server) {
-    try {
+  private static void stop(ActiveMQServer server, @Nullable KeyStoreFile keys) {
+    try (keys) {
       server.stop();
     } catch (Exception e) {
       Logger.warn("the MQTT broker did not stop cleanly: {}", e.toString());

@@ -15,6 +15,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.config.Label;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
 import org.ringlet.gateway.mqtt.ReadingMessage;
@@ -152,6 +153,10 @@ final class Announcer {
     }
   }
 
+  void label(Label label) {
+    retain(topics.node(label.address(), "label"), Json.bytes(label));
+  }
+
   void clear(String topic) {
     retain(topic, CLEAR);
   }
@@ -225,6 +230,7 @@ final class Announcer {
         .forgotten()
         .forEach(
             (node, tombstone) -> retain(topics.node(node, "forgotten"), Json.bytes(tombstone)));
+    directory.labels().forEach(this::label);
     restorations.addAll(mesh.nodes().keySet());
     statuses.addAll(mesh.nodes().keySet());
     introduce(mesh);

@@ -16,6 +16,7 @@ import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -27,9 +28,11 @@ import org.ringlet.gateway.clock.WallClock;
 import org.ringlet.gateway.collector.Dispatcher.Arrival;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.config.Label;
 import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.CommandKey;
 import org.ringlet.gateway.mqtt.CommandMessage;
+import org.ringlet.gateway.mqtt.CommandRecord;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
 import org.ringlet.gateway.mqtt.Problem;
@@ -48,6 +51,9 @@ import org.ringlet.node.core.wire.MalformedException;
  * broker.
  */
 public final class Collector implements AutoCloseable {
+  public static final String ID_FILE = "collector-id";
+
+  private static final int MAX_TASKS = 1024;
   private static final int INBOX_MESSAGES = 2048;
   private static final int INBOX_BYTES = 4 << 20;
   private static final Duration SNAPSHOT_INTERVAL = Duration.ofMillis(500);
@@ -67,7 +73,14 @@ public final class Collector implements AutoCloseable {
   private final Recorder recorder;
   private final WallClock clock = new WallClock();
   private final Queue<Flush> flushes = new ConcurrentLinkedQueue<>();
-  private final Supplier<List<Problem>> brokerProblems;
+  private final List<Supplier<List<Problem>>> watched = new CopyOnWriteArrayList<>();
+
+  /** What other threads want done on the collector's own. */
+  private final BlockingQueue<Runnable> tasks = new ArrayBlockingQueue<>(MAX_TASKS);
+
+  private final Thresholds thresholds;
+  private final Labels labels;
+  private final double dutyCycle;
   private final History history;
   private final MqttLink link;
   private final Announcer announcer;
@@ -76,10 +89,10 @@ public final class Collector implements AutoCloseable {
   private boolean restored;
   private long snapshotDueNs = System.nanoTime();
 
-  private Collector(
-      GatewayConfig config, BrokerAccess broker, Supplier<List<Problem>> brokerProblems) {
-
-    this.brokerProblems = brokerProblems;
+  private Collector(GatewayConfig config, BrokerAccess broker) {
+    dutyCycle = config.alerting().dutyCycle();
+    thresholds = new Thresholds(config.alerting().thresholds());
+    labels = new Labels(config.dataDirectory(), config.directory(), this::onLabel);
     topics = new Topics(config.network());
     history = new History(config.dataDirectory());
     registry = new Registry(config.network(), config.directory());
@@ -100,6 +113,8 @@ public final class Collector implements AutoCloseable {
                 topics.everyNode("output/+"),
                 topics.everyNode("answer"),
                 topics.everyNode("queue/+"),
+                topics.everyNode("label"),
+                topics.record(),
                 topics.everyNode("status")));
     Optional.ofNullable(config.homeAssistantPrefix())
         .map(HomeAssistant::birthTopic)
@@ -117,17 +132,17 @@ public final class Collector implements AutoCloseable {
   }
 
   /** Starts whether or not the broker is there and the store works. */
-  public static Collector start(
-      GatewayConfig config, BrokerAccess broker, Supplier<List<Problem>> brokerProblems) {
-    Collector collector = new Collector(config, broker, brokerProblems);
+  public static Collector start(GatewayConfig config, BrokerAccess broker) {
+    Collector collector = new Collector(config, broker);
     collector.recorder.step();
     collector.worker.start();
     collector.link.start();
     return collector;
   }
 
-  private void publish(String topic, byte[] payload) {
-    link.publish(topic, payload, false);
+  /** False if the broker cannot take it now. */
+  public boolean publish(String topic, byte[] payload) {
+    return link.publish(topic, payload, false);
   }
 
   /** At most about a second old. */
@@ -156,14 +171,16 @@ public final class Collector implements AutoCloseable {
   }
 
   /** Newest first. An open dashboard asks all the time, so this does not have anything stored. */
-  public List<Event> events(@Nullable Address node, int limit) throws IOException {
+  public List<Event> events(@Nullable Address node, @Nullable String kind, int limit)
+      throws IOException {
     List<Event> events = new ArrayList<>(recorder.unwrittenEvents());
     events.removeIf(event -> node != null && !event.address().equals(node));
+    events.removeIf(event -> kind != null && !event.kind().equals(kind));
     Collections.reverse(events);
     // The dashboard must go on showing its findings, which say what is wrong with the store.
     if (!isStoreFailing()) {
       Set<Event> unwritten = Set.copyOf(events);
-      history.events(node, limit).stream()
+      history.events(node, kind, limit).stream()
           .filter(event -> !unwritten.contains(event))
           .forEach(events::add);
     }
@@ -177,11 +194,56 @@ public final class Collector implements AutoCloseable {
     }
   }
 
+  /** The problems of another part of this process become findings too. */
+  public void watch(Supplier<List<Problem>> problems) {
+    watched.add(problems);
+  }
+
   public List<Findings.Finding> findings() {
-    return Findings.of(
-        snapshot,
-        isConnected(),
-        Stream.concat(recorder.problems().stream(), brokerProblems.get().stream()).toList());
+    return Findings.abridged(allFindings(snapshot));
+  }
+
+  public List<Findings.Finding> allFindings(Snapshot mesh) {
+    List<Problem> problems = new ArrayList<>(recorder.problems());
+    labels.problem().ifPresent(problems::add);
+    watched.forEach(each -> problems.addAll(each.get()));
+    return Stream.concat(
+            Findings.of(mesh, isConnected(), problems, dutyCycle).stream(),
+            thresholds.check(mesh).stream())
+        .toList();
+  }
+
+  public Thresholds thresholds() {
+    return thresholds;
+  }
+
+  public Labels labels() {
+    return labels;
+  }
+
+  private void onLabel(Label label) {
+    later(
+        () -> {
+          announcer.label(label);
+          if (label.retired()) {
+            dispatcher.forget(label.address(), Instant.now());
+          }
+        });
+  }
+
+  /** Notes who did what. The text goes on from the node's name. */
+  public void record(NodeView node, String text) {
+    record(new Event(Instant.now(), node.address(), node.name(), Timeline.ACTION, text));
+  }
+
+  private void record(Event event) {
+    later(() -> recorder.batch().events.add(event));
+  }
+
+  private void later(Runnable task) {
+    if (!tasks.offer(task)) {
+      verdicts.add(Verdict.OVER_LIMIT);
+    }
   }
 
   /** False once one of its threads hangs. */
@@ -202,8 +264,9 @@ public final class Collector implements AutoCloseable {
   }
 
   /** Sends a command through the broker, like any other client. There is always an answer. */
-  public CompletableFuture<AnswerMessage> ask(Address node, CommandMessage command) {
+  public CompletableFuture<AnswerMessage> ask(Address node, CommandMessage command, String who) {
     String id = UUID.randomUUID().toString();
+    questions.noteAsker(id, who);
     return questions.ask(id, () -> tellBridges(node, "command", Json.bytes(command.withId(id))));
   }
 
@@ -234,6 +297,9 @@ public final class Collector implements AutoCloseable {
     WallClock.Tick tick = clock.read();
     if (!tick.step().isZero()) {
       registry.onClockStep(tick.step());
+    }
+    for (Runnable task = tasks.poll(); task != null; task = tasks.poll()) {
+      task.run();
     }
     arrivals.forEach(arrival -> dispatcher.take(arrival, tick.now()));
 
@@ -329,6 +395,18 @@ public final class Collector implements AutoCloseable {
         if (parts.kind().equals("queue")) {
           CommandKey key = new CommandKey(Address.parse(parts.subject()), parts.detail());
           queue.onBroker(key, key.read(payload));
+        } else if (topic.equals(topics.record())) {
+          CommandRecord record = Json.parse(payload, CommandRecord.class);
+          Optional<String> who = Optional.ofNullable(record.id()).flatMap(questions::takeAsker);
+          if (!retained) {
+            record(Timeline.ofCommand(record, who, snapshot));
+          }
+        } else if (parts.kind().equals("label")) {
+          if (payload.length > 0) {
+            Label label = Json.parse(payload, Label.class);
+            labels.onBroker(label);
+            later(() -> announcer.devicesChanged(label.address()));
+          }
         } else if (parts.kind().equals("answer")) {
           AnswerMessage answer = Json.parse(payload, AnswerMessage.class);
           String id = answer.id();

@@ -2,6 +2,7 @@ package org.ringlet.gateway.collector;
 
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.BridgeStats;
@@ -230,7 +231,9 @@ final class Dispatcher {
             "",
             null,
             registry.state(node),
-            List.of());
+            List.of(),
+            null,
+            Map.of());
     List<ReadingMessage> devices = registry.described(node);
     boolean forgotten = registry.forget(node, tombstone);
     if (forgotten) {

@@ -1,5 +1,6 @@
 package org.ringlet.gateway.collector;
 
+import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -22,11 +23,13 @@ import org.ringlet.node.service.Sample;
 /** What is wrong with the mesh, in plain words, the worst first. */
 public final class Findings {
   private static final int MAX_OF_A_KIND = 10;
-  private static final int MAX_NAMED = 4;
   private static final int BACKLOG_READINGS = 20;
 
   /** Below this share of exchanges getting through, a link needs two tries on average. */
   private static final double WEAK = 0.5;
+
+  /** A node's governor sustains about three quarters of the legal limit, and then delays frames. */
+  private static final double NEAR_DUTY_LIMIT = 0.6;
 
   public enum Severity {
     ERROR,
@@ -39,18 +42,33 @@ public final class Findings {
     }
   }
 
-  /** The first of the nodes is the one to look at. */
-  public record Finding(Severity severity, String kind, String text, List<Address> nodes) {}
+  /**
+   * The first of the nodes is the one to look at.
+   *
+   * @param cause stays the same for as long as the trouble lasts, whatever figures the text has
+   */
+  public record Finding(
+      Severity severity, String kind, String text, List<Address> nodes, @JsonIgnore String cause) {
+    Finding(Severity severity, String kind, String text, List<Address> nodes) {
+      this(severity, kind, text, nodes, nodes.isEmpty() ? kind : kind + "/" + nodes.get(0));
+    }
+
+    /** For one of several troubles of a kind at one node. */
+    Finding about(String part) {
+      return new Finding(severity, kind, text, nodes, cause + "/" + part);
+    }
+  }
 
   private final Snapshot mesh;
   private final List<Finding> found = new ArrayList<>();
-  private final Map<String, Integer> counts = new HashMap<>();
 
   private Findings(Snapshot mesh) {
     this.mesh = mesh;
   }
 
-  public static List<Finding> of(Snapshot mesh, boolean brokerConnected, List<Problem> problems) {
+  /** All of them, however many there are of a kind. */
+  public static List<Finding> of(
+      Snapshot mesh, boolean brokerConnected, List<Problem> problems, double dutyCycle) {
     Findings findings = new Findings(mesh);
     if (!brokerConnected) {
       findings.add(
@@ -61,25 +79,43 @@ public final class Findings {
     }
     problems.forEach(problem -> findings.add(problem, "", List.of()));
     findings.bridges();
-    findings.absentees(NodeView.Status.OFFLINE, Severity.ERROR, "is offline", "are offline");
+    findings.outages();
     findings.absentees(
+        mesh.nodes().values().stream()
+            .filter(node -> node.status() == NodeView.Status.UNKNOWN)
+            .map(NodeView::address)
+            .toList(),
         NodeView.Status.UNKNOWN,
         Severity.NOTE,
         "has not been heard from",
         "have not been heard from");
     findings.singlePoints();
+    findings.found.addAll(TrustFindings.of(mesh));
     mesh.nodes().values().stream().filter(NodeView::online).forEach(findings::examine);
+    mesh.nodes().values().stream()
+        .filter(NodeView::online)
+        .forEach(node -> findings.airtime(node, dutyCycle));
     findings.found.sort(Comparator.comparing(Finding::severity));
     return findings.found;
   }
 
-  private void add(Severity severity, String kind, String text, List<Address> nodes) {
-    int count = counts.merge(kind, 1, Integer::sum);
-    if (count <= MAX_OF_A_KIND) {
-      found.add(new Finding(severity, kind, text, nodes));
-    } else if (count == MAX_OF_A_KIND + 1) {
-      found.add(new Finding(severity, kind, "There are more of this kind.", List.of()));
+  /** The worst first, and only so many of each kind. */
+  static List<Finding> abridged(List<Finding> all) {
+    List<Finding> shown = new ArrayList<>();
+    Map<String, Integer> counts = new HashMap<>();
+    for (Finding each : all.stream().sorted(Comparator.comparing(Finding::severity)).toList()) {
+      int count = counts.merge(each.kind, 1, Integer::sum);
+      if (count <= MAX_OF_A_KIND) {
+        shown.add(each);
+      } else if (count == MAX_OF_A_KIND + 1) {
+        shown.add(new Finding(each.severity, each.kind, "There are more of this kind.", List.of()));
+      }
     }
+    return shown;
+  }
+
+  private void add(Severity severity, String kind, String text, List<Address> nodes) {
+    found.add(new Finding(severity, kind, text, nodes));
   }
 
   private void add(Problem problem, String prefix, List<Address> nodes) {
@@ -88,12 +124,6 @@ public final class Findings {
         problem.kind(),
         prefix + problem.text(),
         nodes);
-  }
-
-  private String names(List<Address> nodes) {
-    int shown = nodes.size() <= MAX_NAMED + 2 ? nodes.size() : MAX_NAMED;
-    String named = nodes.stream().limit(shown).map(mesh::name).collect(Collectors.joining(", "));
-    return nodes.size() > shown ? named + " and " + (nodes.size() - shown) + " more" : named;
   }
 
   private void bridges() {
@@ -124,19 +154,39 @@ public final class Findings {
             });
   }
 
-  private void absentees(NodeView.Status status, Severity severity, String one, String many) {
-    List<Address> nodes =
-        mesh.nodes().values().stream()
-            .filter(node -> node.status() == status)
-            .map(NodeView::address)
-            .toList();
+  private void outages() {
+    List<Address> alone = new ArrayList<>();
+    for (Outages.Outage outage : Outages.of(mesh)) {
+      if (outage.behind().isEmpty()) {
+        alone.addAll(outage.down());
+      } else {
+        add(Severity.ERROR, NodeView.Status.OFFLINE.label(), outage.text(mesh), outage.nodes());
+      }
+    }
+    absentees(alone, NodeView.Status.OFFLINE, Severity.ERROR, "is offline", "are offline");
+  }
+
+  private void airtime(NodeView node, double dutyCycle) {
+    Double share = node.airtimeShare();
+    if (dutyCycle < 1 && share != null && share >= NEAR_DUTY_LIMIT * dutyCycle) {
+      add(
+          Severity.WARNING,
+          "duty",
+          "%s uses %d%% of the airtime that its duty cycle allows, so what it relays may be delayed."
+              .formatted(node.name(), Math.round(100 * share / dutyCycle)),
+          List.of(node.address()));
+    }
+  }
+
+  private void absentees(
+      List<Address> nodes, NodeView.Status status, Severity severity, String one, String many) {
     if (!nodes.isEmpty()) {
       add(
           severity,
           status.label(),
           nodes.size() == 1
-              ? names(nodes) + " " + one + "."
-              : nodes.size() + " nodes " + many + ": " + names(nodes) + ".",
+              ? mesh.names(nodes) + " " + one + "."
+              : nodes.size() + " nodes " + many + ": " + mesh.names(nodes) + ".",
           nodes);
     }
   }
@@ -156,12 +206,17 @@ public final class Findings {
       String stem = mesh.name(cut.getKey());
       List<Address> nodes = Stream.concat(Stream.of(cut.getKey()), behind.stream()).toList();
       if (behind.size() == 1) {
-        add(Severity.NOTE, "single_point", names(behind) + " hangs on " + stem + " alone.", nodes);
+        add(
+            Severity.NOTE,
+            "single_point",
+            mesh.names(behind) + " hangs on " + stem + " alone.",
+            nodes);
       } else {
         add(
             Severity.WARNING,
             "single_point",
-            "These %d nodes hang on %s alone: %s.".formatted(behind.size(), stem, names(behind)),
+            "These %d nodes hang on %s alone: %s."
+                .formatted(behind.size(), stem, mesh.names(behind)),
             nodes);
       }
     }
@@ -178,11 +233,13 @@ public final class Findings {
                 .formatted(node.name(), device.fault()),
             self);
       } else if (device.fault() != null) {
-        add(
-            Severity.WARNING,
-            "fault",
-            "%s cannot work %s: %s".formatted(node.name(), device.device(), device.fault()),
-            self);
+        found.add(
+            new Finding(
+                    Severity.WARNING,
+                    "fault",
+                    "%s cannot work %s: %s".formatted(node.name(), device.device(), device.fault()),
+                    self)
+                .about(device.device()));
       }
     }
     StateMessage state = node.state();

@@ -4,6 +4,7 @@ import java.io.PrintWriter;
 import java.io.Writer;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -18,6 +19,7 @@ import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.Leaf;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.gateway.mqtt.Trust;
 import org.ringlet.node.api.Address;
 
 /** Prometheus's text format, version 0.0.4. */
@@ -51,6 +53,7 @@ public final class Metrics {
     metrics.bridges();
     metrics.nodes();
     metrics.leaves();
+    metrics.trust();
     metrics.linksAndReadings();
     metrics.out.flush();
   }
@@ -109,6 +112,42 @@ public final class Metrics {
           .map(StateMessage::leaf)
           .map(Leaf::nextWake)
           .ifPresent(wake -> sample(leaf.address(), (double) wake.getEpochSecond()));
+    }
+  }
+
+  private void trust() {
+    ofStates(
+        "node_identity",
+        "Whether a node can protect messages between their ends.",
+        state -> state.trust() != null && state.trust().identity() ? 1 : 0);
+    Map<Address, Trust> trusts = new LinkedHashMap<>();
+    mesh.nodes()
+        .forEach((address, node) -> node.trust().ifPresent(each -> trusts.put(address, each)));
+    family("node_sending_key", "The id of the link key with which a node sends.");
+    trusts.forEach((address, trust) -> sample(address, trust.sendingKey()));
+    family("node_accepted_key", "1 for the id of each link key that a node accepts.");
+    trusts.forEach(
+        (address, trust) ->
+            trust.acceptedKeys().stream()
+                .distinct()
+                .forEach(id -> sample(address, 1, "key", id.toString())));
+    family("node_order", "The number of the latest order that a node has.");
+    trusts.forEach((address, trust) -> sample(address, trust.order()));
+    family("node_refusals_total", "Messages that a node has refused since its start, by cause.");
+    trusts.forEach(
+        (address, trust) ->
+            trust
+                .refusals()
+                .forEach((cause, count) -> sample(address, count.doubleValue(), "cause", cause)));
+    family("reading_sealed", "Whether a device's last reading was sealed by its node.");
+    for (NodeView node : mesh.nodes().values()) {
+      for (ReadingMessage reading : node.devices()) {
+        sample(
+            node.address(),
+            Boolean.TRUE.equals(reading.sealed()) ? 1 : 0,
+            "device",
+            reading.device());
+      }
     }
   }
 

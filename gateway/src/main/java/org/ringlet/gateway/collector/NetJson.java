@@ -11,6 +11,7 @@ import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.Leaf;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Trees;
+import org.ringlet.gateway.mqtt.Trust;
 import org.ringlet.node.api.Address;
 
 /**
@@ -38,6 +39,7 @@ public record NetJson(
       @Nullable Trees trees,
       @Nullable Leaf leaf,
       @Nullable Boolean asleep,
+      @Nullable Trust trust,
       @Nullable Map<Integer, String> extensions) {}
 
   public record Link(Address source, Address target, int cost, LinkProperties properties) {}
@@ -101,6 +103,7 @@ public record NetJson(
             state == null ? null : state.trees(),
             state == null ? null : state.leaf(),
             node.leaf() ? node.asleep() : null,
+            node.trust().orElse(null),
             state == null ? null : state.extensions()));
   }
 

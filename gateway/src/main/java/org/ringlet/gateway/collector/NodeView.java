@@ -1,15 +1,19 @@
 package org.ringlet.gateway.collector;
 
+import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Place;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.gateway.mqtt.Trust;
 import org.ringlet.node.api.Address;
 
 /**
@@ -18,6 +22,8 @@ import org.ringlet.node.api.Address;
  * @param reason why it is not online; empty if it is
  * @param heard when its last report or reading reached a gateway
  * @param devices the last reading of each sensor and output
+ * @param airtimeShare of the time, over its last reports that span an hour; null before that
+ * @param recentRefusals those of its counts of refusals that have grown within a day
  */
 public record NodeView(
     Address address,
@@ -27,7 +33,9 @@ public record NodeView(
     String reason,
     @Nullable Instant heard,
     @Nullable StateMessage state,
-    List<ReadingMessage> devices) {
+    List<ReadingMessage> devices,
+    @Nullable Double airtimeShare,
+    @JsonIgnore Map<String, Long> recentRefusals) {
 
   public enum Status {
     ONLINE,
@@ -47,6 +55,14 @@ public record NodeView(
 
   boolean gateway() {
     return state != null && state.gateway();
+  }
+
+  Optional<Trust> trust() {
+    return Optional.ofNullable(state).map(StateMessage::trust);
+  }
+
+  boolean hasIdentity() {
+    return trust().filter(Trust::identity).isPresent();
   }
 
   boolean leaf() {
@@ -77,6 +93,16 @@ public record NodeView(
   }
 
   NodeView offline(String why) {
-    return new NodeView(address, name, position, Status.OFFLINE, why, heard, state, devices);
+    return new NodeView(
+        address,
+        name,
+        position,
+        Status.OFFLINE,
+        why,
+        heard,
+        state,
+        devices,
+        airtimeShare,
+        recentRefusals);
   }
 }

@@ -2,12 +2,14 @@ package org.ringlet.gateway.collector;
 
 import java.time.Duration;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.node.coap.CoapAnswer;
+import org.ringlet.node.core.base.RecentMap;
 
 /** The requests that the collector has put to the bridges, until their answers come. */
 final class Questions {
@@ -17,6 +19,19 @@ final class Questions {
   private static final Duration TIMEOUT = Duration.ofMinutes(10);
 
   private final Map<String, CompletableFuture<AnswerMessage>> open = new ConcurrentHashMap<>();
+
+  private final RecentMap<String, String> askers = new RecentMap<>(8 * MAX_OPEN);
+
+  synchronized void noteAsker(String id, String who) {
+    askers.put(id, who);
+  }
+
+  /** Given once, so that nobody else can send a command under that id in the asker's name. */
+  synchronized Optional<String> takeAsker(String id) {
+    Optional<String> who = Optional.ofNullable(askers.get(id));
+    askers.remove(id);
+    return who;
+  }
 
   /** There is always an answer. {@code publish} says whether the request is on its way. */
   CompletableFuture<AnswerMessage> ask(String id, BooleanSupplier publish) {

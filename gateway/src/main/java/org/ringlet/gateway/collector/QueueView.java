@@ -8,6 +8,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.CommandKey;
@@ -78,8 +79,8 @@ public final class QueueView {
     }
   }
 
-  public synchronized boolean waits(CommandKey key) {
-    return waiting.containsKey(key);
+  public synchronized Optional<CommandMessage> find(CommandKey key) {
+    return Optional.ofNullable(waiting.get(key)).map(QueuedCommand::command);
   }
 
   /** Those for one node, or for all if that is null. */

@@ -6,8 +6,10 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
@@ -51,7 +53,9 @@ final class Recorder implements AutoCloseable {
   private static final Duration PRUNE_INTERVAL = Duration.ofHours(6);
 
   private static final int MAX_UNWRITTEN_EVENTS = 1000;
-  private static final String ID_FILE = "collector-id";
+
+  /** The finding comes while there are still some weeks of room for a farm's history. */
+  private static final long LOW_ROOM_BYTES = 256L << 20;
 
   /** Hears from the store. */
   interface Listener {
@@ -103,7 +107,8 @@ final class Recorder implements AutoCloseable {
 
   private String readId() {
     try {
-      return new String(FileStorage.at(config.dataDirectory()).read(ID_FILE), UTF_8).strip();
+      return new String(FileStorage.at(config.dataDirectory()).read(Collector.ID_FILE), UTF_8)
+          .strip();
     } catch (IOException unreadable) {
       return "";
     }
@@ -209,7 +214,8 @@ final class Recorder implements AutoCloseable {
     pruneDueNs = retryNs;
     listener.onOpen();
     if (!idKept) {
-      FileStorage.at(config.dataDirectory()).replace(ID_FILE, (id + "\n").getBytes(UTF_8));
+      FileStorage.at(config.dataDirectory())
+          .replace(Collector.ID_FILE, (id + "\n").getBytes(UTF_8));
       idKept = true;
     }
     return opened;
@@ -263,18 +269,20 @@ final class Recorder implements AutoCloseable {
   }
 
   List<Problem> problems() {
-    return Stream.concat(
-            Stream.ofNullable(failure)
-                .map(
-                    cause ->
-                        new Problem(
-                            "store",
-                            true,
-                            "History cannot be written ("
-                                + cause
-                                + "). The bridges keep the readings.")),
-            Stream.ofNullable(damage).map(text -> new Problem("store_damaged", false, text)))
-        .toList();
+    List<Problem> problems = new ArrayList<>();
+    String cause = failure;
+    long freeBytes = config.dataDirectory().toFile().getUsableSpace();
+    if (cause != null) {
+      String text = "History cannot be written (" + cause + "). The bridges keep the readings.";
+      problems.add(new Problem("store", true, text));
+    } else if (freeBytes > 0 && freeBytes < LOW_ROOM_BYTES) {
+      String text =
+          "The disk with the history has only %d MB free. Make room, or shorten [store] retention.";
+      problems.add(new Problem("disk", false, text.formatted(freeBytes >> 20)));
+    }
+    Optional.ofNullable(damage)
+        .ifPresent(text -> problems.add(new Problem("store_damaged", false, text)));
+    return problems;
   }
 
   private void closeStore() {

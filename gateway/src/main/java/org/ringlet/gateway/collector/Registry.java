@@ -38,6 +38,9 @@ final class Registry {
   /** Longer than any interval that can be set over CoAP. */
   private static final Duration LONGEST_INTERVAL = Duration.ofDays(8);
 
+  /** The time over which the law limits airtime. */
+  private static final Duration DUTY_WINDOW = Duration.ofHours(1);
+
   private static final class Entry {
     String name = "";
     Instant heard = Instant.MIN;
@@ -49,6 +52,12 @@ final class Registry {
     /** How far a stored state was dated back, because this clock had not reached its time. */
     Duration backdated = Duration.ZERO;
 
+    /** The report from which airtime is being measured; null for the node's start. */
+    @Nullable StateMessage airtimeBase;
+
+    @Nullable Double airtimeShare;
+
+    final Refusals refusals = new Refusals();
     final Map<String, Device> devices = new TreeMap<>();
   }
 
@@ -105,12 +114,27 @@ final class Registry {
     }
     forgotten.remove(state.address());
     entry.state = state;
+    measureAirtime(entry, state);
+    entry.refusals.onState(last, state);
     entry.excusedUntil = Instant.EPOCH;
     entry.backdated = Duration.ZERO;
     entry.name = state.name();
     entry.devices.values().forEach(device -> device.onBoot(state.boot()));
     hear(entry, state.time(), now);
     return Verdict.ACCEPTED;
+  }
+
+  private static void measureAirtime(Entry entry, StateMessage state) {
+    if (entry.airtimeBase != null && entry.airtimeBase.boot() != state.boot()) {
+      entry.airtimeBase = null;
+      entry.airtimeShare = null;
+    }
+    StateMessage base = entry.airtimeBase;
+    int spanS = state.uptimeS() - (base == null ? 0 : base.uptimeS());
+    if (spanS >= DUTY_WINDOW.toSeconds()) {
+      entry.airtimeShare = (state.airtimeS() - (base == null ? 0 : base.airtimeS())) / spanS;
+      entry.airtimeBase = state;
+    }
   }
 
   static boolean isAhead(Instant time, Instant now) {
@@ -235,6 +259,7 @@ final class Registry {
       if (!entry.heard.equals(Instant.MIN)) {
         entry.heard = entry.heard.plus(heardByState ? ofState : step);
       }
+      entry.refusals.onClockStep(step);
       entry.excusedUntil = entry.excusedUntil.plus(step);
       entry.state = entry.state == null ? null : entry.state.shifted(ofState);
       entry.backdated = backdated ? entry.backdated.minus(ofState) : Duration.ZERO;
@@ -325,7 +350,7 @@ final class Registry {
   }
 
   private NodeView unheard(Address address) {
-    Place position = directory.find(address).map(Directory.Entry::position).orElse(null);
+    Place position = directory.position(address).orElse(null);
     return new NodeView(
         address,
         directory.name(address),
@@ -334,7 +359,9 @@ final class Registry {
         "not heard from yet",
         null,
         null,
-        List.of());
+        List.of(),
+        null,
+        Map.of());
   }
 
   /** A node says nothing of its storage if that works from its start. */
@@ -347,8 +374,7 @@ final class Registry {
   private NodeView view(Address address, Entry entry, Instant now) {
     StateMessage state = entry.state;
     Optional<Directory.Entry> listed = directory.find(address);
-    Place position =
-        listed.map(Directory.Entry::position).orElse(state == null ? null : state.position());
+    Place position = directory.position(address).orElse(state == null ? null : state.position());
     NodeView node =
         new NodeView(
             address,
@@ -361,7 +387,9 @@ final class Registry {
             entry.devices.values().stream()
                 .filter(device -> !isOver(device, state))
                 .map(Device::latest)
-                .toList());
+                .toList(),
+            entry.airtimeShare,
+            entry.refusals.recent(now));
     Leaf leaf = state == null ? null : state.leaf();
     if (state != null && leaf != null && leaf.sleeps()) {
       // Its next search for a host may take as long again as the last.

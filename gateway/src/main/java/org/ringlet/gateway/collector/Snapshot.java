@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.StateMessage;
@@ -13,6 +14,8 @@ import org.ringlet.node.api.Address;
 /** The mesh at one moment. Nothing in it changes, so any thread may take its time over it. */
 public record Snapshot(
     String network, Instant time, Map<Address, NodeView> nodes, Map<Address, BridgeView> bridges) {
+  private static final int MAX_NAMED = 4;
+
   /** A bridge, by its last status or statistics. */
   public record BridgeView(boolean saidOnline, Instant heard, @Nullable BridgeStats stats) {
     boolean onlineAt(Instant now) {
@@ -45,6 +48,13 @@ public record Snapshot(
       }
     }
     return links;
+  }
+
+  /** A long list is cut short. */
+  String names(List<Address> some) {
+    int shown = some.size() <= MAX_NAMED + 2 ? some.size() : MAX_NAMED;
+    String named = some.stream().limit(shown).map(this::name).collect(Collectors.joining(", "));
+    return some.size() > shown ? named + " and " + (some.size() - shown) + " more" : named;
   }
 
   public String name(Address address) {

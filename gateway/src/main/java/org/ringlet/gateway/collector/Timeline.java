@@ -2,17 +2,38 @@ package org.ringlet.gateway.collector;
 
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.mqtt.CommandRecord;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.store.Event;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.text.Numbers;
+import org.ringlet.node.text.Spelling;
 
 /** Turns the difference between two moments into events that an operator would want to read. */
 final class Timeline {
+  /** The kind of the events that say who did what. */
+  static final String ACTION = "action";
+
   private Timeline() {}
+
+  /** {@code who} is known only for a command that came through this collector. */
+  static Event ofCommand(CommandRecord record, Optional<String> who, Snapshot names) {
+    String what =
+        record.group() == null
+            ? "was sent " + record.command()
+            : "sent " + record.command() + " to the group " + record.group();
+    String source = who.map(name -> " by " + name).orElse(" over " + record.route());
+    return new Event(
+        record.time(),
+        record.address(),
+        names.name(record.address()),
+        ACTION,
+        Spelling.printable(what + source));
+  }
 
   /** Link qualities drift all the time, so only who is linked to whom counts as a change. */
   static boolean placeChanged(@Nullable StateMessage before, StateMessage after) {

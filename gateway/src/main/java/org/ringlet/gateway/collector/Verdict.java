@@ -8,6 +8,6 @@ public enum Verdict {
   OUT_OF_ORDER,
   MALFORMED,
   OVERSIZED,
-  /** It would have been one node or bridge too many. */
+  /** It would have been one node, bridge or record too many. */
   OVER_LIMIT
 }

@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.lora.LoraSettings;
 
 /**
  * Everything about a gateway but its node.
@@ -21,14 +22,67 @@ public record GatewayConfig(
     Listener coap,
     Bridging bridging,
     Duration retention,
-    @Nullable String homeAssistantPrefix) {
+    @Nullable String homeAssistantPrefix,
+    Alerting alerting) {
 
   public static final int MQTT_PORT = 1883;
+  static final int MQTTS_PORT = 8883;
   public static final int HTTP_PORT = 8080;
   public static final int COAP_PORT = 5683;
   static final int COAPS_PORT = 5684;
   public static final Duration RETENTION = Duration.ofDays(90);
   public static final String HOME_ASSISTANT_PREFIX = "homeassistant";
+
+  /** Labels change a directory, so the shared empty one is not kept. */
+  public GatewayConfig {
+    directory = directory.equals(Directory.EMPTY) ? directory.unlabelled() : directory;
+  }
+
+  /** With the usual alerts. */
+  public GatewayConfig(
+      String network,
+      Directory directory,
+      Path dataDirectory,
+      @Nullable BrokerAccess broker,
+      Listener embeddedBroker,
+      Listener http,
+      Listener coap,
+      Bridging bridging,
+      Duration retention,
+      @Nullable String homeAssistantPrefix) {
+    this(
+        network,
+        directory,
+        dataDirectory,
+        broker,
+        embeddedBroker,
+        http,
+        coap,
+        bridging,
+        retention,
+        homeAssistantPrefix,
+        Alerting.DEFAULT);
+  }
+
+  public GatewayConfig with(Alerting other) {
+    return new GatewayConfig(
+        network,
+        directory,
+        dataDirectory,
+        broker,
+        embeddedBroker,
+        http,
+        coap,
+        bridging,
+        retention,
+        homeAssistantPrefix,
+        other);
+  }
+
+  /** The nodes are taken to send under the same rules as the gateway. */
+  public GatewayConfig onRadio(@Nullable LoraSettings lora) {
+    return lora == null ? this : with(alerting.withDutyCycle(lora.profile(0).rule().dutyCycle()));
+  }
 
   /**
    * How a bridge behaves.

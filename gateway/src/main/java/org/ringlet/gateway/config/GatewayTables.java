@@ -1,27 +1,29 @@
 package org.ringlet.gateway.config;
 
 import io.netty.util.NetUtil;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.security.GeneralSecurityException;
 import java.security.cert.Certificate;
-import java.security.cert.CertificateFactory;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import org.eclipse.californium.elements.util.SslContextUtil;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.config.Names;
 import org.ringlet.node.config.NodeFolder;
+import org.ringlet.node.config.NodeSettings;
+import org.ringlet.node.config.RadioSettings;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
@@ -30,7 +32,8 @@ import org.ringlet.node.text.TomlValue;
 
 /** Reads the gateway's part of a configuration file. Relative paths start at the file's folder. */
 public final class GatewayTables {
-  public static final List<String> TABLES = List.of("mqtt", "http", "coap", "store", "nodes");
+  public static final List<String> TABLES =
+      List.of("mqtt", "http", "coap", "store", "nodes", "alerts");
 
   private static final int MAX_FILE_BYTES = 1 << 20;
   private static final int MIN_SECRET_CHARS = 8;
@@ -50,6 +53,22 @@ public final class GatewayTables {
     return new GatewayTables(root, folder).read();
   }
 
+  public static GatewayConfig read(NodeFolder folder) throws IOException {
+    return read(NodeFolder.readVersioned(folder.configFile()), folder);
+  }
+
+  /** Of the node's first LoRa radio. */
+  public static @Nullable LoraSettings loraOf(NodeSettings node) {
+    for (RadioSettings radio : node.radios()) {
+      if (radio instanceof RadioSettings.OnHat hat) {
+        return hat.lora();
+      } else if (radio instanceof RadioSettings.Rnode rnode) {
+        return rnode.lora();
+      }
+    }
+    return null;
+  }
+
   private GatewayConfig read() throws IOException {
     TomlSection mqtt =
         table(
@@ -61,15 +80,31 @@ public final class GatewayTables {
             "password",
             "password_file",
             "ca_file",
+            "cert_file",
+            "key_file",
             "receipts",
             "spool_readings",
             "ports",
             "home_assistant",
             "home_assistant_prefix");
-    TomlSection http = table("http", "listen", "port", "username", "password", "password_file");
+    TomlSection http =
+        table(
+            "http",
+            "listen",
+            "port",
+            "username",
+            "password",
+            "password_file",
+            "viewer_username",
+            "viewer_password",
+            "viewer_password_file",
+            "cert_file",
+            "key_file");
     TomlSection coap =
         table("coap", "listen", "port", "identity", "psk", "psk_file", "requests_per_minute");
     TomlSection store = table("store", "directory", "retention");
+    TomlSection alerts = table("alerts", AlertsTable.KEYS);
+    Directory directory = directory(Names.read(folder.directory()));
     Credentials login = credentials(mqtt, "username", "password");
     Credentials psk = credentials(coap, "identity", "psk");
     if (mqtt.has("ca_file") && !(mqtt.has("url") && url(mqtt.get("url")).isTls())) {
@@ -80,7 +115,7 @@ public final class GatewayTables {
     GatewayConfig.Bridging usual = GatewayConfig.Bridging.DEFAULT;
     return new GatewayConfig(
         root.find("network").map(GatewayTables::name).orElse("default"),
-        directory(Names.read(folder.directory())),
+        directory,
         store
             .find("directory")
             .map(folder::resolve)
@@ -88,7 +123,11 @@ public final class GatewayTables {
         broker,
         broker != null
             ? Listener.loopback(0)
-            : listener(mqtt, GatewayConfig.MQTT_PORT, login, "username and password"),
+            : listener(
+                mqtt,
+                mqtt.has("cert_file") ? GatewayConfig.MQTTS_PORT : GatewayConfig.MQTT_PORT,
+                login,
+                "username and password"),
         listener(
             http,
             GatewayConfig.HTTP_PORT,
@@ -111,7 +150,8 @@ public final class GatewayTables {
             .find("retention")
             .map(value -> Duration.ofMillis(value.positiveDurationUs() / 1000))
             .orElse(GatewayConfig.RETENTION),
-        homeAssistantPrefix(mqtt));
+        homeAssistantPrefix(mqtt),
+        AlertsTable.read(alerts, secret(alerts, "token").orElse(null), directory));
   }
 
   private TomlSection table(String key, String... keys) {
@@ -144,18 +184,22 @@ public final class GatewayTables {
   }
 
   private @Nullable Credentials credentials(TomlSection table, String userKey, String secretKey) {
-    Optional<TomlValue> file = table.find(secretKey + "_file");
-    if (file.isPresent() && table.has(secretKey)) {
-      throw file.get().error("give either this or " + secretKey);
-    }
-    if (file.isEmpty() && !table.has(secretKey) && !table.has(userKey)) {
+    Optional<String> secret = secret(table, secretKey);
+    if (secret.isEmpty() && !table.has(userKey)) {
       return null;
     }
-    String secret =
-        file.isPresent()
-            ? TextFile.read(folder.resolve(file.get()), MAX_FILE_BYTES).text().strip()
-            : secret(table.get(secretKey));
-    return new Credentials(table.get(userKey).text(), secret);
+    return new Credentials(
+        table.get(userKey).text(), secret.orElseGet(() -> secret(table.get(secretKey))));
+  }
+
+  /** It is given under this key, or in the file that the key with "_file" names. */
+  private Optional<String> secret(TomlSection table, String key) {
+    Optional<TomlValue> file = table.find(key + "_file");
+    if (file.isPresent() && table.has(key)) {
+      throw file.get().error("give either this or " + key);
+    }
+    return file.map(path -> TextFile.read(folder.resolve(path), MAX_FILE_BYTES).text().strip())
+        .or(() -> table.find(key).map(GatewayTables::secret));
   }
 
   /** The usual message would repeat the value. */
@@ -167,18 +211,28 @@ public final class GatewayTables {
     }
   }
 
-  private static Listener listener(
+  private Listener listener(
       TomlSection table, int usualPort, @Nullable Credentials credentials, String needed) {
     InetAddress host =
         table.find("listen").map(GatewayTables::host).orElse(InetAddress.getLoopbackAddress());
     if (credentials == null && !host.isLoopbackAddress()) {
       throw table.get("listen").error("listening beyond loopback needs " + needed);
     }
-    if (credentials != null && credentials.secret().length() < MIN_SECRET_CHARS) {
+    Credentials viewer = credentials(table, "viewer_username", "viewer_password");
+    if (viewer != null && (credentials == null || credentials.user().equals(viewer.user()))) {
+      throw table.get("viewer_username").error("needs username and password for another account");
+    }
+    if (Stream.of(credentials, viewer)
+        .anyMatch(each -> each != null && each.secret().length() < MIN_SECRET_CHARS)) {
       throw table.error("the secret must have at least " + MIN_SECRET_CHARS + " characters");
     }
     return new Listener(
-        new InetSocketAddress(host, integer(table, "port", 0, 0xffff, usualPort)), credentials);
+        new InetSocketAddress(host, integer(table, "port", 0, 0xffff, usualPort)),
+        credentials,
+        viewer,
+        table.has("cert_file") || table.has("key_file")
+            ? TlsIdentity.read(table.get("cert_file"), table.get("key_file"), folder)
+            : null);
   }
 
   /** Literals only: a gateway must start while no name server is in reach. */
@@ -197,7 +251,7 @@ public final class GatewayTables {
   }
 
   private BrokerAccess broker(TomlSection mqtt, @Nullable Credentials login) {
-    for (String key : List.of("listen", "port")) {
+    for (String key : List.of("listen", "port", "cert_file", "key_file")) {
       if (mqtt.has(key)) {
         throw mqtt.get(key)
             .error("is for the embedded broker, which does not run when url names another");
@@ -220,12 +274,8 @@ public final class GatewayTables {
   }
 
   private SSLContext trusting(TomlValue file) {
-    byte[] pem = TextFile.bytes(folder.resolve(file), MAX_FILE_BYTES);
+    Certificate[] roots = TlsIdentity.certificates(file, folder);
     try {
-      Certificate[] roots =
-          CertificateFactory.getInstance("X.509")
-              .generateCertificates(new ByteArrayInputStream(pem))
-              .toArray(Certificate[]::new);
       SSLContext context = SSLContext.getInstance("TLS");
       context.init(null, SslContextUtil.createTrustManager("broker", roots), null);
       return context;

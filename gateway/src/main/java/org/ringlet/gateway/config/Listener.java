@@ -6,12 +6,24 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
-/** Where a service listens, and whom it lets in. Beyond loopback it always has credentials. */
-public record Listener(InetSocketAddress address, @Nullable Credentials credentials) {
+/**
+ * Where a service listens, and whom it lets in. Beyond loopback it always has credentials.
+ *
+ * @param viewer an account that may only look
+ */
+public record Listener(
+    InetSocketAddress address,
+    @Nullable Credentials credentials,
+    @Nullable Credentials viewer,
+    @Nullable TlsIdentity tls) {
   public Listener {
     if (credentials == null && !address.getAddress().isLoopbackAddress()) {
       throw new IllegalArgumentException("listening beyond loopback needs credentials");
     }
+  }
+
+  public Listener(InetSocketAddress address, @Nullable Credentials credentials) {
+    this(address, credentials, null, null);
   }
 
   /** Port 0 stands for any free one. */
@@ -19,7 +31,7 @@ public record Listener(InetSocketAddress address, @Nullable Credentials credenti
     return new Listener(new InetSocketAddress(InetAddress.getLoopbackAddress(), port), null);
   }
 
-  /** How a program on this machine reaches it, once it has the port. */
+  /** How a program on this machine reaches it, once it has the port. TLS adds an "s". */
   public String url(String scheme, int boundPort) {
     InetAddress host =
         address.getAddress().isAnyLocalAddress()
@@ -27,7 +39,7 @@ public record Listener(InetSocketAddress address, @Nullable Credentials credenti
             : address.getAddress();
     String text =
         host instanceof Inet6Address ? "[" + host.getHostAddress() + "]" : host.getHostAddress();
-    return scheme + "://" + text + ":" + boundPort;
+    return scheme + (tls == null ? "" : "s") + "://" + text + ":" + boundPort;
   }
 
   public IOException refused(String service, Exception cause) {

@@ -6,12 +6,14 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
+import org.ringlet.node.text.Spelling;
 
 /**
  * A request for a node.
@@ -105,13 +107,28 @@ public record CommandMessage(
     if (path == null) {
       throw new IllegalArgumentException("the path is missing");
     }
-    String body =
-        payload == null || payload.isNull()
-            ? ""
-            : payload.isTextual() ? payload.asText() : payload.toString();
     return CoapCall.of(verb, path)
         .accepting(Objects.requireNonNullElse(accept, CoapCall.NO_FORMAT))
         .withPayload(
-            Objects.requireNonNullElse(contentFormat, CoapCall.NO_FORMAT), body.getBytes(UTF_8));
+            Objects.requireNonNullElse(contentFormat, CoapCall.NO_FORMAT), body().getBytes(UTF_8));
+  }
+
+  private String body() {
+    return payload == null || payload.isNull()
+        ? ""
+        : payload.isTextual() ? payload.asText() : payload.toString();
+  }
+
+  /** Whether it may change something on its node. */
+  public boolean writes() {
+    return method != null && method.matches("(?i)PUT|POST|DELETE");
+  }
+
+  /** One short line, such as "PUT /outputs/valve on". */
+  public String summary() {
+    String verb = Objects.toString(method, "GET").toUpperCase(Locale.ROOT);
+    String line =
+        Spelling.printable(String.join(" ", verb, Objects.toString(path, ""), body())).strip();
+    return line.substring(0, Math.min(line.length(), CommandRecord.MAX_TEXT_CHARS));
   }
 }

@@ -28,6 +28,7 @@ import org.ringlet.node.service.Sample;
  * @param fault why the device gave no values
  * @param data an application's own bytes, in base64
  * @param clock names the setting of the gateway's clock that gave the time
+ * @param sealed whether it is certain to be from its node, unchanged; absent in release 0.1.0
  */
 public record ReadingMessage(
     int v,
@@ -43,7 +44,8 @@ public record ReadingMessage(
     Map<String, String> units,
     @Nullable String fault,
     @Nullable String data,
-    @Nullable String clock)
+    @Nullable String clock,
+    @Nullable Boolean sealed)
     implements Spooled {
 
   private static final int MAX_KEY_CHARS = 64;
@@ -98,7 +100,8 @@ public record ReadingMessage(
         units,
         sample == null || sample.fault().isEmpty() ? null : sample.fault(),
         sample == null ? Base64.getEncoder().encodeToString(datagram.payload()) : null,
-        null);
+        null,
+        datagram.isProven());
   }
 
   public ReadingMessage datedBy(String setting, boolean inDoubt) {
@@ -116,7 +119,8 @@ public record ReadingMessage(
         units,
         fault,
         data,
-        setting);
+        setting,
+        sealed);
   }
 
   /** Stands for the start of its node after which it was taken. */

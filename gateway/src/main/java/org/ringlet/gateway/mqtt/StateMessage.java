@@ -39,6 +39,7 @@ public record StateMessage(
     int outbox,
     @Nullable Trees trees,
     @Nullable Leaf leaf,
+    @Nullable Trust trust,
     @Nullable Map<Integer, String> extensions) {
 
   private static final int MAX_NEIGHBOURS = 255;
@@ -99,7 +100,7 @@ public record StateMessage(
         Json.VERSION,
         source,
         directory.name(source),
-        directory.find(source).map(Directory.Entry::position).orElse(null),
+        directory.position(source).orElse(null),
         report.gateway(),
         via,
         time,
@@ -131,6 +132,7 @@ public record StateMessage(
         report.outbox(),
         Trees.of(report),
         Leaf.of(report, time),
+        Trust.of(report),
         extensions.isEmpty() ? null : extensions);
   }
 
@@ -165,6 +167,7 @@ public record StateMessage(
         outbox,
         trees,
         leaf == null ? null : leaf.shifted(shift),
+        trust,
         extensions);
   }
 

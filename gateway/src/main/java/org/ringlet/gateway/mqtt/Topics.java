@@ -103,6 +103,14 @@ public final class Topics {
     return prefix + "collector/+/" + kind;
   }
 
+  public String alert() {
+    return prefix + "alert";
+  }
+
+  public String record() {
+    return prefix + "record";
+  }
+
   public String collectorStatus() {
     return prefix + "collector/status";
   }

@@ -2,6 +2,7 @@ package org.ringlet.gateway.proxy;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.node.TextNode;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URLEncoder;
@@ -47,6 +48,7 @@ import org.ringlet.gateway.config.Credentials;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.Listener;
 import org.ringlet.gateway.mqtt.AnswerMessage;
+import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
@@ -74,6 +76,7 @@ public final class CoapProxy implements AutoCloseable {
   }
 
   private final CoapCaller mesh;
+  private final Witness witness;
   private final Directory directory;
   private final CoapServer server;
   private final ScheduledThreadPoolExecutor thread =
@@ -84,18 +87,20 @@ public final class CoapProxy implements AutoCloseable {
 
   private String url = "";
 
-  private CoapProxy(CoapCaller mesh, Directory directory, Configuration configuration) {
+  private CoapProxy(
+      CoapCaller mesh, Witness witness, Directory directory, Configuration configuration) {
     this.mesh = mesh;
+    this.witness = witness;
     this.directory = directory;
     server = new CoapServer(configuration);
     thread.setRemoveOnCancelPolicy(true);
     thread.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
   }
 
-  public static CoapProxy start(Listener listener, CoapCaller mesh, Directory directory)
-      throws IOException {
+  public static CoapProxy start(
+      Listener listener, CoapCaller mesh, Witness witness, Directory directory) throws IOException {
     Configuration configuration = MeshCoap.boundedConfiguration();
-    CoapProxy proxy = new CoapProxy(mesh, directory, configuration);
+    CoapProxy proxy = new CoapProxy(mesh, witness, directory, configuration);
     CoapEndpoint endpoint = MeshCoap.boundedEndpoint(configuration, connector(listener));
     proxy.server.setExecutors(proxy.thread, proxy.thread, true);
     proxy.server.setMessageDeliverer(proxy.new Router(configuration));
@@ -201,6 +206,7 @@ public final class CoapProxy implements AutoCloseable {
           CoapCall.of(method(request), rest)
               .accepting(options.getAccept())
               .withPayload(options.getContentFormat(), request.getPayload());
+      tell(true, name.substring(1), rest, request);
       return replying(asked -> callGroup(name.substring(1), call, asked));
     }
     if (node.isEmpty()) {
@@ -215,6 +221,7 @@ public final class CoapProxy implements AutoCloseable {
         && (relays.size() < MAX_OBSERVED || relays.containsKey(target))) {
       return relays.computeIfAbsent(target, Relay::new);
     }
+    tell(false, name, rest, request);
     return replying(
         asked -> {
           Future<?> acknowledgement = acknowledgeLate(asked);
@@ -226,6 +233,15 @@ public final class CoapProxy implements AutoCloseable {
                 asked.respond(forward ? response(answer) : relinked(answer, name));
               });
         });
+  }
+
+  private void tell(boolean group, String subject, String path, Request request) {
+    TextNode payload = TextNode.valueOf(request.getPayloadString());
+    witness.onRequest(
+        group,
+        subject,
+        new CommandMessage(null, method(request).name(), path, payload, null, null, null),
+        "CoAP from " + request.getSourceContext().getPeerAddress().getAddress().getHostAddress());
   }
 
   private void callGroup(String group, CoapCall call, CoapExchange asked) {

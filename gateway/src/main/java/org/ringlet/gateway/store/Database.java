@@ -137,6 +137,11 @@ public final class Database implements AutoCloseable {
             .contains(cause.getErrorCode() & 0xff);
   }
 
+  static boolean isBusy(IOException failure) {
+    return failure.getCause() instanceof SQLException cause
+        && (cause.getErrorCode() & 0xff) == SQLiteErrorCode.SQLITE_BUSY.code;
+  }
+
   private int version(int known) throws IOException {
     int version = list("PRAGMA user_version", row -> row.getInt(1)).get(0);
     if (version > known) {

@@ -85,9 +85,15 @@ public final class History {
 
   /** Newest first. */
   public List<Event> events(@Nullable Address node, int limit) throws IOException {
+    return events(node, null, limit);
+  }
+
+  /** Only those of one kind, unless that is null. */
+  public List<Event> events(@Nullable Address node, @Nullable String kind, int limit)
+      throws IOException {
     try (Database database = open()) {
       return database.list(
-          "SELECT time_ms, node, name, kind, text FROM event WHERE %s ORDER BY rowid DESC LIMIT ?2"
+          "SELECT time_ms, node, name, kind, text FROM event WHERE %s AND (?3 IS NULL OR kind = ?3) ORDER BY rowid DESC LIMIT ?2"
               .formatted(node == null ? "?1 IS NULL" : "node = ?1"),
           row ->
               new Event(
@@ -97,7 +103,8 @@ public final class History {
                   row.getString(4),
                   row.getString(5)),
           node == null ? null : node.toString(),
-          limit);
+          limit,
+          kind);
     }
   }
 

@@ -10,6 +10,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.concurrent.Callable;
@@ -24,7 +25,6 @@ import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.command.ConfigOption;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.config.NodeSettings;
-import org.ringlet.node.config.RadioSettings;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.text.BadInputException;
@@ -59,10 +59,11 @@ public final class ExportCommand implements Callable<Integer> {
   @Nullable Path file;
 
   @Override
-  public Integer call() throws IOException, InterruptedException {
+  public Integer call() throws IOException, InterruptedException, GeneralSecurityException {
     String dashboard = url;
     Credentials login = null;
     LoraSettings lora = null;
+    HttpClient.Builder client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1);
     // A password goes to another address only if its file was named as well.
     if (dashboard == null || spec.commandLine().getParseResult().hasMatchedOption("--config")) {
       NodeFolder folder = configOption.folder();
@@ -70,9 +71,12 @@ public final class ExportCommand implements Callable<Integer> {
       Listener http = GatewayTables.read(toml, folder).http();
       dashboard = dashboard != null ? dashboard : http.url("http", http.address().getPort());
       login = http.credentials();
+      if (url == null && http.tls() != null) {
+        client.sslContext(http.tls().pinnedContext());
+      }
       lora = toml.has("radio") ? loraOf(folder) : null;
     }
-    NetJson mesh = fetch(dashboard, login);
+    NetJson mesh = fetch(client.build(), dashboard, login);
     if (mesh.nodes().stream()
         .noneMatch(node -> node.properties().status() == NodeView.Status.ONLINE)) {
       throw new IOException("no node is online yet, so there is nothing to export");
@@ -88,17 +92,10 @@ public final class ExportCommand implements Callable<Integer> {
 
   private static @Nullable LoraSettings loraOf(NodeFolder folder) throws IOException {
     String[] tables = GatewayTables.TABLES.toArray(String[]::new);
-    for (RadioSettings radio : NodeSettings.readGateway(folder.configFile(), tables).radios()) {
-      if (radio instanceof RadioSettings.OnHat hat) {
-        return hat.lora();
-      } else if (radio instanceof RadioSettings.Rnode rnode) {
-        return rnode.lora();
-      }
-    }
-    return null;
+    return GatewayTables.loraOf(NodeSettings.readGateway(folder.configFile(), tables));
   }
 
-  private static NetJson fetch(String dashboard, @Nullable Credentials login)
+  private static NetJson fetch(HttpClient client, String dashboard, @Nullable Credentials login)
       throws IOException, InterruptedException {
     HttpRequest.Builder request = requestTo(dashboard).timeout(TIMEOUT);
     if (login != null) {
@@ -107,11 +104,7 @@ public final class ExportCommand implements Callable<Integer> {
     }
     HttpResponse<InputStream> response;
     try {
-      response =
-          HttpClient.newBuilder()
-              .version(HttpClient.Version.HTTP_1_1)
-              .build()
-              .send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+      response = client.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
     } catch (IOException e) {
       throw new IOException("no gateway answers at " + dashboard + "; is it running?", e);
     }

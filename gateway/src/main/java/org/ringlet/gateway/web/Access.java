@@ -8,8 +8,10 @@ import java.util.Base64;
 import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Credentials;
+import org.ringlet.gateway.config.Listener;
 
 /** Who may ask what. A browser on this machine is not enough: it also runs other people's pages. */
 final class Access {
@@ -18,12 +20,17 @@ final class Access {
 
   private Access() {}
 
-  /** Throws {@link Refusal}. */
-  static void check(HttpExchange exchange, @Nullable Credentials credentials) {
+  /** Returns the account, or null where there are none. Throws {@link Refusal}. */
+  static @Nullable Credentials check(HttpExchange exchange, Listener listener) {
     Headers headers = exchange.getRequestHeaders();
     String host = Objects.toString(headers.getFirst("Host"), "");
-    if (credentials != null) {
-      if (!isLoggedIn(headers.getFirst("Authorization"), credentials)) {
+    Credentials account =
+        Stream.of(listener.credentials(), listener.viewer())
+            .filter(each -> each != null && isLoggedIn(headers.getFirst("Authorization"), each))
+            .findFirst()
+            .orElse(null);
+    if (listener.credentials() != null) {
+      if (account == null) {
         exchange
             .getResponseHeaders()
             .set("WWW-Authenticate", "Basic realm=\"Ringlet\", charset=\"UTF-8\"");
@@ -34,8 +41,12 @@ final class Access {
       throw new Refusal(403, "without a password in [http], the host must be localhost");
     }
     if (!Set.of("GET", "HEAD").contains(exchange.getRequestMethod())) {
+      if (account != null && account.equals(listener.viewer())) {
+        throw new Refusal(403, "this account may only look");
+      }
       checkAction(headers, host);
     }
+    return account;
   }
 
   /** A page may send JSON to another origin only after a preflight, and none is ever granted. */

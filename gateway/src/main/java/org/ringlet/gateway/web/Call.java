@@ -16,6 +16,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.zip.GZIPOutputStream;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.config.Credentials;
+import org.ringlet.gateway.config.Listener;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.text.BadInputException;
@@ -27,6 +30,8 @@ final class Call {
   }
 
   private final HttpExchange exchange;
+  private @Nullable Credentials account;
+  private boolean readOnly;
 
   Call(HttpExchange exchange) {
     this.exchange = exchange;
@@ -38,6 +43,22 @@ final class Call {
     headers.set("Cross-Origin-Resource-Policy", "same-origin");
     headers.set("X-Content-Type-Options", "nosniff");
     headers.set("Cache-Control", "no-store");
+  }
+
+  /** Throws {@link Refusal} unless the client may make this request. */
+  void admit(Listener listener) {
+    account = Access.check(exchange, listener);
+    readOnly = account != null && account.equals(listener.viewer());
+  }
+
+  boolean isReadOnly() {
+    return readOnly;
+  }
+
+  /** For the record. */
+  String who() {
+    String host = exchange.getRemoteAddress().getAddress().getHostAddress();
+    return (account == null ? "an HTTP client" : account.user()) + " at " + host;
   }
 
   String path() {

@@ -15,24 +15,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.alert.Alerts;
 import org.ringlet.gateway.collector.Collector;
 import org.ringlet.gateway.collector.Findings;
 import org.ringlet.gateway.collector.Metrics;
 import org.ringlet.gateway.collector.NetJson;
+import org.ringlet.gateway.collector.NodeTable;
 import org.ringlet.gateway.collector.NodeView;
 import org.ringlet.gateway.collector.Snapshot;
-import org.ringlet.gateway.mqtt.AnswerMessage;
-import org.ringlet.gateway.mqtt.CommandKey;
-import org.ringlet.gateway.mqtt.CommandMessage;
+import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.store.History;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.text.Durations;
-import org.tinylog.Logger;
 
 /** What each path answers. */
 final class Routes {
@@ -50,20 +48,26 @@ final class Routes {
       Instant time,
       boolean brokerConnected,
       List<Findings.Finding> findings,
-      @Nullable Set<Address> switchedOff) {}
+      @Nullable Set<Address> switchedOff,
+      @Nullable Boolean readOnly) {}
 
-  record Power(@Nullable Boolean on) {}
-
-  record Withdrawal(@Nullable String id) {}
-
+  private final GatewayConfig config;
   private final Collector collector;
+  private final Alerts alerts;
   private final @Nullable PowerSwitch power;
-  private final Executor threads;
+  private final Actions actions;
 
-  Routes(Collector collector, @Nullable PowerSwitch power, Executor threads) {
+  Routes(
+      GatewayConfig config,
+      Collector collector,
+      Alerts alerts,
+      @Nullable PowerSwitch power,
+      Executor threads) {
+    this.config = config;
     this.collector = collector;
+    this.alerts = alerts;
     this.power = power;
-    this.threads = threads;
+    actions = new Actions(collector, power, threads);
   }
 
   void answer(Call call) throws IOException {
@@ -89,13 +93,16 @@ final class Routes {
 
     switch (call.path()) {
       case "/api/topology" -> call.json(NetJson.of(mesh));
-      case "/api/status" -> call.json(overview(mesh));
+      case "/api/status" -> call.json(overview(mesh, call.isReadOnly()));
+      case "/api/nodes" -> call.json(NodeTable.of(mesh, config.alerting().dutyCycle()));
+      case "/api/alerts" -> call.json(alerts.open());
       case "/api/queue" ->
           call.json(collector.queue().list(nodeParameter(call, mesh), mesh.time()));
       case "/api/events" ->
           call.json(
               collector.events(
                   nodeParameter(call, mesh),
+                  call.parameter("kind", text -> text).orElse(null),
                   call.parameter(
                           "limit",
                           text -> Math.max(0, Math.min(MAX_EVENTS, Integer.parseInt(text))))
@@ -115,14 +122,15 @@ final class Routes {
     }
   }
 
-  private Overview overview(Snapshot mesh) {
+  private Overview overview(Snapshot mesh, boolean readOnly) {
     boolean connected = collector.isConnected();
     return new Overview(
         mesh.network(),
         mesh.time(),
         connected,
         collector.findings(),
-        power == null ? null : power.off());
+        power == null ? null : power.off(),
+        readOnly ? true : null);
   }
 
   private void answerForNode(Call call, NodeView node, String rest) throws IOException {
@@ -137,48 +145,8 @@ final class Routes {
         call.json(
             collector.historyOf(node.address()).series(node.address(), range.from(), range.to()));
       }
-      case "/command" ->
-          replyLater(call, collector.ask(node.address(), call.body(CommandMessage.class)));
-      case "/withdraw" -> withdraw(call, node.address());
-      case "/power" -> switchPower(call, node.address());
-      default -> throw new Refusal(404, "there is no such route");
+      default -> actions.answer(call, node, rest);
     }
-  }
-
-  private void withdraw(Call call, Address node) throws IOException {
-    String id = call.body(Withdrawal.class).id;
-    if (id == null) {
-      throw new Refusal(400, "send the \"id\" of a command that waits");
-    }
-    CommandKey key = new CommandKey(node, id);
-    if (!collector.queue().waits(key)) {
-      throw new Refusal(404, "no command with this id waits");
-    }
-    replyLater(call, collector.withdraw(key));
-  }
-
-  /** An answer over LoRa may take minutes, and no thread waits for it. */
-  private void replyLater(Call call, CompletableFuture<AnswerMessage> answer) {
-    var unused = answer.thenAcceptAsync(each -> reply(call, each), threads);
-  }
-
-  private static void reply(Call call, AnswerMessage answer) {
-    try {
-      call.json(answer);
-    } catch (IOException e) {
-      Logger.debug(e, "the client left before the node answered");
-    }
-  }
-
-  private void switchPower(Call call, Address node) throws IOException {
-    Power wanted = call.body(Power.class);
-    if (wanted.on == null) {
-      throw new Refusal(400, "send {\"on\": true} or {\"on\": false}");
-    }
-    if (power == null || !power.set(node, wanted.on)) {
-      throw new Refusal(404, "only a simulated node has a power switch");
-    }
-    call.json(wanted);
   }
 
   private static NodeView find(Snapshot mesh, String nameOrAddress) {

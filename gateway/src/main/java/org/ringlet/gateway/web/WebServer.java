@@ -2,11 +2,16 @@ package org.ringlet.gateway.web;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
 import java.io.IOException;
+import java.security.GeneralSecurityException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.alert.Alerts;
 import org.ringlet.gateway.collector.Collector;
+import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
 import org.tinylog.Logger;
 
@@ -25,8 +30,10 @@ public final class WebServer implements AutoCloseable {
   }
 
   /** Without a switch, the dashboard offers no way to kill a node. */
-  public static WebServer start(Listener listener, Collector collector, @Nullable PowerSwitch power)
+  public static WebServer start(
+      GatewayConfig config, Collector collector, Alerts alerts, @Nullable PowerSwitch power)
       throws IOException {
+    Listener listener = config.http();
     // The JDK takes these limits only as properties. They also bound the threads' queue.
     System.getProperties().putIfAbsent("jdk.httpserver.maxConnections", "" + MAX_CONNECTIONS);
     System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "30");
@@ -34,21 +41,31 @@ public final class WebServer implements AutoCloseable {
     System.getProperties().putIfAbsent("sun.net.httpserver.nodelay", "true");
     WebServer web;
     try {
-      web = new WebServer(HttpServer.create(listener.address(), 0), listener);
-    } catch (IOException e) {
+      web = new WebServer(bind(listener), listener);
+    } catch (IOException | GeneralSecurityException e) {
       throw listener.refused("the dashboard", e);
     }
-    Routes routes = new Routes(collector, power, web.threads);
+    Routes routes = new Routes(config, collector, alerts, power, web.threads);
     web.server.createContext("/", exchange -> web.handle(exchange, routes));
     web.server.setExecutor(web.threads);
     web.server.start();
     return web;
   }
 
+  private static HttpServer bind(Listener listener) throws IOException, GeneralSecurityException {
+    if (listener.tls() == null) {
+      return HttpServer.create(listener.address(), 0);
+    }
+    HttpsConfigurator tls = new HttpsConfigurator(listener.tls().serverContext());
+    HttpsServer server = HttpsServer.create(listener.address(), 0);
+    server.setHttpsConfigurator(tls);
+    return server;
+  }
+
   private void handle(HttpExchange exchange, Routes routes) throws IOException {
     Call call = new Call(exchange);
     try {
-      Access.check(exchange, listener.credentials());
+      call.admit(listener);
       routes.answer(call);
     } catch (Refusal refusal) {
       call.refuse(refusal.status, String.valueOf(refusal.getMessage()));

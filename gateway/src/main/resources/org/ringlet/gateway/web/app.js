@@ -2,6 +2,7 @@
 import { nodePage } from "./node.js";
 import { api, fill, h, pressable, shownStatus, timeline } from "./page.js";
 import { queueList } from "./queue.js";
+import { nodeTable } from "./table.js";
 
 const POLL_MS = 1000;
 // A large mesh is polled less often, to spare a small gateway.
@@ -10,6 +11,7 @@ const POLL_MS_PER_NODE = 6;
 const byId = (id) => document.getElementById(id);
 let graph = { nodes: [], links: [] };
 let status = { findings: [] };
+let view = "Mesh";
 let layer = "links";
 let selected = null;
 let page = null;
@@ -24,10 +26,25 @@ const mesh = {
 
 const map = RingletMap.create(byId("map"), {
   onTap(address) {
-    if (address && byId("kill").checked) mesh.flip(address);
+    if (address && byId("kill").checked && !status.read_only) mesh.flip(address);
     else location.hash = address ? `node/${address}` : "";
   },
 });
+
+const table = nodeTable(byId("table"));
+
+async function drawStage() {
+  fill(byId("views"), ["Mesh", "Table"].map((name) => pressable(name, name === view, () => {
+    view = name;
+    refresh();
+  })));
+  ["map", "legend", "protocols", "fit"].forEach((id) => (byId(id).hidden = view !== "Mesh"));
+  byId("layers").hidden = view !== "Mesh" || !byId("routing").checked;
+  byId("saboteur").hidden = view === "Table" || !mesh.canSwitch();
+  byId("table").hidden = view !== "Table";
+  if (view === "Table") table.show(await api("nodes"));
+  else drawMap();
+}
 
 function drawMap() {
   fill(byId("layers"), Object.entries(RingletMap.layers).map(([name, { title }]) => pressable(title, name === layer, () => {
@@ -39,12 +56,12 @@ function drawMap() {
     graph.nodes.some((node) => node.properties.leaf) && [key("diamond", "good", "leaf"), key("diamond", "accent", "asleep")],
     RingletMap.layers[layer].legend.map(([colour, text]) => key("line", colour, text)));
   byId("empty").hidden = graph.nodes.length > 0;
-  byId("saboteur").hidden = !mesh.canSwitch();
   map.show(graph, layer, status.switched_off);
 }
 
 function drawHeader() {
   document.title = `${status.network} · Ringlet`;
+  document.body.classList.toggle("viewer", Boolean(status.read_only));
   fill(byId("network"), status.network);
   fill(byId("counts"), [["online", "online"], ["asleep", "asleep"], ["offline", "offline"], ["unknown", "not heard"]].map(([name, text]) => {
     const count = graph.nodes.filter((node) => shownStatus(node.properties) === name).length;
@@ -70,7 +87,7 @@ async function refresh() {
   try {
     [graph, status] = await Promise.all([api("topology"), api("status")]);
     drawHeader();
-    drawMap();
+    await drawStage();
     await drawPanel();
     byId("alarm").hidden = true;
   } catch (error) {
@@ -93,6 +110,10 @@ async function poll() {
   setTimeout(poll, Math.max(POLL_MS, graph.nodes.length * POLL_MS_PER_NODE));
 }
 
+byId("routing").onchange = ({ target }) => {
+  layer = target.checked ? "dag" : "links";
+  drawStage();
+};
 byId("fit").onclick = () => map.fit();
 byId("search").onchange = ({ target }) => {
   const wanted = target.value.trim().toLowerCase();

@@ -1,10 +1,7 @@
 // One quantity over time: a line through the means, over a band from least to greatest.
-import { clock, h, svg } from "./page.js";
+import { clock, h, number, svg, withUnit } from "./page.js";
 
 const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [370, 92, 48, 8, 18];
-const UNITS = new Map([["Cel", "°C"], ["%RH", "%"], ["%EL", "%"]]);
-
-const number = (value) => value.toLocaleString([], { maximumSignificantDigits: Math.abs(value) < 1000 ? 4 : 7 });
 
 export function chart({ device, quantity, unit, points }) {
   const [first, last] = [points[0], points.at(-1)];
@@ -19,7 +16,7 @@ export function chart({ device, quantity, unit, points }) {
   ];
   const title = ["value", device].includes(quantity) ? device : `${device} · ${quantity}`;
   return h("figure", {},
-    h("figcaption", {}, h("span", {}, title), h("strong", {}, `${number(last[1])} ${UNITS.get(unit) ?? unit}`)),
+    h("figcaption", {}, h("span", {}, title), h("strong", {}, withUnit(last[1], unit))),
     svg("svg", { class: "chart", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${title}, from ${number(low)} to ${number(high)}` },
       [...new Set([low, high])].flatMap(level),
       svg("polygon", { points: [...through(2), ...through(3).reverse()].join(" ") }),

@@ -1,13 +1,13 @@
 // The page of one node.
 import { chart } from "./chart.js";
-import { api, clock, duration, fill, h, nodeLink, pressable, shownStatus, timeline } from "./page.js";
+import { manager } from "./manage.js";
+import { api, clock, duration, fill, h, nodeLink, percent, pressable, shownStatus, timeline } from "./page.js";
 import { failure, queueList } from "./queue.js";
 
 const SPANS = ["1h", "24h", "7d", "90d"];
 const CHART_REFRESH_MS = 5000;
 const EXPIRY = "10m";
 
-const percent = (share) => `${Math.round(100 * share)}%`;
 
 /** `mesh` offers nameOf(address), mark(addresses), isOff(address), canSwitch() and flip(address). */
 export function nodePage(element, address, mesh) {
@@ -15,6 +15,7 @@ export function nodePage(element, address, mesh) {
   const events = h("ol", { class: "timeline" });
   const result = h("div", { id: "result", role: "status" });
   const link = (other) => nodeLink(other, mesh.nameOf(other));
+  const manage = manager(address);
   let span = "24h";
   let chartsDue = 0;
   let outputs = [];
@@ -25,7 +26,7 @@ export function nodePage(element, address, mesh) {
     fill(result, "Waiting for the node …");
     try {
       const answer = await api(`nodes/${address}/command`, body);
-      const retry = !body.expires_in && ["unreachable", "over_budget"].includes(answer.status) && body.method === "PUT"
+      const retry = !body.expires_in && ["unreachable", "timed_out", "over_budget"].includes(answer.status) && body.method === "PUT"
         && h("div", {}, h("button", { type: "button", id: "enqueue", onclick: ({ target }) => command(target, { ...body, expires_in: EXPIRY }, describe) }, "Keep trying for 10 minutes"));
       fill(result, answer.status === "queued" ? "It is queued." : describe(answer), retry);
     } catch (error) {
@@ -46,7 +47,7 @@ export function nodePage(element, address, mesh) {
     ];
   }
 
-  function factsOf({ state, heard, status }, now) {
+  function factsOf({ state, heard, status, devices: readings }, now) {
     const fact = (name, ...value) => h("div", {}, h("dt", {}, name), h("dd", {}, ...value));
     return h("dl", { class: "facts" },
       fact("Address", address),
@@ -58,6 +59,12 @@ export function nodePage(element, address, mesh) {
         status === "online" && !asleep && fact("Uplink", state.gateway ? "gateway" : state.uplink.status),
         fact("Airtime used", `${state.airtime_s.toFixed(state.airtime_s < 10 ? 2 : 0)} s`, state.uptime_s > 0 && !state.leaf?.sleeps && ` · ${((100 * state.airtime_s) / state.uptime_s).toFixed(2)}%`),
         fact("Readings waiting", state.outbox),
+        fact("Protection", state.trust?.identity && readings.every((each) => each.sealed !== false)
+          ? "sealed"
+          : h("span", { class: "warning toned" }, state.trust?.identity ? "some readings unsealed" : "no identity")),
+        state.trust && fact("Link key", state.trust.sending_key, state.trust.accepted_keys.length > 1 && ` · accepts ${state.trust.accepted_keys.join(", ")}`),
+        state.trust?.order > 0 && fact("Order", state.trust.order),
+        ...Object.entries(state.trust?.refusals ?? {}).map(([cause, count]) => fact(`Refused: ${cause.replace("_", " ")}`, count)),
       ]);
   }
 
@@ -66,7 +73,7 @@ export function nodePage(element, address, mesh) {
     const set = (text, value) => pressable(text, values.value === value, ({ target }) => command(
       target, { method: "PUT", path: `/outputs/${device}`, payload: value },
       (answer) => (answer.code === "2.04" ? `${device} is set to ${value}.` : failure(answer))));
-    return h("div", { class: "row spread" }, h("span", {}, device, fault && `: ${fault}`), h("div", { class: "choices output" }, set("Off", 0), set("On", 1)));
+    return h("div", { class: "row spread" }, h("span", {}, device, fault ? `: ${fault}` : ` is ${["off", "on"][values.value] ?? values.value}`), h("div", { class: "choices output acts" }, set("Off", 0), set("On", 1)));
   }
 
   function neighbourTable({ neighbours: links, uplink, leaf }) {
@@ -94,6 +101,7 @@ export function nodePage(element, address, mesh) {
     const [node, recent, queue] = await Promise.all([api(`nodes/${address}`), api(`events?node=${address}&limit=12`), api(`queue?node=${address}`)]);
     asleep = Boolean(node.asleep);
     fill(title, h("div", { class: "row" }, h("h1", {}, node.name), h("span", { class: `pill ${shownStatus(node)}` }, shownStatus(node)), h("span", { class: "faint" }, node.reason)));
+    manage.show(node);
     fill(facts, factsOf(node, now));
     fill(power, mesh.canSwitch() && h("button", { type: "button", id: "power", onclick: () => mesh.flip(address) }, mesh.isOff(address) ? "Revive" : "Kill"));
     outputs = node.devices.filter((each) => each.output).map((each) => each.device);
@@ -105,8 +113,8 @@ export function nodePage(element, address, mesh) {
   }
 
   element.replaceChildren(
-    h("p", {}, h("a", { href: "#" }, "← Whole mesh")), title, facts,
-    h("div", { class: "row" }, h("button", { type: "button", id: "trace", onclick: ({ target }) => command(target, { method: "TRACE" }, describeTrace) }, "Trace"), power),
+    h("p", {}, h("a", { href: "#" }, "← Whole mesh")), title, facts, manage.element,
+    h("div", { class: "row acts" }, h("button", { type: "button", id: "trace", onclick: ({ target }) => command(target, { method: "TRACE" }, describeTrace) }, "Trace"), power),
     result, devices, commands,
     h("h2", {}, "Readings"),
     h("div", { class: "row spread" }, spans, h("a", { href: `api/readings.csv?node=${address}` }, "CSV")), charts,

@@ -38,6 +38,13 @@ export const pressable = (text, pressed, onclick) => h("button", { type: "button
 /** On the wire a leaf that sleeps is online. */
 export const shownStatus = ({ status, asleep }) => (asleep ? "asleep" : status);
 
+export const percent = (share) => `${Math.round(100 * share)}%`;
+
+export const number = (value) => value.toLocaleString([], { maximumSignificantDigits: Math.abs(value) < 1000 ? 4 : 7 });
+
+const UNITS = new Map([["Cel", "°C"], ["%RH", "%"], ["%EL", "%"]]);
+export const withUnit = (value, unit) => `${number(value)} ${UNITS.get(unit) ?? unit}`;
+
 export function duration(seconds) {
   const [size, unit] = [[86400, "d"], [3600, "h"], [60, "min"]].find(([each]) => seconds >= 2 * each) ?? [1, "s"];
   return `${Math.round(seconds / size)} ${unit}`;

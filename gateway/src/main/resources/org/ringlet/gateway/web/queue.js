@@ -24,6 +24,7 @@ export function queueList({ waiting, ended }, nameOf) {
     h("span", {}, nodeLink(address, nameOf(address)), `: ${describe(command)}`, h("div", { class: "faint" }, note)), button);
   const withdraw = ({ id, address }) => h("button", {
     type: "button",
+    class: "acts",
     onclick({ target }) {
       target.disabled = true;
       // It may have ended meanwhile, and the next poll shows how.

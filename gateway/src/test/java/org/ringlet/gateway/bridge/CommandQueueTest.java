@@ -18,6 +18,7 @@ import org.ringlet.gateway.Samples;
 import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.QueuedCommand;
+import org.ringlet.gateway.store.JsonFile;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.coap.CoapAnswer;
 
@@ -201,17 +202,21 @@ class CommandQueueTest {
 
   @Test
   void theFileKeepsCommandsAndSaysWhenItCannot(@TempDir Path folder) throws Exception {
-    List<QueuedCommand> commands = List.of(put("a/#", "valve"));
-    new QueueFile(folder, SELF).save(commands);
-    assertEquals(commands, new QueueFile(folder, SELF).load());
+    QueueRunner.Stored commands = new QueueRunner.Stored(1, List.of(put("a/#", "valve")));
+    assertTrue(file(folder).save(commands));
+    assertEquals(Optional.of(commands), file(folder).load());
 
-    Path path = Files.writeString(folder.resolve("queue-00000001"), "{\"v\":1,\"comm");
-    QueueFile damaged = new QueueFile(folder, SELF);
-    assertEquals(List.of(), damaged.load());
+    Path path = Files.writeString(folder.resolve("queue"), "{\"v\":1,\"comm");
+    JsonFile<QueueRunner.Stored> damaged = file(folder);
+    assertEquals(Optional.empty(), damaged.load());
     assertEquals("queue_damaged", damaged.problem().orElseThrow().kind());
 
-    QueueFile unwritable = new QueueFile(path, SELF);
-    unwritable.save(commands);
+    JsonFile<QueueRunner.Stored> unwritable = file(path);
+    assertFalse(unwritable.save(commands));
     assertEquals("queue_failing", unwritable.problem().orElseThrow().kind());
+  }
+
+  private static JsonFile<QueueRunner.Stored> file(Path folder) {
+    return new JsonFile<>(folder, "queue", QueueRunner.Stored.class, "queue", "commands");
   }
 }

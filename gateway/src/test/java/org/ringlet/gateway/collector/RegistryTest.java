@@ -1,5 +1,6 @@
 package org.ringlet.gateway.collector;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -21,8 +22,11 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.junit.jupiter.api.Test;
 import org.ringlet.gateway.Samples;
+import org.ringlet.gateway.alert.AlertTracker;
+import org.ringlet.gateway.config.Alerting;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.mqtt.BridgeStats;
+import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.node.api.Address;
@@ -63,9 +67,102 @@ class RegistryTest {
   }
 
   private List<String> findingsAt(int seconds) {
-    return Findings.of(registry.snapshot(at(seconds)), true, List.of()).stream()
+    return Findings.of(registry.snapshot(at(seconds)), true, List.of(), 0.01).stream()
         .map(Findings.Finding::text)
         .toList();
+  }
+
+  @Test
+  void theRelayThatIsDownIsToldFromThoseBehindIt() {
+    formMesh();
+    report(10, 1, 2);
+    report(10, 2, 1);
+    assertEquals(
+        List.of("00000003 is down, and 2 nodes behind it are cut off: 00000004, 00000005."),
+        findingsAt(20));
+  }
+
+  @Test
+  void airtimeIsJudgedOverTheLastHourAndMore() {
+    List<String> found = new ArrayList<>();
+    for (int[] uptimeAndAirtimeS : new int[][] {{600, 20}, {3600, 25}, {5000, 26}, {7200, 30}}) {
+      int uptimeS = uptimeAndAirtimeS[0];
+      String json =
+          new String(Json.bytes(state(1, uptimeS, at(uptimeS))), UTF_8)
+              .replace("\"uptime_s\":100", "\"uptime_s\":" + uptimeS)
+              .replace("\"airtime_s\":0.05", "\"airtime_s\":" + uptimeAndAirtimeS[1]);
+      registry.accept(Json.parse(json.getBytes(UTF_8), StateMessage.class), at(uptimeS));
+      found.add(findingsAt(uptimeS).toString().replaceAll(".*uses (\\d+%).*", "$1"));
+    }
+    assertEquals(List.of("[]", "69%", "69%", "[]"), found);
+  }
+
+  @Test
+  void aThresholdHasItsHysteresis() {
+    Thresholds frost =
+        new Thresholds(
+            List.of(
+                new Alerting.Threshold(
+                    null, "air", "temperature", 2, Double.POSITIVE_INFINITY, 1)));
+    List<Integer> counts = new ArrayList<>();
+    for (double celsius : List.of(2.0, 1.5, 2.5, 3.0, 2.5)) {
+      registry.accept(Samples.reading(2, counts.size(), at(0), celsius), at(0));
+      counts.add(frost.check(registry.snapshot(at(0))).size());
+    }
+    assertEquals(List.of(0, 1, 1, 0, 0), counts);
+  }
+
+  private AlertTracker tracker = new AlertTracker(Duration.ofSeconds(60), List.of(), at(-1));
+
+  private List<String> alertsFrom(int fromS, int toS) {
+    List<String> alerts = new ArrayList<>();
+    for (int seconds = fromS; seconds < toS; seconds += 5) {
+      Snapshot mesh = registry.snapshot(at(seconds));
+      tracker
+          .update(mesh, Findings.of(mesh, true, List.of(), 1), true, Duration.ofSeconds(seconds))
+          .forEach(each -> alerts.add(each.cause() + (each.cleared() == null ? "" : " over")));
+    }
+    return alerts;
+  }
+
+  @Test
+  void oneCauseGivesOneAlertAndOneAllClearAlsoAcrossARestart() {
+    formMesh();
+    report(10, 1, 2);
+    report(10, 2, 1);
+    assertEquals(List.of(), alertsFrom(0, 70));
+    assertEquals(List.of("offline/00000003"), alertsFrom(70, 200));
+    tracker = new AlertTracker(Duration.ofSeconds(60), tracker.open(), at(-1));
+    assertEquals(List.of(), alertsFrom(200, 300));
+    report(300, 3, 1, 2);
+    assertEquals(List.of(), alertsFrom(300, 600), "those behind it are slow to come back");
+    report(600, 3, 1, 2, 4);
+    report(600, 4, 3, 5);
+    report(600, 5, 4);
+    assertEquals(List.of("offline/00000003 over"), alertsFrom(600, 800));
+  }
+
+  @Test
+  void aNodeThatStaysAwayAfterItsRelayIsBackGetsItsOwnAlert() {
+    formMesh();
+    report(10, 1, 2);
+    report(10, 2, 1);
+    List<String> alerts = new ArrayList<>(alertsFrom(0, 300));
+    for (int seconds = 300; seconds < 3000; seconds += 300) {
+      report(seconds, 1, 2, 3);
+      report(seconds, 2, 1, 3);
+      report(seconds, 3, 1, 2);
+      alerts.addAll(alertsFrom(seconds, seconds + 300));
+    }
+    assertEquals(List.of("offline/00000003", "offline/00000003 over", "offline/00000004"), alerts);
+  }
+
+  @Test
+  void theSilenceOfAGatewayThatWasOffIsNotBlamedOnItsNodes() {
+    formMesh();
+    tracker = new AlertTracker(Duration.ofSeconds(60), List.of(), at(1300));
+    report(1301, 1);
+    assertEquals(List.of(), alertsFrom(1301, 1700));
   }
 
   /** Leaf 9 wakes every hour, or stays on. */

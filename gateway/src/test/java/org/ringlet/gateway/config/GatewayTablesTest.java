@@ -77,6 +77,13 @@ class GatewayTablesTest {
       [mqtt];url = 'http://me:hunter2@localhost' | line 2: mqtt.url: a broker's URL
       [mqtt];url = 'localhost';ca_file = 'ca.pem' | line 3: mqtt.ca_file: goes with
       [mqtt];url = 'mqtts://localhost';ca_file = 'node.toml' | holds no certificate
+      [http];viewer_username = 'guest';viewer_password = 'hunter2-long' | line 2: http.viewer_username: needs username
+      [http];cert_file = 'node.toml';key_file = 'node.toml' | line 2: http.cert_file: holds no certificate
+      [alerts];webhook = 'ntfy.example/hunter2' | line 2: alerts.webhook: a webhook is http
+      [alerts];webhook = 'http://127.0.0.1/a';token = 'hunter2 x' | a token goes with
+      [[alerts.threshold]];quantity = 'level' | needs below or above
+      [[alerts.threshold]];quantity = 'level';below = 5;above = 1 | line 3
+      [[alerts.threshold]];quantity = 'level';below = 5;node = 'pnod' | line 4
       [[nodes]];name = 'a' | needs an address
       [[nodes]];name = 'a';address = '00000005';position = [1, 2] | line 4
       [[nodes]];name = 'a';address = '00000005';[[nodes]];name = 'A';address = '00000006' | also given on line 2

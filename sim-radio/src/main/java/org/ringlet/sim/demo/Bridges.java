@@ -12,6 +12,8 @@ import org.ringlet.gateway.bridge.Bridge;
 import org.ringlet.gateway.bridge.WakeLocks;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.mqtt.CommandMessage;
+import org.ringlet.gateway.proxy.Witness;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapAnswer;
@@ -23,7 +25,7 @@ import org.ringlet.node.coap.GroupAnswer;
  * A bridge for each simulated gateway that has power. They start and stop on a thread of their own,
  * because a bridge that stops waits for threads that may be waiting for the simulation.
  */
-final class Bridges implements CoapCaller, AutoCloseable {
+final class Bridges implements CoapCaller, Witness, AutoCloseable {
   private final GatewayConfig config;
   private final BrokerAccess broker;
   private final ExecutorService thread = Executors.newSingleThreadExecutor();
@@ -74,6 +76,12 @@ final class Bridges implements CoapCaller, AutoCloseable {
         .ifPresentOrElse(
             downlink -> downlink.callGroup(group, call, expected, result),
             () -> result.accept(GroupAnswer.unsent(CoapAnswer.Status.UNREACHABLE)));
+  }
+
+  @Override
+  public void onRequest(boolean group, String subject, CommandMessage command, String route) {
+    Optional.ofNullable(running.firstEntry())
+        .ifPresent(entry -> entry.getValue().onRequest(group, subject, command, route));
   }
 
   private Optional<CoapCaller> first() {

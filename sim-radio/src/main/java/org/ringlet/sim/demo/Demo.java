@@ -61,7 +61,7 @@ final class Demo implements PowerSwitch, AutoCloseable {
         });
     try {
       gateway.collect(this);
-      gateway.proxy(bridges);
+      gateway.proxy(bridges, bridges);
       skip(0);
       bridges.settle();
     } catch (IOException | RuntimeException e) {

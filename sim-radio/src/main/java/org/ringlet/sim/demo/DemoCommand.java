@@ -8,6 +8,7 @@ import java.net.ServerSocket;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -15,6 +16,7 @@ import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.Shutdown;
+import org.ringlet.gateway.config.Alerting;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
@@ -39,6 +41,9 @@ import picocli.CommandLine.Spec;
     description = "Runs a simulated mesh in real time, with the real gateway behind it.",
     sortOptions = false)
 public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
+  /** Short enough to watch an alert come. */
+  private static final Duration ALERT_AFTER = Duration.ofSeconds(5);
+
   @Spec CommandSpec spec = CommandSpec.create();
 
   @Parameters(
@@ -67,6 +72,9 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
 
   @Option(names = "--coap-port", paramLabel = "N", description = "Default: 5683, or any.")
   @Nullable Integer coapPort;
+
+  @Option(names = "--webhook", paramLabel = "URL", description = "Post alerts here, as to ntfy.")
+  @Nullable String webhook;
 
   @Option(names = "--for", paramLabel = "TIME", description = "Stop after this time, such as 60s.")
   @Nullable String lasts;
@@ -99,17 +107,23 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
 
   private GatewayConfig configure(Simulation simulation, Path data) {
     return new GatewayConfig(
-        simulation.scenario().name(),
-        Demo.directory(simulation),
-        data,
-        mqtt == null ? null : BrokerAccess.parse(mqtt),
-        listener(mqttPort, GatewayConfig.MQTT_PORT),
-        listener(httpPort, GatewayConfig.HTTP_PORT),
-        listener(coapPort, GatewayConfig.COAP_PORT),
-        GatewayConfig.Bridging.DEFAULT,
-        GatewayConfig.RETENTION,
-        // Made-up sensors must not turn up in the Home Assistant behind someone's real broker.
-        mqtt == null ? GatewayConfig.HOME_ASSISTANT_PREFIX : null);
+            simulation.scenario().name(),
+            Demo.directory(simulation),
+            data,
+            mqtt == null ? null : BrokerAccess.parse(mqtt),
+            listener(mqttPort, GatewayConfig.MQTT_PORT),
+            listener(httpPort, GatewayConfig.HTTP_PORT),
+            listener(coapPort, GatewayConfig.COAP_PORT),
+            GatewayConfig.Bridging.DEFAULT,
+            GatewayConfig.RETENTION,
+            // Made-up sensors must not turn up in the Home Assistant behind someone's real broker.
+            mqtt == null ? GatewayConfig.HOME_ASSISTANT_PREFIX : null,
+            new Alerting(
+                webhook == null ? null : Alerting.Webhook.parse(webhook, null),
+                ALERT_AFTER,
+                List.of(),
+                Alerting.DEFAULT.dutyCycle()))
+        .onRadio(simulation.scenario().lora());
   }
 
   private static Listener listener(@Nullable Integer asked, int usual) {

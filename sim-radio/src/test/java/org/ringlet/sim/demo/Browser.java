@@ -98,6 +98,13 @@ final class Browser {
             .formatted(selector));
   }
 
+  /** Replaces what an input holds. */
+  void type(String selector, String text) throws Exception {
+    evaluate(
+        "(input => (input.value = %s, input.dispatchEvent(new Event('input'))))(document.querySelector('%s'))"
+            .formatted(Programs.JSON.writeValueAsString(text), selector));
+  }
+
   /** With the mouse, since the map is a canvas. */
   void clickNode(String label) throws Exception {
     JsonNode at =

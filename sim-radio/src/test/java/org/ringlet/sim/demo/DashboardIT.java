@@ -1,11 +1,17 @@
 package org.ringlet.sim.demo;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.sun.net.httpserver.HttpServer;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -16,13 +22,15 @@ class DashboardIT {
 
   @Test
   void anOperatorSeesWorksAndBreaksTheOrchard() throws Exception {
-    try (Programs programs = new Programs(folder)) {
-      String url = programs.demo().await("Dashboard +(\\S+)");
+    try (Programs programs = new Programs(folder);
+        Receiver receiver = new Receiver()) {
+      String url = programs.demo("--webhook", receiver.url()).await("Dashboard +(\\S+)");
       Browser browser = new Browser(programs, folder.resolve("profile"));
       browser.open(url, 1280, 720);
       browser.until(EDGES + " === " + Demo.example().topology().pairCount());
       browser.untilText("#findings", "These 5 nodes hang on pump-house alone");
       browser.screenshot("links");
+      browser.click("#routing");
       browser.click("#layers :nth-child(3)");
       browser.until(EDGES + " === 20 && ringletMap.cy.edges('[?dashed]').empty()");
       browser.screenshot("ring");
@@ -44,6 +52,7 @@ class DashboardIT {
       browser.untilText("#node .timeline", "set valve to 1");
       browser.click("#trace");
       browser.untilText("#result", "pump-house → ");
+      browser.untilText("#node .timeline", "was sent PUT /outputs/valve 1 by an HTTP client");
       browser.screenshot("node");
 
       browser.click(".brand");
@@ -59,7 +68,79 @@ class DashboardIT {
       browser.untilText("#findings", "pump-house");
       assertEquals(390, browser.evaluate("document.documentElement.scrollWidth").asInt());
       browser.screenshot("phone");
+
+      losesARelay(browser, receiver, url);
+      assertEquals(390, browser.evaluate("document.documentElement.scrollWidth").asInt());
+      browser.open(url, 1280, 720);
+      browser.click("#views :last-child");
+      browser.untilText("#table tbody tr", "offline");
+      browser.screenshot("table");
+      browser.type("#filter", "offline");
+      browser.until("document.querySelectorAll('#table tbody tr').length === 6");
+      Programs.post(url + "/api/nodes/pump-house/power", "{\"on\": true}");
+      Programs.until("the all-clear", () -> receiver.about("pump-house is down").size() == 2);
+      assertTrue(receiver.about("pump-house is down").get(1).contains("This is over"));
+      assertEquals(2, receiver.about("pond").size(), "those behind it get no alert of their own");
+      Programs.until(
+          "the queued command",
+          () -> Programs.get(url + "/api/queue").contains("\"code\":\"2.04\""));
       assertEquals(List.of(), browser.complaints());
+    }
+  }
+
+  /** On the phone: a relay dies, and a node behind it is placed and gets a command that waits. */
+  private static void losesARelay(Browser browser, Receiver receiver, String url) throws Exception {
+    String cause = "pump-house is down, and 5 nodes behind it are cut off";
+    Programs.post(url + "/api/nodes/pump-house/power", "{\"on\": false}");
+    browser.untilText("#findings", cause);
+    assertEquals(
+        1, browser.evaluate("document.querySelectorAll('#findings .error').length").asInt());
+    Programs.until("the alert", () -> receiver.about(cause).size() == 1);
+
+    String pond =
+        Programs.JSON.readTree(Programs.get(url + "/api/nodes/pond")).get("address").asText();
+    browser.evaluate("location.hash = 'node/%s'".formatted(pond));
+    browser.click("#node .output :first-child");
+    browser.until("document.querySelector('#enqueue')");
+    browser.click("#enqueue");
+    browser.untilText("#node .queue", "set valve to 0");
+    browser.click("#manage summary");
+    browser.type("#place", "700, -150 m");
+    browser.click("#save");
+    Programs.until(
+        "its place", () -> Programs.get(url + "/api/nodes/pond").contains("\"y\":-150.0"));
+    browser.evaluate("document.querySelector('#node').scrollIntoView()");
+    browser.screenshot("phone-node");
+  }
+
+  /** A webhook on loopback. */
+  private static final class Receiver implements AutoCloseable {
+    private final List<String> bodies = new CopyOnWriteArrayList<>();
+    private final HttpServer server =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+
+    Receiver() throws IOException {
+      server.createContext(
+          "/",
+          exchange -> {
+            bodies.add(new String(exchange.getRequestBody().readAllBytes(), UTF_8));
+            exchange.sendResponseHeaders(200, -1);
+            exchange.close();
+          });
+      server.start();
+    }
+
+    String url() {
+      return "http://127.0.0.1:" + server.getAddress().getPort() + "/orchard";
+    }
+
+    List<String> about(String text) {
+      return bodies.stream().filter(body -> body.contains(text)).toList();
+    }
+
+    @Override
+    public void close() {
+      server.stop(0);
     }
   }
 

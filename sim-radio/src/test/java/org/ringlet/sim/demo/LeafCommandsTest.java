@@ -116,6 +116,8 @@ class LeafCommandsTest {
       String events = get("events?node=pond").findValuesAsText("kind").toString();
       assertFalse(events.matches(".*(restart|link_lost|rerouted|offline).*"), events);
       assertEquals(1, Programs.metric(url, "leaf_asleep"));
+      assertEquals(3, Programs.metric(url, "node_identity"));
+      assertTrue(get("nodes/pond").at("/devices/0/sealed").asBoolean());
 
       Path twin = folder.resolve("twin.toml");
       PrintWriter quiet = new PrintWriter(Writer.nullWriter());

@@ -1,0 +1,5 @@
+/** Tells the operator of findings, once for each cause. */
+@NullMarked
+package org.ringlet.gateway.alert;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,40 @@
+package org.ringlet.gateway.backup;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.temporal.ChronoUnit;
+import java.util.concurrent.Callable;
+import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.config.GatewayTables;
+import org.ringlet.node.command.ConfigOption;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code ringlet gateway restore}. */
+@Command(
+    name = "restore",
+    description = "Puts a backup in the place of a stopped gateway's history.",
+    sortOptions = false)
+public final class RestoreCommand implements Callable<Integer> {
+  @Spec CommandSpec spec = CommandSpec.create();
+
+  @Parameters(paramLabel = "BACKUP", description = "What 'ringlet gateway backup' wrote.")
+  Path file = Path.of("");
+
+  @Mixin ConfigOption configOption = new ConfigOption();
+
+  @Override
+  public Integer call() throws IOException {
+    GatewayConfig config = GatewayTables.read(configOption.folder());
+    Archive.Manifest manifest = Archive.restore(file, config);
+    spec.commandLine()
+        .getOut()
+        .printf(
+            "Restored the backup of %s to %s. Files that were there now end in .replaced.%n",
+            manifest.time().truncatedTo(ChronoUnit.SECONDS), config.dataDirectory());
+    return 0;
+  }
+}

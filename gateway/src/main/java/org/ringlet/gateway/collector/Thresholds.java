@@ -1,0 +1,77 @@
+package org.ringlet.gateway.collector;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.ringlet.gateway.config.Alerting;
+import org.ringlet.gateway.mqtt.ReadingMessage;
+import org.ringlet.node.text.Numbers;
+
+/** Finds the latest readings that are beyond the operator's limits. */
+public final class Thresholds {
+  private static final String KIND = "threshold";
+
+  private final List<Alerting.Threshold> limits;
+
+  /** The causes that were found last time, to which the hysteresis applies. */
+  private Set<String> passed = Set.of();
+
+  Thresholds(List<Alerting.Threshold> limits) {
+    this.limits = limits;
+  }
+
+  /** Takes the causes of the alerts that were open before a restart. */
+  public synchronized void resume(Collection<String> causes) {
+    passed = Set.copyOf(causes);
+  }
+
+  synchronized List<Findings.Finding> check(Snapshot mesh) {
+    Set<String> causes = new HashSet<>();
+    List<Findings.Finding> found = new ArrayList<>();
+    for (NodeView node : mesh.nodes().values()) {
+      for (ReadingMessage reading : node.devices()) {
+        for (Alerting.Threshold limit : limits) {
+          Double value = reading.values().get(limit.quantity());
+          if (value == null
+              || (limit.node() != null && !limit.node().equals(node.address()))
+              || (limit.device() != null && !limit.device().equals(reading.device()))) {
+            continue;
+          }
+          for (boolean low : List.of(true, false)) {
+            double bound = low ? limit.below() : limit.above();
+            if (Double.isInfinite(bound)) {
+              continue;
+            }
+            String rule = (low ? "below " : "above ") + Numbers.format(bound);
+            String cause =
+                String.join(
+                    "/", KIND, node.address().toString(), reading.device(), limit.quantity(), rule);
+            double margin = passed.contains(cause) ? limit.hysteresis() : 0;
+            if ((low ? value < bound + margin : value > bound - margin)
+                && causes.add(cause)
+                && node.online()) {
+              found.add(finding(node, reading, limit.quantity(), rule, cause));
+            }
+          }
+        }
+      }
+    }
+    passed = causes;
+    return found;
+  }
+
+  private static Findings.Finding finding(
+      NodeView node, ReadingMessage reading, String quantity, String rule, String cause) {
+    String unit = reading.units().getOrDefault(quantity, "");
+    String value = Numbers.format(reading.values().getOrDefault(quantity, 0.0));
+    return new Findings.Finding(
+        Findings.Severity.WARNING,
+        KIND,
+        "%s: %s %s has gone %s, and is %s."
+            .formatted(node.name(), reading.device(), quantity, rule, (value + " " + unit).strip()),
+        List.of(node.address()),
+        cause);
+  }
+}

@@ -1,0 +1,66 @@
+// The table of nodes, to sort and filter.
+import { duration, fill, h, nodeLink, percent, shownStatus, withUnit } from "./page.js";
+
+const URGENCY = ["offline", "unknown", "online", "asleep"];
+const names = new Intl.Collator([], { numeric: true });
+
+/** `sort` gives undefined where a figure is not known, and such rows go last. */
+const COLUMNS = [
+  { title: "Node", sort: (row) => row.name, show: (row) => [nodeLink(row.address, row.name), h("span", { class: "faint" }, role(row))] },
+  { title: "Status", sort: (row) => URGENCY.indexOf(shownStatus(row)), show: (row) => h("span", { class: `pill ${shownStatus(row)}` }, shownStatus(row)) },
+  { title: "Last heard", sort: (row) => row.age_s, show: (row) => `${duration(row.age_s)} ago` },
+  { title: "Hops", sort: (row) => row.hops, show: (row) => row.hops },
+  { title: "Link", hint: "Exchanges with its parent that succeed at once", sort: (row) => row.link_quality, show: (row) => percent(row.link_quality) },
+  {
+    title: "Airtime",
+    hint: "Known after an hour of uptime",
+    sort: (row) => row.airtime_share,
+    show: (row) => (row.duty_used === undefined ? `${(100 * row.airtime_share).toFixed(2)}%` : `${percent(row.duty_used)} of limit`),
+  },
+  { title: "Waiting", hint: "Readings in its outbox", sort: (row) => row.outbox, show: (row) => row.outbox },
+  { title: "Supply", sort: (row) => row.supply?.value, show: ({ supply }) => withUnit(supply.value, supply.unit) },
+  { title: "Identity", hint: "Without one, its readings and commands are unprotected", sort: (row) => row.identity, show: (row) => (row.identity ? "yes" : h("span", { class: "warning toned" }, "unprotected")) },
+  { title: "Key", hint: "The link key with which it sends", sort: (row) => row.sending_key, show: (row) => row.sending_key },
+];
+
+const role = (row) => (row.gateway ? " gateway" : row.leaf ? " leaf" : "");
+
+export function nodeTable(element) {
+  const filter = h("input", { type: "search", id: "filter", placeholder: "Filter, such as “offline”", "aria-label": "Filter", oninput: () => draw() });
+  const [head, body] = [h("thead"), h("tbody")];
+  let rows = [];
+  let column = COLUMNS[1];
+  let direction = 1;
+
+  function compare(a, b) {
+    const [x, y] = [column.sort(a), column.sort(b)];
+    const order = x === undefined || y === undefined
+      ? (x === undefined) - (y === undefined)
+      : direction * (typeof x === "string" ? names.compare(x, y) : x - y);
+    return order || names.compare(a.name, b.name);
+  }
+
+  function sortBy(wanted) {
+    direction = wanted === column ? -direction : 1;
+    column = wanted;
+    draw();
+  }
+
+  function draw() {
+    const words = filter.value.toLowerCase().split(/\s+/);
+    const matches = (row) => words.every((word) => `${row.name} ${row.address} ${shownStatus(row)}${role(row)}`.toLowerCase().includes(word));
+    const known = COLUMNS.filter((each) => rows.some((row) => each.sort(row) !== undefined));
+    fill(head, h("tr", {}, known.map((each) => h("th", { "aria-sort": each !== column ? "none" : direction > 0 ? "ascending" : "descending" },
+      h("button", { type: "button", title: each.hint ?? "", onclick: () => sortBy(each) }, each.title)))));
+    fill(body, rows.filter(matches).sort(compare).map((row) => h("tr", {},
+      known.map((each) => h("td", {}, each.sort(row) === undefined ? "–" : each.show(row))))));
+  }
+
+  element.replaceChildren(filter, h("div", { class: "scroller" }, h("table", {}, head, body)));
+  return {
+    show(latest) {
+      rows = latest;
+      draw();
+    },
+  };
+}
