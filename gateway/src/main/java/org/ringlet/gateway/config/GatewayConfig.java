@@ -23,7 +23,8 @@ public record GatewayConfig(
     Bridging bridging,
     Duration retention,
     @Nullable String homeAssistantPrefix,
-    Alerting alerting) {
+    Alerting alerting,
+    BaseMap baseMap) {
 
   public static final int MQTT_PORT = 1883;
   static final int MQTTS_PORT = 8883;
@@ -38,7 +39,7 @@ public record GatewayConfig(
     directory = directory.equals(Directory.EMPTY) ? directory.unlabelled() : directory;
   }
 
-  /** With the usual alerts. */
+  /** With the usual alerts, and no base map. */
   public GatewayConfig(
       String network,
       Directory directory,
@@ -61,7 +62,8 @@ public record GatewayConfig(
         bridging,
         retention,
         homeAssistantPrefix,
-        Alerting.DEFAULT);
+        Alerting.DEFAULT,
+        BaseMap.NONE);
   }
 
   public GatewayConfig with(Alerting other) {
@@ -76,7 +78,8 @@ public record GatewayConfig(
         bridging,
         retention,
         homeAssistantPrefix,
-        other);
+        other,
+        baseMap);
   }
 
   /** The nodes are taken to send under the same rules as the gateway. */

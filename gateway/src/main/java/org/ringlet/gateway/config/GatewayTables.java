@@ -33,7 +33,7 @@ import org.ringlet.node.text.TomlValue;
 /** Reads the gateway's part of a configuration file. Relative paths start at the file's folder. */
 public final class GatewayTables {
   public static final List<String> TABLES =
-      List.of("mqtt", "http", "coap", "store", "nodes", "alerts");
+      List.of("mqtt", "http", "coap", "store", "nodes", "alerts", "map");
 
   private static final int MAX_FILE_BYTES = 1 << 20;
   private static final int MIN_SECRET_CHARS = 8;
@@ -151,7 +151,8 @@ public final class GatewayTables {
             .map(value -> Duration.ofMillis(value.positiveDurationUs() / 1000))
             .orElse(GatewayConfig.RETENTION),
         homeAssistantPrefix(mqtt),
-        AlertsTable.read(alerts, secret(alerts, "token").orElse(null), directory));
+        AlertsTable.read(alerts, secret(alerts, "token").orElse(null), directory),
+        BaseMap.read(table("map", BaseMap.KEYS), folder));
   }
 
   private TomlSection table(String key, String... keys) {

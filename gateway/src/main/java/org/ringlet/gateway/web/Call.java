@@ -17,6 +17,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.zip.GZIPOutputStream;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.config.BaseMap;
 import org.ringlet.gateway.config.Credentials;
 import org.ringlet.gateway.config.Listener;
 import org.ringlet.gateway.mqtt.Json;
@@ -33,13 +34,14 @@ final class Call {
   private @Nullable Credentials account;
   private boolean readOnly;
 
-  Call(HttpExchange exchange) {
+  Call(HttpExchange exchange, BaseMap map) {
     this.exchange = exchange;
     Headers headers = exchange.getResponseHeaders();
     // Cytoscape styles its own container, so styles may be inline; scripts may not.
     headers.set(
         "Content-Security-Policy",
-        "default-src 'self'; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'; base-uri 'none'");
+        "default-src 'self'; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'; base-uri 'none'; img-src 'self' data:"
+            + map.origin().map(" "::concat).orElse(""));
     headers.set("Cross-Origin-Resource-Policy", "same-origin");
     headers.set("X-Content-Type-Options", "nosniff");
     headers.set("Cache-Control", "no-store");
@@ -103,6 +105,18 @@ final class Call {
 
   void json(Object value) throws IOException {
     send(200, "application/json", out -> Json.write(value, out));
+  }
+
+  /** With no bytes it says that there is no such image, which a browser does not log. */
+  void image(String type, byte[] bytes) throws IOException {
+    exchange.getResponseHeaders().set("Content-Type", type);
+    exchange.getResponseHeaders().set("Cache-Control", "private, max-age=3600");
+    boolean empty = bytes.length == 0 || isHead();
+    exchange.sendResponseHeaders(bytes.length == 0 ? 204 : 200, empty ? -1 : bytes.length);
+    if (!empty) {
+      exchange.getResponseBody().write(bytes);
+    }
+    exchange.close();
   }
 
   void download(String fileName, Body csv) throws IOException {

@@ -40,6 +40,15 @@ final class Routes {
       Map.of(
           "html", "text/html", "js", "text/javascript", "css", "text/css", "svg", "image/svg+xml");
 
+  private static final String WEBJARS = "/META-INF/resources/webjars/";
+  private static final Map<String, String> LIBRARIES =
+      Map.of(
+          "cytoscape.js", MapScripts.CYTOSCAPE,
+          "leaflet.js", WEBJARS + "leaflet/1.9.4/dist/leaflet.js",
+          "leaflet.css", WEBJARS + "leaflet/1.9.4/dist/leaflet.css",
+          "uplot.js", WEBJARS + "uplot/1.6.30/dist/uPlot.iife.min.js",
+          "uplot.css", WEBJARS + "uplot/1.6.30/dist/uPlot.min.css");
+
   private static final int MAX_EVENTS = 1000;
 
   /** The list of nodes that are switched off is there only where there is a switch. */
@@ -56,6 +65,7 @@ final class Routes {
   private final Alerts alerts;
   private final @Nullable PowerSwitch power;
   private final Actions actions;
+  private final Tiles tiles;
 
   Routes(
       GatewayConfig config,
@@ -67,6 +77,7 @@ final class Routes {
     this.collector = collector;
     this.alerts = alerts;
     this.power = power;
+    tiles = new Tiles(config.baseMap());
     actions = new Actions(collector, power, threads);
   }
 
@@ -90,11 +101,15 @@ final class Routes {
       return;
     }
     call.require("GET");
-
+    if (call.path().startsWith(Tiles.PREFIX)) {
+      tiles.answer(call);
+      return;
+    }
     switch (call.path()) {
       case "/api/topology" -> call.json(NetJson.of(mesh));
       case "/api/status" -> call.json(overview(mesh, call.isReadOnly()));
       case "/api/nodes" -> call.json(NodeTable.of(mesh, config.alerting().dutyCycle()));
+      case "/api/map" -> call.json(tiles.describe());
       case "/api/alerts" -> call.json(alerts.open());
       case "/api/queue" ->
           call.json(collector.queue().list(nodeParameter(call, mesh), mesh.time()));
@@ -186,7 +201,7 @@ final class Routes {
     try (InputStream in =
         asset.matches()
             ? Routes.class.getResourceAsStream(
-                asset.group(1).equals("cytoscape.js") ? MapScripts.CYTOSCAPE : asset.group(1))
+                LIBRARIES.getOrDefault(asset.group(1), asset.group(1)))
             : null) {
       if (in == null) {
         throw new Refusal(404, "there is no such route");

@@ -1,6 +1,5 @@
 package org.ringlet.gateway.web;
 
-import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsServer;
@@ -46,7 +45,8 @@ public final class WebServer implements AutoCloseable {
       throw listener.refused("the dashboard", e);
     }
     Routes routes = new Routes(config, collector, alerts, power, web.threads);
-    web.server.createContext("/", exchange -> web.handle(exchange, routes));
+    web.server.createContext(
+        "/", exchange -> web.handle(new Call(exchange, config.baseMap()), routes));
     web.server.setExecutor(web.threads);
     web.server.start();
     return web;
@@ -62,8 +62,7 @@ public final class WebServer implements AutoCloseable {
     return server;
   }
 
-  private void handle(HttpExchange exchange, Routes routes) throws IOException {
-    Call call = new Call(exchange);
+  private void handle(Call call, Routes routes) throws IOException {
     try {
       call.admit(listener);
       routes.answer(call);

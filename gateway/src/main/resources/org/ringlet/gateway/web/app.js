@@ -2,6 +2,7 @@
 import { nodePage } from "./node.js";
 import { api, fill, h, pressable, shownStatus, timeline } from "./page.js";
 import { queueList } from "./queue.js";
+import { siteMap } from "./site.js";
 import { nodeTable } from "./table.js";
 
 const POLL_MS = 1000;
@@ -24,25 +25,29 @@ const mesh = {
   flip: (address) => api(`nodes/${address}/power`, { on: mesh.isOff(address) }).finally(refresh),
 };
 
-const map = RingletMap.create(byId("map"), {
-  onTap(address) {
-    if (address && byId("kill").checked && !status.read_only) mesh.flip(address);
-    else location.hash = address ? `node/${address}` : "";
-  },
-});
+function onTap(address) {
+  if (address && byId("kill").checked && !status.read_only) mesh.flip(address);
+  else location.hash = address ? `node/${address}` : "";
+}
+
+const map = RingletMap.create(byId("map"), { onTap });
+const site = siteMap(byId("site"), { onTap, onPick: (at) => page?.pick(at) });
 
 const table = nodeTable(byId("table"));
 
 async function drawStage() {
-  fill(byId("views"), ["Mesh", "Table"].map((name) => pressable(name, name === view, () => {
+  fill(byId("views"), ["Mesh", "Map", "Table"].map((name) => pressable(name, name === view, () => {
     view = name;
     refresh();
   })));
-  ["map", "legend", "protocols", "fit"].forEach((id) => (byId(id).hidden = view !== "Mesh"));
+  ["map", "legend", "protocols"].forEach((id) => (byId(id).hidden = view !== "Mesh"));
+  byId("fit").hidden = view === "Table";
+  byId("site").hidden = view !== "Map";
   byId("layers").hidden = view !== "Mesh" || !byId("routing").checked;
   byId("saboteur").hidden = view === "Table" || !mesh.canSwitch();
   byId("table").hidden = view !== "Table";
   if (view === "Table") table.show(await api("nodes"));
+  else if (view === "Map") await site.show(graph, selected);
   else drawMap();
 }
 
@@ -98,6 +103,7 @@ async function refresh() {
 
 async function navigate() {
   selected = location.hash.match(/^#node\/([0-9a-f]{8})$/)?.[1];
+  page?.close();
   page = selected && nodePage(byId("node"), selected, mesh);
   byId("node").hidden = !selected;
   byId("overview").hidden = Boolean(selected);
@@ -114,7 +120,7 @@ byId("routing").onchange = ({ target }) => {
   layer = target.checked ? "dag" : "links";
   drawStage();
 };
-byId("fit").onclick = () => map.fit();
+byId("fit").onclick = () => (view === "Map" ? site : map).fit();
 byId("search").onchange = ({ target }) => {
   const wanted = target.value.trim().toLowerCase();
   const found = graph.nodes.find((node) => node.id === wanted || node.label.toLowerCase() === wanted)

@@ -1,27 +1,61 @@
-// One quantity over time: a line through the means, over a band from least to greatest.
-import { clock, h, number, svg, withUnit } from "./page.js";
+// Quantities over time. A series' points are [time in ms, mean, least, greatest].
+import { clock, h, number, withUnit } from "./page.js";
 
-const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [370, 92, 48, 8, 18];
+const LINE_COLOURS = ["#2b62c9", "#d55e00", "#14866d", "#b0479b", "#c29500", "#56b4e9", "#8c564b", "#7f7f7f"];
+export const MAX_LINES = LINE_COLOURS.length;
 
-export function chart({ device, quantity, unit, points }) {
-  const [first, last] = [points[0], points.at(-1)];
-  const low = Math.min(...points.map((point) => point[2]));
-  const high = Math.max(...points.map((point) => point[3]));
-  const x = (time) => LEFT + (WIDTH - LEFT - 4) * (last[0] > first[0] ? (time - first[0]) / (last[0] - first[0]) : 1);
-  const y = (value) => TOP + (HEIGHT - TOP - BOTTOM) * (high > low ? (high - value) / (high - low) : 0.5);
-  const through = (column) => points.map((point) => `${x(point[0]).toFixed(1)},${y(point[column]).toFixed(1)}`);
-  const level = (value) => [
-    svg("line", { x1: LEFT, x2: WIDTH, y1: y(value), y2: y(value) }),
-    svg("text", { x: LEFT - 6, y: y(value) + 4, "text-anchor": "end" }, number(value)),
-  ];
-  const title = ["value", device].includes(quantity) ? device : `${device} · ${quantity}`;
-  return h("figure", {},
-    h("figcaption", {}, h("span", {}, title), h("strong", {}, withUnit(last[1], unit))),
-    svg("svg", { class: "chart", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${title}, from ${number(low)} to ${number(high)}` },
-      [...new Set([low, high])].flatMap(level),
-      svg("polygon", { points: [...through(2), ...through(3).reverse()].join(" ") }),
-      svg("polyline", { points: through(1).join(" ") }),
-      svg("circle", { cx: x(last[0]), cy: y(last[1]), r: 3 }),
-      svg("text", { x: LEFT, y: HEIGHT - 3 }, clock(first[0])),
-      svg("text", { x: WIDTH, y: HEIGHT - 3, "text-anchor": "end" }, clock(last[0]))));
+const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
+const column = (points, index) => points.map((point) => point[index]);
+
+export const titleOf = ({ device, quantity }) => (["value", device].includes(quantity) ? device : `${device} · ${quantity}`);
+
+/** Holds the charts of one place in the page, and frees them when it gets others. */
+export function chartBox(element) {
+  let plots = [];
+
+  function plot(label, height, options, data) {
+    const canvas = h("div", { class: "chart", role: "img", "aria-label": label });
+    const axis = { stroke: colour("faint"), grid: { stroke: colour("rule"), width: 1 }, ticks: { show: false }, font: "11px system-ui" };
+    plots.push(new uPlot({
+      width: element.clientWidth, height, ms: 1, cursor: { y: false }, padding: [10, 28, 0, 0],
+      axes: [{ ...axis, size: 24, space: 90, values: (_, times) => times.map(clock) }, { ...axis, space: 24, values: (_, values) => values.map(number) }],
+      ...options,
+    }, data, canvas));
+    return canvas;
+  }
+
+  function replace(build) {
+    plots.forEach((each) => each.destroy());
+    plots = [];
+    const charts = build();
+    element.replaceChildren(...(charts.length ? charts : [h("p", { class: "faint" }, "No readings in this time.")]));
+  }
+
+  /** A line through the means, over a band from least to greatest. */
+  function single(series) {
+    const { points, unit } = series;
+    const latest = withUnit(points.at(-1)[1], unit);
+    const shown = h("strong", {}, latest);
+    const edge = { stroke: "transparent", points: { show: false } };
+    const follow = ({ cursor: { idx } }) => (shown.textContent = points[idx] ? withUnit(points[idx][1], unit) : latest);
+    return h("figure", {}, h("figcaption", {}, h("span", {}, titleOf(series)), shown), plot(titleOf(series), 130, {
+      legend: { show: false }, hooks: { setCursor: [follow] },
+      series: [{}, { stroke: colour("accent"), width: 1.8 }, edge, edge],
+      bands: [{ series: [3, 2], fill: `${colour("accent")}30` }],
+    }, [0, 1, 2, 3].map((index) => column(points, index))));
+  }
+
+  function compared(title, lines) {
+    return plot(title, 190, {
+      series: [{ value: (_, time) => (time == null ? "" : clock(time)) }, ...lines.map(({ name, unit }, i) => ({
+        label: name, stroke: LINE_COLOURS[i], width: 1.8, spanGaps: true, value: (_, value) => (value == null ? "" : withUnit(value, unit)),
+      }))],
+    }, uPlot.join(lines.map(({ points }) => [column(points, 0), column(points, 1)])));
+  }
+
+  return {
+    showEach: (all) => replace(() => all.map(single)),
+    /** One quantity, with a line for each node that is `name`d. */
+    compare: (title, lines) => replace(() => (lines.length ? [compared(title, lines)] : [])),
+  };
 }

@@ -13,7 +13,7 @@ function position(text) {
 
 export function manager(address) {
   const name = h("input", { id: "name", maxlength: 200, autocomplete: "off" });
-  const place = h("input", { id: "place", placeholder: "47.66, 9.48", autocomplete: "off" });
+  const place = h("input", { id: "place", placeholder: "47.66, 9.48, or click in the Map view", autocomplete: "off" });
   const outcome = h("p", { id: "saved", role: "status" });
   const retire = h("button", { type: "button", id: "retire", onclick: () => attempt(retireNode) }, "Retire");
   let shown = { name: "", place: "" };
@@ -55,5 +55,10 @@ export function manager(address) {
     if (place.value === shown.place) shown.place = place.value = latest.place;
   }
 
-  return { element, show };
+  /** A click on the map fills in the position while the form is open. */
+  function pick(at) {
+    if (element.open) place.value = written(at);
+  }
+
+  return { element, show, pick };
 }

@@ -1,10 +1,9 @@
 // The page of one node.
-import { chart } from "./chart.js";
+import { chartBox } from "./chart.js";
 import { manager } from "./manage.js";
-import { api, clock, duration, fill, h, nodeLink, percent, pressable, shownStatus, timeline } from "./page.js";
+import { api, clock, duration, fill, h, nodeLink, percent, pressable, shownStatus, SPANS, timeline } from "./page.js";
 import { failure, queueList } from "./queue.js";
 
-const SPANS = ["1h", "24h", "7d", "90d"];
 const CHART_REFRESH_MS = 5000;
 const EXPIRY = "10m";
 
@@ -16,6 +15,8 @@ export function nodePage(element, address, mesh) {
   const result = h("div", { id: "result", role: "status" });
   const link = (other) => nodeLink(other, mesh.nameOf(other));
   const manage = manager(address);
+  const box = chartBox(charts);
+  let shownSpan;
   let span = "24h";
   let chartsDue = 0;
   let outputs = [];
@@ -93,7 +94,9 @@ export function nodePage(element, address, mesh) {
       refreshCharts();
     }))));
     const series = (await api(`nodes/${address}/series?from=${span}`)).filter(({ device }) => !outputs.includes(device));
-    fill(charts, series.length ? series.map(chart) : h("p", { class: "faint" }, "No readings in this time."));
+    // Drawing anew would take the cursor or the zoom from under the pointer.
+    if (!charts.matches(":hover") || shownSpan !== span) box.showEach(series);
+    shownSpan = span;
   }
 
   /** `now` is the gateway's time, which the browser's need not match. */
@@ -120,5 +123,5 @@ export function nodePage(element, address, mesh) {
     h("div", { class: "row spread" }, spans, h("a", { href: `api/readings.csv?node=${address}` }, "CSV")), charts,
     h("h2", {}, "Neighbours"), neighbours,
     h("h2", {}, "Timeline"), events);
-  return { refresh };
+  return { refresh, pick: manage.pick, close: () => box.showEach([]) };
 }

@@ -11,9 +11,6 @@ function build(element, attributes, children) {
 
 export const h = (tag, attributes = {}, ...children) => build(document.createElement(tag), attributes, children);
 
-export const svg = (tag, attributes = {}, ...children) =>
-  build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-
 /** Leaves the element alone if nothing has changed, so that a selection or a press survives. */
 export function fill(element, ...children) {
   const draft = h("div", {}, ...children);
@@ -37,6 +34,8 @@ export const pressable = (text, pressed, onclick) => h("button", { type: "button
 
 /** On the wire a leaf that sleeps is online. */
 export const shownStatus = ({ status, asleep }) => (asleep ? "asleep" : status);
+
+export const SPANS = ["1h", "24h", "7d", "90d"];
 
 export const percent = (share) => `${Math.round(100 * share)}%`;
 

@@ -1,4 +1,5 @@
 // The table of nodes, to sort and filter.
+import { comparison } from "./compare.js";
 import { duration, fill, h, nodeLink, percent, shownStatus, withUnit } from "./page.js";
 
 const URGENCY = ["offline", "unknown", "online", "asleep"];
@@ -28,6 +29,7 @@ const role = (row) => (row.gateway ? " gateway" : row.leaf ? " leaf" : "");
 export function nodeTable(element) {
   const filter = h("input", { type: "search", id: "filter", placeholder: "Filter, such as “offline”", "aria-label": "Filter", oninput: () => draw() });
   const [head, body] = [h("thead"), h("tbody")];
+  const chart = comparison();
   let rows = [];
   let column = COLUMNS[1];
   let direction = 1;
@@ -52,11 +54,13 @@ export function nodeTable(element) {
     const known = COLUMNS.filter((each) => rows.some((row) => each.sort(row) !== undefined));
     fill(head, h("tr", {}, known.map((each) => h("th", { "aria-sort": each !== column ? "none" : direction > 0 ? "ascending" : "descending" },
       h("button", { type: "button", title: each.hint ?? "", onclick: () => sortBy(each) }, each.title)))));
-    fill(body, rows.filter(matches).sort(compare).map((row) => h("tr", {},
+    const shown = rows.filter(matches).sort(compare);
+    chart.show(shown).catch(console.warn);
+    fill(body, shown.map((row) => h("tr", {},
       known.map((each) => h("td", {}, each.sort(row) === undefined ? "–" : each.show(row))))));
   }
 
-  element.replaceChildren(filter, h("div", { class: "scroller" }, h("table", {}, head, body)));
+  element.replaceChildren(filter, chart.element, h("div", { class: "scroller" }, h("table", {}, head, body)));
   return {
     show(latest) {
       rows = latest;

@@ -84,6 +84,9 @@ class GatewayTablesTest {
       [[alerts.threshold]];quantity = 'level' | needs below or above
       [[alerts.threshold]];quantity = 'level';below = 5;above = 1 | line 3
       [[alerts.threshold]];quantity = 'level';below = 5;node = 'pnod' | line 4
+      [map];tiles = 'https://a.example script-src/{z}/{x}/{y}?hunter2' | line 2: map.tiles: write an address
+      [map];tiles = 'https://a.example/{z}/{x}/{y}"onload' | line 2: map.tiles: write an address
+      [map];tiles = 'https://a.example/{z}/{x}.png' | line 2: map.tiles: write an address
       [[nodes]];name = 'a' | needs an address
       [[nodes]];name = 'a';address = '00000005';position = [1, 2] | line 4
       [[nodes]];name = 'a';address = '00000005';[[nodes]];name = 'A';address = '00000006' | also given on line 2

@@ -117,7 +117,8 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
             GatewayConfig.Bridging.DEFAULT,
             GatewayConfig.RETENTION,
             // Made-up sensors must not turn up in the Home Assistant behind someone's real broker.
-            mqtt == null ? GatewayConfig.HOME_ASSISTANT_PREFIX : null,
+            mqtt == null ? GatewayConfig.HOME_ASSISTANT_PREFIX : null)
+        .with(
             new Alerting(
                 webhook == null ? null : Alerting.Webhook.parse(webhook, null),
                 ALERT_AFTER,

@@ -1,0 +1,84 @@
+// The nodes where they stand, to scale. Leaflet takes strings for markup, so it gets only elements.
+import { api, fill, h, shownStatus } from "./page.js";
+
+const MAX_ZOOM = 21;
+const MAX_LABELS = 60;
+const TONES = { online: "good", asleep: "accent", offline: "bad", unknown: "link" };
+
+const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
+const length = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`);
+
+/** `onPick` gets the position of a click beside the nodes. */
+export function siteMap(element, { onTap, onPick }) {
+  const [canvas, note] = [h("div", { class: "canvas" }), h("p", { class: "faint" })];
+  let map, drawing, base, inDegrees, points = new Map(), drawn;
+  element.replaceChildren(canvas, note);
+
+  /** Metres are drawn on a plain plane, since nothing says where on Earth they start. */
+  function create() {
+    map?.remove();
+    map = L.map(canvas, inDegrees ? { maxZoom: MAX_ZOOM, zoomSnap: 0.25 } : { crs: L.CRS.Simple, minZoom: -12, maxZoom: 5, zoomSnap: 0.25 });
+    map.attributionControl.setPrefix(false);
+    L.control.scale({ imperial: false }).addTo(map);
+    if (inDegrees && base.tiles) {
+      L.tileLayer(base.tiles, {
+        maxZoom: MAX_ZOOM, minZoom: base.min_zoom ?? 0, maxNativeZoom: base.max_zoom ?? 19, attribution: h("span", {}, base.attribution).innerHTML,
+      }).addTo(map);
+    }
+    drawing = L.layerGroup().addTo(map);
+    map.on("click", ({ latlng }) => {
+      const { lat, lng } = inDegrees ? latlng.wrap() : latlng;
+      onPick(inDegrees ? { lat: +lat.toFixed(6), lon: +lng.toFixed(6) } : { x: Math.round(lng), y: Math.round(lat) });
+    });
+    fit();
+  }
+
+  function fit() {
+    if (points.size) map.fitBounds([...points.values()], { padding: [45, 45], maxZoom: inDegrees ? 18 : 2, animate: false });
+    else map.setView([0, 0], base.min_zoom ?? 2);
+  }
+
+  function draw(nodes, links, selected) {
+    drawing.clearLayers();
+    for (const { source, target, colour: tone, dashed } of links) {
+      const ends = [points.get(source), points.get(target)];
+      const own = source === selected || target === selected;
+      L.polyline(ends, { color: colour(tone), weight: own ? 4 : 2.5, dashArray: dashed ? "6 6" : null })
+        .bindTooltip(h("span", {}, length(map.distance(...ends))), { permanent: own, sticky: !own, direction: own ? "center" : "top", className: "distance" })
+        .addTo(drawing);
+    }
+    for (const { id, label, status, gateway } of nodes) {
+      L.circleMarker(points.get(id), {
+        radius: gateway || id === selected ? 10 : 7, weight: 2, color: colour(id === selected ? "accent" : "paper"), fillOpacity: 1,
+        fillColor: colour(gateway && status === "online" ? "ink" : TONES[status]), bubblingMouseEvents: false,
+      }).bindTooltip(h("span", {}, label), { permanent: nodes.length <= MAX_LABELS || id === selected, direction: "bottom", offset: [0, 2], className: "name" })
+        .on("click", () => onTap(id))
+        .addTo(drawing);
+    }
+  }
+
+  async function show(graph, selected) {
+    base ??= await api("map");
+    const having = (key) => graph.nodes.filter(({ properties }) => properties.position?.[key] !== undefined);
+    const degrees = having("lat").length >= having("x").length;
+    const placed = having(degrees ? "lat" : "x");
+    points = new Map(placed.map(({ id, properties: { position: at } }) => [id, degrees ? [at.lat, at.lon] : [at.y, at.x]]));
+    if (degrees !== inDegrees) {
+      inDegrees = degrees;
+      drawn = null;
+      create();
+    }
+    map.invalidateSize();
+    const nodes = placed.map(({ id, label, properties }) => ({ id, label, status: shownStatus(properties), gateway: properties.gateway }));
+    const links = RingletMap.layers.links.edges(graph).filter(({ source, target }) => points.has(source) && points.has(target))
+      .map(({ source, target, colour: tone, dashed }) => ({ source, target, colour: tone, dashed }));
+    const picture = JSON.stringify([nodes, links, [...points], selected]);
+    if (picture !== drawn) draw(nodes, links, selected);
+    drawn = picture;
+    const missing = graph.nodes.length - placed.length;
+    fill(note, base.error && `No base map: ${base.error}. `,
+      missing > 0 && `${missing} ${missing === 1 ? "node has" : "nodes have"} no position in ${degrees ? "degrees" : "metres"}. Place one from its page.`);
+  }
+
+  return { show, fit: () => map && fit() };
+}

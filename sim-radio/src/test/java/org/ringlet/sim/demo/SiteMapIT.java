@@ -1,0 +1,106 @@
+package org.ringlet.sim.demo;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import java.awt.image.BufferedImage;
+import java.io.ByteArrayOutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import javax.imageio.ImageIO;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.gateway.store.Database;
+
+/** The map to scale, on tiles from a file, and the charts. */
+class SiteMapIT {
+  private static final String MARKUP = "<img src=x onerror=window.hurt=1>";
+
+  @TempDir Path folder;
+
+  /** One tile, which at zoom 12 covers 47.5° N, 9.5° E. Its row counts from the south. */
+  private void writeTiles() throws Exception {
+    int[] green = new int[256 * 256];
+    Arrays.fill(green, 0xcde6c0);
+    BufferedImage image = new BufferedImage(256, 256, BufferedImage.TYPE_INT_RGB);
+    image.setRGB(0, 0, 256, 256, green, 0, 256);
+    ByteArrayOutputStream png = new ByteArrayOutputStream();
+    ImageIO.write(image, "png", png);
+    List<String> schema =
+        List.of(
+            "CREATE TABLE metadata (name, value)",
+            "CREATE TABLE tiles (zoom_level, tile_column, tile_row, tile_data)");
+    try (Database file = Database.open(folder.resolve("site.mbtiles"), List.of(schema))) {
+      file.update("INSERT INTO tiles VALUES (12, 2156, 2663, ?)", (Object) png.toByteArray());
+    }
+  }
+
+  @Test
+  void nodesArePlacedOnTheBaseMapWithTheirDistanceAndNamesStayText() throws Exception {
+    writeTiles();
+    int port = Programs.freePort();
+    Files.writeString(
+        folder.resolve("collector.toml"),
+        "network = 'site'\n[http]\nport = 0\n[mqtt]\nport = %d\n[map]\nmbtiles = 'site.mbtiles'\nattribution = '%s'"
+            .formatted(port, MARKUP));
+    try (Programs programs = new Programs(folder)) {
+      Programs.Running collector =
+          programs.ringlet("gateway", "--config", "collector.toml", "--only", "collector");
+      String url = collector.await("Dashboard: (\\S+)");
+      collector.await("collector: connected");
+      try (Grid grid = new Grid(port, "site", 3, 1)) {
+        for (int node = 0; node < 3; node++) {
+          grid.publishState(node, node == 1 ? MARKUP : "node " + node, 0);
+        }
+        Programs.until("every node", () -> Programs.metric(url, "node_up{") == 3);
+      }
+      for (int node = 0; node < 2; node++) {
+        Programs.post(
+            url + "/api/nodes/" + Grid.address(node) + "/label",
+            "{\"position\": {\"lat\": 47.50%d, \"lon\": 9.52}}".formatted(node));
+      }
+      Programs.until("their places", () -> Programs.get(url + "/api/topology").contains("47.501"));
+      Browser browser = new Browser(programs, folder.resolve("profile"));
+      browser.open(url + "/#node/" + Grid.address(0), 1280, 720);
+      browser.click("#views :nth-child(2)");
+      browser.untilText("#site .distance", "111 m");
+      browser.untilText("#site > p", "1 node has no position");
+      browser.untilText("#site .leaflet-control-scale", " m");
+      browser.untilText("#site .leaflet-control-attribution", MARKUP);
+      browser.untilText("#site .leaflet-tooltip-pane", MARKUP);
+      browser.until(
+          "[...document.querySelectorAll('.leaflet-tile')].some(tile => tile.naturalWidth === 256)");
+      browser.click("#manage summary");
+      browser.click("#site .canvas");
+      browser.until("/^47.50\\d+, 9.51\\d+$/.test(document.querySelector('#place').value)");
+      browser.screenshot("site");
+      assertTrue(browser.evaluate("window.hurt === undefined").asBoolean());
+      assertEquals(List.of(), browser.complaints());
+    }
+  }
+
+  @Test
+  void aQuantityIsChartedAcrossNodesAndMetresNeedNoBaseMap() throws Exception {
+    try (Programs programs = new Programs(folder)) {
+      String url = programs.demo().await("Dashboard +(\\S+)");
+      Programs.until(
+          "two readings each", () -> Programs.get(url + "/api/readings.csv").lines().count() > 150);
+      Browser browser = new Browser(programs, folder.resolve("profile"));
+      browser.open(url, 1280, 720);
+      browser.click("#views :last-child");
+      browser.untilText("#table tbody", "pond");
+      browser.click("#compare summary");
+      browser.until("document.querySelectorAll('#compare .u-series').length === 9");
+      browser.click("#table tbody a");
+      browser.until("document.querySelectorAll('#node .chart canvas').length === 3");
+      browser.screenshot("compare");
+      browser.click("#views :nth-child(2)");
+      browser.until("document.querySelectorAll('#site .name').length === 20");
+      browser.untilText("#site .distance", " m");
+      browser.screenshot("metres");
+      assertEquals(List.of(), browser.complaints());
+    }
+  }
+}
