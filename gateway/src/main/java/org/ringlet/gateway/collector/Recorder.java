@@ -195,7 +195,8 @@ final class Recorder implements AutoCloseable {
     }
     urgent = false;
     if (nowNs - pruneDueNs >= 0) {
-      pruneDueNs = nowNs + (open.prune(now, config.retention()) ? 0 : PRUNE_INTERVAL.toNanos());
+      boolean more = open.prune(now, config.retention()) || open.trim(config.maxStoreBytes());
+      pruneDueNs = nowNs + (more ? 0 : PRUNE_INTERVAL.toNanos());
       open.silentSince(now.minus(config.retention())).forEach(listener::onSilent);
     }
     if (failure != null) {
@@ -277,7 +278,7 @@ final class Recorder implements AutoCloseable {
       problems.add(new Problem("store", true, text));
     } else if (freeBytes > 0 && freeBytes < LOW_ROOM_BYTES) {
       String text =
-          "The disk with the history has only %d MB free. Make room, or shorten [store] retention.";
+          "The disk with the history has only %d MB free. Make room, or set [store] max_size_mb.";
       problems.add(new Problem("disk", false, text.formatted(freeBytes >> 20)));
     }
     Optional.ofNullable(damage)

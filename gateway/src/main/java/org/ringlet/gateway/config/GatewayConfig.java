@@ -24,7 +24,8 @@ public record GatewayConfig(
     Duration retention,
     @Nullable String homeAssistantPrefix,
     Alerting alerting,
-    BaseMap baseMap) {
+    BaseMap baseMap,
+    long maxStoreBytes) {
 
   public static final int MQTT_PORT = 1883;
   static final int MQTTS_PORT = 8883;
@@ -39,7 +40,7 @@ public record GatewayConfig(
     directory = directory.equals(Directory.EMPTY) ? directory.unlabelled() : directory;
   }
 
-  /** With the usual alerts, and no base map. */
+  /** With the usual alerts, no base map, and no cap on the store. */
   public GatewayConfig(
       String network,
       Directory directory,
@@ -63,7 +64,8 @@ public record GatewayConfig(
         retention,
         homeAssistantPrefix,
         Alerting.DEFAULT,
-        BaseMap.NONE);
+        BaseMap.NONE,
+        Long.MAX_VALUE);
   }
 
   public GatewayConfig with(Alerting other) {
@@ -79,7 +81,8 @@ public record GatewayConfig(
         retention,
         homeAssistantPrefix,
         other,
-        baseMap);
+        baseMap,
+        maxStoreBytes);
   }
 
   /** The nodes are taken to send under the same rules as the gateway. */

@@ -37,6 +37,7 @@ public final class GatewayTables {
 
   private static final int MAX_FILE_BYTES = 1 << 20;
   private static final int MIN_SECRET_CHARS = 8;
+  private static final int MIN_STORE_MB = 10;
 
   private final TomlSection root;
   private final NodeFolder folder;
@@ -102,7 +103,7 @@ public final class GatewayTables {
             "key_file");
     TomlSection coap =
         table("coap", "listen", "port", "identity", "psk", "psk_file", "requests_per_minute");
-    TomlSection store = table("store", "directory", "retention");
+    TomlSection store = table("store", "directory", "retention", "max_size_mb");
     TomlSection alerts = table("alerts", AlertsTable.KEYS);
     Directory directory = directory(Names.read(folder.directory()));
     Credentials login = credentials(mqtt, "username", "password");
@@ -152,7 +153,11 @@ public final class GatewayTables {
             .orElse(GatewayConfig.RETENTION),
         homeAssistantPrefix(mqtt),
         AlertsTable.read(alerts, secret(alerts, "token").orElse(null), directory),
-        BaseMap.read(table("map", BaseMap.KEYS), folder));
+        BaseMap.read(table("map", BaseMap.KEYS), folder),
+        store
+            .find("max_size_mb")
+            .map(size -> size.wholeNumber(MIN_STORE_MB, Integer.MAX_VALUE) << 20)
+            .orElse(Long.MAX_VALUE));
   }
 
   private TomlSection table(String key, String... keys) {

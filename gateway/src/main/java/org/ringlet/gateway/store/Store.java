@@ -108,7 +108,11 @@ public final class Store implements AutoCloseable {
           + NEW_ROW
           + " HAVING NOT EXISTS (SELECT 1 FROM reading WHERE reading_id = ?1 AND quantity = ?4)";
 
+  private static final List<String> HISTORY_TABLES = List.of(FILED, "topology", "event");
   private static final int PRUNE_ROWS = 20_000;
+
+  /** Few enough that the smallest cap does not lose much more than it must. */
+  private static final int TRIM_ROWS = 2000;
 
   /** What goes into one transaction. */
   public static final class Batch {
@@ -365,7 +369,7 @@ public final class Store implements AutoCloseable {
           keepSteadyTime(now);
           fileRecent();
           int rows = database.update("DELETE FROM forgotten WHERE stored_ms < ?", beforeMs);
-          for (String table : List.of(FILED, "topology", "event")) {
+          for (String table : HISTORY_TABLES) {
             // Rows lie in the order of storing, but for those that release 0.1.0 dated ahead.
             rows +=
                 database.update(
@@ -376,6 +380,47 @@ public final class Store implements AutoCloseable {
                     beforeMs,
                     now.toEpochMilli(),
                     PRUNE_ROWS);
+          }
+          return rows > 0;
+        });
+  }
+
+  /**
+   * Deletes some of the oldest rows if the store is larger than this, and returns whether it did.
+   * The file does not shrink, but new rows take the pages that this frees.
+   */
+  public boolean trim(long maxBytes) throws IOException {
+    long usedBytes =
+        database
+            .list(
+                """
+                SELECT (page_count - freelist_count) * page_size
+                FROM pragma_page_count, pragma_freelist_count, pragma_page_size""",
+                row -> row.getLong(1))
+            .get(0);
+    if (usedBytes <= maxBytes) {
+      return false;
+    }
+    return database.transaction(
+        () -> {
+          // Each table offers a batch, and the earliest end of those holds for all of them.
+          long untilMs = Long.MAX_VALUE;
+          for (String table : HISTORY_TABLES) {
+            String batch = "SELECT stored_ms FROM " + table + " ORDER BY rowid LIMIT 1 OFFSET ?";
+            for (long endMs : database.list(batch, row -> row.getLong(1), TRIM_ROWS - 1)) {
+              untilMs = Math.min(untilMs, endMs);
+            }
+          }
+          int rows = 0;
+          for (String table : untilMs == Long.MAX_VALUE ? List.<String>of() : HISTORY_TABLES) {
+            rows +=
+                database.update(
+                    """
+                    DELETE FROM %1$s WHERE stored_ms <= ?1 AND rowid IN (
+                      SELECT rowid FROM %1$s ORDER BY rowid LIMIT ?2)"""
+                        .formatted(table),
+                    untilMs,
+                    TRIM_ROWS);
           }
           return rows > 0;
         });

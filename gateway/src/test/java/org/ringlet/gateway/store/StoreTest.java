@@ -53,6 +53,33 @@ class StoreTest {
   }
 
   @Test
+  void aStoreOverItsCapLosesItsOldestRowsAndStopsGrowing(@TempDir Path capped) throws IOException {
+    int batches = 12;
+    int perBatch = 1000;
+    long maxBytes = 800_000;
+    try (Store store = new Store(capped)) {
+      for (int round = 0; round < batches; round++) {
+        Instant now = Samples.START.plusSeconds(round);
+        Store.Batch batch = new Store.Batch();
+        for (int i = 0; i < perBatch; i++) {
+          batch.readings.add(Samples.reading(5, round * perBatch + i, now, round));
+        }
+        store.write(batch, now);
+        assertFalse(store.trim(Long.MAX_VALUE));
+        store.trim(maxBytes);
+      }
+    }
+    List<List<Number>> kept =
+        new History(capped)
+            .series(new Address(5), Instant.EPOCH, Samples.START.plusSeconds(batches))
+            .get(0)
+            .points();
+    assertTrue(kept.size() > 1 && kept.size() < batches, kept.size() + " batches");
+    assertEquals(batches - kept.size(), kept.get(0).get(1).intValue(), "the newest are kept");
+    assertTrue(Files.size(capped.resolve(Store.FILE)) < 1.5 * maxBytes);
+  }
+
+  @Test
   void aReadingIsStoredOnceThoughTwoGatewaysDateItDifferently() throws IOException {
     assertEquals(
         1, write(START, Samples.reading(2, 0, START, 20.5), Samples.reading(2, 0, START, 20.5)));
