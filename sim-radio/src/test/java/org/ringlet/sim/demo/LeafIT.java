@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A leaf's and a gateway's daemons. The leaf's power is "cut" by a script that waits for us. */
+/** A leaf's and a gateway's daemons. The leaf's power is "cut" by a script that freezes it. */
 class LeafIT {
   @TempDir(cleanup = CleanupMode.ON_SUCCESS)
   Path folder;
@@ -32,16 +32,14 @@ class LeafIT {
   @Test
   void aCommandSentWhileALeafSleepsOutlivesTheGatewayAndRunsAtTheNextWake() throws Exception {
     Path sleeps = Files.createFile(folder.resolve("sleeps"));
-    Path off = folder.resolve("off");
     Path script =
         Files.writeString(
             folder.resolve("power-off"),
             """
-            touch '%s'
+            kill -STOP $PPID
             echo "$RINGLET_SLEEP_S" >> '%s'
-            while [ -e '%1$s' ]; do sleep 0.1; done
             """
-                .formatted(off, sleeps));
+                .formatted(sleeps));
     try (Farm farm = new Farm(folder, "--gateway barn --node pond")) {
       farm.useFreePorts("barn", 0);
       farm.plugIn("pond");
@@ -61,7 +59,7 @@ class LeafIT {
       Programs.until("the stored command", () -> get("queue").get("waiting").size() == 1);
       assertFalse(leaf.output().contains("valve at 1."), leaf.output());
 
-      Files.delete(off);
+      farm.programs.run("kill", "-CONT", leaf.process().pid());
       Programs.until("the second sleep", () -> Files.readAllLines(sleeps).size() == 2);
       assertTrue(leaf.output().contains("valve at 1."), leaf.output());
       assertFalse(leaf.output().contains("at the limit"), leaf.output());
