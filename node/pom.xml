@@ -175,6 +175,14 @@
                       </mapper>
                     </data>
                     <data>
+                      <src>${project.basedir}/../packaging/choose-slot</src>
+                      <type>file</type>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/share/ringlet/bin</prefix>
+                      </mapper>
+                    </data>
+                    <data>
                       <src>${project.basedir}/../packaging/make-archive</src>
                       <type>file</type>
                       <mapper>

@@ -16,6 +16,10 @@
       <fileMode>0755</fileMode>
     </file>
     <file>
+      <source>${project.basedir}/../packaging/choose-slot</source>
+      <outputDirectory>bin</outputDirectory>
+    </file>
+    <file>
       <source>${project.basedir}/../packaging/node.jvm</source>
     </file>
     <file>

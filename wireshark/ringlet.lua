@@ -16,12 +16,13 @@ local FIRST_VERSION_TYPES = numbered "BEACON HELLO DATA ACK"
 local SESSION_TYPES = numbered "DATA ACK CLOSE"
 local HELLO_STEPS = numbered "OFFER REQUEST ACCEPT REFUSE"
 local HAS_HEADER = { UPLINK = true, READING = true, FLOW = true }
-local KINDS = numbered "STATE DUPLICATE UPLINK READING RECEIPT FLOW FLOW_ERROR ENVELOPE GROUP WIDEST STREAM CHECKED_IN ORDER"
+local KINDS = numbered "STATE DUPLICATE UPLINK READING RECEIPT FLOW FLOW_ERROR ENVELOPE GROUP WIDEST STREAM CHECKED_IN ORDER CHANGE"
 local STEPS = {
   ENVELOPE = numbered "OPEN OPENED DEAD_END NOTIFY_LEFT NOTIFY_RIGHT ADOPTED TEAR_DOWN BROKEN TWIN PROBE_LEFT PROBE_RIGHT CHECK_IN ANCHOR",
   GROUP = numbered "REQUEST REPLY LEAVE DATA ASCENDING",
   WIDEST = numbered "DOWN UP REQUEST DENY LEAVE GRANT REFUSE",
   STREAM = numbered "RESERVE ACCEPT REFRESH DATA RELEASE",
+  CHANGE = numbered "ASK NOTICE WANT PAGES STOP",
 }
 local SECTIONS = numbered "paths election dag widest pace"
 
@@ -235,6 +236,7 @@ local MESSAGES = {
   FLOW = function(r) r:read "labels:n used:1 goal:4"; datagram(r) end,
   FLOW_ERROR = function(r) r:read "trail:n goal:4 break_from:4 break_to:4" end,
   ENVELOPE = envelope,
+  CHANGE = function(r) r:bytes("payload") end,
   ORDER = function(r, _, flags) r:read(flags == 1 and "trail:n origin:4" or "trail:n"); r:bytes("payload") end,
   CHECKED_IN = function(r) r:read "trail:n flags:1" end,
   GROUP = function(r, step)

@@ -2,7 +2,7 @@ package org.ringlet.gateway;
 
 import java.io.IOException;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.backup.BackupCommand;
@@ -17,7 +17,9 @@ import org.ringlet.node.command.ConfigOption;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.daemon.RunningNode;
+import org.ringlet.node.daemon.Supervisor;
 import org.ringlet.node.daemon.Watchdog;
+import org.ringlet.node.install.BoardInstaller;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TomlSection;
 import org.tinylog.Logger;
@@ -53,7 +55,35 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    NodeFolder folder = configOption.folder();
+    NodeFolder board = configOption.folder();
+    if (checkOnly) {
+      read(board);
+      return 0;
+    }
+    try (Shutdown shutdown = new Shutdown();
+        Watchdog watchdog = Watchdog.start()) {
+      CompletableFuture<Void> stop = new CompletableFuture<>();
+      shutdown.onSignal(() -> stop.complete(null));
+      if (only == Part.COLLECTOR) {
+        run(read(board), watchdog, null, stop);
+      } else {
+        Supervisor.supervise(
+            board,
+            (folder, installer) -> {
+              run(read(folder), watchdog, installer, stop);
+              if (stop.isDone()) {
+                installer.restart().obtrudeValue(BoardInstaller.Restart.PROCESS);
+              }
+            });
+      }
+    }
+    return 0;
+  }
+
+  /** The node is null for a collector alone. */
+  private record Settings(@Nullable NodeSettings node, GatewayConfig config) {}
+
+  private Settings read(NodeFolder folder) throws IOException {
     TomlSection toml = NodeFolder.readVersioned(folder.configFile());
     NodeSettings node = only == Part.COLLECTOR ? null : nodeSettings(folder, toml);
     if (node == null) {
@@ -62,10 +92,7 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
               .toArray(String[]::new));
     }
     GatewayConfig config = GatewayTables.read(toml, folder);
-    if (!checkOnly) {
-      run(node, node == null ? config : config.onRadio(GatewayTables.loraOf(node)));
-    }
-    return 0;
+    return new Settings(node, node == null ? config : config.onRadio(GatewayTables.loraOf(node)));
   }
 
   private static NodeSettings nodeSettings(NodeFolder folder, TomlSection toml) throws IOException {
@@ -73,20 +100,22 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
       throw toml.error(
           "this file describes no node; 'ringlet provision' writes one that does, and '--only collector' needs none");
     }
-    return NodeSettings.readGateway(
-        folder.configFile(), GatewayTables.TABLES.toArray(String[]::new));
+    return NodeSettings.readGateway(folder, GatewayTables.TABLES.toArray(String[]::new));
   }
 
   /** A radio that is missing must not take the dashboard with it, so the node waits for one. */
-  private void run(@Nullable NodeSettings settings, GatewayConfig config)
-      throws IOException, InterruptedException {
-    CountDownLatch stop = new CountDownLatch(1);
-    try (Shutdown shutdown = new Shutdown();
-        Watchdog watchdog = Watchdog.start();
-        RunningNode node =
+  private void run(
+      Settings read,
+      Watchdog watchdog,
+      @Nullable BoardInstaller installer,
+      CompletableFuture<?> stop)
+      throws IOException {
+    NodeSettings settings = read.node;
+    GatewayConfig config = read.config;
+    try (RunningNode node =
             settings == null
                 ? null
-                : RunningNode.start(settings, RunningNode.WithoutRadio.WAIT, capture);
+                : RunningNode.start(settings, RunningNode.WithoutRadio.WAIT, capture, installer);
         Gateway gateway = new Gateway(config)) {
       watchdog.watch("the gateway", gateway::isAlive);
       if (node != null) {
@@ -94,6 +123,7 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
         Bridge bridge =
             gateway.bridge(
                 node.mesh(), node.services().coap(), node::setWaitingFor, node.groupCommit());
+        bridge.tellOfRevoked(node::revoked);
         node.callGroupsThrough(bridge.downlink());
         gateway.proxy(bridge.downlink(), bridge);
       }
@@ -101,10 +131,14 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
       if (only != Part.BRIDGE) {
         gateway.collect(null);
       }
-      shutdown.onSignal(stop::countDown);
       gateway.addresses().forEach((service, url) -> Logger.info("{}: {}", service, url));
       Logger.info("The gateway of {} is ready", Spelling.printable(config.network()));
-      stop.await();
+      if (installer == null) {
+        stop.join();
+      } else {
+        installer.onReady();
+        CompletableFuture.anyOf(stop, installer.restart()).join();
+      }
     }
   }
 }

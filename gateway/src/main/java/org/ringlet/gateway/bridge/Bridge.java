@@ -14,6 +14,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
@@ -84,6 +85,7 @@ public final class Bridge implements Witness, AutoCloseable {
   private final Commands commands;
   private final Commands groupCommands;
   private volatile long statsDueNs = System.nanoTime();
+  private volatile Supplier<List<Address>> revoked = List::of;
   private @Nullable Forwarder forwarder;
   private @Nullable Problem unreadable;
   private List<Problem> toldProblems = List.of();
@@ -190,6 +192,11 @@ public final class Bridge implements Witness, AutoCloseable {
   /** False once one of its threads hangs. */
   public boolean isAlive() {
     return worker.isAlive() && link.isAlive();
+  }
+
+  /** The collectors retire these nodes. */
+  public void tellOfRevoked(Supplier<List<Address>> nodes) {
+    revoked = nodes;
   }
 
   public Downlink downlink() {
@@ -341,7 +348,8 @@ public final class Bridge implements Witness, AutoCloseable {
               config.bridging().spoolReadings(),
               tally.byName(),
               now(),
-              problems);
+              problems,
+              revoked.get());
       link.publish(topics.gateway(self, "stats"), Json.bytes(stats), false);
     }
   }

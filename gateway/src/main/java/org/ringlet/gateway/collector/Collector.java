@@ -44,6 +44,7 @@ import org.ringlet.gateway.store.Event;
 import org.ringlet.gateway.store.History;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.core.wire.MalformedException;
+import org.tinylog.Logger;
 
 /**
  * Listens to any number of bridges through the broker, stores what they publish and gives them
@@ -286,6 +287,30 @@ public final class Collector implements AutoCloseable {
     return queue;
   }
 
+  /** A revoked node is gone for good, and would otherwise be a finding for ever. */
+  private void retireRevoked() {
+    Snapshot mesh = snapshot;
+    mesh.bridges().values().stream()
+        .flatMap(bridge -> Stream.ofNullable(bridge.stats()))
+        .flatMap(stats -> Stream.ofNullable(stats.revoked()).flatMap(List::stream))
+        .distinct()
+        .flatMap(address -> Stream.ofNullable(mesh.nodes().get(address)))
+        .forEach(node -> retireRevoked(mesh, node));
+  }
+
+  private void retireRevoked(Snapshot mesh, NodeView node) {
+    if (labels.of(node.address()).filter(Label::retired).isPresent()) {
+      dispatcher.forget(node.address(), mesh.time());
+      return;
+    }
+    try {
+      record(node, "was revoked by an order");
+      labels.set(mesh, node.address(), null, null, true);
+    } catch (IOException | IllegalArgumentException e) {
+      Logger.warn("{} is revoked, but cannot be retired for good: {}", node.name(), e.getMessage());
+    }
+  }
+
   private void step() {
     List<Flush> asked = new ArrayList<>();
     for (Flush each = flushes.poll(); each != null; each = flushes.poll()) {
@@ -305,6 +330,7 @@ public final class Collector implements AutoCloseable {
 
     if (System.nanoTime() - snapshotDueNs >= 0) {
       takeSnapshot(tick.now());
+      retireRevoked();
     }
     for (Flush flush : asked) {
       if (flush.node == null

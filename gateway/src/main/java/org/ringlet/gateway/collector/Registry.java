@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.Place;
@@ -49,8 +50,8 @@ final class Registry {
     /** A leaf is not expected before this, since it may have woken while the gateway was off. */
     Instant excusedUntil = Instant.EPOCH;
 
-    /** How far a stored state was dated back, because this clock had not reached its time. */
-    Duration backdated = Duration.ZERO;
+    /** The time of a state from the store, which another run's clock has dated. */
+    @Nullable Instant storedTime;
 
     /** The report from which airtime is being measured; null for the node's start. */
     @Nullable StateMessage airtimeBase;
@@ -70,6 +71,8 @@ final class Registry {
 
   /** How far this collector's clock is ahead of a bridge's, where that is more than drift. */
   private final Map<Address, Duration> skews = new HashMap<>();
+
+  private Instant restoredAt = Instant.EPOCH;
 
   Registry(String network, Directory directory) {
     this.network = network;
@@ -117,7 +120,7 @@ final class Registry {
     measureAirtime(entry, state);
     entry.refusals.onState(last, state);
     entry.excusedUntil = Instant.EPOCH;
-    entry.backdated = Duration.ZERO;
+    entry.storedTime = null;
     entry.name = state.name();
     entry.devices.values().forEach(device -> device.onBoot(state.boot()));
     hear(entry, state.time(), now);
@@ -207,7 +210,11 @@ final class Registry {
    * wake fell in that time gets one more period.
    */
   void onRestored(Instant now) {
-    backdateStatesAhead(now);
+    restoredAt = now;
+    entries
+        .values()
+        .forEach(entry -> entry.storedTime = entry.state == null ? null : entry.state.time());
+    dateStoredStates();
     Instant lastRunning =
         entries.values().stream().map(each -> each.heard).max(Instant::compareTo).orElse(now);
     for (Entry entry : entries.values()) {
@@ -223,20 +230,23 @@ final class Registry {
   }
 
   /**
-   * The clock is behind what was stored. All those states move back by the same span, so that the
-   * newest is of now: which of them is later than which decides who is online.
+   * Stored states keep their times, unless the clock is behind them. Those then move back by one
+   * span, so that the newest is of this start: which is later than which decides who is online.
    */
-  private void backdateStatesAhead(Instant now) {
+  private void dateStoredStates() {
     Instant newest =
         entries.values().stream()
-            .map(entry -> entry.state == null ? now : entry.state.time())
+            .flatMap(entry -> Stream.ofNullable(entry.storedTime))
             .max(Instant::compareTo)
-            .orElse(now);
+            .orElse(restoredAt);
     for (Entry entry : entries.values()) {
-      if (entry.state != null && isAhead(entry.state.time(), now)) {
-        entry.backdated = Duration.between(now, newest);
-        entry.state = entry.state.shifted(entry.backdated.negated());
-        entry.heard = entry.state.time();
+      if (entry.state != null && entry.storedTime != null) {
+        Instant time =
+            isAhead(entry.storedTime, restoredAt)
+                ? entry.storedTime.minus(Duration.between(restoredAt, newest))
+                : entry.storedTime;
+        entry.heard = entry.heard.isAfter(entry.state.time()) ? entry.heard : time;
+        entry.state = entry.state.shifted(Duration.between(entry.state.time(), time));
       }
     }
   }
@@ -252,19 +262,14 @@ final class Registry {
   /** This collector's clock has been set. No node has become older or younger by that. */
   void onClockStep(Duration step) {
     for (Entry entry : entries.values()) {
-      // A state that was dated back goes no further than the time that it was stored with.
-      boolean backdated = !entry.backdated.isZero();
-      Duration ofState = backdated && step.compareTo(entry.backdated) > 0 ? entry.backdated : step;
-      boolean heardByState = entry.state != null && entry.heard.equals(entry.state.time());
-      if (!entry.heard.equals(Instant.MIN)) {
-        entry.heard = entry.heard.plus(heardByState ? ofState : step);
-      }
+      entry.heard = entry.heard.equals(Instant.MIN) ? entry.heard : entry.heard.plus(step);
       entry.refusals.onClockStep(step);
       entry.excusedUntil = entry.excusedUntil.plus(step);
-      entry.state = entry.state == null ? null : entry.state.shifted(ofState);
-      entry.backdated = backdated ? entry.backdated.minus(ofState) : Duration.ZERO;
+      entry.state = entry.state == null ? null : entry.state.shifted(step);
       entry.devices.values().forEach(device -> device.onClockStep(step));
     }
+    restoredAt = restoredAt.plus(step);
+    dateStoredStates();
     bridges.replaceAll(
         (address, bridge) ->
             new Snapshot.BridgeView(

@@ -5,12 +5,15 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.core.order.Revocation;
 
 /**
  * A bridge's sign of life, with what it has counted since it started.
  *
  * @param spooled the readings that wait in its spool, of at most {@code spoolLimit}
- * @param time by its clock; absent in release 0.1.0, as are {@code problems}
+ * @param time by its clock; absent in release 0.1.0, as are the rest
+ * @param revoked the nodes that the owner has shut out
  */
 public record BridgeStats(
     int v,
@@ -18,7 +21,8 @@ public record BridgeStats(
     int spoolLimit,
     Map<String, Long> counters,
     @Nullable Instant time,
-    @Nullable List<Problem> problems) {
+    @Nullable List<Problem> problems,
+    @Nullable List<Address> revoked) {
   public static final int MAX_PROBLEMS = 32;
   public static final Duration INTERVAL = Duration.ofSeconds(10);
 
@@ -29,6 +33,9 @@ public record BridgeStats(
     Json.require(v == Json.VERSION, "version");
     if (problems != null) {
       Json.requireList(problems, MAX_PROBLEMS, "problems");
+    }
+    if (revoked != null) {
+      Json.requireList(revoked, Revocation.MAX_REVOKED, "revoked");
     }
     Json.require(counters != null && counters.size() <= 32, "counters");
     counters.forEach(

@@ -92,7 +92,7 @@ public final class ExportCommand implements Callable<Integer> {
 
   private static @Nullable LoraSettings loraOf(NodeFolder folder) throws IOException {
     String[] tables = GatewayTables.TABLES.toArray(String[]::new);
-    return GatewayTables.loraOf(NodeSettings.readGateway(folder.configFile(), tables));
+    return GatewayTables.loraOf(NodeSettings.readGateway(folder, tables));
   }
 
   private static NetJson fetch(HttpClient client, String dashboard, @Nullable Credentials login)

@@ -426,12 +426,21 @@ class RegistryTest {
   }
 
   @Test
+  void aStartUnderAClockThatIsAheadLeavesTheStoredTimesRight() {
+    registry.accept(state(1, 0, at(0)), at(THREE_DAYS_S));
+    registry.onRestored(at(THREE_DAYS_S));
+    registry.onClockStep(Duration.ofSeconds(10 - THREE_DAYS_S));
+    assertEquals(at(0), registry.state(new Address(1)).time());
+    assertEquals(List.of(), offlineAt(10));
+  }
+
+  @Test
   void noClockTakesANodeOffline() {
     formMesh();
     registry.onClockStep(Duration.ofSeconds(100_000));
     assertEquals(List.of(), offlineAt(100_001));
     // This bridge's clock has stayed behind.
-    BridgeStats stats = new BridgeStats(1, 0, 1, Map.of(), at(5000), List.of());
+    BridgeStats stats = new BridgeStats(1, 0, 1, Map.of(), at(5000), List.of(), null);
     registry.bridge(new Address(1), true, stats, at(105_000));
     registry.accept(registry.localised(state(1, 1, at(5000))), at(105_000));
     assertEquals(List.of(2, 3, 4, 5), offlineAt(105_001));

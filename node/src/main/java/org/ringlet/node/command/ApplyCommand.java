@@ -1,12 +1,16 @@
 package org.ringlet.node.command;
 
 import java.io.DataOutputStream;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
 import org.ringlet.node.control.ControlClient;
 import org.ringlet.node.control.Request;
+import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
@@ -21,13 +25,17 @@ import picocli.CommandLine.Parameters;
     description = "Hand an order to the running gateway, and show each node's progress.")
 public final class ApplyCommand extends Question {
   private static final int MAX_NAME_CHARS = 100;
+  private static final int MAX_RESTARTS = 4;
+  private static final int TRIES_PER_RESTART = 60;
+  private static final Duration PAUSE = Duration.ofSeconds(1);
 
   @Parameters(paramLabel = "FILE", description = "What 'ringlet order' has written.")
   private Path file = Path.of("");
 
   @Option(
       names = "--force",
-      description = "Change the key even if that cuts off nodes without an identity.")
+      description =
+          "Revoke even if that cuts off nodes without an identity; or take another order over from a lost gateway.")
   private boolean force;
 
   @Option(
@@ -59,6 +67,25 @@ public final class ApplyCommand extends Question {
     if (order.length > OrderFile.MAX_BYTES) {
       throw new BadInputException(file.toString(), 0, "is too large for an order");
     }
+    int restarts = 0;
+    // The gateway restarts if the order is for it too, and again if it goes back.
+    for (int triesLeft = 0; ; triesLeft--) {
+      try {
+        return handOver(order);
+      } catch (IOException e) {
+        if (e instanceof EOFException
+            && ChangeKind.ofFile(order).isPresent()
+            && ++restarts <= MAX_RESTARTS) {
+          triesLeft = TRIES_PER_RESTART;
+        } else if (triesLeft <= 0) {
+          throw e;
+        }
+      }
+      LockSupport.parkNanos(PAUSE.toNanos());
+    }
+  }
+
+  private int handOver(byte[] order) throws IOException {
     return ask(
         request(),
         new ControlClient.Attachment() {

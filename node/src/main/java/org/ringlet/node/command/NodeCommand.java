@@ -3,17 +3,18 @@ package org.ringlet.node.command;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.cli.TopLevelCommand;
+import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.core.base.Role;
 import org.ringlet.node.daemon.RunningNode;
 import org.ringlet.node.daemon.RunningNode.WithoutRadio;
+import org.ringlet.node.daemon.Supervisor;
 import org.ringlet.node.daemon.Wakes;
 import org.ringlet.node.daemon.Watchdog;
+import org.ringlet.node.install.BoardInstaller;
 import org.tinylog.Logger;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -33,32 +34,48 @@ public final class NodeCommand implements TopLevelCommand, Callable<Integer> {
 
   @Mixin private LiveCapture.Options capture = new LiveCapture.Options();
 
+  private volatile @Nullable RunningNode node;
+
   @Override
   public Integer call() throws IOException, InterruptedException {
-    NodeSettings settings = NodeSettings.read(config.folder().configFile());
     if (checkOnly) {
-      settings.names();
+      NodeSettings.read(config.folder()).names();
       return 0;
     }
-    Watchdog watchdog = Watchdog.start();
-    RunningNode first =
-        RunningNode.start(settings, waitForRadio ? WithoutRadio.WAIT : WithoutRadio.FAIL, capture);
-    AtomicReference<RunningNode> node = new AtomicReference<>(first);
-    Supplier<RunningNode> current = () -> Objects.requireNonNull(node.get());
-    watchdog.watch("the node", () -> current.get().isAlive());
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(current.get()), "node shutdown"));
-    if (settings.gateway()) {
-      Logger.warn("This is a gateway's file, and only 'ringlet gateway' passes readings on");
-    }
-    Logger.info(
-        "Node {} ({}) of {} is ready", settings.name(), settings.address(), settings.network());
-    while (settings.role() == Role.SLEEPING_LEAF) {
-      Wakes.finish(current.get(), settings.leaf().orElseThrow());
-      settings = NodeSettings.read(config.folder().configFile());
-      node.set(RunningNode.start(settings, WithoutRadio.WAIT, capture));
-    }
-    new CountDownLatch(1).await();
+    Watchdog.start().watch("the node", () -> node == null || node.isAlive());
+    Supervisor.supervise(config.folder(), this::run);
     return 0;
+  }
+
+  private void run(NodeFolder folder, BoardInstaller installer)
+      throws IOException, InterruptedException {
+    NodeSettings settings = NodeSettings.read(folder);
+    boolean first = node == null;
+    // On trial, a radio that does not start is a reason to go back.
+    boolean waits = (waitForRadio || !first) && installer.settingsTrial().isEmpty();
+    try (RunningNode started =
+        RunningNode.start(
+            settings, waits ? WithoutRadio.WAIT : WithoutRadio.FAIL, capture, installer)) {
+      node = started;
+      installer.onReady();
+      if (first) {
+        Runtime.getRuntime()
+            .addShutdownHook(new Thread(() -> stop(Objects.requireNonNull(node)), "node shutdown"));
+      }
+      if (settings.gateway()) {
+        Logger.warn("This is a gateway's file, and only 'ringlet gateway' passes readings on");
+      }
+      boolean sleeps = settings.role() == Role.SLEEPING_LEAF;
+      if (first || !sleeps) {
+        Logger.info(
+            "Node {} ({}) of {} is ready", settings.name(), settings.address(), settings.network());
+      }
+      if (sleeps) {
+        Wakes.finish(started, settings.leaf().orElseThrow(), installer);
+      } else {
+        installer.restart().join();
+      }
+    }
   }
 
   /** A signal is the normal way to end a daemon, so it gives status 0 and not Java's 143. */

@@ -62,6 +62,28 @@ public abstract class Question implements TopLevelCommand, Callable<Integer> {
     }
   }
 
+  @Command(name = "logs", description = "On a gateway: show a node's recent warnings.")
+  public static final class Logs extends Question {
+    @Parameters(paramLabel = "NODE", description = "A name, or an address.")
+    private String target = "";
+
+    @Override
+    Request request() {
+      return new Request(Verb.LOGS, json, target, 1, 0, 0);
+    }
+  }
+
+  @Command(name = "restart", description = "On a gateway: restart a node.")
+  public static final class Restart extends Question {
+    @Parameters(paramLabel = "NODE", description = "A name, or an address.")
+    private String target = "";
+
+    @Override
+    Request request() {
+      return new Request(Verb.RESTART, json, target, 1, 0, 0);
+    }
+  }
+
   abstract static class Probe extends Question {
     @Parameters(paramLabel = "NODE", description = "A name, or an address.")
     String target = "";

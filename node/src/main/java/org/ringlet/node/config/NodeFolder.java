@@ -11,8 +11,13 @@ import java.util.List;
 import org.ringlet.node.text.TomlSection;
 import org.ringlet.node.text.TomlValue;
 
-/** Where a node's files are, given its configuration file. */
-public record NodeFolder(Path configFile) {
+/**
+ * Where a node's files are.
+ *
+ * @param directory the folder that the owner has put on the board. The configuration file lies
+ *     elsewhere if an order has brought it.
+ */
+public record NodeFolder(Path configFile, Path directory) {
   public static final String CONFIG = "node.toml";
   public static final String KEYS = "network.keys";
   public static final String IDENTITY = "identity.keys";
@@ -20,6 +25,10 @@ public record NodeFolder(Path configFile) {
 
   public static final Path INSTALLED_STATE = Path.of("/var/lib/ringlet");
   private static final int FORMAT = 1;
+
+  public NodeFolder(Path configFile) {
+    this(configFile, folderOf(configFile));
+  }
 
   /** Takes the configuration file, or the folder that holds it. */
   public static NodeFolder of(Path path) {
@@ -35,11 +44,16 @@ public record NodeFolder(Path configFile) {
     return toml;
   }
 
-  public Path directory() {
-    return configFile.toAbsolutePath().normalize().resolveSibling("");
+  private static Path folderOf(Path file) {
+    return file.toAbsolutePath().normalize().resolveSibling("");
   }
 
-  /** A path in the file, which counts from the file's folder. */
+  /** Where the names and the plug-ins are, which go with the configuration file. */
+  public Path contents() {
+    return folderOf(configFile);
+  }
+
+  /** A path in the file, which counts from the board's folder. */
   public Path resolve(TomlValue path) {
     return path.blame(() -> directory().resolve(path.text()).normalize());
   }
@@ -61,14 +75,14 @@ public record NodeFolder(Path configFile) {
   ClassLoader plugins() throws IOException {
     ClassLoader own = NodeFolder.class.getClassLoader();
     List<URL> jars = new ArrayList<>();
-    for (Path jar : list(directory().resolve("plugins"), "*.jar")) {
+    for (Path jar : list(contents().resolve("plugins"), "*.jar")) {
       jars.add(jar.toUri().toURL());
     }
     return jars.isEmpty() ? own : new URLClassLoader(jars.toArray(URL[]::new), own);
   }
 
   /** Sorted, and empty where there is no such directory. */
-  static List<Path> list(Path directory, String glob) throws IOException {
+  public static List<Path> list(Path directory, String glob) throws IOException {
     List<Path> files = new ArrayList<>();
     if (Files.isDirectory(directory)) {
       try (DirectoryStream<Path> found = Files.newDirectoryStream(directory, glob)) {

@@ -56,7 +56,10 @@ public record NodeSettings(
 
   /** Reads a node's file. In a gateway's, it leaves further tables to {@code ringlet gateway}. */
   public static NodeSettings read(Path file) throws IOException {
-    NodeFolder folder = NodeFolder.of(file);
+    return read(NodeFolder.of(file));
+  }
+
+  public static NodeSettings read(NodeFolder folder) throws IOException {
     TomlSection toml = NodeFolder.readVersioned(folder.configFile());
     boolean gateway = toml.find("gateway").map(TomlValue::flag).orElse(false);
     return read(
@@ -70,8 +73,8 @@ public record NodeSettings(
   }
 
   /** Reads a gateway's file, which may have these tables too. The caller checks what is in them. */
-  public static NodeSettings readGateway(Path file, String... furtherTables) throws IOException {
-    NodeFolder folder = NodeFolder.of(file);
+  public static NodeSettings readGateway(NodeFolder folder, String... furtherTables)
+      throws IOException {
     TomlSection toml = NodeFolder.readVersioned(folder.configFile());
     NodeSettings settings = read(folder, toml, List.of(furtherTables));
     if (!settings.gateway) {
@@ -120,6 +123,6 @@ public record NodeSettings(
 
   /** Reads the folder's names files afresh. */
   public Names names() throws IOException {
-    return Names.read(folder.directory());
+    return Names.read(folder.contents());
   }
 }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.BufferedOutputStream;
 import java.io.BufferedReader;
 import java.io.DataOutputStream;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.channels.Channels;
@@ -88,7 +89,7 @@ public final class ControlClient {
     } catch (IllegalArgumentException | IndexOutOfBoundsException garbled) {
       throw new IOException("the node's answer is garbled", garbled);
     }
-    throw new IOException("the node hung up: it has stopped, or has too many clients");
+    throw new EOFException("the node hung up: it has stopped, or has too many clients");
   }
 
   private static SocketChannel connect(Path stateDirectory) throws IOException {

@@ -144,6 +144,12 @@ public final class ControlServer implements AutoCloseable {
       case APPLY -> {
         return new OrderView(core, naming, request, reply).apply(in);
       }
+      case LOGS -> {
+        return new ManagementView(groups.get(), naming, request, reply).logs();
+      }
+      case RESTART -> {
+        return new ManagementView(groups.get(), naming, request, reply).restart();
+      }
       case TRACE -> {
         return new Probes(mesh, naming, request, reply).trace();
       }

@@ -16,6 +16,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.core.Node;
+import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.core.order.Rollout;
 import org.ringlet.node.core.trust.KeyStore;
@@ -44,7 +45,10 @@ record OrderView(CoreAccess core, Naming naming, Request request, Reply reply) {
       }
       throw new BadInputException(request.target() + ": " + refusal.get().getMessage());
     }
-    return follow();
+    Optional<ChangeKind> kind = ChangeKind.ofFile(file);
+    return kind.isPresent()
+        ? new ChangeView(core, naming, request, reply).follow(kind.get())
+        : follow();
   }
 
   private static Optional<RuntimeException> tryToApply(Node node, byte[] file, boolean force) {
@@ -108,7 +112,9 @@ record OrderView(CoreAccess core, Naming naming, Request request, Reply reply) {
           "The mesh switches to the new key."
               + (behind.isEmpty()
                   ? ""
-                  : " These get it when they are next heard: " + names(behind) + "."));
+                  : " These get it, if they have an identity, when they are next heard: "
+                      + names(behind)
+                      + "."));
     }
   }
 
@@ -133,7 +139,7 @@ record OrderView(CoreAccess core, Naming naming, Request request, Reply reply) {
           (waiting.isEmpty()
                   ? "still to retire the old key: " + names(missing)
                   : "still without the new key: " + names(waiting))
-              + ". The order goes on; apply it again to watch.");
+              + ". The order goes on; apply it again to watch. A node that was never installed stays on this list until it is revoked.");
     }
   }
 

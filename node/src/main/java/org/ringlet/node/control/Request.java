@@ -24,7 +24,9 @@ public record Request(
     TRACE,
     GROUP,
     COPY,
-    APPLY
+    APPLY,
+    LOGS,
+    RESTART
   }
 
   public Request {

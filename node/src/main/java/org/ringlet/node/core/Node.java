@@ -31,6 +31,8 @@ import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.change.ChangeKind;
+import org.ringlet.node.core.change.Installer;
 import org.ringlet.node.core.delivery.Delivery;
 import org.ringlet.node.core.group.Groups;
 import org.ringlet.node.core.link.Link;
@@ -62,6 +64,7 @@ public final class Node implements Mesh, Refusals {
 
   private final KeyStore keys;
   private Protocols protocols;
+  private Installer installer = Installer.NONE;
   private int callDepth;
   private int framesOnAir;
   private long alarmUs = Timers.NEVER;
@@ -142,6 +145,7 @@ public final class Node implements Mesh, Refusals {
   /** Ends the node in good order. */
   public void stop() {
     run(() -> protocols.readings.flush());
+    run(() -> protocols.changes.flush());
     abandon();
   }
 
@@ -158,12 +162,26 @@ public final class Node implements Mesh, Refusals {
     run(() -> protocols.leaves.setWaiting(leaf.value(), waiting));
   }
 
-  /** On a gateway; see {@link Orders#apply}. */
+  /** Before the first {@link #poll}. Without one, the node passes orders on and refuses its own. */
+  public void installWith(Installer chosen) {
+    installer = chosen;
+  }
+
+  Installer installer() {
+    return installer;
+  }
+
+  /** On a gateway; see {@link Orders#apply} and {@link Changes#apply}. */
   public void apply(byte[] orderFile, boolean force) {
     run(
         () -> {
           try {
-            protocols.orders.apply(orderFile, force);
+            if (ChangeKind.ofFile(orderFile).isEmpty()) {
+              protocols.orders.apply(orderFile, force);
+            } else {
+              protocols.orders.requireGateway();
+              protocols.changes.apply(orderFile, force);
+            }
           } catch (IOException e) {
             throw new UncheckedIOException(e);
           }

@@ -12,6 +12,7 @@ import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.change.Changes;
 import org.ringlet.node.core.dag.Dag;
 import org.ringlet.node.core.delivery.Delivery;
 import org.ringlet.node.core.flow.Unicast;
@@ -56,6 +57,7 @@ public final class Protocols {
   public final Unicast unicast;
   public final Trust trust;
   public final Orders orders;
+  public final Changes changes;
   public final Readings readings;
   public final Groups groups;
   public final Streams streams;
@@ -123,6 +125,7 @@ public final class Protocols {
     reports =
         new ReportIntake(context, cache, trust, onRequest, () -> node.listenerOn(Ports.REPORT));
     orders = new Orders(context, link, uplink, trust, storage, carriers::send, this::onKeysChanged);
+    changes = new Changes(context, link, uplink, trust, orders, storage, node::installer);
     leaves = new LeafRegistry(context, link, ring.router(), reports::onDatagram, orders::onCheckIn);
   }
 
@@ -158,7 +161,11 @@ public final class Protocols {
   }
 
   private boolean isAllSent() {
-    return readings.isSettled() && delivery.isIdle() && trust.isIdle() && orders.isIdle();
+    return readings.isSettled()
+        && delivery.isIdle()
+        && trust.isIdle()
+        && orders.isIdle()
+        && changes.isIdle();
   }
 
   private void onDetail() {

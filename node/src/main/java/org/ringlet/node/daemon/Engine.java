@@ -24,6 +24,7 @@ import org.ringlet.node.core.Platform;
 import org.ringlet.node.core.base.RecentMap;
 import org.ringlet.node.core.base.Tap;
 import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.change.Installer;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.runtime.LockedMesh;
 import org.tinylog.Logger;
@@ -49,7 +50,12 @@ final class Engine implements AutoCloseable {
   private volatile boolean closed;
   private long quietUntilUs;
 
-  Engine(NodeSettings settings, List<Radio> radios, Storage storage, LiveCapture capture)
+  Engine(
+      NodeSettings settings,
+      List<Radio> radios,
+      Storage storage,
+      LiveCapture capture,
+      Installer installer)
       throws IOException {
     for (Radio radio : radios) {
       pumps.add(new RadioPump(this, pumps.size(), radio, capture));
@@ -89,6 +95,7 @@ final class Engine implements AutoCloseable {
                     pumps.get(radio).transmit(frame, station, sense),
                 this::setAlarm,
                 tap));
+    node.installWith(installer);
     mesh = new LockedMesh(node, lock);
   }
 

@@ -22,6 +22,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Threads;
@@ -36,7 +37,10 @@ import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.config.RadioSettings;
 import org.ringlet.node.control.ControlServer;
 import org.ringlet.node.control.ControlServer.RadioState;
+import org.ringlet.node.control.CoreAccess;
 import org.ringlet.node.copy.Copies;
+import org.ringlet.node.core.change.Installer;
+import org.ringlet.node.install.BoardInstaller;
 import org.ringlet.node.service.NodeServices;
 import org.tinylog.Logger;
 
@@ -70,6 +74,7 @@ public final class RunningNode implements AutoCloseable {
       List<Radio> radios,
       WithoutRadio without,
       LiveCapture.Options captured,
+      @Nullable BoardInstaller installer,
       Deque<AutoCloseable> parts)
       throws IOException {
     this.settings = settings;
@@ -82,13 +87,21 @@ public final class RunningNode implements AutoCloseable {
     LiveCapture capture = captured.open(settings);
     parts.push(capture);
     commit = new GroupCommit(storage);
-    engine = new Engine(settings, radios, commit, capture);
+    engine =
+        new Engine(
+            settings, radios, commit, capture, installer == null ? Installer.NONE : installer);
     parts.push(engine);
     NodeServices.Builder builder = NodeServices.builder(engine.mesh(), storage, settings.name());
     outputs.forEach(
         (each, output) ->
             builder.output(each.name(), output, each.maxOn().orElse(null), each.allowed()));
     addSensors(settings, builder, parts);
+    // Without an identity, any node could pose as a gateway.
+    if (installer != null && settings.identity().isPresent()) {
+      installer.setRunning(settings);
+      builder.managed(
+          RecentWarnings::text, () -> installer.restart().complete(BoardInstaller.Restart.NODE));
+    }
     // At a stop, too, they come before anything that writes to the card.
     outputs.values().forEach(parts::push);
     engine.start(without == WithoutRadio.FAIL);
@@ -123,28 +136,40 @@ public final class RunningNode implements AutoCloseable {
   }
 
   public static RunningNode start(NodeSettings settings, WithoutRadio without) throws IOException {
-    return start(settings, without, new LiveCapture.Options());
+    return start(settings, without, new LiveCapture.Options(), null);
   }
 
+  /** Without an installer, it takes no settings or software over the mesh. */
   public static RunningNode start(
-      NodeSettings settings, WithoutRadio without, LiveCapture.Options captured)
+      NodeSettings settings,
+      WithoutRadio without,
+      LiveCapture.Options captured,
+      @Nullable BoardInstaller installer)
       throws IOException {
     return start(
-        settings, settings.radios().stream().map(RadioSettings::get).toList(), without, captured);
+        settings,
+        settings.radios().stream().map(RadioSettings::get).toList(),
+        without,
+        captured,
+        installer);
   }
 
   /** Takes a driver for each radio of the settings. */
   static RunningNode start(NodeSettings settings, List<Radio> radios, WithoutRadio without)
       throws IOException {
-    return start(settings, radios, without, new LiveCapture.Options());
+    return start(settings, radios, without, new LiveCapture.Options(), null);
   }
 
   private static RunningNode start(
-      NodeSettings settings, List<Radio> radios, WithoutRadio without, LiveCapture.Options captured)
+      NodeSettings settings,
+      List<Radio> radios,
+      WithoutRadio without,
+      LiveCapture.Options captured,
+      @Nullable BoardInstaller installer)
       throws IOException {
     Deque<AutoCloseable> parts = new ArrayDeque<>();
     try {
-      RunningNode node = new RunningNode(settings, radios, without, captured, parts);
+      RunningNode node = new RunningNode(settings, radios, without, captured, installer, parts);
       node.startControl();
       node.startApplications();
       return node;
@@ -250,6 +275,11 @@ public final class RunningNode implements AutoCloseable {
   /** On a gateway: while something waits for a leaf, the leaf stays awake after its report. */
   public void setWaitingFor(Address leaf, boolean waiting) {
     engine.call(node -> node.setWaitingFor(leaf, waiting));
+  }
+
+  public List<Address> revoked() {
+    CoreAccess core = engine::call;
+    return core.get(node -> node.protocols().trust.keys().revoked());
   }
 
   /** On a leaf that sleeps: waits for the devices' first readings, and then ends the wake. */

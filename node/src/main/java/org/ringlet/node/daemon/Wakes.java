@@ -3,11 +3,11 @@ package org.ringlet.node.daemon;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.ArrayBlockingQueue;
-import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.config.LeafSettings;
+import org.ringlet.node.install.BoardInstaller;
 import org.tinylog.Logger;
 
 /**
@@ -22,12 +22,23 @@ public final class Wakes {
 
   private Wakes() {}
 
-  /** Waits for the end of a wake that has just begun, closes the node, and waits for the next. */
-  public static void finish(RunningNode node, LeafSettings leaf) throws InterruptedException {
+  /**
+   * Waits for the end of a wake that has just begun, closes the node, and waits for the next. It
+   * returns at once if the node is to restart.
+   */
+  public static void finish(RunningNode node, LeafSettings leaf, BoardInstaller installer)
+      throws InterruptedException {
     long nextWakeNs = System.nanoTime() + leaf.wakesEvery().toNanos();
-    BlockingQueue<Boolean> over = new ArrayBlockingQueue<>(1);
-    node.finishWake(leaf, over::add);
-    boolean complete = over.take();
+    CompletableFuture<Boolean> over = new CompletableFuture<>();
+    node.finishWake(leaf, over::complete);
+    CompletableFuture.anyOf(over, installer.restart()).join();
+    installer.settle();
+    // It must not sleep by settings that are unproven, or it might never wake.
+    installer.rollBack("its wake ended before it had reached a gateway");
+    if (installer.restart().isDone()) {
+      return;
+    }
+    boolean complete = over.join();
     NodeState last = node.mesh().state();
     node.close();
     if (complete) {

@@ -18,6 +18,7 @@ import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.config.RadioSettings;
 import org.ringlet.node.config.RadioTables;
 import org.ringlet.node.control.ControlClient;
+import org.ringlet.node.install.SettingsOrder;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
@@ -45,7 +46,7 @@ final class Examination {
     examination.findings.add(examination.health.board());
     examination.findings.add(examination.health.power());
     try {
-      examination.examine(folder.get());
+      examination.examine(SettingsOrder.inForce(folder.get()));
     } catch (BadInputException | IOException wrong) {
       examination.fail("configuration", wrong);
     }
@@ -105,7 +106,7 @@ final class Examination {
     } catch (BadInputException wrong) {
       fail("radio", wrong);
     }
-    NodeSettings settings = NodeSettings.read(folder.configFile());
+    NodeSettings settings = NodeSettings.read(folder);
     findings.add(Finding.ok("configuration", settings.name() + " of " + settings.network()));
     findings.add(
         Finding.ok(

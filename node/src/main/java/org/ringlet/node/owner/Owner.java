@@ -14,6 +14,8 @@ import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
+import org.ringlet.node.core.change.ChangeFile;
+import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.crypto.Curves;
 import org.ringlet.node.core.crypto.Derive;
 import org.ringlet.node.core.crypto.Hkdf;
@@ -63,7 +65,7 @@ public record Owner(
     return derive("ringlet owner key", 0);
   }
 
-  private byte[] seedOf(int address) {
+  public byte[] seedOf(int address) {
     return derive("ringlet node seed", address);
   }
 
@@ -150,6 +152,12 @@ public record Owner(
           }
         });
     return new Revoked(new OrderFile(revocation, wraps).sign(privateKey()), after, key);
+  }
+
+  /** See {@link ChangeFile#sign}. */
+  public byte[] signChange(
+      ChangeKind kind, int number, List<ChangeFile.Content> contents, List<Integer> members) {
+    return ChangeFile.sign(privateKey(), kind, number, contents, members);
   }
 
   /**

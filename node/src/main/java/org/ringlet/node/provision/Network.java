@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -173,7 +172,7 @@ final class Network {
     owner = Optional.of(created);
   }
 
-  private static List<Integer> addressesOf(List<Member> nodes) {
+  static List<Integer> addressesOf(List<Member> nodes) {
     return nodes.stream().map(node -> node.address().value()).toList();
   }
 
@@ -234,8 +233,38 @@ final class Network {
     return upgraded;
   }
 
-  private List<Member> remaining() {
+  List<Member> remaining() {
     return members.stream().filter(node -> !isRevoked(node.address())).toList();
+  }
+
+  Owner requireOwner() {
+    requireExisting();
+    return owner.orElseThrow(
+        () ->
+            new BadInputException(
+                directory.toString(),
+                0,
+                "has no "
+                    + OwnerFile.NAME
+                    + "; run 'ringlet provision --upgrade' on it first, and bring each board its identity"));
+  }
+
+  /** The members that have these names or addresses, each once. */
+  List<Member> resolve(List<String> typed) throws IOException {
+    Names names = Names.read(directory);
+    return typed.stream()
+        .map(names::resolve)
+        .distinct()
+        .map(
+            address ->
+                members.stream()
+                    .filter(member -> member.address().equals(address))
+                    .findFirst()
+                    .orElseThrow(
+                        () ->
+                            new BadInputException(
+                                "no node of this network has the address " + address)))
+        .toList();
   }
 
   /**
@@ -243,25 +272,8 @@ final class Network {
    * they are: a board that is flashed from one fetches the new key from its neighbours.
    */
   int revoke(List<String> typed, boolean again, Path out) throws IOException {
-    requireExisting();
-    Owner before =
-        owner.orElseThrow(
-            () ->
-                new BadInputException(
-                    directory.toString(),
-                    0,
-                    "has no "
-                        + OwnerFile.NAME
-                        + "; run 'ringlet provision --upgrade' on it first, and bring each board its identity"));
-    Names names = Names.read(directory);
-    Set<Integer> stolen = new HashSet<>();
-    for (String each : typed) {
-      Address address = names.resolve(each);
-      if (names.of(address).isEmpty()) {
-        throw new BadInputException("no node of this network has the address " + address);
-      }
-      stolen.add(address.value());
-    }
+    Owner before = requireOwner();
+    Set<Integer> stolen = Set.copyOf(addressesOf(resolve(typed)));
     if (!again && before.revoked().containsAll(stolen)) {
       throw new BadInputException(
           "order %d has revoked %s already; apply that, or give --again if its file is lost"

@@ -32,7 +32,7 @@ final class NodeTemplate {
       # safe = "off"
       # max_on = "2h"
       # Who may switch it; without this, any node of the network.
-      # allow = ["NAME-OF-A-GATEWAY"]
+      # allow = ["any gateway"]
       """;
 
   private static final String GATEWAY =

@@ -4,10 +4,15 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.security.SecureRandom;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.ringlet.node.cli.TopLevelCommand;
+import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 import picocli.CommandLine.Command;
@@ -22,7 +27,7 @@ import picocli.CommandLine.Spec;
     description = "Write an order, signed with the owner's key, for 'ringlet apply'.")
 @SuppressWarnings("NullAway.Init") // picocli sets the fields.
 public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
-  private static final String REVOKE = "revoke";
+  private static final List<String> KINDS = List.of("revoke", "configure", "update", "withdraw");
 
   @Spec private CommandSpec spec;
 
@@ -32,22 +37,39 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
   @Parameters(
       index = "1",
       paramLabel = "KIND",
-      description = "revoke: shut nodes out, and move all others to a new key.")
+      description = {
+        "revoke NAME...: shut nodes out, and move all others to a new key.",
+        "configure NAME...: send nodes their folders as they now are.",
+        "update NEW.deb --from OLD.deb: send the nodes new software.",
+        "withdraw settings|software: stop the last order of that kind."
+      })
   private String kind;
 
   @Parameters(
       index = "2..*",
       arity = "1..*",
+      paramLabel = "WHAT",
+      description = "As the kind needs.")
+  private List<String> words;
+
+  @Option(
+      names = "--from",
+      paramLabel = "OLD.deb",
+      description = "For update: the package that the nodes run now.")
+  private @Nullable Path from;
+
+  @Option(
+      names = "--node",
       split = ",",
       paramLabel = "NAME",
-      description = "The nodes.")
-  private List<String> nodes;
+      description = "For update: only these nodes. Default: all but the gateways.")
+  private List<String> targets = new ArrayList<>();
 
   @Option(
       names = "--out",
       required = true,
       paramLabel = "FILE",
-      description = "Where to write the order. It holds no secret.")
+      description = "Where to write the order. No secret in it can be read.")
   private Path out;
 
   @Option(
@@ -57,17 +79,46 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    if (!kind.equalsIgnoreCase(REVOKE)) {
-      throw new BadInputException(Spelling.unknown("kind of order", kind, List.of(REVOKE)));
+    String chosen = kind.toLowerCase(Locale.ROOT);
+    if (!chosen.equals("update") && (from != null || !targets.isEmpty())) {
+      throw new BadInputException("--from and --node are for an update");
     }
+    List<String> nodes = words.stream().flatMap(word -> Stream.of(word.split(",", -1))).toList();
+    String done =
+        switch (chosen) {
+          case "revoke" -> revoke(nodes);
+          case "configure" -> new ChangeOrders(directory, out).configure(nodes);
+          case "update" -> update();
+          case "withdraw" -> new ChangeOrders(directory, out).withdraw(withdrawn());
+          default -> throw new BadInputException(Spelling.unknown("kind of order", kind, KINDS));
+        };
+    PrintWriter text = spec.commandLine().getOut();
+    text.printf("%s On a gateway, run:%n  ringlet apply %s%n", done, out);
+    if (chosen.equals("revoke")) {
+      text.println(
+          "Keep the file: a gateway that is flashed anew needs it again. Nodes that you add from now on join only once it is applied.");
+    }
+    return 0;
+  }
+
+  private String revoke(List<String> nodes) throws IOException {
     int number =
         new Network(directory, Optional.empty(), new SecureRandom()).revoke(nodes, again, out);
-    PrintWriter text = spec.commandLine().getOut();
-    text.printf(
-        "Order %d revokes %s. On a gateway, run:%n  ringlet apply %s%n",
-        number, String.join(", ", nodes), out);
-    text.println(
-        "Keep the file: a gateway that is flashed anew needs it again. Nodes that you add from now on join only once it is applied.");
-    return 0;
+    return "Order %d revokes %s.".formatted(number, String.join(", ", nodes));
+  }
+
+  private String update() throws IOException {
+    if (from == null || words.size() != 1) {
+      throw new BadInputException("give the two packages: update NEW.deb --from OLD.deb");
+    }
+    return new ChangeOrders(directory, out).update(from, Path.of(words.get(0)), targets);
+  }
+
+  private ChangeKind withdrawn() {
+    return Stream.of(ChangeKind.values())
+        .filter(each -> each.label().equalsIgnoreCase(String.join(" ", words)))
+        .findFirst()
+        .orElseThrow(
+            () -> new BadInputException("say which order to withdraw: settings or software"));
   }
 }

@@ -136,12 +136,31 @@ final class RadioPlan {
     }
     withRnodes |= firstWithRnodes;
     Region before = first.find("region").map(LoraSection::region).orElse(null);
+    warnIfOther("region", region, before);
+    warnIfOther(
+        "frequency",
+        frequencyMhz,
+        first.find("frequency_mhz").map(v -> v.number(100, 2500)).orElse(null));
+    warnIfOther(
+        "spreading factor",
+        spreadingFactor,
+        first.find("spreading_factor").map(v -> v.integer(7, 12)).orElse(null));
     region = region == null ? before : region;
     if (frequencyMhz == null && region == before) {
       frequencyMhz = first.find("frequency_mhz").map(v -> v.number(100, 2500)).orElse(null);
     }
     if (spreadingFactor == null) {
       spreadingFactor = first.find("spreading_factor").map(v -> v.integer(7, 12)).orElse(null);
+    }
+  }
+
+  private static void warnIfOther(String what, @Nullable Object given, @Nullable Object usual) {
+    if (given != null && usual != null && !given.equals(usual)) {
+      Logger.warn(
+          "This network's {} is {}. With {}, these nodes will not hear the others over LoRa.",
+          what,
+          usual,
+          given);
     }
   }
 

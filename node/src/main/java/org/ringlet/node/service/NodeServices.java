@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.eclipse.californium.core.CoapResource;
 import org.eclipse.californium.core.server.resources.Resource;
 import org.jspecify.annotations.Nullable;
@@ -61,6 +62,10 @@ public final class NodeServices implements AutoCloseable {
                     builder.worker(name))));
     List<Resource> resources = new ArrayList<>(List.of(sensors, outputs));
     resources.addAll(StateResource.all(mesh, builder.name));
+    if (builder.management != null) {
+      // No device's name has a slash.
+      resources.addAll(builder.management.resources(mesh, order.apply("/restart")));
+    }
     coap = new MeshCoap(mesh, resources);
     mesh.schedule(Duration.ZERO, () -> devices.forEach(DeviceResource::begin));
   }
@@ -111,6 +116,7 @@ public final class NodeServices implements AutoCloseable {
     private final Map<String, Sampled> sensors = new LinkedHashMap<>();
     private final Map<String, Limited> outputs = new LinkedHashMap<>();
     private boolean threaded = true;
+    private @Nullable Management management;
 
     private Builder(Mesh mesh, Storage storage, String name) {
       this.mesh = mesh;
@@ -148,6 +154,12 @@ public final class NodeServices implements AutoCloseable {
      */
     public Builder withoutThreads() {
       threaded = false;
+      return this;
+    }
+
+    /** Lets gateways read the recent warnings, and restart the node. */
+    public Builder managed(Supplier<String> warnings, Runnable restart) {
+      management = new Management(warnings, restart);
       return this;
     }
 

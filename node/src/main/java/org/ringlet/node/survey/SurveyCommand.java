@@ -23,6 +23,7 @@ import org.ringlet.node.command.ConfigOption;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.config.RadioSettings;
 import org.ringlet.node.daemon.RunningNode;
+import org.ringlet.node.install.SettingsOrder;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
 import org.tinylog.Logger;
@@ -80,7 +81,7 @@ public final class SurveyCommand implements TopLevelCommand, Callable<Integer> {
     if (count < 1) {
       throw new BadInputException("--count must be 1 or more");
     }
-    NodeSettings settings = NodeSettings.read(config.folder().configFile());
+    NodeSettings settings = NodeSettings.read(SettingsOrder.inForce(config.folder()));
     // Ctrl-C is the usual end, and must still log the last losses and stop the radio.
     Runtime.getRuntime().addShutdownHook(new Thread(this::close, "survey shutdown"));
     try {

@@ -136,8 +136,9 @@ class NodeSettingsTest {
     assertHas(refusal(), "unknown key \"mqtt\"");
     Files.writeString(config, "gateway = true\n" + Files.readString(config));
     assertEquals("barn", NodeSettings.read(config).name());
-    assertEquals("barn", NodeSettings.readGateway(config, "mqtt", "nodes").name());
-    assertThrows(BadInputException.class, () -> NodeSettings.readGateway(config, "mqtt"));
+    assertEquals("barn", NodeSettings.readGateway(NodeFolder.of(config), "mqtt", "nodes").name());
+    assertThrows(
+        BadInputException.class, () -> NodeSettings.readGateway(NodeFolder.of(config), "mqtt"));
   }
 
   @Test

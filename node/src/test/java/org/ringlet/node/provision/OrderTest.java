@@ -1,16 +1,23 @@
 package org.ringlet.node.provision;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.ringlet.node.daemon.Desk.assertHas;
 
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.HexFormat;
+import java.util.Random;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.daemon.Desk;
 
 class OrderTest {
@@ -82,6 +89,44 @@ class OrderTest {
 
     assertRefused(Desk.provision(directory, "--upgrade"), "restore it from a backup");
     assertRefused(Desk.provision(directory, "--node b"), "restore it from a backup");
+  }
+
+  @Test
+  void anyGatewayMeansThoseToComeTooAndNoOtherNode() throws IOException {
+    try (Desk desk = new Desk(directory, "--gateway gw --node a,b")) {
+      desk.append("b", "[copy]\nfolder = 'files'\nallow = ['Any Gateway']\n");
+      Desk.provision(directory, "--gateway later");
+      Predicate<Address> allowed = desk.settings("b").copy().orElseThrow().allowed();
+      assertTrue(allowed.test(desk.settings("later").address()));
+      assertFalse(allowed.test(desk.settings("a").address()));
+    }
+  }
+
+  private Desk.Result order(String words) {
+    return Desk.ringlet("order " + directory + " " + words + " --out", directory.resolve("order"));
+  }
+
+  @Test
+  void settingsAndPackagesAreCheckedBeforeAnOrderIsWritten() throws IOException {
+    try (Desk desk = new Desk(directory, "--gateway gw --node a,b,c")) {
+      desk.append("a", "[[sensor]]\nname = 'cpu'\ntype = 'cpu-temperature'\nevery = 'often'\n");
+      assertRefused(order("configure a"), "node.toml, line");
+      byte[] large = new byte[OrderFile.MAX_BYTES];
+      new Random(1).nextBytes(large);
+      Files.write(
+          Files.createDirectory(directory.resolve("b/plugins")).resolve("large.jar"), large);
+      assertRefused(order("configure b"), "at most");
+      Files.copy(desk.config("gw"), desk.config("c"), StandardCopyOption.REPLACE_EXISTING);
+      assertRefused(order("configure c"), "identity");
+      assertRefused(order("update new.deb"), "--from");
+      assertRefused(order("update " + directory + " --from " + directory), "not a package");
+      assertRefused(order("update new.deb --from old.deb --node gw"), "a gateway takes no");
+      assertRefused(order("withdraw software"), "no order of software");
+      assertFalse(Files.exists(directory.resolve("order")));
+
+      assertHas(order("configure gw").out(), "Order 1 of settings");
+      assertHas(order("withdraw settings").out(), "withdraws order 1");
+    }
   }
 
   @Test

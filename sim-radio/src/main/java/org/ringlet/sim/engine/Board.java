@@ -24,6 +24,7 @@ import org.ringlet.node.core.Platform;
 import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.base.Tap;
+import org.ringlet.node.core.change.Installer;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.mac.Transmitter;
@@ -44,6 +45,7 @@ public final class Board {
   private List<RadioKind> radios = List.of();
   private Address address;
   private boolean hasIdentity = true;
+  private Installer installer = Installer.NONE;
   private @Nullable Node node;
   private @Nullable Station station;
   private List<Board> successors = List.of();
@@ -110,6 +112,11 @@ public final class Board {
   /** Gives it a folder with an identity or without, for its next start. */
   public void setIdentity(boolean has) {
     hasIdentity = has;
+  }
+
+  /** Lets it take settings and software, from its next start on. */
+  public void setInstaller(Installer chosen) {
+    installer = chosen;
   }
 
   /** Puts in another card, for its next start: an empty one is a reflash, an old copy a restore. */
@@ -193,6 +200,7 @@ public final class Board {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+    node.installWith(installer);
     station = new NodeStation(node());
     simulation.register(address, this);
     setAlarm(simulation.nowUs());

@@ -126,6 +126,9 @@ final class Airtime {
     Map<String, Summary.AirUse> uses = new LinkedHashMap<>();
     for (Purpose purpose : Purpose.values()) {
       Account account = byPurpose.get(purpose.ordinal());
+      if (purpose == Purpose.ORDER && account.frames == 0) {
+        continue; // Only a program can apply one, so it would be an empty row in every report.
+      }
       uses.put(
           purpose.label(),
           new Summary.AirUse(

@@ -77,6 +77,12 @@ class RevocationIT {
         assertEquals("[1]", status(farm, "shed").get("key_ids").toString());
         Programs.until("the valve", () -> switchValve(farm, pond).equals("2.04"));
         assertEquals("no answer", switchValve(farm, stolen));
+        Programs.until(
+            "its retirement",
+            () -> Programs.get(dashboard + "/api/events").contains("was revoked"));
+        Programs.until(
+            "a map without it",
+            () -> !Programs.get(dashboard + "/api/topology").contains("\"stolen\""));
         Programs.until("the thief to be alone", () -> stolen.mesh().state().neighbours().isEmpty());
         assertEquals(1, valve.output().split("valve at 1", -1).length - 1);
       }

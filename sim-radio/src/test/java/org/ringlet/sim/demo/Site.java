@@ -78,6 +78,13 @@ final class Site implements AutoCloseable {
     assertEquals(0, Main.run(new PrintWriter(said), new PrintWriter(said), words), said::toString);
   }
 
+  /** Starts a command of this build beside the machines, in their network. */
+  Programs.Running ringlet(Object... arguments) throws IOException {
+    return programs.ringletUnder(
+        List.of("nsenter", "--net=" + network, "env", "JDK_JAVA_OPTIONS=-XX:TieredStopAtLevel=1"),
+        arguments);
+  }
+
   Path folderOf(String node) {
     return folder.resolve("farm").resolve(node);
   }

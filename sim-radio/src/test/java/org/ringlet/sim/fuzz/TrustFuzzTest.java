@@ -24,6 +24,8 @@ import org.ringlet.node.api.Mesh;
 import org.ringlet.node.core.Node;
 import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.change.ChangeFile;
+import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.crypto.Curves;
 import org.ringlet.node.core.crypto.Hkdf;
 import org.ringlet.node.core.order.OrderFile;
@@ -33,7 +35,7 @@ import org.ringlet.node.owner.Owner;
 
 /** No sealed datagram, order or stored key makes a node throw, whoever has made it. */
 class TrustFuzzTest {
-  private static final List<String> FILES = List.of("keys", "peers", "rollout");
+  private static final List<String> FILES = List.of("keys", "peers", "rollout", "order-settings");
   private static final Address GATEWAY = new Address(1);
 
   /** Shared between inputs, since a handshake takes far longer than one of them. */
@@ -41,6 +43,7 @@ class TrustFuzzTest {
 
   private static SmallMesh talking() {
     SmallMesh mesh = new SmallMesh().formed();
+    mesh.node(0).apply(changeFor(mesh), false);
     mesh.node(4).sendSealed(GATEWAY, Mesh.FIRST_USER_PORT, new byte[3], outcome -> {});
     mesh.simulation.runUntil(mesh.simulation.nowUs() + 1_000_000);
     return mesh;
@@ -52,6 +55,11 @@ class TrustFuzzTest {
         .owner()
         .revoke(Set.of(2), members, mesh.simulation.key(), new SplittableRandom(1))
         .orderFile();
+  }
+
+  private static byte[] changeFor(SmallMesh mesh) {
+    ChangeFile.Content part = new ChangeFile.Content(new byte[500], new byte[3], List.of(1, 5));
+    return mesh.simulation.owner().signChange(ChangeKind.SETTINGS, 1, List.of(part), List.of(1, 5));
   }
 
   static Stream<byte[]> datagrams() {
@@ -70,7 +78,11 @@ class TrustFuzzTest {
             new WireWriter().u8(1).u8(4).u8(0).u8(1).i32(5).varint(0).u8(1).i64(0),
             new WireWriter().u8(1).u8(5).u8(1).u8(4).u8(3).i32(4).u16(0),
             new WireWriter().u8(2).u8(8).u8(16).i64(-1).bytes(certificate).bytes(new byte[70]));
-    return Stream.concat(steps, orders).map(WireWriter::toBytes);
+    Stream<WireWriter> changes =
+        IntStream.range(0, 7)
+            .mapToObj(
+                type -> new WireWriter().u8(1).u8(6).u8(type).u24(0x010101).bytes(new byte[90]));
+    return Stream.of(steps, orders, changes).flatMap(each -> each).map(WireWriter::toBytes);
   }
 
   /** The first byte picks the port, and whether it comes to a group. */

@@ -34,7 +34,7 @@ import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Scenarios;
 
 class RevocationTest {
-  private static final String LORA =
+  static final String LORA =
       "[lora]\nregion = 'EU868'\nfrequency_mhz = 869.525\nspreading_factor = 7\nbandwidth_khz = 125";
 
   private final SplittableRandom random = new SplittableRandom(1);

@@ -20,7 +20,9 @@ public enum Purpose {
   /** A neighbour's word that it has a frame. */
   ACKNOWLEDGEMENT,
   /** Any frame that repeats one which went unacknowledged. */
-  RETRY;
+  RETRY,
+  /** Settings and software on their way to the nodes. */
+  ORDER;
 
   /** Its name in files. */
   public String label() {

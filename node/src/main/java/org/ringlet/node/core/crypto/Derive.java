@@ -39,6 +39,11 @@ public final class Derive {
     return Hkdf.tag(readingKey, "ringlet confirmation 1", confirmation);
   }
 
+  /** For a node's standing with an order of settings or software, and a gateway's answer. */
+  public static byte[] standingTag(byte[] readingKey, byte[] message) {
+    return Hkdf.tag(readingKey, "ringlet standing 1", message);
+  }
+
   /** For one direction between two nodes; {@code shared} is their X25519 secret. */
   public static byte[] pairKey(
       byte[] shared, int from, byte[] fromChallenge, int to, byte[] toChallenge) {

@@ -134,6 +134,10 @@ public final class Neighbour {
     return contact.address;
   }
 
+  public Pace pace() {
+    return radio.pace;
+  }
+
   public boolean isLeaf() {
     return leaf;
   }

@@ -37,11 +37,26 @@ public final class Orders {
     CONFIRMED,
     /** Between gateways: a trail, and the question that came on it. */
     QUESTION,
-    ANSWER;
+    ANSWER,
+    /** Any message about settings or software. */
+    CHANGE;
 
     WireWriter begin() {
       return new WireWriter().u8(ordinal());
     }
+  }
+
+  /** Takes the messages about settings and software, which travel as those about keys do. */
+  public interface ForChanges {
+    default void onDatagram(int source, WireReader in) {}
+
+    /** On a gateway. */
+    default void onQuestion(Trail trail, WireReader in) {}
+
+    default void onAnswer(WireReader in) {}
+
+    /** See {@link Orders#onCheckIn}. */
+    default void onCheckIn(int leaf, Trail trail) {}
   }
 
   private static final Type[] TYPES = Type.values();
@@ -58,6 +73,7 @@ public final class Orders {
   private final Questions questions;
   private final Rekeying rekeying;
   private final @Nullable Rollout rollout;
+  private ForChanges changes = new ForChanges() {};
 
   /** Each fetch moves this on by a grace period; it may run only so far ahead of the clock. */
   private long fetchesPaidUntilUs;
@@ -91,15 +107,36 @@ public final class Orders {
             : null;
   }
 
+  public void carry(ForChanges listener) {
+    changes = listener;
+  }
+
+  public void sendForChanges(int to, WireWriter message) {
+    send(to, Type.CHANGE.begin().bytes(message.toBytes()));
+  }
+
+  public void askForChanges(WireWriter question) {
+    questions.ask(Type.CHANGE.begin().bytes(question.toBytes()).toBytes());
+  }
+
+  public void answerForChanges(Trail trail, byte[] answer) {
+    questions.answer(trail, Type.CHANGE.begin().bytes(answer).toBytes());
+  }
+
   /** See {@link Rollout#apply}. */
   public void apply(byte[] file, boolean force) throws IOException {
+    requireGateway().apply(file, force);
+  }
+
+  /** Throws {@link IllegalArgumentException} unless an order can be applied at this node. */
+  public Rollout requireGateway() {
     if (rollout == null) {
       throw new IllegalArgumentException(
           context.gateway
               ? "this gateway has no identity; run 'ringlet provision DIR --upgrade', and bring it its folder"
               : "this node is not a gateway");
     }
-    rollout.apply(file, force);
+    return rollout;
   }
 
   public Optional<Rollout.Progress> progress() {
@@ -113,6 +150,7 @@ public final class Orders {
 
   /** On a gateway. A leaf is awake too briefly for a reminder at any other time. */
   public void onCheckIn(int leaf, Trail trail) {
+    changes.onCheckIn(leaf, trail);
     byte[] piece = rollout == null ? null : rollout.reminderFor(leaf);
     if (piece != null) {
       questions.answer(trail, Type.PIECE.begin().i32(leaf).bytes(piece).toBytes());
@@ -135,6 +173,7 @@ public final class Orders {
               in, answer -> send(source, trail.write(Type.ANSWER.begin()).bytes(answer)));
         }
         case ANSWER -> questions.answer(Trail.read(in), in.rest());
+        case CHANGE -> changes.onDatagram(source, in);
         default -> throw new MalformedException("not for a datagram");
       }
     } catch (MalformedException e) {
@@ -143,6 +182,11 @@ public final class Orders {
   }
 
   private void onQuestion(Trail trail, byte[] question) {
+    WireReader in = new WireReader(question);
+    if (in.u8() == Type.CHANGE.ordinal()) {
+      changes.onQuestion(trail, in);
+      return;
+    }
     boolean answered =
         answerAsKeeper(new WireReader(question), answer -> questions.answer(trail, answer));
     // The order may have been applied at two gateways, and then both wait for each confirmation.
@@ -183,10 +227,10 @@ public final class Orders {
 
   private void onAnswer(byte[] answer) {
     WireReader in = new WireReader(answer);
-    if (WireReader.choice(TYPES, in.u8()) == Type.PIECE) {
-      onPiece(in);
-    } else {
-      rekeying.onConfirmed(Confirmation.read(in));
+    switch (WireReader.choice(TYPES, in.u8())) {
+      case PIECE -> onPiece(in);
+      case CHANGE -> changes.onAnswer(in);
+      default -> rekeying.onConfirmed(Confirmation.read(in));
     }
   }
 

@@ -21,7 +21,7 @@ public final class Revocation {
 
   private static final String PURPOSE = "ringlet order 1";
 
-  /** Other kinds of order will have other numbers. */
+  /** Settings and software have other numbers. */
   private static final int KIND = 0;
 
   private static final byte[] WRAP_HEADER = {0};

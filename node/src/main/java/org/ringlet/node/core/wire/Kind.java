@@ -24,7 +24,9 @@ public enum Kind {
   /** A gateway's answer to a leaf's check-in. */
   CHECKED_IN,
   /** A question about an order on its way to a gateway, or the answer on its way back. */
-  ORDER;
+  ORDER,
+  /** The notice or the pages of an order of settings or software. */
+  CHANGE;
 
   private static final Kind[] ALL = values();
 

@@ -1,0 +1,134 @@
+package org.ringlet.node.control;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.change.ChangeKind;
+import org.ringlet.node.core.change.Changes;
+import org.ringlet.node.core.change.Standing;
+import org.ringlet.node.core.change.Standing.Stage;
+import org.ringlet.node.text.Spelling;
+
+/** Follows an order of settings or software for {@code apply}. */
+record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply) {
+  private static final long POLL_MS = 200;
+
+  /** Returns whether every node has kept it. */
+  boolean follow(ChangeKind kind) throws IOException, InterruptedException {
+    long startNs = System.nanoTime();
+    Changes.Progress shown = null;
+    while (true) {
+      Changes.Progress now = core.get(node -> node.protocols().changes.progress(kind)).orElse(null);
+      if (now == null || (shown != null && now.number() != shown.number())) {
+        reply.error("a later order has taken this one's place");
+        return false;
+      }
+      if (!request.json()) {
+        show(shown, now);
+      }
+      shown = now;
+      long elapsedMs = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - startNs);
+      if (now.nodes().values().stream().allMatch(each -> each.stage().isFinal())
+          || (request.timeoutMs() > 0 && elapsedMs >= request.timeoutMs())) {
+        return end(now);
+      }
+      reply.requireClient();
+      Thread.sleep(POLL_MS);
+    }
+  }
+
+  private void show(Changes.@Nullable Progress before, Changes.Progress now) throws IOException {
+    if (before == null && !now.nodes().isEmpty()) {
+      reply.line(
+          "Order %d of %s takes %,d bytes to %d nodes. It goes on if you stop this command."
+              .formatted(now.number(), now.kind().label(), now.bytes(), now.nodes().size()));
+      Pace pace = core.get(node -> node.protocols().context.meshPace());
+      if (pace.isSlow()) {
+        reply.line(
+            "Each link that carries all of it takes about %d s of airtime, in %d minutes or more."
+                .formatted(
+                    Changes.airtimeUs(now.bytes(), pace) / Pace.SECOND_US,
+                    Math.max(1, Changes.leastTimeUs(now.bytes(), pace) / Pace.MINUTE_US)));
+      }
+    }
+    for (Map.Entry<Address, Standing> node : now.nodes().entrySet()) {
+      if (!node.getValue()
+          .equals(before == null ? Standing.WAITING : before.nodes().get(node.getKey()))) {
+        reply.line("  " + naming.text(node.getKey()) + ": " + describe(node.getValue()));
+      }
+    }
+  }
+
+  private static String describe(Standing standing) {
+    String reason = Spelling.printable(standing.reason());
+    return switch (standing.stage()) {
+      case WAITING -> "waiting";
+      case FETCHING -> "has " + standing.percent() + "%";
+      case ON_TRIAL -> "runs it on trial";
+      case REFUSED -> "refused: " + reason;
+      case ROLLED_BACK -> "rolled back: " + reason;
+      case KEPT -> "done";
+    };
+  }
+
+  private boolean end(Changes.Progress last) throws IOException {
+    String failed = names(last, stage -> stage.isFinal() && stage != Stage.KEPT);
+    String pending = names(last, stage -> !stage.isFinal());
+    boolean done = failed.isEmpty() && pending.isEmpty();
+    if (request.json()) {
+      List<Object> nodes = new ArrayList<>();
+      last.nodes()
+          .forEach(
+              (address, standing) -> {
+                Map<String, Object> node = naming.json(address);
+                node.put(
+                    "step",
+                    standing.stage() == Stage.KEPT
+                        ? "done"
+                        : standing.stage().name().toLowerCase(Locale.ROOT));
+                node.put("reason", standing.reason());
+                nodes.add(node);
+              });
+      reply.json(
+          new TreeMap<>(
+              Map.of(
+                  "order",
+                  last.number(),
+                  "kind",
+                  last.kind().label(),
+                  "done",
+                  done,
+                  "nodes",
+                  nodes)));
+    } else if (last.nodes().isEmpty()) {
+      reply.line("The order before is withdrawn. Nodes that have kept it stay as they are.");
+    } else if (done) {
+      reply.line("All " + last.nodes().size() + " nodes have confirmed.");
+    } else {
+      if (!failed.isEmpty()) {
+        reply.error("these run as they did before: " + failed);
+      }
+      if (!pending.isEmpty()) {
+        reply.error(
+            "not confirmed yet: " + pending + ". The order goes on; apply it again to watch.");
+      }
+    }
+    return done;
+  }
+
+  private String names(Changes.Progress progress, Predicate<Stage> test) {
+    return progress.nodes().entrySet().stream()
+        .filter(node -> test.test(node.getValue().stage()))
+        .map(node -> naming.nameOf(node.getKey()).orElse(node.getKey().toString()))
+        .collect(Collectors.joining(", "));
+  }
+}

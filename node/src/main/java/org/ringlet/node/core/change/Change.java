@@ -1,0 +1,261 @@
+package org.ringlet.node.core.change;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.Storage;
+import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.base.Counters;
+import org.ringlet.node.core.order.OrderFile;
+import org.ringlet.node.core.store.Journal;
+import org.ringlet.node.core.wire.MalformedException;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
+
+/**
+ * One order, as far as this node has it. Chain 0 is the index, and chain n is the nth part.
+ *
+ * <p>Pages are stored a few at a time and checked again when they are read, so a power cut costs at
+ * most those few.
+ */
+final class Change {
+  static final int INDEX = 0;
+
+  private static final int FORMAT_VERSION = 1;
+  private static final int PAGES_PER_WRITE = 8;
+
+  /** The first byte of a stored record, in the order of their numbers. */
+  private enum Entry {
+    NOTICE,
+    PAGE,
+    /** The gateway has this node's last word. */
+    REPORTED,
+    /** On the keeper: a node's standing. */
+    MEMBER;
+
+    WireWriter begin() {
+      return new WireWriter().u8(ordinal());
+    }
+  }
+
+  final Notice notice;
+
+  /** The gateway at which it was applied, which has all of it. Relays could alter this. */
+  private int keeper;
+
+  /** On the keeper: each target's standing. */
+  final Map<Integer, Standing> roster = new TreeMap<>(Integer::compareUnsigned);
+
+  private final Journal journal;
+  private final Counters counters;
+  private final List<Chain> chains = new ArrayList<>();
+  private final List<byte[]> unwritten = new ArrayList<>();
+  private List<Part> parts = List.of();
+  private boolean reported;
+
+  /** Until the index is here: the chains of the order before, which this one may name again. */
+  private List<Chain> former = List.of();
+
+  Change(Notice notice, int keeper, Journal journal, Counters counters) {
+    this.notice = notice;
+    this.keeper = keeper;
+    this.journal = journal;
+    this.counters = counters;
+    chains.add(new Chain(notice.index()));
+  }
+
+  static Journal journal(ChangeKind kind, Storage storage, Counters counters) {
+    return new Journal(storage, "order-" + kind.label(), FORMAT_VERSION, counters);
+  }
+
+  /** Null if none is stored. */
+  static @Nullable Change restore(Journal journal, Counters counters) throws IOException {
+    Change change = null;
+    for (byte[] record : journal.read()) {
+      WireReader in = new WireReader(record);
+      try {
+        Entry entry = WireReader.choice(Entry.values(), in.u8());
+        if (entry == Entry.NOTICE) {
+          change = new Change(Notice.read(in), in.address(), journal, counters);
+        } else if (change != null) {
+          change.restore(entry, in);
+        }
+      } catch (MalformedException e) {
+        counters.add(Counter.STORAGE_DAMAGE);
+      }
+    }
+    return change;
+  }
+
+  private void restore(Entry entry, WireReader in) {
+    switch (entry) {
+      case PAGE -> extend(in.varint(), in.rest());
+      case MEMBER -> roster.put(in.address(), Standing.read(in));
+      default -> reported = true;
+    }
+  }
+
+  /** On the keeper. */
+  void fill(ChangeFile file) {
+    for (int number = 0; number < file.chains.size(); number++) {
+      Chain whole = file.chains.get(number);
+      for (int page = 0; page < whole.held(); page++) {
+        extend(number, whole.page(page));
+      }
+    }
+    for (int member : file.members) {
+      if (partFor(member) != INDEX) {
+        roster.putIfAbsent(member, Standing.WAITING);
+      }
+    }
+  }
+
+  /** An update that goes to a few nodes first, and then to all, crosses no link twice. */
+  void inherit(Change before) {
+    former = before.hasIndex() ? before.chains : before.former;
+  }
+
+  WireWriter offer(WireWriter out) {
+    return notice.write(out).i32(keeper);
+  }
+
+  int keeper() {
+    return keeper;
+  }
+
+  void setKeeper(int gateway) {
+    if (gateway != keeper) {
+      keeper = gateway;
+      roster.clear();
+      storeAnew();
+    }
+  }
+
+  /** As {@link #flush}, in place of all that is stored. */
+  void storeAnew() {
+    journal.markStale();
+    flush();
+  }
+
+  int contentBytes() {
+    return chains.stream().mapToInt(chain -> chain.head.contentBytes()).sum();
+  }
+
+  boolean hasIndex() {
+    return chains.get(INDEX).isComplete();
+  }
+
+  /** Null if the index has no such part, or is not here yet. */
+  @Nullable Chain chain(int number) {
+    return number < chains.size() ? chains.get(number) : null;
+  }
+
+  /** The number of a node's chain; {@link #INDEX} if it has none. */
+  int partFor(int address) {
+    for (int i = 0; i < parts.size(); i++) {
+      if (parts.get(i).isFor(address)) {
+        return i + 1;
+      }
+    }
+    return INDEX;
+  }
+
+  byte[] labelOf(int chain) {
+    return parts.get(chain - 1).label();
+  }
+
+  private boolean extend(int number, byte[] page) {
+    Chain chain = chain(number);
+    if (chain == null || !chain.add(page)) {
+      return false;
+    }
+    if (number == INDEX && chain.isComplete()) {
+      parts = new WireReader(chain.content()).list(Part::read);
+      parts.forEach(part -> chains.add(chainFor(part.head())));
+      former = List.of();
+    }
+    return true;
+  }
+
+  private Chain chainFor(Chain.Head head) {
+    return former.stream()
+        .filter(each -> each.head.equals(head))
+        .findFirst()
+        .orElseGet(() -> new Chain(head));
+  }
+
+  /** Returns false unless this is the true next page of that chain. */
+  boolean add(int number, byte[] page) {
+    if (!extend(number, page)) {
+      return false;
+    }
+    unwritten.add(pageRecord(number, page));
+    if (number == INDEX && hasIndex()) {
+      journal.markStale(); // It may have inherited chains.
+    }
+    if (unwritten.size() >= PAGES_PER_WRITE || chains.get(number).isComplete()) {
+      flush();
+    }
+    return true;
+  }
+
+  private static byte[] pageRecord(int number, byte[] page) {
+    return Entry.PAGE.begin().varint(number).bytes(page).toBytes();
+  }
+
+  boolean isReported() {
+    return reported;
+  }
+
+  void setReported() {
+    if (!reported) {
+      reported = true;
+      unwritten.add(Entry.REPORTED.begin().toBytes());
+      flush();
+    }
+  }
+
+  void setStanding(int member, Standing standing) {
+    roster.put(member, standing);
+    unwritten.add(memberRecord(member, standing));
+    if (standing.stage().isFinal()) {
+      flush();
+    }
+  }
+
+  private static byte[] memberRecord(int member, Standing standing) {
+    return standing.write(Entry.MEMBER.begin().i32(member)).toBytes();
+  }
+
+  /** If this fails, the node goes on from memory, and after a restart fetches again. */
+  void flush() {
+    try {
+      if (journal.needsReplacing(OrderFile.MAX_BYTES)) {
+        storeAll();
+      } else if (!unwritten.isEmpty()) {
+        journal.append(unwritten);
+      }
+    } catch (IOException e) {
+      counters.add(Counter.STORAGE_ERRORS);
+    }
+    unwritten.clear();
+  }
+
+  void storeAll() throws IOException {
+    List<byte[]> records = new ArrayList<>();
+    records.add(offer(Entry.NOTICE.begin()).toBytes());
+    for (int number = 0; number < chains.size(); number++) {
+      for (int page = 0; page < chains.get(number).held(); page++) {
+        records.add(pageRecord(number, chains.get(number).page(page)));
+      }
+    }
+    roster.forEach((member, standing) -> records.add(memberRecord(member, standing)));
+    if (reported) {
+      records.add(Entry.REPORTED.begin().toBytes());
+    }
+    journal.replace(records);
+  }
+}

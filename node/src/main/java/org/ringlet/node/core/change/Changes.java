@@ -1,0 +1,394 @@
+package org.ringlet.node.core.change;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.Storage;
+import org.ringlet.node.api.Address;
+import org.ringlet.node.core.airtime.Priority;
+import org.ringlet.node.core.airtime.Purpose;
+import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.base.Backoff;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.link.Advertiser;
+import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.link.LinkListener;
+import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.link.Outgoing;
+import org.ringlet.node.core.link.Trail;
+import org.ringlet.node.core.order.OrderFile;
+import org.ringlet.node.core.order.Orders;
+import org.ringlet.node.core.store.Journal;
+import org.ringlet.node.core.trust.Trust;
+import org.ringlet.node.core.uplink.Uplink;
+import org.ringlet.node.core.wire.Kind;
+import org.ringlet.node.core.wire.MalformedException;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
+
+/**
+ * The latest order of each kind. Beacons carry their numbers, and a node whose neighbour is ahead
+ * asks it for the signed notice. So an order also reaches whoever was off or asleep.
+ */
+public final class Changes implements Advertiser, LinkListener, Orders.ForChanges {
+  /** On the gateway at which an order was applied: each target's standing. */
+  public record Progress(ChangeKind kind, int number, int bytes, Map<Address, Standing> nodes) {}
+
+  private static final long SLOTS_PER_PAGE = 5;
+  private static final ChangeKind[] KINDS = ChangeKind.values();
+
+  private final Context context;
+  private final Link link;
+  private final Trust trust;
+  private final Orders orders;
+  private final Map<ChangeKind, Journal> journals = new EnumMap<>(ChangeKind.class);
+  private final Map<ChangeKind, Change> changes = new EnumMap<>(ChangeKind.class);
+  private final Map<ChangeKind, Adoption> adoptions = new EnumMap<>(ChangeKind.class);
+  private final Spread spread;
+  private final Roster roster;
+  private final Timers.Timer asker;
+  private final Backoff questions = new Backoff();
+
+  /** The numbers of each neighbour that is ahead in some kind. */
+  private final Map<Neighbour, List<Integer>> ahead = new LinkedHashMap<>();
+
+  /** A signature is slow to check, so a notice that was not asked for waits after a false one. */
+  private final Set<Map.Entry<Neighbour, ChangeKind>> asked = new HashSet<>();
+
+  private long waryUntilUs;
+
+  /** Throws {@link IOException} if what is stored cannot be read. */
+  public Changes(
+      Context context,
+      Link link,
+      Uplink uplink,
+      Trust trust,
+      Orders orders,
+      Storage storage,
+      Supplier<Installer> installer)
+      throws IOException {
+    this.context = context;
+    this.link = link;
+    this.trust = trust;
+    this.orders = orders;
+    this.spread =
+        new Spread(
+            context,
+            link,
+            uplink,
+            trust,
+            orders,
+            changes,
+            () -> adoptions.values().forEach(Adoption::onProgress));
+    this.roster = new Roster(context, link, trust, orders, changes);
+    this.asker = context.timers.create(this::ask);
+    if (!trust.canProve()) {
+      return; // It could check no signature.
+    }
+    for (ChangeKind kind : KINDS) {
+      Journal journal = Change.journal(kind, storage, context.counters);
+      journals.put(kind, journal);
+      adoptions.put(kind, new Adoption(context, link, uplink, trust, orders, spread, installer));
+      Change stored = Change.restore(journal, context.counters);
+      if (stored != null) {
+        hold(stored);
+      }
+    }
+    link.advertise(this);
+    link.listen(this);
+    link.handle(Kind.CHANGE, this::onMessage);
+    orders.carry(this);
+  }
+
+  private Adoption adoption(ChangeKind kind) {
+    return Objects.requireNonNull(adoptions.get(kind));
+  }
+
+  private void hold(Change change) {
+    changes.put(change.notice.kind(), change);
+    adoption(change.notice.kind()).follow(change);
+    spread.onNews();
+    ahead.values().removeIf(numbers -> !isAhead(numbers));
+    if (!change.roster.isEmpty()) {
+      roster.onApplied();
+    }
+  }
+
+  private Change begin(Notice notice, int keeper) {
+    Change change =
+        new Change(
+            notice, keeper, Objects.requireNonNull(journals.get(notice.kind())), context.counters);
+    Change before = changes.get(notice.kind());
+    if (before != null) {
+      change.inherit(before);
+    }
+    return change;
+  }
+
+  private int number(ChangeKind kind) {
+    Change change = changes.get(kind);
+    return change == null ? 0 : change.notice.number();
+  }
+
+  private byte[] ownerKey() {
+    return trust.keys().identity().papers().get().ownerKey();
+  }
+
+  /**
+   * On a gateway with an identity: starts an order, or goes on with it.
+   *
+   * @param force take it over from the gateway at which it was applied
+   * @throws IllegalArgumentException with a reason for the user, if it is refused
+   */
+  public void apply(byte[] bytes, boolean force) throws IOException {
+    ChangeFile file = OrderFile.open(bytes, ownerKey(), ChangeFile::read);
+    Notice notice = file.notice;
+    Change held = changes.get(notice.kind());
+    boolean same =
+        held != null
+            && held.notice.number() == notice.number()
+            && held.notice.index().equals(notice.index());
+    if (!same && notice.number() <= number(notice.kind())) {
+      throw new IllegalArgumentException(
+          "this is %s order %d, and the gateway has had %s"
+              .formatted(
+                  notice.kind().label(),
+                  notice.number(),
+                  notice.number() < number(notice.kind())
+                      ? "order " + number(notice.kind())
+                      : "another with that number"));
+    }
+    if (held != null && same && held.keeper() != context.address && !force) {
+      throw new IllegalArgumentException(
+          "this order was applied at gateway %s; watch it there, or give --force if that one is lost"
+              .formatted(new Address(held.keeper())));
+    }
+    Change change = held != null && same ? held : begin(notice, context.address);
+    change.setKeeper(context.address);
+    change.fill(file);
+    change.storeAll();
+    hold(change);
+    link.announce();
+    if (same) {
+      // The others may still take another gateway for the keeper.
+      adoption(notice.kind()).onReminded();
+      file.members.stream()
+          .filter(member -> Addresses.isOfGateway(member) && member != context.address)
+          .forEach(gateway -> orders.sendForChanges(gateway, change.offer(Type.NOTICE.toAnyone())));
+    }
+  }
+
+  /** Empty unless the latest order of this kind was applied here. */
+  public Optional<Progress> progress(ChangeKind kind) {
+    Change change = changes.get(kind);
+    if (change == null || change.keeper() != context.address) {
+      return Optional.empty();
+    }
+    Map<Address, Standing> nodes = new LinkedHashMap<>();
+    change.roster.forEach(
+        (member, standing) -> {
+          if (!trust.keys().isRevoked(member)) {
+            nodes.put(new Address(member), standing);
+          }
+        });
+    return Optional.of(new Progress(kind, change.notice.number(), change.contentBytes(), nodes));
+  }
+
+  /**
+   * On LoRa: about how long so many bytes are on the air on one link, acknowledgements included.
+   */
+  public static long airtimeUs(int bytes, Pace pace) {
+    return new Chain.Head(bytes, 0, 0).pages() * SLOTS_PER_PAGE * pace.slotUs();
+  }
+
+  /** How long they take to cross a link whose sender serves no other. */
+  public static long leastTimeUs(int bytes, Pace pace) {
+    return new Chain.Head(bytes, 0, 0).pages() * Spread.gapUs(pace);
+  }
+
+  /** Whether a leaf has nothing to fetch or to tell. */
+  public boolean isIdle() {
+    return ahead.isEmpty()
+        && spread.isIdle()
+        && adoptions.values().stream().allMatch(Adoption::isIdle);
+  }
+
+  /** Writes the pages that are only in memory. */
+  public void flush() {
+    changes.values().forEach(Change::flush);
+  }
+
+  private void onMessage(Neighbour from, int flags, WireReader in, @Nullable Object tag) {
+    switch (Type.of(flags)) {
+      case ASK -> {
+        Change change = changes.get(ChangeKind.read(in));
+        if (change != null) {
+          send(from, change.offer(Type.NOTICE.toNeighbour()));
+        }
+      }
+      case NOTICE -> {
+        Notice notice = Notice.read(in);
+        int keeper = in.address();
+        WireReader.require(asked.remove(Map.entry(from, notice.kind())), "not asked for");
+        take(notice, keeper);
+      }
+      case WANT -> spread.onWant(from, in);
+      case PAGES -> spread.onPages(from, in);
+      case STOP -> spread.onStop(from, in);
+      default -> throw new MalformedException("not for a neighbour");
+    }
+  }
+
+  private void send(Neighbour to, WireWriter message) {
+    link.send(to, Outgoing.control(context, Priority.BULK, Purpose.ORDER, message));
+  }
+
+  private void take(Notice notice, int keeper) {
+    if (notice.number() < number(notice.kind())) {
+      trust.refuse(Counter.REFUSED_REPEATED);
+    } else if (notice.number() > number(notice.kind())) {
+      takeLater(notice, keeper);
+    }
+  }
+
+  private void takeLater(Notice notice, int keeper) {
+    if (!notice.isSignedBy(ownerKey())) {
+      waryUntilUs = context.nowUs() + context.pace.beaconMinUs();
+      trust.refuse(Counter.REFUSED_FORGED);
+    } else {
+      Change change = begin(notice, keeper);
+      change.storeAnew();
+      hold(change);
+      questions.reset();
+      link.announce();
+    }
+  }
+
+  /** The keeper's reminder. */
+  private void onNotice(WireReader in) {
+    Notice notice = Notice.read(in);
+    int keeper = in.address();
+    Change held = changes.get(notice.kind());
+    if (held != null && held.notice.number() == notice.number()) {
+      if (context.gateway) {
+        held.setKeeper(keeper);
+      }
+      adoption(notice.kind()).onReminded();
+    } else if (context.nowUs() >= waryUntilUs) {
+      take(notice, keeper);
+    }
+  }
+
+  @Override
+  public void onDatagram(int source, WireReader in) {
+    Type type = Type.of(in.u8());
+    WireReader.require(type == Type.NOTICE || context.gateway, "only for a gateway");
+    switch (type) {
+      case NOTICE -> onNotice(in);
+      case WANT -> spread.onWant(source, in);
+      case PAGES -> spread.onPages(null, in);
+      case WORD -> roster.onWord(source, Trail.read(in), in);
+      case NOTED -> orders.answerForChanges(Trail.read(in), in.rest());
+      default -> throw new MalformedException("not for a datagram");
+    }
+  }
+
+  @Override
+  public void onQuestion(Trail trail, WireReader in) {
+    WireReader.require(Type.of(in.u8()) == Type.WORD, "not a question");
+    roster.onWord(Addresses.NONE, trail, in);
+  }
+
+  @Override
+  public void onAnswer(WireReader in) {
+    switch (Type.of(in.u8())) {
+      case NOTICE -> onNotice(in);
+      case NOTED -> adoption(ChangeKind.read(in)).onNoted(in.rest());
+      default -> throw new MalformedException("not an answer");
+    }
+  }
+
+  @Override
+  public void onCheckIn(int leaf, Trail trail) {
+    for (Change change : changes.values()) {
+      if (roster.isOwedBy(change, leaf)) {
+        orders.answerForChanges(trail, change.offer(Type.NOTICE.toAnyone()).toBytes());
+      }
+    }
+  }
+
+  @Override
+  public int section() {
+    return 6;
+  }
+
+  @Override
+  public boolean isEssential() {
+    return false;
+  }
+
+  @Override
+  public void writeSection(WireWriter out) {
+    if (!changes.isEmpty()) {
+      Arrays.stream(KINDS).forEach(kind -> out.varint(number(kind)));
+    }
+  }
+
+  @Override
+  public void readSection(Neighbour from, WireReader in, int mark) {
+    List<Integer> numbers = Arrays.stream(KINDS).map(kind -> in.varint()).toList();
+    if (isAhead(numbers)) {
+      ahead.put(from, numbers);
+      asker.within(context.leaf ? 0 : context.random.nextLong(context.pace.beaconGraceUs()));
+    } else {
+      ahead.remove(from);
+    }
+  }
+
+  private boolean isAhead(List<Integer> numbers) {
+    return Arrays.stream(KINDS).anyMatch(kind -> numbers.get(kind.ordinal()) > number(kind));
+  }
+
+  /** Asks any one of those who are ahead, since some may lie. */
+  private void ask() {
+    if (ahead.isEmpty()) {
+      return;
+    }
+    Pace pace = context.pace;
+    if (context.nowUs() >= questions.dueUs(1, pace.patientAnswerUs(), pace.beaconMaxUs())) {
+      questions.note(context.nowUs());
+      Map.Entry<Neighbour, List<Integer>> chosen =
+          List.copyOf(ahead.entrySet()).get(context.random.nextInt(ahead.size()));
+      for (ChangeKind kind : KINDS) {
+        if (chosen.getValue().get(kind.ordinal()) > number(kind)) {
+          asked.add(Map.entry(chosen.getKey(), kind));
+          send(chosen.getKey(), kind.write(Type.ASK.toNeighbour()));
+        }
+      }
+    }
+    asker.within(questions.dueUs(1, pace.patientAnswerUs(), pace.beaconMaxUs()) - context.nowUs());
+  }
+
+  @Override
+  public void onSectionMissing(Neighbour from) {
+    ahead.remove(from);
+  }
+
+  @Override
+  public void onDown(Neighbour neighbour) {
+    ahead.remove(neighbour);
+    asked.removeIf(each -> each.getKey().equals(neighbour));
+  }
+}

@@ -1,0 +1,136 @@
+package org.ringlet.node.core.change;
+
+import java.security.MessageDigest;
+import java.util.ArrayDeque;
+import java.util.Map;
+import java.util.Optional;
+import org.ringlet.node.core.base.Addresses;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Counter;
+import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.link.Link;
+import org.ringlet.node.core.link.Trail;
+import org.ringlet.node.core.order.Orders;
+import org.ringlet.node.core.trust.Trust;
+import org.ringlet.node.core.wire.WireReader;
+
+/**
+ * A gateway's side of the nodes' words. Any gateway can end a trial. A last word is answered only
+ * by the keeper, so that its node repeats it until the keeper has it.
+ */
+final class Roster {
+  private static final int GAP_BEACON_MINS = 2;
+  private static final int LONGEST_PAUSE_BEACONS = 24;
+
+  private final Context context;
+  private final Link link;
+  private final Trust trust;
+  private final Orders orders;
+  private final Map<ChangeKind, Change> changes;
+  private final Timers.Timer reminder;
+  private final ArrayDeque<Map.Entry<Change, Integer>> round = new ArrayDeque<>();
+  private int rounds;
+
+  Roster(Context context, Link link, Trust trust, Orders orders, Map<ChangeKind, Change> changes) {
+    this.context = context;
+    this.link = link;
+    this.trust = trust;
+    this.orders = orders;
+    this.changes = changes;
+    this.reminder = context.timers.create(this::remind);
+  }
+
+  /** Nodes tell their standing unasked, so the rest are reminded only once that has ebbed. */
+  void remindLater() {
+    round.clear();
+    reminder.after(context.meshPace().beaconMaxUs());
+  }
+
+  void onApplied() {
+    rounds = 0;
+    remindLater();
+  }
+
+  /**
+   * Takes a word.
+   *
+   * @param via the gateway that has passed it on, or {@link Addresses#NONE}
+   */
+  void onWord(int via, Trail trail, WireReader in) {
+    Word word = Word.read(in);
+    byte[] tag = in.rest();
+    if (trust.keys().isRevoked(word.address())) {
+      trust.refuse(Counter.REFUSED_REVOKED);
+      return;
+    }
+    Optional<byte[]> key =
+        trust.keys().readingKeysOf(word.address()).stream()
+            .filter(each -> MessageDigest.isEqual(tag, word.tag(each)))
+            .findFirst();
+    if (key.isEmpty()) {
+      trust.refuse(Counter.REFUSED_FORGED);
+      return;
+    }
+    Change change = changes.get(word.kind());
+    if (change != null && change.notice.number() > word.number()) {
+      return; // Withdrawn or replaced, so a trial of it is to fail.
+    }
+    boolean keeps =
+        change != null
+            && change.notice.number() == word.number()
+            && change.keeper() == context.address;
+    if (change != null && keeps) {
+      note(change, word);
+    } else if (change != null && via == Addresses.NONE) {
+      orders.sendForChanges(
+          change.keeper(), word.write(trail.write(Type.WORD.toAnyone())).bytes(tag));
+    }
+    Standing.Stage stage = word.standing().stage();
+    if (stage.isFinal() ? keeps : stage == Standing.Stage.ON_TRIAL && via == Addresses.NONE) {
+      byte[] noted =
+          word.kind().write(Type.NOTED.toAnyone()).bytes(word.notedTag(key.get())).toBytes();
+      if (via == Addresses.NONE) {
+        orders.answerForChanges(trail, noted);
+      } else {
+        orders.sendForChanges(via, trail.write(Type.NOTED.toAnyone()).bytes(noted));
+      }
+    }
+  }
+
+  private void note(Change change, Word word) {
+    Standing known = change.roster.get(word.address());
+    if (known != null && word.standing().isBeyond(known)) {
+      change.setStanding(word.address(), word.standing());
+      remindLater();
+    }
+  }
+
+  boolean isOwedBy(Change change, int member) {
+    Standing known = change.roster.get(member);
+    return known != null && !known.stage().isFinal() && !trust.keys().isRevoked(member);
+  }
+
+  /** One at a time, with spare airtime, and ever more rarely. */
+  private void remind() {
+    if (round.isEmpty()) {
+      for (Change change : changes.values()) {
+        change.roster.keySet().stream()
+            .filter(member -> isOwedBy(change, member))
+            .forEach(member -> round.add(Map.entry(change, member)));
+      }
+    }
+    if (round.isEmpty()) {
+      return;
+    }
+    if (link.hasSpareAirtime()) {
+      Map.Entry<Change, Integer> next = round.remove();
+      orders.sendForChanges(next.getValue(), next.getKey().offer(Type.NOTICE.toAnyone()));
+    }
+    Pace pace = context.meshPace();
+    reminder.after(
+        round.isEmpty()
+            ? Pace.backOff(pace.beaconMaxUs(), ++rounds, LONGEST_PAUSE_BEACONS * pace.beaconMaxUs())
+            : GAP_BEACON_MINS * pace.beaconMinUs());
+  }
+}

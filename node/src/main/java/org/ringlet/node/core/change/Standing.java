@@ -1,0 +1,60 @@
+package org.ringlet.node.core.change;
+
+import java.nio.charset.StandardCharsets;
+import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
+
+/**
+ * How far a node has come with an order.
+ *
+ * @param percent of its part, while it fetches
+ * @param reason for the owner, if it has refused or gone back; otherwise empty
+ */
+public record Standing(Stage stage, int percent, String reason) {
+  /** In the order of their numbers. A node's word replaces only one that comes earlier here. */
+  public enum Stage {
+    WAITING,
+    FETCHING,
+    ON_TRIAL,
+    REFUSED,
+    ROLLED_BACK,
+    KEPT;
+
+    public boolean isFinal() {
+      return compareTo(ON_TRIAL) > 0;
+    }
+  }
+
+  public static final Standing WAITING = of(Stage.WAITING);
+
+  private static final Stage[] STAGES = Stage.values();
+  private static final int MAX_REASON_CHARS = 160;
+
+  public Standing {
+    reason = reason.substring(0, Math.min(reason.length(), MAX_REASON_CHARS));
+  }
+
+  public static Standing of(Stage stage) {
+    return new Standing(stage, 0, "");
+  }
+
+  public static Standing refused(String reason) {
+    return new Standing(Stage.REFUSED, 0, reason);
+  }
+
+  public static Standing read(WireReader in) {
+    return new Standing(
+        WireReader.choice(STAGES, in.u8()),
+        in.u8(),
+        new String(in.bytes(in.varint()), StandardCharsets.UTF_8));
+  }
+
+  public WireWriter write(WireWriter out) {
+    byte[] text = reason.getBytes(StandardCharsets.UTF_8);
+    return out.u8(stage.ordinal()).u8(percent).varint(text.length).bytes(text);
+  }
+
+  boolean isBeyond(Standing other) {
+    return stage == other.stage ? percent > other.percent : stage.compareTo(other.stage) > 0;
+  }
+}
