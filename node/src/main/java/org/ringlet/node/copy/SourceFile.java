@@ -10,8 +10,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
+import org.ringlet.node.core.crypto.Sha256;
 
 /** A file as long as it was when it was opened, so that a log may grow or rotate meanwhile. */
 final class SourceFile implements Closeable {
@@ -47,15 +47,11 @@ final class SourceFile implements Closeable {
   }
 
   static Wire.Content contentOf(FileChannel file, int bytes) throws IOException {
-    try {
-      MessageDigest digest = MessageDigest.getInstance("SHA-256");
-      for (int at = 0; at < bytes; at += BLOCK_BYTES) {
-        digest.update(read(file, at, Math.min(BLOCK_BYTES, bytes - at)));
-      }
-      return new Wire.Content(bytes, HexFormat.of().formatHex(digest.digest()));
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("every Java has SHA-256", e);
+    MessageDigest digest = Sha256.begin();
+    for (int at = 0; at < bytes; at += BLOCK_BYTES) {
+      digest.update(read(file, at, Math.min(BLOCK_BYTES, bytes - at)));
     }
+    return new Wire.Content(bytes, HexFormat.of().formatHex(digest.digest()));
   }
 
   byte[] read(int offset, int count) throws IOException {

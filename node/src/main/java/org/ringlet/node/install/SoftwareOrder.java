@@ -7,7 +7,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.DigestOutputStream;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -15,6 +14,7 @@ import java.util.zip.ZipFile;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.core.change.ChangeFile;
+import org.ringlet.node.core.crypto.Sha256;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 import org.ringlet.node.text.BadInputException;
@@ -54,21 +54,13 @@ public final class SoftwareOrder {
    * Tells versions apart. It reads only the jars' directories, and is no guard against a forger.
    */
   static long fingerprint(Path folder) throws IOException {
-    MessageDigest digest = sha256();
+    MessageDigest digest = Sha256.begin();
     for (String name : jars(folder)) {
       try (ZipFile jar = open(folder, name)) {
         digest.update((name + JarDelta.entries(jar)).getBytes(StandardCharsets.UTF_8));
       }
     }
     return new WireReader(digest.digest()).i64();
-  }
-
-  private static MessageDigest sha256() {
-    try {
-      return MessageDigest.getInstance("SHA-256");
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("every Java has SHA-256", e);
-    }
   }
 
   /** On the owner's computer. With no targets, it is for every node but the gateways. */
@@ -119,7 +111,7 @@ public final class SoftwareOrder {
       try (ZipFile old = open(running, source)) {
         JarDelta.apply(old, in, slot.resolve(name));
       }
-      MessageDigest digest = sha256();
+      MessageDigest digest = Sha256.begin();
       try (OutputStream sink = new DigestOutputStream(OutputStream.nullOutputStream(), digest)) {
         Files.copy(slot.resolve(name), sink);
       }

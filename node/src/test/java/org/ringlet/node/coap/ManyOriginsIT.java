@@ -74,6 +74,7 @@ class ManyOriginsIT {
               case "hashCode" -> 1;
               case "uptime" -> Duration.ZERO;
               case "state" -> self;
+              case "isProtected" -> false;
               case "submitReading" -> null;
               case "listen" -> {
                 listeners.put((Integer) arguments[0], (Consumer<Datagram>) arguments[1]);

@@ -9,11 +9,9 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.Shutdown;
 import org.ringlet.gateway.config.Alerting;
@@ -22,6 +20,7 @@ import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.node.cli.TopLevelCommand;
+import org.ringlet.node.install.Folders;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.Spelling;
@@ -99,7 +98,7 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
         introduce(simulation, demo.addresses());
         demo.runUntil(endUs);
       } finally {
-        delete(data);
+        Folders.delete(data);
       }
     }
     return 0;
@@ -164,13 +163,5 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
         addresses.get("CoAP"), last.name().matches("[\\w-]+") ? last.name() : last.address());
     out.printf("%nCtrl-C stops it.%n");
     out.flush();
-  }
-
-  private static void delete(Path folder) throws IOException {
-    try (Stream<Path> files = Files.walk(folder)) {
-      for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
-        Files.deleteIfExists(file);
-      }
-    }
   }
 }

@@ -1,10 +1,9 @@
 package org.ringlet.node.core.change;
 
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.ringlet.node.core.crypto.Sha256;
 import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
@@ -64,11 +63,7 @@ final class Chain {
   }
 
   private static byte[] hash(byte[] page) {
-    try {
-      return Arrays.copyOf(MessageDigest.getInstance("SHA-256").digest(page), HASH_BYTES);
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("every Java has SHA-256", e);
-    }
+    return Arrays.copyOf(Sha256.begin().digest(page), HASH_BYTES);
   }
 
   /** How many pages are here, which is the number of the next. */

@@ -102,7 +102,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
       journals.put(kind, journal);
       adoptions.put(kind, new Adoption(context, link, uplink, trust, orders, spread, installer));
       Change stored = Change.restore(journal, context.counters);
-      if (stored != null) {
+      if (stored != null && stored.notice.kind() == kind) {
         hold(stored);
       }
     }

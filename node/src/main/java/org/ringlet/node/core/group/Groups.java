@@ -1,8 +1,6 @@
 package org.ringlet.node.core.group;
 
 import java.nio.charset.StandardCharsets;
-import java.security.GeneralSecurityException;
-import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -20,6 +18,7 @@ import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.crypto.Sha256;
 import org.ringlet.node.core.delivery.Delivery;
 import org.ringlet.node.core.delivery.Packet;
 import org.ringlet.node.core.link.Link;
@@ -75,11 +74,7 @@ public final class Groups implements LinkListener {
       throw new IllegalArgumentException(
           "a group's name has 1 to " + Mesh.MAX_GROUP_NAME_BYTES + " bytes, not " + bytes.length);
     }
-    try {
-      return new WireReader(MessageDigest.getInstance("SHA-256").digest(bytes)).i32();
-    } catch (GeneralSecurityException e) {
-      throw new IllegalStateException("every Java has SHA-256", e);
-    }
+    return new WireReader(Sha256.begin().digest(bytes)).i32();
   }
 
   public void join(String name) {
