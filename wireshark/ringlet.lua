@@ -24,7 +24,7 @@ local STEPS = {
   STREAM = numbered "RESERVE ACCEPT REFRESH DATA RELEASE",
   CHANGE = numbered "ASK NOTICE WANT PAGES STOP",
 }
-local SECTIONS = numbered "paths election dag widest pace"
+local SECTIONS = numbered "paths election dag widest pace order changes"
 
 local fields = {}
 local function declare(make, names, ...)
@@ -37,7 +37,8 @@ declare(ProtoField.uint32, [[version key counter label serial echoed_serial ackn
   beacon_number cost heard distance weight parent_label claimed_label level hops depth epoch timestamp
   wanted flow_bps free_bps rate_bps available_bps sequence hops_left id port window floor used steps
   here uptime_s next_within_s airtime_ms outbox inbound outbound extension age_ds
-  crowd number echoed_number slot span asked gap length deferred slot_ms beat_ms]], base.DEC)
+  crowd number echoed_number slot span asked gap length deferred slot_ms beat_ms
+  revocation settings_order software_order leaf]], base.DEC)
 declare(ProtoField.uint32, [[src dst peer_boot flags mark neighbour root origin stream settled goal node
   break_from break_to boot left right group ticket circuit inquiry duplicate_of short_src]], base.HEX)
 declare(ProtoField.uint64, "boot_id challenge echo stream_id", base.HEX)
@@ -115,6 +116,8 @@ local function section(r, name)
   if name == "dag" then return r:read "level:2 hops:2 depth:1 epoch:1" end
   if name == "widest" then return r:read(POSITION) end
   if name == "pace" then return r:read "slot_ms:2 beat_ms:2 hops:1" end
+  if name == "order" then return r:read "revocation:v" end
+  if name == "changes" then return r:read "settings_order:v software_order:v" end
   local head = r:byte()
   r:choice("status", numbered "ISOLATED CORRECT BROADCAST FEEDBACK", bits(head, 0, 6))
   r:read "distance:2 parent_label:1 weight:1"
@@ -400,6 +403,7 @@ local function hello(r, pinfo, source, target)
     r:read "peer_boot:4 number:v echoed_number:v"
   end
   local link = link_of(version == 1 and source or short_address(source), r:number("label", 1))
+  if version > 1 and r:left() > 0 then r:read "leaf:1" end
   if not pinfo.visited then peers[link], partial[link] = target, nil end
 end
 

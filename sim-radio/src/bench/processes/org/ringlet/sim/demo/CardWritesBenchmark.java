@@ -62,7 +62,7 @@ class CardWritesBenchmark {
         "-E",
         "lazy_itable_init=0,lazy_journal_init=0",
         "card",
-        "256M");
+        "2G"); // On a much smaller one, the gateway would raise its alert about the disk.
     return List.of(
         "unshare",
         "--mount",

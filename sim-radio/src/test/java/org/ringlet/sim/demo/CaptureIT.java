@@ -22,6 +22,8 @@ import org.ringlet.node.cli.Main;
 import org.ringlet.node.core.Node;
 import org.ringlet.node.core.airtime.Priority;
 import org.ringlet.node.core.airtime.Purpose;
+import org.ringlet.node.core.change.ChangeFile;
+import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.Outgoing;
 import org.ringlet.node.core.route.Envelope;
@@ -46,6 +48,7 @@ class CaptureIT {
         {kind = "group", start = "20s", every = "20s", group = "g", members = 4, senders = 2},
       ]
       fault = [{at = "1m", action = "kill", nodes = ["12", "7"], lasts = "1m"}]
+      leaves = {nodes = ["4"]}
       """;
   private static final ReservedStream.Handler GREETER =
       new ReservedStream.Handler() {
@@ -115,6 +118,10 @@ class CaptureIT {
           .board("3")
           .node()
           .sendConfirmed(new Address(0x7777_7777), 40, new byte[1], outcome -> {});
+      ChangeFile.Content part = new ChangeFile.Content(new byte[9], new byte[0], List.of());
+      byte[] order =
+          simulation.owner().signChange(ChangeKind.SOFTWARE, 1, List.of(part), List.of());
+      simulation.board("0").node().apply(order, false);
       simulation.runUntil(180_000_000);
       becomeTwin(simulation, "24", "1");
       simulation.runUntil(360_000_000);
@@ -131,7 +138,8 @@ class CaptureIT {
     assertEquals(
         Set.of(),
         tshark(file, "!ringlet || _ws.expert || ringlet.unread || ringlet.sealed", "_ws.col.Info"));
-    assertEquals(Set.of("BEACON", "HELLO", "DATA", "ACK"), tshark(file, "ringlet", "ringlet.type"));
+    assertEquals(
+        Set.of("BEACON", "HELLO", "DATA", "ACK", "CLOSE"), tshark(file, "ringlet", "ringlet.type"));
     assertEquals(names(Kind.values()), tshark(file, "ringlet.kind", "ringlet.kind"));
     assertEquals(
         names(Envelope.Type.values()),

@@ -9,6 +9,8 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
@@ -16,6 +18,7 @@ import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.daemon.RunningNode;
 
 /** A card is stolen, and its owner shuts it out, with real daemons and the real commands. */
+@Execution(ExecutionMode.CONCURRENT)
 class RevocationIT {
   private static final int READINGS = 40;
 

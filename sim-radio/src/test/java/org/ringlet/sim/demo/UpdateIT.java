@@ -14,6 +14,7 @@ import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** Two installed nodes under systemd, two hops from the gateway, take software over the mesh. */
+@Execution(ExecutionMode.CONCURRENT)
 class UpdateIT {
   private static final int MAX_ORDER_BYTES_FOR_ONE_CLASS = 10_000;
 
@@ -25,7 +26,6 @@ class UpdateIT {
   private Site site;
 
   @Test
-  @Execution(ExecutionMode.CONCURRENT)
   void aGoodUpdateIsKeptAndBadOnesAreTakenBack() throws Exception {
     try (Site opened = new Site(folder)) {
       site = opened;
