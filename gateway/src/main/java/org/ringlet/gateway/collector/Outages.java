@@ -1,9 +1,7 @@
 package org.ringlet.gateway.collector;
 
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -43,7 +41,7 @@ public final class Outages {
   private final Snapshot mesh;
   private final Map<Address, List<Address>> links = new HashMap<>();
   private final Set<Address> down = new HashSet<>();
-  private final Set<Address> visited = new HashSet<>();
+  private final Components components = new Components();
 
   private Outages(Snapshot mesh) {
     this.mesh = mesh;
@@ -91,15 +89,7 @@ public final class Outages {
 
   /** By name; empty if it has been walked before. */
   private List<Address> part(Address start) {
-    List<Address> part = new ArrayList<>();
-    Deque<Address> open = new ArrayDeque<>(List.of(start));
-    while (!open.isEmpty()) {
-      Address next = open.poll();
-      if (visited.add(next)) {
-        part.add(next);
-        open.addAll(links.getOrDefault(next, List.of()));
-      }
-    }
+    List<Address> part = components.take(start, links);
     part.sort(Comparator.comparing(mesh::name));
     return part;
   }

@@ -2,9 +2,7 @@ package org.ringlet.gateway.collector;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +21,7 @@ final class Reachability {
 
   private final Snapshot mesh;
   private final Map<Address, List<Address>> links;
-  private final Set<Address> visited = new HashSet<>();
+  private final Components components = new Components();
 
   private Reachability(Snapshot mesh) {
     this.mesh = mesh;
@@ -60,16 +58,9 @@ final class Reachability {
 
   /** All that is joined to the node; nothing if that has been walked before. */
   private List<NodeView> part(Address start) {
-    List<NodeView> part = new ArrayList<>();
-    Deque<Address> open = new ArrayDeque<>(List.of(start));
-    while (!open.isEmpty()) {
-      Address next = open.poll();
-      if (visited.add(next)) {
-        part.add(Objects.requireNonNull(mesh.nodes().get(next)));
-        open.addAll(links.getOrDefault(next, List.of()));
-      }
-    }
-    return part;
+    return components.take(start, links).stream()
+        .map(each -> Objects.requireNonNull(mesh.nodes().get(each)))
+        .toList();
   }
 
   /** When the part was last shown to have lost a way out; {@link Instant#MIN} if it never was. */

@@ -8,7 +8,6 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.core.base.Pace;
@@ -126,9 +125,10 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply) 
   }
 
   private String names(Changes.Progress progress, Predicate<Stage> test) {
-    return progress.nodes().entrySet().stream()
-        .filter(node -> test.test(node.getValue().stage()))
-        .map(node -> naming.nameOf(node.getKey()).orElse(node.getKey().toString()))
-        .collect(Collectors.joining(", "));
+    return naming.list(
+        progress.nodes().entrySet().stream()
+            .filter(node -> test.test(node.getValue().stage()))
+            .map(Map.Entry::getKey)
+            .toList());
   }
 }

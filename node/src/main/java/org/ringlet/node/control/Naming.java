@@ -1,9 +1,11 @@
 package org.ringlet.node.control;
 
 import java.io.IOException;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.config.Names;
 import org.ringlet.node.config.NodeSettings;
@@ -34,6 +36,13 @@ final class Naming {
   }
 
   /** Open for further fields. */
+  /** For a sentence: each one's name, or else its address. */
+  String list(Collection<Address> nodes) {
+    return nodes.stream()
+        .map(node -> nameOf(node).orElse(node.toString()))
+        .collect(Collectors.joining(", "));
+  }
+
   Map<String, Object> json(Address address) {
     Map<String, Object> node = new LinkedHashMap<>();
     node.put("address", address);

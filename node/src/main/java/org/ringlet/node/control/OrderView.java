@@ -4,7 +4,6 @@ import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -12,7 +11,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.core.Node;
@@ -95,7 +93,7 @@ record OrderView(CoreAccess core, Naming naming, Request request, Reply reply) {
       if (!now.blockers().isEmpty()) {
         reply.line(
             "These have not shown an identity yet: %s. Unless each confirms, the old key stays; --force cuts them off instead."
-                .formatted(names(now.blockers())));
+                .formatted(naming.list(now.blockers())));
       }
     }
     for (Map.Entry<Address, Rollout.Step> node : now.nodes().entrySet()) {
@@ -113,7 +111,7 @@ record OrderView(CoreAccess core, Naming naming, Request request, Reply reply) {
               + (behind.isEmpty()
                   ? ""
                   : " These get it, if they have an identity, when they are next heard: "
-                      + names(behind)
+                      + naming.list(behind)
                       + "."));
     }
   }
@@ -137,8 +135,8 @@ record OrderView(CoreAccess core, Naming naming, Request request, Reply reply) {
       List<Address> waiting = at(Rollout.Step.WAITING, last);
       reply.error(
           (waiting.isEmpty()
-                  ? "still to retire the old key: " + names(missing)
-                  : "still without the new key: " + names(waiting))
+                  ? "still to retire the old key: " + naming.list(missing)
+                  : "still without the new key: " + naming.list(waiting))
               + ". The order goes on; apply it again to watch. A node that was never installed stays on this list until it is revoked.");
     }
   }
@@ -147,11 +145,5 @@ record OrderView(CoreAccess core, Naming naming, Request request, Reply reply) {
     return progress.nodes().keySet().stream()
         .filter(node -> progress.nodes().get(node) == step)
         .toList();
-  }
-
-  private String names(Collection<Address> nodes) {
-    return nodes.stream()
-        .map(node -> naming.nameOf(node).orElse(node.toString()))
-        .collect(Collectors.joining(", "));
   }
 }

@@ -14,8 +14,6 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.api.Address;
-import org.ringlet.node.core.airtime.Priority;
-import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Backoff;
 import org.ringlet.node.core.base.Context;
@@ -26,7 +24,6 @@ import org.ringlet.node.core.link.Advertiser;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
-import org.ringlet.node.core.link.Outgoing;
 import org.ringlet.node.core.link.Trail;
 import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.core.order.Orders;
@@ -235,7 +232,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
       case ASK -> {
         Change change = changes.get(ChangeKind.read(in));
         if (change != null) {
-          send(from, change.offer(Type.NOTICE.toNeighbour()));
+          spread.send(from, change.offer(Type.NOTICE.toNeighbour()));
         }
       }
       case NOTICE -> {
@@ -249,10 +246,6 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
       case STOP -> spread.onStop(from, in);
       default -> throw new MalformedException("not for a neighbour");
     }
-  }
-
-  private void send(Neighbour to, WireWriter message) {
-    link.send(to, Outgoing.control(context, Priority.BULK, Purpose.ORDER, message));
   }
 
   private void take(Notice notice, int keeper) {
@@ -374,7 +367,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
       for (ChangeKind kind : KINDS) {
         if (chosen.getValue().get(kind.ordinal()) > number(kind)) {
           asked.add(Map.entry(chosen.getKey(), kind));
-          send(chosen.getKey(), kind.write(Type.ASK.toNeighbour()));
+          spread.send(chosen.getKey(), kind.write(Type.ASK.toNeighbour()));
         }
       }
     }

@@ -206,7 +206,7 @@ final class Spread implements LinkListener {
     return fetch.source != null;
   }
 
-  private void send(Neighbour to, WireWriter message) {
+  void send(Neighbour to, WireWriter message) {
     link.send(to, Outgoing.control(context, Priority.BULK, Purpose.ORDER, message));
   }
 
