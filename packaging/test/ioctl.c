@@ -17,6 +17,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/un.h>
@@ -29,6 +30,24 @@
 
 /* The GPIO that each descriptor of a requested line stands for. */
 static unsigned line_of[MAX_DESCRIPTORS];
+
+#ifdef __arm__
+/*
+ * No kernel hands out the very top of a 32-bit address space, but QEMU does, once its search for
+ * room has wrapped round. Java's compiler then takes a sum of pointers that overflows for a lack of
+ * memory, and ends the process. This takes those addresses first, up to the page of kernel helpers.
+ */
+#define TOP_START 0xff000000u
+#define TOP_END 0xffff0000u
+
+__attribute__((constructor)) static void reserve_top(void) {
+  int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED;
+  if (mmap((void *)TOP_START, TOP_END - TOP_START, PROT_NONE, flags, -1, 0) == MAP_FAILED) {
+    perror("reserving the top of the address space");
+    _exit(1);
+  }
+}
+#endif
 
 static int fail(int error) {
   errno = error;
