@@ -1,6 +1,7 @@
 package org.ringlet.gateway.store;
 
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -17,7 +18,9 @@ import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteErrorCode;
 import org.tinylog.Logger;
 
-/** One connection to a versioned SQLite file. A write that has returned outlives power loss. */
+/**
+ * One connection to a versioned SQLite file. A transaction that has returned outlives power loss.
+ */
 public final class Database implements AutoCloseable {
   public interface Work<T> {
     T run() throws SQLException, IOException;
@@ -43,6 +46,9 @@ public final class Database implements AutoCloseable {
   private final Path file;
   private final Connection connection;
   private final Map<String, PreparedStatement> statements = new HashMap<>();
+
+  /** The write-ahead log, on a connection that syncs it by itself. */
+  private @Nullable RandomAccessFile log;
 
   private Database(Path file, SQLiteConfig config) throws IOException {
     this.file = file;
@@ -75,11 +81,23 @@ public final class Database implements AutoCloseable {
       database.pragma("journal_mode = WAL");
       database.pragma("wal_autocheckpoint = " + CHECKPOINT_PAGES);
       database.transaction(() -> database.migrate(migrations));
+      database.syncAfterCommits();
     } catch (IOException e) {
       database.close();
       throw e;
     }
     return database;
+  }
+
+  /**
+   * SQLite would sync its log first and then update the log's index, which is another file. That
+   * takes two commits of the file system's journal. A sync after both takes one. SQLite still syncs
+   * around checkpoints, which keeps the file whole.
+   */
+  private void syncAfterCommits() throws IOException {
+    // Opened for writing, since Windows syncs no other. SQLite holds no lock on this file.
+    log = new RandomAccessFile(file.toRealPath() + "-wal", "rw");
+    pragma("synchronous = NORMAL");
   }
 
   /** A second connection, whose long queries hold up no writer. */
@@ -171,6 +189,9 @@ public final class Database implements AutoCloseable {
       T result = work.run();
       update("COMMIT");
       committed = true;
+      if (log != null) {
+        log.getFD().sync();
+      }
       return result;
     } catch (SQLException e) {
       throw failure(file, e);
@@ -189,7 +210,7 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  /** Returns how many rows changed. */
+  /** Returns how many rows changed. Only a {@link #transaction} makes that outlive power loss. */
   public synchronized int update(String sql, @Nullable Object... values) throws IOException {
     try {
       return bound(sql, values).executeUpdate();
@@ -240,9 +261,11 @@ public final class Database implements AutoCloseable {
 
   @Override
   public synchronized void close() {
-    try {
-      connection.close();
-    } catch (SQLException e) {
+    try (connection) {
+      if (log != null) {
+        log.close();
+      }
+    } catch (SQLException | IOException e) {
       Logger.warn("{}: {}", file, e.getMessage());
     }
   }

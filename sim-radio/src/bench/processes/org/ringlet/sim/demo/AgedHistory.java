@@ -1,6 +1,10 @@
 package org.ringlet.sim.demo;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStreamReader;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -44,6 +48,10 @@ final class AgedHistory {
 
   private final Store store;
   private int readings;
+
+  /** The counters of the store's block device, once the history has been filled. */
+  private Path device;
+
   private long upkeepBytes;
 
   private AgedHistory(Store store) {
@@ -56,13 +64,17 @@ final class AgedHistory {
       AgedHistory history = new AgedHistory(store);
       history.run(RETENTION, READINGS_PER_FILLING_COMMIT);
       System.out.println("filled");
-      // The benchmark reads the device's counter meanwhile.
-      System.in.read();
+      BufferedReader benchmark = new BufferedReader(new InputStreamReader(System.in, UTF_8));
+      history.device = Path.of(benchmark.readLine());
       history.upkeepBytes = 0;
       history.run(Duration.ofDays(1), READINGS_PER_COMMIT);
       System.out.println("done with " + history.upkeepBytes + " bytes of upkeep");
-      System.in.read();
+      benchmark.readLine();
     }
+  }
+
+  private long deviceBytes() throws IOException {
+    return device == null ? 0 : CardWritesBenchmark.deviceBytes(device);
   }
 
   private Instant now() {
@@ -77,13 +89,13 @@ final class AgedHistory {
       for (int i = 0; i < perCommit; i++) {
         add(batch);
       }
-      long before = CardWritesBenchmark.writtenBytes(ProcessHandle.current());
+      long before = deviceBytes();
       store.write(batch, now());
       if (!now().isBefore(pruneDue)) {
         store.prune(now(), RETENTION);
         pruneDue = now().plus(PRUNE_INTERVAL);
       }
-      long written = CardWritesBenchmark.writtenBytes(ProcessHandle.current()) - before;
+      long written = deviceBytes() - before;
       upkeepBytes += written > UPKEEP_BYTES ? written : 0;
     }
   }

@@ -1,5 +1,6 @@
 package org.ringlet.sim.demo;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -40,15 +41,11 @@ class CardWritesBenchmark {
 
   /** What the process has given the file system to write, in whole pages. */
   static long writtenBytes(Programs.Running program) throws IOException {
-    return writtenBytes(program.process().toHandle());
-  }
-
-  static long writtenBytes(ProcessHandle process) throws IOException {
-    String io = Files.readString(Path.of("/proc/" + process.pid() + "/io"));
+    String io = Files.readString(Path.of("/proc/" + program.process().pid() + "/io"));
     return Long.parseLong(io.replaceFirst("(?s).*\nwrite_bytes: (\\d+).*", "$1"));
   }
 
-  private static long deviceBytes(Path statistics) throws IOException {
+  static long deviceBytes(Path statistics) throws IOException {
     return SECTOR_BYTES * Long.parseLong(Files.readString(statistics).strip().split(" +", -1)[6]);
   }
 
@@ -102,7 +99,7 @@ class CardWritesBenchmark {
       history.await("filled");
       Path statistics = statistics(programs);
       long before = deviceBytes(statistics);
-      history.process().getOutputStream().write('\n');
+      history.process().getOutputStream().write((statistics + "\n").getBytes(UTF_8));
       history.process().getOutputStream().flush();
       long upkeep = Long.parseLong(history.await("done with (\\d+) bytes"));
       long written = deviceBytes(statistics) - before;
