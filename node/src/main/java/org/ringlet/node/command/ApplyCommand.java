@@ -25,7 +25,7 @@ import picocli.CommandLine.Parameters;
     description = "Hand an order to the running gateway, and show each node's progress.")
 public final class ApplyCommand extends Question {
   private static final int MAX_NAME_CHARS = 100;
-  private static final int MAX_RESTARTS = 4;
+  private static final int MAX_RESTARTS = 16;
   private static final int TRIES_PER_RESTART = 60;
   private static final Duration PAUSE = Duration.ofSeconds(1);
 
@@ -34,8 +34,7 @@ public final class ApplyCommand extends Question {
 
   @Option(
       names = "--force",
-      description =
-          "Revoke even if that cuts off nodes without an identity; or take another order over from a lost gateway.")
+      description = "Go on even if that cuts nodes off, or take an order over from a lost gateway.")
   private boolean force;
 
   @Option(
@@ -68,7 +67,7 @@ public final class ApplyCommand extends Question {
       throw new BadInputException(file.toString(), 0, "is too large for an order");
     }
     int restarts = 0;
-    // The gateway restarts if the order is for it too, and again if it goes back.
+    // The gateway restarts if the order is for it too, and again if it goes back or tries again.
     for (int triesLeft = 0; ; triesLeft--) {
       try {
         return handOver(order);
@@ -77,6 +76,7 @@ public final class ApplyCommand extends Question {
             && ChangeKind.ofFile(order).isPresent()
             && ++restarts <= MAX_RESTARTS) {
           triesLeft = TRIES_PER_RESTART;
+          spec.commandLine().getErr().println("The gateway restarts. Its list follows anew.");
         } else if (triesLeft <= 0) {
           throw e;
         }

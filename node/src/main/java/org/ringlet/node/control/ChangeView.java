@@ -5,47 +5,39 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.change.Changes;
+import org.ringlet.node.core.change.Move;
 import org.ringlet.node.core.change.Standing;
 import org.ringlet.node.core.change.Standing.Stage;
 import org.ringlet.node.text.Spelling;
 
 /** Follows an order of settings or software for {@code apply}. */
-record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply) {
-  private static final long POLL_MS = 200;
-
-  /** Returns whether every node has kept it. */
-  boolean follow(ChangeKind kind) throws IOException, InterruptedException {
-    long startNs = System.nanoTime();
-    Changes.Progress shown = null;
-    while (true) {
-      Changes.Progress now = core.get(node -> node.protocols().changes.progress(kind)).orElse(null);
-      if (now == null || (shown != null && now.number() != shown.number())) {
-        reply.error("a later order has taken this one's place");
-        return false;
-      }
-      if (!request.json()) {
-        show(shown, now);
-      }
-      shown = now;
-      long elapsedMs = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - startNs);
-      if (now.nodes().values().stream().allMatch(each -> each.stage().isFinal())
-          || (request.timeoutMs() > 0 && elapsedMs >= request.timeoutMs())) {
-        return end(now);
-      }
-      reply.requireClient();
-      Thread.sleep(POLL_MS);
-    }
+record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply, ChangeKind kind)
+    implements ProgressWatch.View<Changes.Progress> {
+  @Override
+  public Optional<Changes.Progress> poll() {
+    return core.get(node -> node.protocols().changes.progress(kind));
   }
 
-  private void show(Changes.@Nullable Progress before, Changes.Progress now) throws IOException {
+  @Override
+  public int numberOf(Changes.Progress progress) {
+    return progress.number();
+  }
+
+  @Override
+  public boolean isOver(Changes.Progress progress) {
+    return progress.nodes().values().stream().allMatch(each -> each.stage().isFinal());
+  }
+
+  @Override
+  public void show(Changes.@Nullable Progress before, Changes.Progress now) throws IOException {
     if (before == null && !now.nodes().isEmpty()) {
       reply.line(
           "Order %d of %s takes %,d bytes to %d nodes. It goes on if you stop this command."
@@ -65,6 +57,9 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply) 
         reply.line("  " + naming.text(node.getKey()) + ": " + describe(node.getValue()));
       }
     }
+    if (now.move().step() != (before == null ? Move.Step.NONE : before.move().step())) {
+      reply.line(now.move().describe(naming::list));
+    }
   }
 
   private static String describe(Standing standing) {
@@ -72,6 +67,8 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply) 
     return switch (standing.stage()) {
       case WAITING -> "waiting";
       case FETCHING -> "has " + standing.percent() + "%";
+      case READY -> "ready to change its channel";
+      case MOVED -> "heard on the new channel";
       case ON_TRIAL -> "runs it on trial";
       case REFUSED -> "refused: " + reason;
       case ROLLED_BACK -> "rolled back: " + reason;
@@ -79,7 +76,8 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply) 
     };
   }
 
-  private boolean end(Changes.Progress last) throws IOException {
+  @Override
+  public boolean end(Changes.Progress last) throws IOException {
     String failed = names(last, stage -> stage.isFinal() && stage != Stage.KEPT);
     String pending = names(last, stage -> !stage.isFinal());
     boolean done = failed.isEmpty() && pending.isEmpty();
@@ -104,6 +102,8 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply) 
                   last.number(),
                   "kind",
                   last.kind().label(),
+                  "move",
+                  last.move().step().name().toLowerCase(Locale.ROOT),
                   "done",
                   done,
                   "nodes",
@@ -116,7 +116,12 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply) 
       if (!failed.isEmpty()) {
         reply.error("these run as they did before: " + failed);
       }
-      if (!pending.isEmpty()) {
+      if (last.move().step() == Move.Step.NONE && !names(last, Stage.READY::equals).isEmpty()) {
+        reply.error(
+            "no node changes its channel until these are ready too: "
+                + names(last, stage -> !stage.isFinal() && stage != Stage.READY)
+                + ". The order goes on; apply it again to watch.");
+      } else if (!pending.isEmpty()) {
         reply.error(
             "not confirmed yet: " + pending + ". The order goes on; apply it again to watch.");
       }

@@ -25,6 +25,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.Radio;
+import org.ringlet.hal.Storage;
 import org.ringlet.hal.Threads;
 import org.ringlet.hal.device.Output;
 import org.ringlet.node.api.Address;
@@ -41,6 +42,7 @@ import org.ringlet.node.control.CoreAccess;
 import org.ringlet.node.copy.Copies;
 import org.ringlet.node.core.change.Installer;
 import org.ringlet.node.install.BoardInstaller;
+import org.ringlet.node.install.TrialStorage;
 import org.ringlet.node.service.NodeServices;
 import org.tinylog.Logger;
 
@@ -86,12 +88,14 @@ public final class RunningNode implements AutoCloseable {
     Map<NodeSettings.OutputSettings, Output> outputs = openOutputs(settings, parts);
     LiveCapture capture = captured.open(settings);
     parts.push(capture);
-    commit = new GroupCommit(storage);
+    Storage guarded =
+        installer == null ? storage : new TrialStorage(storage, installer::isSoftwareOnTrial);
+    commit = new GroupCommit(guarded);
     engine =
         new Engine(
             settings, radios, commit, capture, installer == null ? Installer.NONE : installer);
     parts.push(engine);
-    NodeServices.Builder builder = NodeServices.builder(engine.mesh(), storage, settings.name());
+    NodeServices.Builder builder = NodeServices.builder(engine.mesh(), guarded, settings.name());
     outputs.forEach(
         (each, output) ->
             builder.output(each.name(), output, each.maxOn().orElse(null), each.allowed()));

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Objects;
@@ -12,11 +13,14 @@ import java.util.ServiceConfigurationError;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Threads;
+import org.ringlet.node.config.LeafSettings;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.control.ControlClient;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.change.Installer;
+import org.ringlet.node.core.change.Move;
 import org.ringlet.node.core.change.Standing;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.text.BadInputException;
@@ -158,14 +162,24 @@ public final class BoardInstaller implements Installer {
 
   @Override
   public synchronized Standing standing(ChangeKind kind, int number, byte[] label) {
-    if (onTrial.getOrDefault(kind, 0) == number) {
-      return ready ? Standing.of(Standing.Stage.ON_TRIAL) : Standing.WAITING;
+    boolean tried = onTrial.getOrDefault(kind, 0) == number;
+    if (tried && !ready) {
+      return Standing.WAITING;
     }
     Map.Entry<Integer, Standing> refusal = refusals.get(kind);
     if (refusal != null && refusal.getKey() == number) {
       return refusal.getValue();
     }
     try {
+      Optional<Duration> move = slots(kind).moveTrial(number);
+      // A folder that the owner has put on the board since then goes before the slot.
+      if (move.isPresent()
+          && (tried || !SettingsOrder.with(board, settingsSlots.slot(number)).equals(board))) {
+        Standing.Stage stage = tried ? Standing.Stage.MOVED : Standing.Stage.READY;
+        return new Standing(stage, 0, (int) move.get().toSeconds(), "");
+      } else if (tried) {
+        return Standing.of(Standing.Stage.ON_TRIAL);
+      }
       Optional<Standing> outcome = slots(kind).outcome(number);
       return outcome.isPresent() || busy
           ? outcome.orElse(Standing.WAITING)
@@ -178,6 +192,13 @@ public final class BoardInstaller implements Installer {
   private Standing judge(ChangeKind kind, int number, byte[] label) throws IOException {
     if (kind == ChangeKind.SETTINGS && number <= orderOfFolder) {
       return Standing.of(Standing.Stage.KEPT); // Its folder is that order's, or a later one.
+    }
+    if (kind == ChangeKind.SETTINGS
+        && Retuning.isLabel(label)
+        && running != null
+        && !onTrial.containsKey(kind)
+        && !Retuning.read(label).changes(running)) {
+      return Standing.of(Standing.Stage.KEPT);
     }
     if (kind == ChangeKind.SOFTWARE) {
       if (launch.isEmpty()) {
@@ -206,8 +227,9 @@ public final class BoardInstaller implements Installer {
   @Override
   public synchronized void install(
       ChangeKind kind, int number, byte[] label, byte[] content, Duration trial) {
-    if (!busy && onTrial.isEmpty() && !restart.isDone()) {
+    if (isFree()) {
       busy = true;
+      refusals.remove(kind);
       NodeSettings settings = Objects.requireNonNull(running);
       Thread thread =
           Threads.daemon(
@@ -215,6 +237,10 @@ public final class BoardInstaller implements Installer {
       unpacker = thread;
       thread.start();
     }
+  }
+
+  private boolean isFree() {
+    return !busy && onTrial.isEmpty() && !restart.isDone();
   }
 
   private void fill(
@@ -228,8 +254,12 @@ public final class BoardInstaller implements Installer {
     try {
       Path slot = slots.prepare(number);
       if (kind == ChangeKind.SETTINGS) {
-        SettingsOrder.unpack(settings, label, content, slot);
+        NodeSettings next = SettingsOrder.unpack(settings, label, content, slot);
         Files.writeString(slot.resolve(Slots.BASE), SettingsOrder.fingerprint(board));
+        if (SettingsOrder.leavesAChannel(settings, next)) {
+          awaitMove(number, next);
+          return;
+        }
       } else {
         SoftwareOrder.unpack(launch.orElseThrow().jars(), label, content, slot);
         Files.writeString(slot.resolve(Slots.BASE), launch.orElseThrow().base());
@@ -244,6 +274,58 @@ public final class BoardInstaller implements Installer {
     } catch (IOException | RuntimeException | LinkageError | ServiceConfigurationError e) {
       refuse(kind, number, describe(e).replace(slots.slot(number) + "/", ""));
     }
+  }
+
+  private synchronized void awaitMove(int number, NodeSettings next) throws IOException {
+    Duration sleep =
+        next.leaf()
+            .filter(LeafSettings::sleeps)
+            .map(LeafSettings::wakesEvery)
+            .orElse(Duration.ZERO);
+    settingsSlots.setReady(
+        number,
+        next.radios().stream()
+            .map(radio -> Move.trialFor(Pace.of(radio.get().profile()), sleep))
+            .max(Comparator.naturalOrder())
+            .orElseThrow());
+    busy = false;
+    Logger.info("Order {} of settings changes a channel, and waits for its countdown", number);
+  }
+
+  @Override
+  public synchronized void move(int number, Duration limit) {
+    if (isFree() && !refusals.containsKey(ChangeKind.SETTINGS)) {
+      try {
+        settingsSlots.offer(number, limit);
+        Logger.info("Restarting on the channel of order {}", number);
+        restart.complete(Restart.NODE);
+      } catch (IOException e) {
+        refuse(ChangeKind.SETTINGS, number, describe(e));
+      }
+    }
+  }
+
+  @Override
+  public void goBack() {
+    rollBack("the move to the new channel is not confirmed");
+  }
+
+  @Override
+  public synchronized void callOff(int number) {
+    if (restart.isDone()) {
+      return; // It is about to start on the new channel, and must know that to be a move.
+    }
+    try {
+      settingsSlots.callOff(number);
+      Logger.warn("The move of order {} to another channel is called off", number);
+    } catch (IOException e) {
+      refuse(ChangeKind.SETTINGS, number, describe(e));
+    }
+  }
+
+  /** Whether the software that runs may yet be taken back. */
+  public synchronized boolean isSoftwareOnTrial() {
+    return onTrial.containsKey(ChangeKind.SOFTWARE);
   }
 
   private synchronized void refuse(ChangeKind kind, int number, String reason) {

@@ -13,6 +13,9 @@ import org.ringlet.node.core.change.ChangeKind;
 public final class OrderNumbers {
   public static final String FILE = "orders.toml";
 
+  /** Leaves room for what beacons carry beside the number. */
+  private static final int MAX_NUMBER = 100_000_000;
+
   private OrderNumbers() {}
 
   public static int last(Path folder, ChangeKind kind) {
@@ -21,7 +24,7 @@ public final class OrderNumbers {
         ? 0
         : NodeFolder.readVersioned(file)
             .find(kind.label())
-            .map(value -> value.integer(0, Integer.MAX_VALUE - 1))
+            .map(value -> value.integer(0, MAX_NUMBER))
             .orElse(0);
   }
 

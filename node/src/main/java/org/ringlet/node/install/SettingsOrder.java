@@ -46,8 +46,7 @@ public final class SettingsOrder {
   public static ChangeFile.Content pack(
       Path folder, int address, byte[] seed, RandomGenerator entropy) throws IOException {
     List<Path> files = new ArrayList<>(List.of(folder.resolve(NodeFolder.CONFIG)));
-    files.addAll(NodeFolder.list(folder, "names*.toml"));
-    files.addAll(NodeFolder.list(folder.resolve("plugins"), "*.jar"));
+    files.addAll(namesAndPlugins(folder));
     long size = 0;
     ByteArrayOutputStream packed = new ByteArrayOutputStream();
     try (ZipOutputStream zip = new ZipOutputStream(packed)) {
@@ -65,6 +64,12 @@ public final class SettingsOrder {
     byte[] label = new WireWriter().varint(size).bytes(salt).toBytes();
     return new ChangeFile.Content(
         seal(new Ccm(Derive.wrapKey(seed, label)), packed.toByteArray()), label, List.of(address));
+  }
+
+  private static List<Path> namesAndPlugins(Path folder) throws IOException {
+    List<Path> files = new ArrayList<>(NodeFolder.list(folder, "names*.toml"));
+    files.addAll(NodeFolder.list(folder.resolve("plugins"), "*.jar"));
+    return files;
   }
 
   private static byte[] seal(Ccm cipher, byte[] plain) {
@@ -94,12 +99,39 @@ public final class SettingsOrder {
   }
 
   /** Fills a slot, and throws unless the node that is running could start from it. */
-  static void unpack(NodeSettings running, byte[] label, byte[] content, Path slot)
+  static NodeSettings unpack(NodeSettings running, byte[] label, byte[] content, Path slot)
+      throws IOException {
+    Files.createDirectories(slot.resolve("plugins"));
+    if (Retuning.isLabel(label)) {
+      Path inForce = running.folder().contents();
+      for (Path file : namesAndPlugins(inForce)) {
+        Files.copy(file, slot.resolve(inForce.relativize(file)));
+      }
+      Files.writeString(slot.resolve(NodeFolder.CONFIG), Retuning.read(label).applyTo(running));
+    } else {
+      unzip(running, label, content, slot);
+    }
+    Path home = running.folder().directory();
+    NodeSettings next = NodeSettings.read(new NodeFolder(slot.resolve(NodeFolder.CONFIG), home));
+    next.names();
+    if (!fixed(next).equals(fixed(running))) {
+      throw new IOException(
+          "an order cannot change network, name, address, gateway, keys or state");
+    }
+    return next;
+  }
+
+  /** Such a node would lose its neighbours, unless they change at the same time. */
+  static boolean leavesAChannel(NodeSettings running, NodeSettings next) {
+    return running.radios().stream()
+        .anyMatch(radio -> next.radios().stream().noneMatch(radio::sharesChannelWith));
+  }
+
+  private static void unzip(NodeSettings running, byte[] label, byte[] content, Path slot)
       throws IOException {
     byte[] plain =
         open(new Ccm(Derive.wrapKey(running.identity().orElseThrow().seed(), label)), content);
     int roomBytes = Math.min(MAX_UNPACKED_BYTES, new WireReader(label).varint());
-    Files.createDirectories(slot.resolve("plugins"));
     try (ZipInputStream zip = new ZipInputStream(new ByteArrayInputStream(plain))) {
       for (ZipEntry entry = zip.getNextEntry(); entry != null; entry = zip.getNextEntry()) {
         byte[] bytes = zip.readNBytes(roomBytes + 1);
@@ -109,13 +141,6 @@ public final class SettingsOrder {
         }
         Files.write(slot.resolve(entry.getName()), bytes);
       }
-    }
-    Path home = running.folder().directory();
-    NodeSettings next = NodeSettings.read(new NodeFolder(slot.resolve(NodeFolder.CONFIG), home));
-    next.names();
-    if (!fixed(next).equals(fixed(running))) {
-      throw new IOException(
-          "an order cannot change network, name, address, gateway, keys or state");
     }
   }
 

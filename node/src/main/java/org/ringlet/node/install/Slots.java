@@ -7,8 +7,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.ringlet.hal.FileStorage;
+import org.ringlet.hal.Storage;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.change.Standing;
@@ -27,6 +29,12 @@ final class Slots {
   private static final String UNPACKING = "unpacking";
 
   private static final int MAX_UNPACKINGS = 3;
+
+  /**
+   * Settings that wait for a move of the whole mesh, and are tried as often as that needs. The
+   * second word is how long the node may need to be heard under them, in seconds.
+   */
+  private static final String READY = "ready";
 
   /** To be tried at the next start. The second word is the trial's length in seconds. */
   private static final String OFFERED = "offered";
@@ -49,11 +57,15 @@ final class Slots {
   private record Mark(int number, int amount, String reason) {}
 
   private final Path directory;
-  private final FileStorage marks;
+  private final Storage marks;
 
   Slots(Path stateDirectory, ChangeKind kind) {
-    directory = stateDirectory.resolve(kind.label());
-    marks = FileStorage.at(directory);
+    this(stateDirectory.resolve(kind.label()), FileStorage::at);
+  }
+
+  Slots(Path directory, Function<Path, Storage> storage) {
+    this.directory = directory;
+    this.marks = storage.apply(directory);
   }
 
   /** A mark that is missing or damaged names order 0. */
@@ -123,8 +135,33 @@ final class Slots {
     }
   }
 
-  /** The slot is complete. It reaches the card before the mark does. */
+  /** The slot is complete, and is to be tried at the next start. */
   void offer(int number, Duration trial) throws IOException {
+    markComplete(OFFERED, number, trial);
+  }
+
+  /** The slot is complete, and waits for a move. */
+  void setReady(int number, Duration trial) throws IOException {
+    markComplete(READY, number, trial);
+  }
+
+  /**
+   * The trial that was given to {@link #setReady}; empty unless the order still waits for its end.
+   */
+  Optional<Duration> moveTrial(int number) {
+    Mark ready = read(READY);
+    return ready.number == number && number > kept()
+        ? Optional.of(Duration.ofSeconds(ready.amount))
+        : Optional.empty();
+  }
+
+  void callOff(int number) throws IOException {
+    write(FAILED, number + "\nthe move to another channel was called off");
+    Files.deleteIfExists(directory.resolve(READY));
+  }
+
+  /** The slot reaches the card before the mark does. */
+  private void markComplete(String mark, int number, Duration trial) throws IOException {
     try (Stream<Path> files = Files.walk(slot(number))) {
       for (Path file : files.toList()) {
         try (FileChannel open = FileChannel.open(file)) {
@@ -132,7 +169,7 @@ final class Slots {
         }
       }
     }
-    write(OFFERED, number + " " + trial.toSeconds());
+    write(mark, number + " " + trial.toSeconds());
   }
 
   void keep(int number) throws IOException {
@@ -158,7 +195,7 @@ final class Slots {
       return Optional.of(Standing.of(Standing.Stage.KEPT));
     } else if (number < kept()) {
       return Optional.of(Standing.refused("it has kept a later order"));
-    } else if (number == failed.number) {
+    } else if (number == failed.number && moveTrial(number).isEmpty()) {
       String reason =
           failed.reason.isEmpty()
               ? "it crashed, hung, lost power or reached no gateway during its trial"

@@ -4,22 +4,27 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import org.ringlet.node.config.Names.Member;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.config.NodeSettings;
+import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.change.ChangeFile;
 import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.install.OrderNumbers;
+import org.ringlet.node.install.Retuning;
 import org.ringlet.node.install.SettingsOrder;
 import org.ringlet.node.install.SoftwareOrder;
 import org.ringlet.node.owner.Owner;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
+import org.ringlet.node.text.TomlSection;
 
 /** Writes the orders of settings and software. Each method returns what to tell the owner. */
 final class ChangeOrders {
@@ -67,6 +72,50 @@ final class ChangeOrders {
     return "Order %d of settings configures %s.".formatted(number, names(targets));
   }
 
+  /** Edits the folders too, so that a card which is flashed later finds the mesh. */
+  String retune(Retuning channel, List<String> excepted) throws IOException {
+    List<Member> targets = new ArrayList<>(network.remaining());
+    targets.removeAll(targets(excepted));
+    Map<Path, String> edits = new LinkedHashMap<>();
+    int withLora = 0;
+    for (Member node : targets) {
+      Path file = directory.resolve(node.name()).resolve(NodeFolder.CONFIG);
+      NodeSettings settings = NodeSettings.read(file);
+      withLora += Retuning.hasLora(settings) ? 1 : 0;
+      if (channel.changes(settings)) {
+        edits.put(file, channel.applyTo(settings));
+      }
+    }
+    if (withLora == 0) {
+      throw new BadInputException(
+          "none of these nodes has a LoRa radio; for another radio, edit their folders and use 'order configure'");
+    }
+    Path defaults = directory.resolve(Network.FILE);
+    edits.put(
+        defaults, channel.applyTo(TextFile.read(defaults, TomlSection.MAX_BYTES), "defaults"));
+    List<Integer> addresses = Network.addressesOf(targets);
+    List<Integer> gateways = addresses.stream().filter(Addresses::isOfGateway).toList();
+    if (gateways.isEmpty()) {
+      throw new BadInputException("the nodes cannot move without a gateway");
+    }
+    int number =
+        write(
+            ChangeKind.SETTINGS,
+            excepted.isEmpty()
+                ? List.of(channel.pack(List.of()), channel.pack(gateways))
+                : List.of(channel.pack(addresses)),
+            targets);
+    for (Map.Entry<Path, String> edit : edits.entrySet()) {
+      PrivateFiles.rewrite(edit.getKey(), edit.getValue());
+    }
+    for (Member node : targets) {
+      note(directory.resolve(node.name()), ChangeKind.SETTINGS, number);
+    }
+    return ("Their folders now have the new channel. If the mesh goes back, run this again with the old values.%n"
+            + "Order %d of settings moves %d nodes.")
+        .formatted(number, withLora);
+  }
+
   String update(Path from, Path to, List<String> typed) throws IOException {
     List<Member> targets = targets(typed);
     if (targets.stream().anyMatch(Member::gateway)) {
@@ -105,9 +154,13 @@ final class ChangeOrders {
   }
 
   private int write(ChangeKind kind, List<ChangeFile.Content> contents) throws IOException {
+    return write(kind, contents, network.remaining());
+  }
+
+  private int write(ChangeKind kind, List<ChangeFile.Content> contents, List<Member> members)
+      throws IOException {
     int number = OrderNumbers.last(directory, kind) + 1;
-    byte[] order =
-        owner.signChange(kind, number, contents, Network.addressesOf(network.remaining()));
+    byte[] order = owner.signChange(kind, number, contents, Network.addressesOf(members));
     if (order.length > OrderFile.MAX_BYTES) {
       throw new BadInputException(
           "this order would have %,d bytes, and at most %,d go over the mesh"

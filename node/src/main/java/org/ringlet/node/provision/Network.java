@@ -33,7 +33,7 @@ import org.ringlet.node.text.TomlValue;
  */
 final class Network {
   private static final int MAX_NODES = 4096;
-  private static final String FILE = "network.toml";
+  static final String FILE = "network.toml";
   private static final String NAMES = "names.toml";
 
   /** Below the ports that Linux hands out by itself. */

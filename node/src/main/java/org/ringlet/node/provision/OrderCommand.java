@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.cli.TopLevelCommand;
 import org.ringlet.node.core.change.ChangeKind;
+import org.ringlet.node.install.Retuning;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 import picocli.CommandLine.Command;
@@ -27,7 +28,13 @@ import picocli.CommandLine.Spec;
     description = "Write an order, signed with the owner's key, for 'ringlet apply'.")
 @SuppressWarnings("NullAway.Init") // picocli sets the fields.
 public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
-  private static final List<String> KINDS = List.of("revoke", "configure", "update", "withdraw");
+  private static final List<String> KINDS =
+      List.of("revoke", "configure", "radio", "update", "withdraw");
+
+  /** Around every region's bands; each node's own region is checked later. */
+  private static final int MIN_MHZ = 100;
+
+  private static final int MAX_MHZ = 1000;
 
   @Spec private CommandSpec spec;
 
@@ -40,6 +47,7 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
       description = {
         "revoke NAME...: shut nodes out, and move all others to a new key.",
         "configure NAME...: send nodes their folders as they now are.",
+        "radio --frequency-mhz MHZ --spreading-factor N: move the whole mesh; give one or both.",
         "update NEW.deb --from OLD.deb: send the nodes new software.",
         "withdraw settings|software: stop the last order of that kind."
       })
@@ -47,10 +55,10 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
 
   @Parameters(
       index = "2..*",
-      arity = "1..*",
+      arity = "0..*",
       paramLabel = "WHAT",
       description = "As the kind needs.")
-  private List<String> words;
+  private List<String> words = new ArrayList<>();
 
   @Option(
       names = "--from",
@@ -65,11 +73,24 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
       description = "For update: only these nodes. Default: all but the gateways.")
   private List<String> targets = new ArrayList<>();
 
+  @Option(names = "--frequency-mhz", paramLabel = "MHZ", description = "For radio.")
+  private @Nullable Double frequencyMhz;
+
+  @Option(names = "--spreading-factor", paramLabel = "N", description = "For radio: 7 to 12.")
+  private @Nullable Integer spreadingFactor;
+
+  @Option(
+      names = "--except",
+      split = ",",
+      paramLabel = "NAME",
+      description = "For radio: leave these nodes behind, such as a dead one.")
+  private List<String> excepted = new ArrayList<>();
+
   @Option(
       names = "--out",
       required = true,
       paramLabel = "FILE",
-      description = "Where to write the order. No secret in it can be read.")
+      description = "Where to write the order. No key or password in it can be read.")
   private Path out;
 
   @Option(
@@ -83,11 +104,20 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
     if (!chosen.equals("update") && (from != null || !targets.isEmpty())) {
       throw new BadInputException("--from and --node are for an update");
     }
+    if (!chosen.equals("radio")
+        && (frequencyMhz != null || spreadingFactor != null || !excepted.isEmpty())) {
+      throw new BadInputException(
+          "--frequency-mhz, --spreading-factor and --except are for 'radio'");
+    }
+    if (words.isEmpty() && List.of("revoke", "configure").contains(chosen)) {
+      throw new BadInputException("say which nodes to " + chosen);
+    }
     List<String> nodes = words.stream().flatMap(word -> Stream.of(word.split(",", -1))).toList();
     String done =
         switch (chosen) {
           case "revoke" -> revoke(nodes);
           case "configure" -> new ChangeOrders(directory, out).configure(nodes);
+          case "radio" -> retune();
           case "update" -> update();
           case "withdraw" -> new ChangeOrders(directory, out).withdraw(withdrawn());
           default -> throw new BadInputException(Spelling.unknown("kind of order", kind, KINDS));
@@ -105,6 +135,24 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
     int number =
         new Network(directory, Optional.empty(), new SecureRandom()).revoke(nodes, again, out);
     return "Order %d revokes %s.".formatted(number, String.join(", ", nodes));
+  }
+
+  private String retune() throws IOException {
+    if (!words.isEmpty() || (frequencyMhz == null && spreadingFactor == null)) {
+      throw new BadInputException(
+          "'radio' moves all nodes; give --frequency-mhz, --spreading-factor or both");
+    }
+    if (frequencyMhz != null && !(frequencyMhz >= MIN_MHZ && frequencyMhz <= MAX_MHZ)) {
+      throw new BadInputException("--frequency-mhz is in megahertz, such as 869.525");
+    }
+    if (spreadingFactor != null && (spreadingFactor < 7 || spreadingFactor > 12)) {
+      throw new BadInputException("--spreading-factor is 7 to 12, not " + spreadingFactor);
+    }
+    Retuning channel =
+        new Retuning(
+            frequencyMhz == null ? 0 : (int) Math.round(frequencyMhz * 1e6),
+            spreadingFactor == null ? 0 : spreadingFactor);
+    return new ChangeOrders(directory, out).retune(channel, excepted);
   }
 
   private String update() throws IOException {

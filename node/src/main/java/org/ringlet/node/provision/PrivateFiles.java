@@ -33,6 +33,18 @@ final class PrivateFiles {
     write(file, bytes, "rw-r--r--");
   }
 
+  /** A file that others could not read stays so, since it may hold a password. */
+  static void rewrite(Path file, String text) throws IOException {
+    write(
+        file,
+        text.getBytes(UTF_8),
+        isPosix(file) ? PosixFilePermissions.toString(Files.getPosixFilePermissions(file)) : "");
+  }
+
+  private static boolean isPosix(Path path) {
+    return path.getFileSystem().supportedFileAttributeViews().contains("posix");
+  }
+
   private static void write(Path file, byte[] bytes, String mode) throws IOException {
     // A temporary file is created for its owner alone.
     Path draft = Files.createTempFile(file.toAbsolutePath().resolveSibling(""), ".draft", "");
@@ -46,7 +58,7 @@ final class PrivateFiles {
   }
 
   private static void permit(Path path, String mode) throws IOException {
-    if (path.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+    if (isPosix(path)) {
       Files.setPosixFilePermissions(path, PosixFilePermissions.fromString(mode));
     }
   }

@@ -130,6 +130,30 @@ class OrderTest {
   }
 
   @Test
+  void aNewChannelIsCheckedForEveryNodeBeforeAnyFolderChanges() throws IOException {
+    Desk.provision(directory, "--gateway gw --node a,b --hat meshadv-mini --region EU868");
+    Path file = directory.resolve("b/node.toml");
+    String loud = Files.readString(file).replace("power_dbm = 14", "power_dbm = 22 # on a mast");
+    Files.writeString(file, loud.replace("\n", "\r\n"), StandardCharsets.UTF_16);
+    String before = Files.readString(directory.resolve("a/node.toml"));
+
+    assertRefused(order("radio"), "give --frequency-mhz");
+    assertRefused(order("radio --frequency-mhz 915"), "fits in no sub-band");
+    assertRefused(order("radio --spreading-factor 9 --except gw"), "without a gateway");
+    assertRefused(order("radio --frequency-mhz 868.1"), "b/node.toml, line");
+    assertEquals(before, Files.readString(directory.resolve("a/node.toml")));
+
+    assertHas(order("radio --spreading-factor 9").out(), "moves 3 nodes");
+    assertEquals(
+        loud.replace("factor = 7", "factor = 9"), Files.readString(file).replace("\r", ""));
+    assertHas(order("radio --frequency-mhz 868.1 --except b").out(), "moves 2 nodes");
+    Desk.provision(directory, "--node later");
+    assertHas(
+        Files.readString(directory.resolve("later/node.toml")),
+        "frequency_mhz = 868.1\nspreading_factor = 9");
+  }
+
+  @Test
   void anIdentityMustBeTheNodesOwn() throws IOException {
     try (Desk desk = new Desk(directory, "--gateway gw --node a,b")) {
       desk.append("b", "[copy]\nfolder = 'files'\nallow = ['gw', 'nobody']\n");

@@ -46,6 +46,7 @@ public final class Board {
   private Address address;
   private boolean hasIdentity = true;
   private Installer installer = Installer.NONE;
+  private int channel;
   private @Nullable Node node;
   private @Nullable Station station;
   private List<Board> successors = List.of();
@@ -117,6 +118,15 @@ public final class Board {
   /** Lets it take settings and software, from its next start on. */
   public void setInstaller(Installer chosen) {
     installer = chosen;
+  }
+
+  /** Tunes its radios. Boards on different channels neither hear nor disturb each other. */
+  public void setChannel(int number) {
+    channel = number;
+  }
+
+  boolean sharesChannelWith(Board other) {
+    return channel == other.channel;
   }
 
   /** Puts in another card, for its next start: an empty one is a reflash, an old copy a restore. */

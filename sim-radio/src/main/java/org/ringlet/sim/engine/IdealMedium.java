@@ -50,6 +50,7 @@ final class IdealMedium extends Medium {
     int station = transmission.station();
     for (Links.Path path : simulation.links().from(transmission.sender())) {
       if (path.radio == kind
+          && path.from.sharesChannelWith(path.to)
           && (station == Radio.EVERYONE || station == path.to.index)
           && happens(path.pdr())) {
         Reception reception =

@@ -107,7 +107,7 @@ abstract class SharedMedium extends Medium {
     List<Links.Path> paths = simulation.links().from(sender);
     List<Signal> signals = new ArrayList<>(paths.size());
     for (Links.Path path : paths) {
-      if (path.radio != kind || path.isCut) {
+      if (path.radio != kind || path.isCut || !sender.sharesChannelWith(path.to)) {
         continue;
       }
       boolean fades = fades(path);

@@ -101,6 +101,42 @@ class ConfigureIT {
     }
   }
 
+  /** Desk nodes hear a range of ports, so another range is another channel. */
+  private void moveTo(String node, int firstPort, int slot) throws IOException {
+    edit(
+        node,
+        "(?m)^port = \\d+\npeers = .*",
+        "port = %d\npeers = ['127.0.0.1:%d-%d']"
+            .formatted(firstPort + slot, firstPort, firstPort + 2));
+  }
+
+  @Test
+  void theMeshChangesItsChannelTogetherOrNotAtAll() throws Exception {
+    try (Farm opened = new Farm(folder, "--gateway barn --node pond,well")) {
+      farm = opened;
+      farm.useFreePorts("barn", 0);
+      farm.append("well", "[leaf]\nwakes_every = '5s'\nmax_awake = '10s'");
+      flash("gateway", "barn");
+      Programs.Running pond = flash("node", "pond");
+      flash("node", "well");
+      // Below the ports that the kernel hands out, and above those of desk networks.
+      int port = 32_400 + (int) (ProcessHandle.current().pid() % 30) * 10;
+      moveTo("barn", port, 0);
+      assertEnds(1, "would leave these nodes behind", configure("barn"));
+
+      moveTo("pond", port, 1);
+      moveTo("well", port, 2);
+      Programs.Running apply = configure("barn,pond,well");
+      pond.await("on trial");
+      pond.kill();
+      pond = start("node", "pond");
+      assertEnds(0, "heard on the new channel, so it is final", apply);
+      pond.kill();
+      start("node", "pond");
+      assertEnds(0, "restarts", atGateway("restart", "pond"));
+    }
+  }
+
   @Test
   void aNodeGoesBackIfItLosesPowerOrReachesNoGateway() throws Exception {
     try (Farm opened = new Farm(folder, "--gateway barn --node pond,shed")) {
@@ -109,8 +145,9 @@ class ConfigureIT {
       flash("gateway", "barn");
       Programs.Running pond = flash("node", "pond");
       flash("node", "shed");
+      // On a port that is not among its neighbours' peers, a node is not heard.
       for (String node : List.of("pond", "shed")) {
-        edit(node, "peers = .*", "peers = ['127.0.0.1:" + Programs.freePort() + "']");
+        edit(node, "(?m)^port = \\d+\npeers", "port = " + Programs.freePort() + "\npeers");
       }
       Programs.Running apply = configure("pond,shed");
       pond.await("on trial");

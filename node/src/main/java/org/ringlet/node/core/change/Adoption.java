@@ -28,6 +28,10 @@ final class Adoption {
 
   private static final int LONG_PAGES = 32;
   private static final int LONGEST_RETRY_BEACONS = 4;
+
+  /** In a move, all nodes speak at once, but none has long to be heard. */
+  private static final int LONGEST_MOVED_RETRY_ANSWERS = 4;
+
   private static final int SPREAD_BEACON_MINS = 4;
 
   private final Context context;
@@ -39,6 +43,7 @@ final class Adoption {
   private final Supplier<Installer> installer;
   private final Timers.Timer reviewer;
   private final Timers.Timer teller;
+  private final Mover mover;
   private final Backoff tries = new Backoff();
   private @Nullable Change change;
   private Standing standing = Standing.WAITING;
@@ -62,6 +67,7 @@ final class Adoption {
     this.installer = installer;
     this.reviewer = context.timers.create(this::review);
     this.teller = context.timers.create(this::tell);
+    this.mover = new Mover(context, this::isInTouch, installer, this::onProgress);
     uplink.onWayFound(
         () -> {
           if (untold) {
@@ -76,6 +82,7 @@ final class Adoption {
     standing = Standing.WAITING;
     untold = false;
     installing = false;
+    mover.follow(latest, standing);
     reviewer.within(0);
   }
 
@@ -88,10 +95,10 @@ final class Adoption {
   boolean isIdle() {
     // A last word needs the keeper, and that may be gone for good.
     boolean waited =
-        standing.stage().isFinal()
+        standing.stage().isForKeeper()
             && tries.attempts() > 0
             && context.nowUs() - tries.lastUs() > Spread.leafPatienceUs(context.pace);
-    return (!untold || waited) && !installing && !reviewer.isSet();
+    return (!untold || waited) && !installing && !reviewer.isSet() && mover.isIdle();
   }
 
   private void review() {
@@ -118,6 +125,12 @@ final class Adoption {
       untold = !now.equals(Standing.WAITING) && !(now.stage().isFinal() && change.isReported());
       tellAnew();
     }
+    mover.follow(change, standing);
+  }
+
+  /** A gateway would hear itself even if the order had cut it off from everyone. */
+  private boolean isInTouch() {
+    return uplink.hasWay() && link.neighbours().stream().anyMatch(Neighbour::isEstablished);
   }
 
   private Standing obtain(Change wanted, int part) {
@@ -160,19 +173,17 @@ final class Adoption {
     if (!untold || change == null) {
       return;
     }
-    // A gateway would hear itself even if the order had cut it off from everyone.
-    boolean onTrial = standing.stage() == Standing.Stage.ON_TRIAL;
-    boolean alone = onTrial && link.neighbours().stream().noneMatch(Neighbour::isEstablished);
+    boolean onTrial =
+        standing.stage() == Standing.Stage.ON_TRIAL || standing.stage() == Standing.Stage.MOVED;
     Pace pace = context.meshPace();
-    long retryUs =
-        onTrial
-            ? pace.patientAnswerUs()
-            : Pace.backOff(
-                pace.patientAnswerUs(),
-                tries.attempts(),
-                LONGEST_RETRY_BEACONS * pace.beaconMaxUs());
-    teller.after(context.jitter(retryUs));
-    if (uplink.hasWay() && !alone) {
+    long longestUs =
+        switch (standing.stage()) {
+          case ON_TRIAL -> pace.patientAnswerUs();
+          case MOVED -> LONGEST_MOVED_RETRY_ANSWERS * pace.patientAnswerUs();
+          default -> LONGEST_RETRY_BEACONS * pace.beaconMaxUs();
+        };
+    teller.after(context.jitter(Pace.backOff(pace.patientAnswerUs(), tries.attempts(), longestUs)));
+    if (onTrial ? isInTouch() : uplink.hasWay()) {
       tries.note(context.nowUs());
       untold = standing.stage() != Standing.Stage.FETCHING;
       Word word = word(change);

@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Storage;
+import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.order.OrderFile;
@@ -24,6 +25,9 @@ import org.ringlet.node.core.wire.WireWriter;
 final class Change {
   static final int INDEX = 0;
 
+  /** Of the nodes that have stopped a move, so many are remembered. That fits in one record. */
+  static final int MAX_LISTED = 1000;
+
   private static final int FORMAT_VERSION = 1;
   private static final int PAGES_PER_WRITE = 8;
 
@@ -34,7 +38,8 @@ final class Change {
     /** The gateway has this node's last word. */
     REPORTED,
     /** On the keeper: a node's standing. */
-    MEMBER;
+    MEMBER,
+    MOVE;
 
     WireWriter begin() {
       return new WireWriter().u8(ordinal());
@@ -49,8 +54,10 @@ final class Change {
   /** On the keeper: each target's standing. */
   final Map<Integer, Standing> roster = new TreeMap<>(Integer::compareUnsigned);
 
+  final Move move = new Move();
+
   private final Journal journal;
-  private final Counters counters;
+  private final Context context;
   private final List<Chain> chains = new ArrayList<>();
   private final List<byte[]> unwritten = new ArrayList<>();
   private List<Part> parts = List.of();
@@ -59,11 +66,11 @@ final class Change {
   /** Until the index is here: the chains of the order before, which this one may name again. */
   private List<Chain> former = List.of();
 
-  Change(Notice notice, int keeper, Journal journal, Counters counters) {
+  Change(Notice notice, int keeper, Journal journal, Context context) {
     this.notice = notice;
     this.keeper = keeper;
     this.journal = journal;
-    this.counters = counters;
+    this.context = context;
     chains.add(new Chain(notice.index()));
   }
 
@@ -72,19 +79,19 @@ final class Change {
   }
 
   /** Null if none is stored. */
-  static @Nullable Change restore(Journal journal, Counters counters) throws IOException {
+  static @Nullable Change restore(Journal journal, Context context) throws IOException {
     Change change = null;
     for (byte[] record : journal.read()) {
       WireReader in = new WireReader(record);
       try {
         Entry entry = WireReader.choice(Entry.values(), in.u8());
         if (entry == Entry.NOTICE) {
-          change = new Change(Notice.read(in), in.address(), journal, counters);
+          change = new Change(Notice.read(in), in.address(), journal, context);
         } else if (change != null) {
           change.restore(entry, in);
         }
       } catch (MalformedException e) {
-        counters.add(Counter.STORAGE_DAMAGE);
+        context.count(Counter.STORAGE_DAMAGE);
       }
     }
     return change;
@@ -94,12 +101,17 @@ final class Change {
     switch (entry) {
       case PAGE -> extend(in.varint(), in.rest());
       case MEMBER -> roster.put(in.address(), Standing.read(in));
+      case MOVE -> move.restore(in, context.nowUs());
       default -> reported = true;
     }
   }
 
-  /** On the keeper. */
-  void fill(ChangeFile file) {
+  /**
+   * On the keeper.
+   *
+   * @param force let a gateway move even if the order leaves nodes out
+   */
+  void fill(ChangeFile file, boolean force) {
     for (int number = 0; number < file.chains.size(); number++) {
       Chain whole = file.chains.get(number);
       for (int page = 0; page < whole.held(); page++) {
@@ -111,6 +123,14 @@ final class Change {
         roster.putIfAbsent(member, Standing.WAITING);
       }
     }
+    move.tokens = file.tokens;
+    if (move.step() == Move.Step.NONE) {
+      move.leftOut =
+          file.members.stream()
+              .filter(member -> !force && !roster.containsKey(member))
+              .limit(MAX_LISTED)
+              .toList();
+    }
   }
 
   /** An update that goes to a few nodes first, and then to all, crosses no link twice. */
@@ -119,7 +139,17 @@ final class Change {
   }
 
   WireWriter offer(WireWriter out) {
-    return notice.write(out).i32(keeper);
+    return move.signal(context.nowUs()).write(notice.write(out).i32(keeper));
+  }
+
+  /** Rises with the order's number and with each step of its move. Beacons carry it. */
+  int version() {
+    return notice.number() * Move.STEPS.length + move.step().ordinal();
+  }
+
+  void storeMove() {
+    unwritten.add(move.store(Entry.MOVE.begin()).toBytes());
+    flush();
   }
 
   int keeper() {
@@ -221,7 +251,7 @@ final class Change {
   void setStanding(int member, Standing standing) {
     roster.put(member, standing);
     unwritten.add(memberRecord(member, standing));
-    if (standing.stage().isFinal()) {
+    if (standing.stage().isForKeeper()) {
       flush();
     }
   }
@@ -239,14 +269,15 @@ final class Change {
         journal.append(unwritten);
       }
     } catch (IOException e) {
-      counters.add(Counter.STORAGE_ERRORS);
+      context.count(Counter.STORAGE_ERRORS);
     }
     unwritten.clear();
   }
 
   void storeAll() throws IOException {
     List<byte[]> records = new ArrayList<>();
-    records.add(offer(Entry.NOTICE.begin()).toBytes());
+    records.add(notice.write(Entry.NOTICE.begin()).i32(keeper).toBytes());
+    records.add(move.store(Entry.MOVE.begin()).toBytes());
     for (int number = 0; number < chains.size(); number++) {
       for (int page = 0; page < chains.get(number).held(); page++) {
         records.add(pageRecord(number, chains.get(number).page(page)));

@@ -20,8 +20,12 @@ public final class ChangeFile {
   /** All of the network's nodes. It tells the gateway whom to wait for, and is never sent. */
   final List<Integer> members;
 
-  private ChangeFile(Notice notice, List<Chain> chains, List<Integer> members) {
+  /** With these the gateway announces the steps of a {@link Move}. */
+  final byte[] tokens;
+
+  private ChangeFile(Notice notice, byte[] tokens, List<Chain> chains, List<Integer> members) {
     this.notice = notice;
+    this.tokens = tokens;
     this.chains = chains;
     this.members = members;
   }
@@ -38,9 +42,14 @@ public final class ChangeFile {
             .map(each -> new Part(Chain.of(each.bytes).head, each.label, each.targets))
             .toList();
     byte[] index = new WireWriter().list(parts, Part::write).toBytes();
+    Chain.Head head = Chain.of(index).head;
+    byte[] tokens =
+        kind == ChangeKind.SETTINGS
+            ? Move.tokensFor(ownerPrivateKey, head.write(new WireWriter().varint(number)).toBytes())
+            : new byte[0];
     WireWriter out =
-        Notice.sign(ownerPrivateKey, kind, number, Chain.of(index).head).write(OrderFile.begin());
-    out.list(members, WireWriter::i32);
+        Notice.sign(ownerPrivateKey, kind, number, head, tokens).write(OrderFile.begin());
+    out.bytes(tokens).list(members, WireWriter::i32);
     out.list(
         Stream.concat(Stream.of(index), contents.stream().map(Content::bytes)).toList(),
         (into, bytes) -> into.varint(bytes.length).bytes(bytes));
@@ -50,7 +59,9 @@ public final class ChangeFile {
   /** From a file whose signature has been checked. */
   static ChangeFile read(WireReader in) {
     Notice notice = Notice.read(in);
+    byte[] tokens = in.bytes(notice.tokenHashes().length);
     List<Integer> members = in.list(WireReader::address);
-    return new ChangeFile(notice, in.list(each -> Chain.of(each.bytes(each.varint()))), members);
+    return new ChangeFile(
+        notice, tokens, in.list(each -> Chain.of(each.bytes(each.varint()))), members);
   }
 }

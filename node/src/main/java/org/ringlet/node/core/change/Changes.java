@@ -41,7 +41,8 @@ import org.ringlet.node.core.wire.WireWriter;
  */
 public final class Changes implements Advertiser, LinkListener, Orders.ForChanges {
   /** On the gateway at which an order was applied: each target's standing. */
-  public record Progress(ChangeKind kind, int number, int bytes, Map<Address, Standing> nodes) {}
+  public record Progress(
+      ChangeKind kind, int number, int bytes, Map<Address, Standing> nodes, Move.Progress move) {}
 
   private static final long SLOTS_PER_PAGE = 5;
   private static final ChangeKind[] KINDS = ChangeKind.values();
@@ -55,10 +56,11 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
   private final Map<ChangeKind, Adoption> adoptions = new EnumMap<>(ChangeKind.class);
   private final Spread spread;
   private final Roster roster;
+  private final MoveCoordinator coordinator;
   private final Timers.Timer asker;
   private final Backoff questions = new Backoff();
 
-  /** The numbers of each neighbour that is ahead in some kind. */
+  /** The {@link Change#version}s of each neighbour that is ahead in some kind. */
   private final Map<Neighbour, List<Integer>> ahead = new LinkedHashMap<>();
 
   /** A signature is slow to check, so a notice that was not asked for waits after a false one. */
@@ -89,7 +91,8 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
             orders,
             changes,
             () -> adoptions.values().forEach(Adoption::onProgress));
-    this.roster = new Roster(context, link, trust, orders, changes);
+    this.coordinator = new MoveCoordinator(context, trust, this::announce);
+    this.roster = new Roster(context, link, trust, orders, changes, coordinator::onNews);
     this.asker = context.timers.create(this::ask);
     if (!trust.canProve()) {
       return; // It could check no signature.
@@ -98,7 +101,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
       Journal journal = Change.journal(kind, storage, context.counters);
       journals.put(kind, journal);
       adoptions.put(kind, new Adoption(context, link, uplink, trust, orders, spread, installer));
-      Change stored = Change.restore(journal, context.counters);
+      Change stored = Change.restore(journal, context);
       if (stored != null && stored.notice.kind() == kind) {
         hold(stored);
       }
@@ -117,16 +120,29 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     changes.put(change.notice.kind(), change);
     adoption(change.notice.kind()).follow(change);
     spread.onNews();
-    ahead.values().removeIf(numbers -> !isAhead(numbers));
+    coordinator.onNews(change);
+    onVersionChanged(change);
+  }
+
+  private void onVersionChanged(Change change) {
+    ahead.values().removeIf(versions -> !isAhead(versions));
+    questions.reset();
     if (!change.roster.isEmpty()) {
       roster.onApplied();
     }
   }
 
+  private void announce(Change change, Move.Signal signal) {
+    change.move.take(signal, context.nowUs());
+    change.storeMove();
+    adoption(change.notice.kind()).onProgress();
+    onVersionChanged(change);
+    link.announce();
+  }
+
   private Change begin(Notice notice, int keeper) {
     Change change =
-        new Change(
-            notice, keeper, Objects.requireNonNull(journals.get(notice.kind())), context.counters);
+        new Change(notice, keeper, Objects.requireNonNull(journals.get(notice.kind())), context);
     Change before = changes.get(notice.kind());
     if (before != null) {
       change.inherit(before);
@@ -139,6 +155,11 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     return change == null ? 0 : change.notice.number();
   }
 
+  private int version(ChangeKind kind) {
+    Change change = changes.get(kind);
+    return change == null ? 0 : change.version();
+  }
+
   private byte[] ownerKey() {
     return trust.keys().identity().papers().get().ownerKey();
   }
@@ -146,7 +167,8 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
   /**
    * On a gateway with an identity: starts an order, or goes on with it.
    *
-   * @param force take it over from the gateway at which it was applied
+   * @param force take it over from the gateway at which it was applied, and risk leaving nodes
+   *     behind on another channel
    * @throws IllegalArgumentException with a reason for the user, if it is refused
    */
   public void apply(byte[] bytes, boolean force) throws IOException {
@@ -172,9 +194,14 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
           "this order was applied at gateway %s; watch it there, or give --force if that one is lost"
               .formatted(new Address(held.keeper())));
     }
+    if (held != null && !same && !force && isStillMoving(held)) {
+      throw new IllegalArgumentException(
+          "some nodes have not confirmed the new channel of order %d, and this order would leave them on the old one; wait for them, or give --force"
+              .formatted(held.notice.number()));
+    }
     Change change = held != null && same ? held : begin(notice, context.address);
     change.setKeeper(context.address);
-    change.fill(file);
+    change.fill(file, force);
     change.storeAll();
     hold(change);
     link.announce();
@@ -185,6 +212,11 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
           .filter(member -> Addresses.isOfGateway(member) && member != context.address)
           .forEach(gateway -> orders.sendForChanges(gateway, change.offer(Type.NOTICE.toAnyone())));
     }
+  }
+
+  private boolean isStillMoving(Change change) {
+    return change.move.step() == Move.Step.CONFIRMED
+        && change.roster.keySet().stream().anyMatch(member -> roster.isOwedBy(change, member));
   }
 
   /** Empty unless the latest order of this kind was applied here. */
@@ -200,7 +232,9 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
             nodes.put(new Address(member), standing);
           }
         });
-    return Optional.of(new Progress(kind, change.notice.number(), change.contentBytes(), nodes));
+    return Optional.of(
+        new Progress(
+            kind, change.notice.number(), change.contentBytes(), nodes, change.move.progress()));
   }
 
   /**
@@ -239,7 +273,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
         Notice notice = Notice.read(in);
         int keeper = in.address();
         WireReader.require(asked.remove(Map.entry(from, notice.kind())), "not asked for");
-        take(notice, keeper);
+        take(notice, keeper, Move.Signal.read(in));
       }
       case WANT -> spread.onWant(from, in);
       case PAGES -> spread.onPages(from, in);
@@ -248,11 +282,26 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     }
   }
 
-  private void take(Notice notice, int keeper) {
+  private void take(Notice notice, int keeper, Move.Signal signal) {
     if (notice.number() < number(notice.kind())) {
       trust.refuse(Counter.REFUSED_REPEATED);
     } else if (notice.number() > number(notice.kind())) {
       takeLater(notice, keeper);
+    }
+    Change held = changes.get(notice.kind());
+    if (held != null && held.notice.number() == notice.number()) {
+      takeStep(held, signal);
+    }
+  }
+
+  private void takeStep(Change change, Move.Signal signal) {
+    if (signal.step().compareTo(change.move.step()) <= 0) {
+      return;
+    }
+    if (signal.isProvenBy(change.notice.tokenHashes())) {
+      announce(change, signal);
+    } else {
+      trust.refuse(Counter.REFUSED_FORGED);
     }
   }
 
@@ -264,7 +313,6 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
       Change change = begin(notice, keeper);
       change.storeAnew();
       hold(change);
-      questions.reset();
       link.announce();
     }
   }
@@ -273,14 +321,16 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
   private void onNotice(WireReader in) {
     Notice notice = Notice.read(in);
     int keeper = in.address();
+    Move.Signal signal = Move.Signal.read(in);
     Change held = changes.get(notice.kind());
     if (held != null && held.notice.number() == notice.number()) {
       if (context.gateway) {
         held.setKeeper(keeper);
       }
+      takeStep(held, signal);
       adoption(notice.kind()).onReminded();
     } else if (context.nowUs() >= waryUntilUs) {
-      take(notice, keeper);
+      take(notice, keeper, signal);
     }
   }
 
@@ -335,23 +385,23 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
   @Override
   public void writeSection(WireWriter out) {
     if (!changes.isEmpty()) {
-      Arrays.stream(KINDS).forEach(kind -> out.varint(number(kind)));
+      Arrays.stream(KINDS).forEach(kind -> out.varint(version(kind)));
     }
   }
 
   @Override
   public void readSection(Neighbour from, WireReader in, int mark) {
-    List<Integer> numbers = Arrays.stream(KINDS).map(kind -> in.varint()).toList();
-    if (isAhead(numbers)) {
-      ahead.put(from, numbers);
+    List<Integer> versions = Arrays.stream(KINDS).map(kind -> in.varint()).toList();
+    if (isAhead(versions)) {
+      ahead.put(from, versions);
       asker.within(context.leaf ? 0 : context.random.nextLong(context.pace.beaconGraceUs()));
     } else {
       ahead.remove(from);
     }
   }
 
-  private boolean isAhead(List<Integer> numbers) {
-    return Arrays.stream(KINDS).anyMatch(kind -> numbers.get(kind.ordinal()) > number(kind));
+  private boolean isAhead(List<Integer> versions) {
+    return Arrays.stream(KINDS).anyMatch(kind -> versions.get(kind.ordinal()) > version(kind));
   }
 
   /** Asks any one of those who are ahead, since some may lie. */
@@ -365,7 +415,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
       Map.Entry<Neighbour, List<Integer>> chosen =
           List.copyOf(ahead.entrySet()).get(context.random.nextInt(ahead.size()));
       for (ChangeKind kind : KINDS) {
-        if (chosen.getValue().get(kind.ordinal()) > number(kind)) {
+        if (chosen.getValue().get(kind.ordinal()) > version(kind)) {
           asked.add(Map.entry(chosen.getKey(), kind));
           spread.send(chosen.getKey(), kind.write(Type.ASK.toNeighbour()));
         }

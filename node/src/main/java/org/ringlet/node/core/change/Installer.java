@@ -25,6 +25,21 @@ public interface Installer {
         public void keep(ChangeKind kind) {
           throw new IllegalStateException("nothing is on trial");
         }
+
+        @Override
+        public void move(int number, Duration limit) {
+          throw new IllegalStateException("it has refused");
+        }
+
+        @Override
+        public void goBack() {
+          throw new IllegalStateException("it has refused");
+        }
+
+        @Override
+        public void callOff(int number) {
+          throw new IllegalStateException("it has refused");
+        }
       };
 
   /**
@@ -35,7 +50,8 @@ public interface Installer {
 
   /**
    * Checks the content and restarts the node under it, or else refuses it. It may be too busy for
-   * either, and is called again for as long as it wants the content.
+   * either, and is called again for as long as it wants the content. Settings that take the node
+   * off a channel only make it {@link Standing.Stage#READY}.
    *
    * @param trial how long the node may then take to reach a gateway
    */
@@ -43,4 +59,18 @@ public interface Installer {
 
   /** Ends the trial: the node has had an authenticated exchange with a gateway. */
   void keep(ChangeKind kind);
+
+  /**
+   * Restarts the node under the settings that are ready, unless it is too busy. Any later restart
+   * leaves it on the old channel and ready again, unless they have been kept.
+   *
+   * @param limit after which it goes back even if the node hangs
+   */
+  void move(int number, Duration limit);
+
+  /** Restarts a node that has moved on its old channel. */
+  void goBack();
+
+  /** Gives up the settings that are ready. */
+  void callOff(int number);
 }

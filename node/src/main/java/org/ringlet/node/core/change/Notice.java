@@ -8,20 +8,29 @@ import org.ringlet.node.core.wire.WireWriter;
 /**
  * The signed start of an order, which every node gets. It names the <em>index</em>, and that names
  * the parts and who is to have each.
+ *
+ * @param tokenHashes for a {@link Move}; only orders of settings have them
  */
 @SuppressWarnings("ArrayRecordComponent") // Compared by number and index.
-record Notice(ChangeKind kind, int number, Chain.Head index, byte[] signature) {
+record Notice(ChangeKind kind, int number, Chain.Head index, byte[] tokenHashes, byte[] signature) {
   private static final String PURPOSE = "ringlet order 1";
 
-  static Notice sign(byte[] ownerPrivateKey, ChangeKind kind, int number, Chain.Head index) {
-    byte[] statement = new Notice(kind, number, index, new byte[0]).statement();
-    return new Notice(kind, number, index, Curves.sign(ownerPrivateKey, statement));
+  static Notice sign(
+      byte[] ownerPrivateKey, ChangeKind kind, int number, Chain.Head index, byte[] tokens) {
+    byte[] hashes = Move.hashesOf(tokens);
+    byte[] statement = new Notice(kind, number, index, hashes, new byte[0]).statement();
+    return new Notice(kind, number, index, hashes, Curves.sign(ownerPrivateKey, statement));
   }
 
   /** Does not check the signature. */
   static Notice read(WireReader in) {
+    ChangeKind kind = ChangeKind.read(in);
     return new Notice(
-        ChangeKind.read(in), in.varint(), Chain.Head.read(in), in.bytes(Curves.SIGNATURE_BYTES));
+        kind,
+        in.varint(),
+        Chain.Head.read(in),
+        in.bytes(kind == ChangeKind.SETTINGS ? Move.TOKENS_BYTES : 0),
+        in.bytes(Curves.SIGNATURE_BYTES));
   }
 
   WireWriter write(WireWriter out) {
@@ -29,7 +38,7 @@ record Notice(ChangeKind kind, int number, Chain.Head index, byte[] signature) {
   }
 
   private WireWriter writeFields(WireWriter out) {
-    return index.write(kind.write(out).varint(number));
+    return index.write(kind.write(out).varint(number)).bytes(tokenHashes);
   }
 
   private byte[] statement() {

@@ -4,6 +4,7 @@ import java.security.MessageDigest;
 import java.util.ArrayDeque;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
@@ -28,16 +29,24 @@ final class Roster {
   private final Trust trust;
   private final Orders orders;
   private final Map<ChangeKind, Change> changes;
+  private final Consumer<Change> onNews;
   private final Timers.Timer reminder;
   private final ArrayDeque<Map.Entry<Change, Integer>> round = new ArrayDeque<>();
   private int rounds;
 
-  Roster(Context context, Link link, Trust trust, Orders orders, Map<ChangeKind, Change> changes) {
+  Roster(
+      Context context,
+      Link link,
+      Trust trust,
+      Orders orders,
+      Map<ChangeKind, Change> changes,
+      Consumer<Change> onNews) {
     this.context = context;
     this.link = link;
     this.trust = trust;
     this.orders = orders;
     this.changes = changes;
+    this.onNews = onNews;
     this.reminder = context.timers.create(this::remind);
   }
 
@@ -87,7 +96,7 @@ final class Roster {
           change.keeper(), word.write(trail.write(Type.WORD.toAnyone())).bytes(tag));
     }
     Standing.Stage stage = word.standing().stage();
-    if (stage.isFinal() ? keeps : stage == Standing.Stage.ON_TRIAL && via == Addresses.NONE) {
+    if (stage.isForKeeper() ? keeps : stage == Standing.Stage.ON_TRIAL && via == Addresses.NONE) {
       byte[] noted =
           word.kind().write(Type.NOTED.toAnyone()).bytes(word.notedTag(key.get())).toBytes();
       if (via == Addresses.NONE) {
@@ -103,12 +112,21 @@ final class Roster {
     if (known != null && word.standing().isBeyond(known)) {
       change.setStanding(word.address(), word.standing());
       remindLater();
+      onNews.accept(change);
     }
   }
 
   boolean isOwedBy(Change change, int member) {
     Standing known = change.roster.get(member);
-    return known != null && !known.stage().isFinal() && !trust.keys().isRevoked(member);
+    if (known == null || known.stage().isFinal() || trust.keys().isRevoked(member)) {
+      return false;
+    }
+    // In a move, it may have done its part and be waiting for the others.
+    return switch (change.move.step()) {
+      case NONE -> known.stage() != Standing.Stage.READY;
+      case COUNTDOWN -> known.stage() != Standing.Stage.MOVED;
+      default -> true;
+    };
   }
 
   /** One at a time, with spare airtime, and ever more rarely. */

@@ -8,13 +8,18 @@ import org.ringlet.node.core.wire.WireWriter;
  * How far a node has come with an order.
  *
  * @param percent of its part, while it fetches
+ * @param trialS in a {@link Move}: how long it may need to be heard on the new channel
  * @param reason for the owner, if it has refused or gone back; otherwise empty
  */
-public record Standing(Stage stage, int percent, String reason) {
+public record Standing(Stage stage, int percent, int trialS, String reason) {
   /** In the order of their numbers. A node's word replaces only one that comes earlier here. */
   public enum Stage {
     WAITING,
     FETCHING,
+    /** It has checked settings that take it off a channel, and waits for the countdown. */
+    READY,
+    /** It runs on the new channel, and waits for the confirmation. */
+    MOVED,
     ON_TRIAL,
     REFUSED,
     ROLLED_BACK,
@@ -22,6 +27,11 @@ public record Standing(Stage stage, int percent, String reason) {
 
     public boolean isFinal() {
       return compareTo(ON_TRIAL) > 0;
+    }
+
+    /** Whether a node repeats this until the keeper has stored it. */
+    boolean isForKeeper() {
+      return isFinal() || this == READY || this == MOVED;
     }
   }
 
@@ -32,6 +42,10 @@ public record Standing(Stage stage, int percent, String reason) {
 
   public Standing {
     reason = reason.substring(0, Math.min(reason.length(), MAX_REASON_CHARS));
+  }
+
+  public Standing(Stage stage, int percent, String reason) {
+    this(stage, percent, 0, reason);
   }
 
   public static Standing of(Stage stage) {
@@ -46,12 +60,13 @@ public record Standing(Stage stage, int percent, String reason) {
     return new Standing(
         WireReader.choice(STAGES, in.u8()),
         in.u8(),
+        in.varint(),
         new String(in.bytes(in.varint()), StandardCharsets.UTF_8));
   }
 
   public WireWriter write(WireWriter out) {
     byte[] text = reason.getBytes(StandardCharsets.UTF_8);
-    return out.u8(stage.ordinal()).u8(percent).varint(text.length).bytes(text);
+    return out.u8(stage.ordinal()).u8(percent).varint(trialS).varint(text.length).bytes(text);
   }
 
   boolean isBeyond(Standing other) {

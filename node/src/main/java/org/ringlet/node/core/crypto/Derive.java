@@ -56,6 +56,11 @@ public final class Derive {
     return forCcm(Hkdf.expand(seed, "ringlet wrap key 1", order));
   }
 
+  /** Proves one step of a move to another channel. */
+  public static byte[] moveToken(byte[] ownerPrivateKey, byte[] stepAndOrder) {
+    return forCcm(Hkdf.expand(ownerPrivateKey, "ringlet move token 1", stepAndOrder));
+  }
+
   /** Tells secrets apart, and gives none away. */
   public static long fingerprint(byte[] secret) {
     return new WireReader(Hkdf.tag(secret, "ringlet fingerprint", new byte[0])).i64();

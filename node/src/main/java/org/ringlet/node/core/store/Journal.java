@@ -75,6 +75,11 @@ public final class Journal {
     return records;
   }
 
+  /** The version of the format of a journal's bytes; 0 for any other file. */
+  public static int versionOf(byte[] file) {
+    return wholeRecordAt(file, 0) == 1 && file[1] == VERSION ? file[HEAD_BYTES] : 0;
+  }
+
   private static int wholeRecordAt(byte[] file, int at) {
     if (file.length - at < HEAD_BYTES + CRC_BYTES || (file[at] & 0xff) != MARK) {
       return -1;

@@ -74,6 +74,7 @@ class VectorsTest {
             "Confirmation's tag", Derive.confirmationTag(key, message),
             "Standing's tag", Derive.standingTag(key, message),
             "Pair key", Derive.pairKey(key, 1, hex("06".repeat(12)), 2, hex("07".repeat(12))),
+            "Move's token", Derive.moveToken(key, message),
             "Wrap key", Derive.wrapKey(key, message));
     List<String> manual = Files.readAllLines(Path.of("../docs/wire-format.md"));
 

@@ -1,0 +1,161 @@
+package org.ringlet.node.core.change;
+
+import java.time.Duration;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.base.Timers;
+
+/**
+ * Takes a node that is ready for a {@link Move} to the new channel, and back. Only the keeper's
+ * last step ends that. Until a node has heard it, it tries both channels in turn, ever more rarely.
+ */
+final class Mover {
+  /** As parts of its trial: how long a node first waits on the old channel, and on the new. */
+  private static final int FIRST_WAITS_PER_TRIAL = 8;
+
+  private static final int SEARCHES_PER_TRIAL = 4;
+
+  /** Each try restarts the node, and leaves the nodes behind it without their relay. */
+  private static final long LONGEST_WAIT_US = 6 * Pace.HOUR_US;
+
+  /** A leaf has to try both channels within one wake. */
+  private static final long SHORTEST_LEAF_WAIT_US = 20 * Pace.SECOND_US;
+
+  private final Context context;
+  private final BooleanSupplier isInTouch;
+  private final Supplier<Installer> installer;
+  private final Runnable onEnded;
+  private final Timers.Timer timer;
+
+  private @Nullable Change change;
+  private Standing standing = Standing.WAITING;
+  private long inTouchUs;
+  private boolean leaving;
+
+  /** The node has just come back from the new channel. */
+  private boolean returned;
+
+  /** {@code onEnded} hears that the installer has a new standing. */
+  Mover(
+      Context context, BooleanSupplier isInTouch, Supplier<Installer> installer, Runnable onEnded) {
+    this.context = context;
+    this.isInTouch = isInTouch;
+    this.installer = installer;
+    this.onEnded = onEnded;
+    this.timer = context.timers.create(this::review);
+    this.inTouchUs = context.nowUs();
+  }
+
+  void follow(Change latest, Standing now) {
+    leaving &= latest.equals(change);
+    change = latest;
+    standing = now;
+    if (isMoving()) {
+      timer.within(0);
+    }
+  }
+
+  private boolean isMoving() {
+    return standing.stage() == Standing.Stage.READY || standing.stage() == Standing.Stage.MOVED;
+  }
+
+  /** Whether a leaf may sleep. */
+  boolean isIdle() {
+    return !leaving;
+  }
+
+  private void review() {
+    if (change == null || !isMoving()) {
+      return;
+    }
+    timer.after(Pace.SECOND_US);
+    if (isInTouch.getAsBoolean()) {
+      inTouchUs = context.nowUs();
+    }
+    if (standing.stage() == Standing.Stage.READY) {
+      onOldChannel(change);
+    } else {
+      onNewChannel(change.move);
+    }
+  }
+
+  private long aloneUs() {
+    return context.nowUs() - inTouchUs;
+  }
+
+  private long ownTrialUs() {
+    return standing.trialS() * Pace.SECOND_US;
+  }
+
+  /** With time for a last step that the keeper takes at the very end. */
+  private long longestStayUs(Move move) {
+    return Math.max(ownTrialUs(), move.trialUs()) + 2 * Move.spreadUs(context.meshPace());
+  }
+
+  private void onOldChannel(Change order) {
+    Move move = order.move;
+    if (move.away && !leaving) {
+      returned = true;
+      move.away = false;
+      order.storeMove();
+    }
+    if (move.step() == Move.Step.CALLED_OFF) {
+      leaving = false;
+      installer.get().callOff(order.notice.number());
+      onEnded.run();
+      return;
+    }
+    if (!leaving && isTimeToLeave(move)) {
+      leaving = true;
+      move.away = true;
+      move.tries++;
+      order.storeMove();
+    }
+    if (leaving) {
+      installer.get().move(order.notice.number(), Duration.ofMillis(longestStayUs(move) / 1000));
+    }
+  }
+
+  private boolean isTimeToLeave(Move move) {
+    boolean begun = move.step() != Move.Step.NONE;
+    if (context.sleeps) {
+      long waitUs = Math.max(SHORTEST_LEAF_WAIT_US, 2 * Spread.leafPatienceUs(context.pace));
+      return !returned && (begun || aloneUs() >= waitUs);
+    }
+    if (begun && move.tries == 0) {
+      return context.nowUs() >= move.switchUs();
+    }
+    long waitUs =
+        Pace.backOff(
+            ownTrialUs() / FIRST_WAITS_PER_TRIAL,
+            move.tries,
+            Math.max(LONGEST_WAIT_US, ownTrialUs()));
+    // Another gateway may have gone back too, so a way to one does not tell how the move ended.
+    return (begun ? context.uptimeUs() : aloneUs()) >= waitUs;
+  }
+
+  private void onNewChannel(Move move) {
+    // It may have heard of the countdown only here, which starts the count of tries anew.
+    move.tries = Math.max(1, move.tries);
+    if (move.step() == Move.Step.CONFIRMED) {
+      installer.get().keep(ChangeKind.SETTINGS);
+      onEnded.run();
+    } else if (isTimeToReturn(move)) {
+      installer.get().goBack();
+    }
+  }
+
+  private boolean isTimeToReturn(Move move) {
+    long searchUs = ownTrialUs() / SEARCHES_PER_TRIAL;
+    return switch (move.step()) {
+      case NONE -> context.uptimeUs() >= searchUs;
+      // It stays to pass that on.
+      case CALLED_OFF -> context.nowUs() >= move.heardUs() + Move.spreadUs(context.meshPace());
+      default ->
+          context.uptimeUs() >= longestStayUs(move) || (move.tries > 1 && aloneUs() >= searchUs);
+    };
+  }
+}
