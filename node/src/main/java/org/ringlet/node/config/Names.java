@@ -19,8 +19,14 @@ import org.ringlet.node.text.TomlValue;
  * later come in a further file, so that no file ever changes.
  */
 public final class Names {
+  /** The most that a network can be provisioned with. */
+  public static final int MAX_NODES = 4096;
+
+  private static final int MAX_CHARS = 32;
+
   /** Safe as a folder's name, a level of an MQTT topic and a word on a command line. */
-  private static final Pattern NAME = Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N}_-]{0,31}");
+  private static final Pattern NAME =
+      Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N}_-]{0,%d}".formatted(MAX_CHARS - 1));
 
   public record Member(String name, Address address, boolean gateway) {}
 
@@ -61,6 +67,16 @@ public final class Names {
               + " starting with a letter or digit");
     }
     return name;
+  }
+
+  /** The text with hyphens for all that a name cannot have, and cut to a name's length. */
+  public static String nearestName(String text) {
+    String name =
+        Spelling.composed(text)
+            .replaceAll("^[^\\p{L}\\p{N}]+|[^\\p{L}\\p{M}\\p{N}_-]+$", "")
+            .replaceAll("-*[^\\p{L}\\p{M}\\p{N}_-]+-*", "-");
+    return name.substring(
+        0, name.offsetByCodePoints(0, Math.min(MAX_CHARS, name.codePointCount(0, name.length()))));
   }
 
   public static String text(Collection<Member> members) {

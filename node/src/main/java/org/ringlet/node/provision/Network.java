@@ -32,7 +32,6 @@ import org.ringlet.node.text.TomlValue;
  * folder for each.
  */
 final class Network {
-  private static final int MAX_NODES = 4096;
   static final String FILE = "network.toml";
   private static final String NAMES = "names.toml";
 
@@ -330,8 +329,8 @@ final class Network {
         return;
       }
     }
-    if (members.size() >= MAX_NODES) {
-      throw new BadInputException("a network has at most " + MAX_NODES + " nodes");
+    if (members.size() >= Names.MAX_NODES) {
+      throw new BadInputException("a network has at most " + Names.MAX_NODES + " nodes");
     }
     Path folder = directory.resolve(node);
     // An unlisted node may be on a board already, so it is never overwritten.

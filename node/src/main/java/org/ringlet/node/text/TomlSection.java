@@ -52,6 +52,10 @@ public final class TomlSection {
   }
 
   /** In the order of the file. */
+  public void remove(String key) {
+    values.remove(key);
+  }
+
   public List<String> keys() {
     return List.copyOf(values.keySet());
   }

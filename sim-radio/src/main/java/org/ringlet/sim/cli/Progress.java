@@ -30,6 +30,7 @@ final class Progress implements AutoCloseable {
   public synchronized void close() {
     if (shownPercent >= 0) {
       err.print("\r" + " ".repeat(WIDTH + 8) + "\r");
+      shownPercent = -1;
       err.flush();
     }
   }

@@ -1,8 +1,5 @@
 package org.ringlet.sim.cli;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.ObjectWriter;
-import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -57,7 +54,7 @@ final class RunCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     Scenario scenario = scenarioOptions.load();
     PrintWriter err = spec.commandLine().getErr();
-    scenario.topology().warnings().forEach(warning -> err.println("warning: " + warning));
+    Output.warn(spec, scenario.topology().warnings());
     Clock wall = Clock.monotonic();
     Simulation simulation = new Simulation(scenario);
     Tally tally = new Tally(simulation);
@@ -85,12 +82,8 @@ final class RunCommand implements Callable<Integer> {
       simulation.run();
     }
     Summary summary = tally.summary((double) wall.nowUs() / 1e6);
-    ObjectWriter json =
-        new ObjectMapper()
-            .setPropertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
-            .writerWithDefaultPrettyPrinter();
-    json.writeValue(folder.resolve("state.json").toFile(), StateFile.of(simulation));
-    json.writeValue(folder.resolve("summary.json").toFile(), summary);
+    Output.JSON.writeValue(folder.resolve("state.json").toFile(), StateFile.of(simulation));
+    Output.JSON.writeValue(folder.resolve("summary.json").toFile(), summary);
     Path report = folder.resolve("report.html");
     ReportPage.write(report, simulation, recording, tally, summary);
     PrintWriter out = spec.commandLine().getOut();

@@ -1,10 +1,17 @@
 package org.ringlet.sim.cli;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.Numbers;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.sim.scenario.PropagationTable;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Scenarios;
+import org.ringlet.sim.topology.Site;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -28,6 +35,21 @@ final class ScenarioOptions {
       description = "Change a scenario key, such as lora.spreading_factor=9 or radio=wifi.")
   List<String> settings = new ArrayList<>();
 
+  @Option(
+      names = "--propagation",
+      paramLabel = "SITE",
+      description = "For positions: town, forest, coast, or a file from sim calibrate.")
+  @Nullable String propagation;
+
+  @Option(
+      names = "--antenna-height",
+      paramLabel = "METRES",
+      description = "Above the ground, for the nodes that give none.")
+  @Nullable String antennaHeight;
+
+  @Option(names = "--terrain", paramLabel = "DIR", description = "SRTM tiles, so that hills count.")
+  @Nullable Path terrain;
+
   @Option(names = "--seed", paramLabel = "N", description = "Instead of the scenario's seed.")
   @Nullable Long seed;
 
@@ -36,6 +58,29 @@ final class ScenarioOptions {
   }
 
   Scenarios.Overrides overrides() {
-    return new Scenarios.Overrides(seed, gateways, settings);
+    List<String> all = new ArrayList<>();
+    if (propagation != null) {
+      all.addAll(PropagationTable.settings(propagation));
+    }
+    if (antennaHeight != null) {
+      all.add("propagation.antenna_height_m=" + antennaHeightM(antennaHeight));
+    }
+    if (terrain != null) {
+      all.add("propagation.terrain=" + terrain.toAbsolutePath());
+    }
+    all.addAll(settings);
+    return new Scenarios.Overrides(seed, gateways, all);
+  }
+
+  /** Reads 4, 2,5 and 4m alike. */
+  static double antennaHeightM(String text) {
+    OptionalDouble heightM = Numbers.parse(text.replaceFirst("\\s*m$", ""));
+    try {
+      return Site.requireAntennaHeightM(
+          heightM.orElseThrow(
+              () -> new BadInputException(Spelling.quote(text) + " is not a height in metres")));
+    } catch (IllegalArgumentException wrong) {
+      throw new BadInputException(String.valueOf(wrong.getMessage()));
+    }
   }
 }

@@ -11,6 +11,8 @@ import picocli.CommandLine.Command;
       RunCommand.class,
       SweepCommand.class,
       InspectCommand.class,
+      PlanCommand.class,
+      CalibrateCommand.class,
       ExploreCommand.class
     })
 public final class SimCommand implements TopLevelCommand {}

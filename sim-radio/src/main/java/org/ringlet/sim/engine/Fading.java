@@ -2,8 +2,6 @@ package org.ringlet.sim.engine;
 
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
-import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 import org.ringlet.sim.scenario.Condition;
 import org.ringlet.sim.scenario.Conditions;
 import org.ringlet.sim.scenario.RadioKind;
@@ -17,21 +15,11 @@ import org.ringlet.sim.topology.Topology;
  */
 final class Fading {
   /** A link that delivers less than this in the long run is taken to deliver nothing. */
-  private static final double MIN_MEAN_PDR = 0.001;
-
   /** With the 3 dB in which delivery falls to nothing, a hundredth of the sensitivity's power. */
   private static final double INTERFERENCE_REACH_DB = 17;
 
   private static final double REACH_SIGMAS = 3;
   private static final double SHARE_OF_LOSSES_IN_BURSTS = 0.5;
-
-  /** The normal distribution from -4 to 4 sigmas, in steps of a tenth. */
-  private static final double[] SIGMAS =
-      IntStream.rangeClosed(-40, 40).mapToDouble(step -> step / 10.0).toArray();
-
-  private static final double[] WEIGHTS =
-      DoubleStream.of(SIGMAS).map(sigmas -> StrictMath.exp(-sigmas * sigmas / 2)).toArray();
-  private static final double TOTAL_WEIGHT = DoubleStream.of(WEIGHTS).sum();
 
   private final PathLoss pathLoss;
   private final RandomGenerator random;
@@ -51,7 +39,7 @@ final class Fading {
     this.fadingDb = conditions.get(Condition.FADING_DB);
     this.driftDb = conditions.get(Condition.DRIFT_DB);
     this.driftUs = conditions.us(Condition.DRIFT_TIME);
-    this.sigmaDb = Math.sqrt(fadingDb * fadingDb + driftDb * driftDb);
+    this.sigmaDb = conditions.levelSigmaDb();
     this.reachDb =
         Math.max(
             REACH_SIGMAS * sigmaDb,
@@ -85,15 +73,7 @@ final class Fading {
 
   /** The share of frames that a link of this mean level delivers in the long run. */
   double meanPdr(double meanDbm) {
-    if (!movesLevels()) {
-      return pdr(meanDbm);
-    }
-    double sum = 0;
-    for (int i = 0; i < SIGMAS.length; i++) {
-      sum += WEIGHTS[i] * pdr(meanDbm + sigmaDb * SIGMAS[i]);
-    }
-    double mean = sum / TOTAL_WEIGHT;
-    return mean < MIN_MEAN_PDR ? 0 : Math.round(mean * 1e4) / 1e4;
+    return pathLoss.meanPdr(meanDbm, sigmaDb);
   }
 
   Pair pair(Board a, Board b) {

@@ -8,6 +8,7 @@ import java.util.random.RandomGenerator;
 import org.ringlet.sim.scenario.Move;
 import org.ringlet.sim.topology.PathLoss;
 import org.ringlet.sim.topology.Position;
+import org.ringlet.sim.topology.Site;
 
 /** Moves nodes between random waypoints, and their links with them. */
 final class Mobility {
@@ -69,12 +70,14 @@ final class Mobility {
     return share == 1;
   }
 
+  private Site site(Board board) {
+    return simulation.scenario().topology().nodes().get(board.index).at(positions[board.index]);
+  }
+
   private void relink(Board mover) {
     for (Board other : simulation.boards()) {
       if (!other.equals(mover)) {
-        double dbm =
-            pathLoss.receivedDbm(
-                mover.name(), positions[mover.index], other.name(), positions[other.index]);
+        double dbm = pathLoss.receivedDbm(site(mover), site(other));
         simulation.links().setLevel(mover, other, dbm);
         simulation.links().setLevel(other, mover, dbm);
       }

@@ -1,5 +1,6 @@
 package org.ringlet.sim.inspect;
 
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -13,6 +14,7 @@ import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.core.base.Tuning;
 import org.ringlet.sim.scenario.Scenario;
+import org.ringlet.sim.topology.Topology;
 import org.ringlet.sim.topology.UsableLinks;
 
 /**
@@ -21,8 +23,9 @@ import org.ringlet.sim.topology.UsableLinks;
  * with which a relay meets a shortage.
  *
  * @param shortestEverySeconds the interval at which that node would reach the limit
+ * @param channelShare the most of the time that any node and its neighbours together spend sending
  */
-record DutyEstimate(
+public record DutyEstimate(
     String region,
     double frequencyMhz,
     int spreadingFactor,
@@ -32,7 +35,8 @@ record DutyEstimate(
     String busiestNode,
     double duty,
     double limit,
-    double shortestEverySeconds) {
+    double shortestEverySeconds,
+    double channelShare) {
 
   static final int READING_OVERHEAD_BYTES = 26;
 
@@ -43,23 +47,39 @@ record DutyEstimate(
 
   private static final int ALL_GATEWAYS = -1;
 
+  private static final int TYPICAL_DRAWS = 5;
+
+  /** For positions: the median of a few draws, whatever the nodes' names and the seed. */
+  public static DutyEstimate typical(Scenario scenario, List<String> gateways, Load load) {
+    Topology named = scenario.topology().inOrderOfPlace();
+    List<Integer> indices = gateways.stream().map(named::indexOf).sorted().toList();
+    Scenario numbered = scenario.numberedByPlace();
+    List<DutyEstimate> draws = new ArrayList<>();
+    for (int seed = 1; seed <= TYPICAL_DRAWS; seed++) {
+      Scenario draw = numbered.toBuilder().seed(seed).build();
+      Topology fading = draw.pathLoss().rate(draw.topology(), draw.conditions().levelSigmaDb());
+      draws.add(of(fading, draw.loss(), named.names(), indices, load));
+    }
+    draws.sort(Comparator.comparingDouble(DutyEstimate::duty));
+    return draws.get(TYPICAL_DRAWS / 2);
+  }
+
   static DutyEstimate of(
-      Scenario scenario,
-      UsableLinks usable,
-      List<Integer> gateways,
-      LoraSettings lora,
-      long everyUs,
-      int bytes) {
-    int[] parents = parents(usable, gateways, scenario.topology().size());
+      Topology topology, double loss, List<String> names, List<Integer> gateways, Load load) {
+    UsableLinks usable = new UsableLinks(topology);
+    LoraSettings lora = load.lora();
+    long everyUs = load.everyUs();
+    int bytes = load.bytes();
+    int[] parents = parents(usable, gateways, topology.size());
     RadioProfile radio = lora.profile(0);
     double[] sendingUs = new double[parents.length];
     double[] up = new double[parents.length];
     double[] down = new double[parents.length];
     for (int node = 0; node < parents.length; node++) {
       // A loss of 1 would make every figure infinite, which JSON cannot hold.
-      double kept = Math.max(0.001, 1 - scenario.loss());
-      up[node] = parents[node] < 0 ? 0 : kept * scenario.topology().pdr(node, parents[node]);
-      down[node] = parents[node] < 0 ? 0 : kept * scenario.topology().pdr(parents[node], node);
+      double kept = Math.max(0.001, 1 - loss);
+      up[node] = parents[node] < 0 ? 0 : kept * topology.pdr(node, parents[node]);
+      down[node] = parents[node] < 0 ? 0 : kept * topology.pdr(parents[node], node);
     }
     double receipts = 1.0 / Tuning.SLOW.readingsPerReceipt();
     for (int source = 0; source < parents.length; source++) {
@@ -89,10 +109,20 @@ record DutyEstimate(
         lora.modulation().bandwidthHz() / 1e3,
         everyUs / 1e6,
         bytes,
-        scenario.topology().name(busiest),
+        names.get(busiest),
         sendingUs[busiest] / everyUs,
         limit,
-        Math.ceil(sendingUs[busiest] / 1e6 / limit));
+        Math.ceil(sendingUs[busiest] / 1e6 / limit),
+        usable.graph().vertexSet().stream()
+                .mapToDouble(
+                    node ->
+                        sendingUs[node]
+                            + Graphs.neighborListOf(usable.graph(), node).stream()
+                                .mapToDouble(neighbour -> sendingUs[neighbour])
+                                .sum())
+                .max()
+                .orElse(0)
+            / everyUs);
   }
 
   /** One hop of one message, without loss. */

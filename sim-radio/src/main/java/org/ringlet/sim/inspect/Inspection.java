@@ -1,24 +1,14 @@
 package org.ringlet.sim.inspect;
 
-import static org.ringlet.node.core.link.Link.MAX_NEIGHBOURS;
-
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
-import org.jgrapht.Graphs;
 import org.jgrapht.alg.connectivity.BiconnectivityInspector;
 import org.jspecify.annotations.Nullable;
-import org.ringlet.node.text.Durations;
 import org.ringlet.sim.scenario.Scenario;
-import org.ringlet.sim.scenario.Scenarios;
-import org.ringlet.sim.scenario.Traffic;
 import org.ringlet.sim.topology.Link;
 import org.ringlet.sim.topology.Site;
 import org.ringlet.sim.topology.Topology;
@@ -32,6 +22,7 @@ import org.ringlet.sim.topology.UsableLinks.GatewaySite;
  *
  * @param gateways the scenario's, or else the best site
  * @param isolated online nodes with no usable way to those gateways
+ * @param verdict for positions, where all the figures before it hold only for the seed's draw
  */
 public record Inspection(
     int format,
@@ -50,11 +41,12 @@ public record Inspection(
     List<CutPoint> singlePointsOfFailure,
     List<Candidate> gatewaySites,
     @Nullable DutyEstimate lora,
+    @Nullable Area area,
+    @Nullable Verdict verdict,
     List<String> warnings) {
 
   private static final int FORMAT = 1;
   private static final int CANDIDATES = 5;
-  private static final long DEFAULT_EVERY_US = 30 * Durations.MINUTE_US;
   private static final long DEEP_STACK_BYTES = 256L << 20;
 
   /** A link, from the side that is heard better. */
@@ -66,11 +58,8 @@ public record Inspection(
   /** A place for a gateway. */
   public record Candidate(String node, int reaches, double meanHops, int maxHops) {}
 
-  /**
-   * LoRa's duty is estimated if that is the radio, or if an interval or a size is given. What is
-   * not given comes from the scenario's first traffic toward a gateway.
-   */
-  public static Inspection of(Scenario scenario, @Nullable Long everyUs, @Nullable Integer bytes) {
+  /** LoRa's duty is estimated if there is a load. */
+  public static Inspection of(Scenario scenario, @Nullable Load load) {
     Topology topology = scenario.topology();
     UsableLinks listed = UsableLinks.asListed(topology);
     UsableLinks usable = new UsableLinks(topology);
@@ -81,22 +70,24 @@ public record Inspection(
             : scenario.gateways().stream().map(topology::indexOf).toList();
     List<Set<Integer>> components = usable.components();
     List<Pair> poor = poorLinks(topology);
-    DutyEstimate duty = null;
-    if (scenario.lora() != null || everyUs != null || bytes != null) {
-      Optional<Traffic> traffic =
-          scenario.traffic().stream()
-              .filter(
-                  each -> each.kind() == Traffic.Kind.READING || each.kind() == Traffic.Kind.UPLINK)
-              .findFirst();
-      duty =
-          DutyEstimate.of(
+    List<String> gatewayNames = gateways.stream().map(topology::name).toList();
+    DutyEstimate duty =
+        load == null
+            ? null
+            : DutyEstimate.of(topology, scenario.loss(), topology.names(), gateways, load);
+    Topology expected = scenario.expectedTopology();
+    Verdict verdict = null;
+    if (topology.linksFromPositions()) {
+      verdict =
+          Verdict.of(
               scenario,
-              usable,
-              gateways,
-              Objects.requireNonNullElseGet(scenario.lora(), Scenarios::defaultLora),
-              everyUs != null ? everyUs : traffic.map(Traffic::everyUs).orElse(DEFAULT_EVERY_US),
-              bytes != null ? bytes : traffic.map(Traffic::bytes).orElse(Traffic.DEFAULT_BYTES));
+              scenario.gateways().isEmpty() ? scenario.bestGatewaySite() : gatewayNames,
+              load);
     }
+    List<String> limits =
+        verdict == null
+            ? StackLimits.passedBy(expected, gatewayNames, duty)
+            : StackLimits.passedBy(expected, verdict.gateways(), verdict.lora());
     return new Inspection(
         FORMAT,
         topology.size(),
@@ -112,7 +103,7 @@ public record Inspection(
         usable.graph().edgeSet().size(),
         components.size(),
         diameter(sites),
-        gateways.stream().map(topology::name).toList(),
+        gatewayNames,
         components.stream()
             .filter(nodes -> gateways.stream().noneMatch(nodes::contains))
             .flatMap(Set::stream)
@@ -131,25 +122,9 @@ public record Inspection(
                         site.maxHops()))
             .toList(),
         duty,
-        Stream.concat(topology.warnings().stream(), overfullHubs(topology, usable)).toList());
-  }
-
-  /** Nodes that are the only usable link of more others than a table of neighbours holds. */
-  private static Stream<String> overfullHubs(Topology topology, UsableLinks usable) {
-    Map<Integer, Integer> dependants = new TreeMap<>();
-    for (int node : usable.graph().vertexSet()) {
-      Set<Integer> neighbours = Graphs.neighborSetOf(usable.graph(), node);
-      if (neighbours.size() == 1) {
-        dependants.merge(neighbours.iterator().next(), 1, Integer::sum);
-      }
-    }
-    int limit = MAX_NEIGHBOURS;
-    return dependants.entrySet().stream()
-        .filter(hub -> hub.getValue() > limit)
-        .map(
-            hub ->
-                "%d nodes hear only %s, which takes at most %d neighbours; the others will not join"
-                    .formatted(hub.getValue(), topology.name(hub.getKey()), limit));
+        Area.of(topology),
+        verdict,
+        Stream.concat(topology.warnings().stream(), limits.stream()).toList());
   }
 
   private static int diameter(List<GatewaySite> sites) {

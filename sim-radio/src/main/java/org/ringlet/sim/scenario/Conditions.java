@@ -80,4 +80,11 @@ public final class Conditions {
   public String toString() {
     return table(this::has).toString();
   }
+
+  /** How far a frame's level lies from its link's long-run mean: fading and drift together. */
+  public double levelSigmaDb() {
+    double fadingDb = get(Condition.FADING_DB);
+    double driftDb = get(Condition.DRIFT_DB);
+    return Math.sqrt(fadingDb * fadingDb + driftDb * driftDb);
+  }
 }

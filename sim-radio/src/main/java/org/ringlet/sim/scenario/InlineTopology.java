@@ -50,7 +50,7 @@ final class InlineTopology {
         value.isSection()
             ? value
                 .section()
-                .allowOnly("name", "label", "x", "y", "lat", "lon", "offline")
+                .allowOnly("name", "label", "x", "y", "lat", "lon", "antenna_height_m", "offline")
                 .get("name")
             : value;
     if (!listed.add(name.text())) {
@@ -81,6 +81,7 @@ final class InlineTopology {
         node.find("label").map(v -> Spelling.printable(v.text())).orElse(null),
         position,
         place,
+        node.find("antenna_height_m").map(PropagationTable::heightM).orElse(null),
         node.find("offline").map(TomlValue::flag).orElse(false));
   }
 

@@ -79,4 +79,8 @@ public record Leaves(List<String> nodes, long everyUs, long stopUs, Supply suppl
   private static double milliamps(TomlSection table, String key, double assumed) {
     return table.find(key).map(v -> v.number(0, 10_000)).orElse(assumed);
   }
+
+  Leaves withNodes(List<String> others) {
+    return new Leaves(others, everyUs, stopUs, supply);
+  }
 }

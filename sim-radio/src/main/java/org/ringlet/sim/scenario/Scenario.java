@@ -4,13 +4,15 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.text.Durations;
 import org.ringlet.sim.topology.PathLoss;
-import org.ringlet.sim.topology.PathLoss.Propagation;
+import org.ringlet.sim.topology.Propagation;
 import org.ringlet.sim.topology.Topology;
+import org.ringlet.sim.topology.UsableLinks;
 
 /**
  * Everything that decides a run. {@link Scenarios} reads one and checks it; {@link #builder} makes
@@ -85,18 +87,50 @@ public record Scenario(
     return pathLoss(propagation, lora, seed);
   }
 
-  private static PathLoss pathLoss(Propagation terrain, @Nullable LoraSettings lora, long seed) {
+  /** Links that follow from positions at their median level, which no seed or name affects. */
+  public Topology expectedTopology() {
+    return topology.linksFromPositions()
+        ? pathLoss().withoutShadowing().connect(topology.inOrderOfPlace())
+        : topology;
+  }
+
+  /**
+   * These positions with each node named by its index in {@link Topology#inOrderOfPlace}, so that
+   * the seed alone decides the shadowing. Faults and moves, which name nodes, are left out.
+   */
+  public Scenario numberedByPlace() {
+    Topology sorted = topology.inOrderOfPlace();
+    UnaryOperator<String> number = name -> Integer.toString(sorted.indexOf(name));
+    Topology.Builder numbered = Topology.builder().linksFromPositions();
+    sorted.nodes().forEach(site -> numbered.node(site.renamed(number.apply(site.name()))));
+    return toBuilder()
+        .topology(numbered.build())
+        .gateways(gateways.stream().map(number).sorted().toList())
+        .leaves(leaves.withNodes(leaves.nodes().stream().map(number).sorted().toList()))
+        .faults(List.of())
+        .moves(List.of())
+        .build();
+  }
+
+  /** The node that is expected to reach the most others in the fewest hops, if any is online. */
+  public List<String> bestGatewaySite() {
+    Topology expected = expectedTopology();
+    return new UsableLinks(expected)
+        .gatewaySites().stream().limit(1).map(site -> expected.name(site.node())).toList();
+  }
+
+  private static PathLoss pathLoss(Propagation model, @Nullable LoraSettings lora, long seed) {
     return lora == null
-        ? new PathLoss(terrain, WIFI_POWER_DBM, WIFI_SENSITIVITY_DBM, seed)
+        ? new PathLoss(model, WIFI_POWER_DBM, WIFI_SENSITIVITY_DBM, seed)
         : new PathLoss(
-            terrain,
+            model,
             lora.powerDbm() + 2 * lora.antennaGainDbi(),
             lora.modulation().sensitivityDbm(),
             seed);
   }
 
-  static Propagation typicalPropagation(@Nullable LoraSettings lora) {
-    return Propagation.typicalAt(lora == null ? WIFI_FREQUENCY_HZ : (double) lora.frequencyHz());
+  static double frequencyHz(@Nullable LoraSettings lora) {
+    return lora == null ? WIFI_FREQUENCY_HZ : (double) lora.frequencyHz();
   }
 
   /**
@@ -243,11 +277,14 @@ public record Scenario(
       Map<Set<String>, RadioKind> others = new HashMap<>(linkRadios);
       others.entrySet().removeIf(link -> link.getValue() == radio || !isLinked(link.getKey()));
       LoraSettings used = usesLora(radio, others) ? lora : null;
-      Propagation terrain = propagation == null ? typicalPropagation(used) : propagation;
-      Topology linked =
-          topology.linksFromPositions()
-              ? pathLoss(terrain, used, seed).connect(topology)
-              : topology;
+      Propagation model =
+          propagation == null ? Propagation.typicalAt(frequencyHz(used)) : propagation;
+      Topology linked = topology;
+      if (topology.linksFromPositions()) {
+        linked = pathLoss(model, used, seed).connect(topology);
+      } else if (topology.linksBySignal()) {
+        linked = pathLoss(model, used, seed).rate(topology, conditions.levelSigmaDb());
+      }
       return new Scenario(
           name,
           seed,
@@ -259,7 +296,7 @@ public record Scenario(
           conditions,
           loss,
           jitterUs,
-          terrain,
+          model,
           gateways,
           leaves,
           traffic,

@@ -1,5 +1,6 @@
 package org.ringlet.sim.scenario;
 
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -13,7 +14,6 @@ import org.ringlet.node.text.LoraSection;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TomlSection;
 import org.ringlet.node.text.TomlValue;
-import org.ringlet.sim.topology.PathLoss.Propagation;
 import org.ringlet.sim.topology.Topology;
 
 /** The top level of a scenario file. */
@@ -57,9 +57,10 @@ final class ScenarioReader {
   }
 
   /** Gateways that are given replace the file's. */
-  static Scenario read(TomlSection root, String name, Network network, List<String> givenGateways) {
+  static Scenario read(
+      TomlSection root, String name, Network network, Path folder, List<String> givenGateways) {
     Topology topology = network.topology();
-    Scenario medium = medium(root, name, network);
+    Scenario medium = medium(root, name, network, folder);
     List<String> gateways =
         givenGateways.isEmpty()
             ? fileGateways(root, topology)
@@ -109,7 +110,7 @@ final class ScenarioReader {
   }
 
   /** The network and its radio, with nothing happening yet. */
-  static Scenario medium(TomlSection root, String name, Network network) {
+  static Scenario medium(TomlSection root, String name, Network network, Path folder) {
     Topology topology = network.topology();
     boolean replay = root.find("replay").map(TomlValue::flag).orElse(false);
     if (replay && topology.changes().isEmpty()) {
@@ -139,9 +140,8 @@ final class ScenarioReader {
         throw root.get("propagation").error("has no effect, because the topology lists its links");
       }
       builder.propagation(
-          propagation(
-              root.get("propagation").section(),
-              Scenario.typicalPropagation(radio == RadioKind.LORA ? lora : null)));
+          PropagationTable.read(
+              root, Scenario.frequencyHz(radio == RadioKind.LORA ? lora : null), topology, folder));
     }
     return builder.build();
   }
@@ -164,19 +164,5 @@ final class ScenarioReader {
       throw jitter.error("is longer than the limit of 1m");
     }
     return us;
-  }
-
-  private static Propagation propagation(TomlSection section, Propagation typical) {
-    section.allowOnly("exponent", "reference_loss_db", "shadowing_sigma_db");
-    return new Propagation(
-        section.find("exponent").map(v -> v.number(1, 8)).orElse(typical.exponent()),
-        section
-            .find("reference_loss_db")
-            .map(v -> v.number(0, 200))
-            .orElse(typical.referenceLossDb()),
-        section
-            .find("shadowing_sigma_db")
-            .map(v -> v.number(0, 30))
-            .orElse(typical.shadowingSigmaDb()));
   }
 }

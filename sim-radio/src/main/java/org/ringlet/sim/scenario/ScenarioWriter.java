@@ -11,6 +11,7 @@ import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.Numbers;
 import org.ringlet.sim.topology.Link;
 import org.ringlet.sim.topology.LinkChange;
+import org.ringlet.sim.topology.Propagation;
 import org.ringlet.sim.topology.Site;
 import org.ringlet.sim.topology.Topology;
 import org.tomlj.Toml;
@@ -22,6 +23,22 @@ public final class ScenarioWriter {
   private ScenarioWriter() {}
 
   public static String toToml(Scenario scenario) {
+    return toToml(scenario, true);
+  }
+
+  /** A node with degrees gets no metres, which would override a later change of its degrees. */
+  public static String toEditableToml(Scenario scenario) {
+    return toToml(scenario, false);
+  }
+
+  /** Only the {@code [propagation]} table. */
+  public static String toToml(Propagation model) {
+    ScenarioWriter out = new ScenarioWriter();
+    out.propagation(model);
+    return String.join("\n", out.lines).strip() + "\n";
+  }
+
+  private static String toToml(Scenario scenario, boolean exact) {
     ScenarioWriter out = new ScenarioWriter();
     boolean inLab = scenario.conditions().equals(Conditions.LAB);
     // The oldest format that will do, since a sweep knows its finished runs by this text.
@@ -43,10 +60,7 @@ public final class ScenarioWriter {
       out.lora(scenario.lora());
     }
     if (scenario.topology().linksFromPositions()) {
-      out.lines.add("\n[propagation]");
-      out.put("exponent", scenario.propagation().exponent());
-      out.put("reference_loss_db", scenario.propagation().referenceLossDb());
-      out.put("shadowing_sigma_db", scenario.propagation().shadowingSigmaDb());
+      out.propagation(scenario.propagation());
     }
     if (!scenario.leaves().nodes().isEmpty()) {
       out.leaves(scenario.leaves());
@@ -54,12 +68,14 @@ public final class ScenarioWriter {
     scenario.traffic().forEach(out::traffic);
     scenario.faults().forEach(out::fault);
     scenario.moves().forEach(out::move);
-    out.topology(scenario);
+    out.topology(scenario, exact);
     return String.join("\n", out.lines) + "\n";
   }
 
   private static boolean fitsFirstFormat(Scenario scenario) {
     return scenario.linkRadios().isEmpty()
+        && PropagationTable.fitsFirstFormat(scenario.propagation())
+        && scenario.topology().nodes().stream().allMatch(site -> site.antennaHeightM() == null)
         && scenario.leaves().nodes().isEmpty()
         && scenario.faults().stream().noneMatch(fault -> fault.action() == Fault.Action.CLONE)
         && scenario.traffic().stream()
@@ -77,6 +93,12 @@ public final class ScenarioWriter {
     put("preamble_symbols", lora.modulation().preambleSymbols());
     put("power_dbm", lora.powerDbm());
     put("antenna_gain_dbi", lora.antennaGainDbi());
+    putIf(lora.rnodes(), "rnodes", true);
+  }
+
+  private void propagation(Propagation model) {
+    lines.add("\n[propagation]");
+    PropagationTable.keys(model).forEach(this::put);
   }
 
   private void leaves(Leaves leaves) {
@@ -136,10 +158,10 @@ public final class ScenarioWriter {
     putIf(count > 0, "count", count);
   }
 
-  private void topology(Scenario scenario) {
+  private void topology(Scenario scenario, boolean exact) {
     Topology topology = scenario.topology();
     lines.add("\n[topology]");
-    array("nodes", topology.nodes().stream().map(ScenarioWriter::node));
+    array("nodes", topology.nodes().stream().map(site -> node(site, exact)));
     if (!topology.linksFromPositions()) {
       array(
           "links",
@@ -152,19 +174,22 @@ public final class ScenarioWriter {
     }
   }
 
-  private static String node(Site site) {
+  private static String node(Site site, boolean exact) {
     ScenarioWriter table = new ScenarioWriter();
     table.put("name", site.name());
     if (site.label() != null) {
       table.put("label", site.label());
     }
-    if (site.position() != null) {
+    if (site.position() != null && (exact || site.latLon() == null)) {
       table.put("x", site.position().xM());
       table.put("y", site.position().yM());
     }
     if (site.latLon() != null) {
       table.put("lat", site.latLon().latitude());
       table.put("lon", site.latLon().longitude());
+    }
+    if (site.antennaHeightM() != null) {
+      table.put("antenna_height_m", site.antennaHeightM());
     }
     table.putIf(site.offline(), "offline", true);
     return table.lines.size() == 1 ? value(site.name()) : table.inline();

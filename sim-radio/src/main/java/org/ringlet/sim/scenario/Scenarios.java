@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.text.BadInputException;
@@ -16,9 +17,9 @@ import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
 import org.ringlet.node.text.TomlSection;
 import org.ringlet.node.text.TomlValue;
+import org.ringlet.sim.input.InputFile;
 import org.ringlet.sim.topology.Generators;
 import org.ringlet.sim.topology.Topology;
-import org.ringlet.sim.topology.UsableLinks;
 import org.ringlet.sim.topology.format.Topologies;
 
 /** Loads scenarios. Every mistake is a {@link BadInputException}. */
@@ -48,6 +49,15 @@ public final class Scenarios {
       settings = List.copyOf(settings);
     }
 
+    public boolean sets(String key) {
+      return settings.stream().anyMatch(each -> Spelling.fold(each.split("=", 2)[0]).equals(key));
+    }
+
+    private Overrides after(List<String> defaults) {
+      return new Overrides(
+          seed, gateways, Stream.concat(defaults.stream(), settings.stream()).toList());
+    }
+
     public static Overrides seed(@Nullable Long seed) {
       return new Overrides(seed, List.of(), List.of());
     }
@@ -67,20 +77,31 @@ public final class Scenarios {
 
   /** A scenario file, or a topology file that stands for one. */
   public static Scenario load(Path file, Overrides overrides) {
-    TextFile text = Topologies.text(file);
+    return load(file, overrides, List.of());
+  }
+
+  private static Scenario load(Path file, Overrides overrides, List<String> forBarePositions) {
+    InputFile input = Topologies.text(file);
+    TextFile text = input.text();
     String name = String.valueOf(file.getFileName()).replaceFirst("(?<=.)\\.[^.]*$", "");
     if (!file.toString().matches("(?i).*\\.toml") && !SCENARIO_LINE.matcher(text.text()).find()) {
-      return bare(name, Topologies.parse(text), overrides);
+      return bare(name, Topologies.parse(input), overrides, forBarePositions);
     }
     return parse(text, name, Objects.requireNonNullElse(file.getParent(), Path.of("")), overrides);
   }
 
   /** A command's argument: either kind of file, or a generator such as {@code grid:4x4}. */
   public static Scenario load(String argument, Overrides overrides) {
+    return load(argument, overrides, List.of());
+  }
+
+  /** The further settings apply only to bare positions, and yield to the overrides. */
+  public static Scenario load(String argument, Overrides overrides, List<String> forBarePositions) {
     long seed = ScenarioReader.seed(settingsAlone(overrides));
     return Generators.parse(argument, seed)
-        .map(topology -> bare(argument, topology, overrides))
-        .orElseGet(() -> load(Topologies.resolve(Path.of(""), argument), overrides));
+        .map(topology -> bare(argument, topology, overrides, forBarePositions))
+        .orElseGet(
+            () -> load(Topologies.resolve(Path.of(""), argument), overrides, forBarePositions));
   }
 
   /** Files that the text names are relative to the working folder. */
@@ -92,7 +113,7 @@ public final class Scenarios {
   public static Scenario parse(TextFile toml, String name, Path folder, Overrides overrides) {
     TomlSection root = overridden(toml, overrides);
     ScenarioReader.checkKeys(root);
-    return ScenarioReader.read(root, name, network(root, folder), overrides.gateways);
+    return ScenarioReader.read(root, name, network(root, folder), folder, overrides.gateways);
   }
 
   private static Network network(TomlSection root, Path folder) {
@@ -115,13 +136,16 @@ public final class Scenarios {
   }
 
   /** Readings from every node to the best gateway site, at a pace that suits the radio. */
-  private static Scenario bare(String name, Topology topology, Overrides overrides) {
+  private static Scenario bare(
+      String name, Topology topology, Overrides given, List<String> defaults) {
+    Overrides overrides = topology.linksFromPositions() ? given.after(defaults) : given;
     TomlSection asked = settingsAlone(overrides);
+    boolean hasLevels = topology.linksFromPositions() || topology.linksBySignal();
     boolean lora =
         asked
             .find("radio")
             .map(radio -> radio.choice(RadioKind.class) == RadioKind.LORA)
-            .orElse(asked.has("lora") || topology.linksFromPositions());
+            .orElse(asked.has("lora") || hasLevels);
     long durationUs =
         asked
             .find("duration")
@@ -143,7 +167,7 @@ public final class Scenarios {
             .formatted(
                 Durations.format(durationUs),
                 lora ? "lora" : "wifi",
-                topology.linksFromPositions() ? "field" : "lab",
+                hasLevels ? "field" : "lab",
                 lora ? DEFAULT_LORA : "",
                 Durations.format(durationUs / 10),
                 Durations.format(durationUs / 4 * 3),
@@ -155,13 +179,11 @@ public final class Scenarios {
       throw other.get().error("can be changed only in a scenario file");
     }
     List<String> gateways = overrides.gateways;
+    Path here = Path.of("");
     if (gateways.isEmpty() && !root.has("gateways")) {
-      Topology linked = ScenarioReader.medium(root, name, Network.of(topology)).topology();
-      gateways =
-          new UsableLinks(linked)
-              .gatewaySites().stream().limit(1).map(site -> linked.name(site.node())).toList();
+      gateways = ScenarioReader.medium(root, name, Network.of(topology), here).bestGatewaySite();
     }
-    return ScenarioReader.read(root, name, Network.of(topology), gateways);
+    return ScenarioReader.read(root, name, Network.of(topology), here, gateways);
   }
 
   /** The overrides of a bare topology, whose one kind of traffic they may change. */
@@ -182,6 +204,9 @@ public final class Scenarios {
     }
     if (overrides.seed != null) {
       settings.put("seed", overrides.seed.toString());
+    }
+    if (overrides.sets(PropagationTable.PRESET)) {
+      PropagationTable.forgetLaw(root);
     }
     settings.forEach(root::override);
     return root;

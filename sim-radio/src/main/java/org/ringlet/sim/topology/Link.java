@@ -6,7 +6,8 @@ import org.jspecify.annotations.Nullable;
  * One direction between two nodes, given by their indices.
  *
  * @param pdr the share of frames that arrive; at 0 nothing is heard, sensed or disturbed
- * @param receivedDbm known only for links derived from positions
+ * @param receivedDbm known only for links derived from positions, and for those listed by their
+ *     signal
  */
 public record Link(int from, int to, double pdr, long rateBps, @Nullable Double receivedDbm) {
   public static final long DEFAULT_RATE_BPS = 1_000_000;

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /**
  * An immutable network. A node's index is its place in {@link #nodes()}. Every linked pair has both
@@ -94,6 +95,39 @@ public final class Topology {
   /** If so, every node has a position, and the links are those of {@link PathLoss#connect}. */
   public boolean linksFromPositions() {
     return linksFromPositions;
+  }
+
+  /** If so, a link's delivery is not known until {@link PathLoss#rate} has given it one. */
+  public boolean linksBySignal() {
+    return !linksFromPositions && links.stream().anyMatch(link -> link.receivedDbm() != null);
+  }
+
+  /**
+   * The same positions without links, ordered by place and projected around the first. Whatever is
+   * computed from this depends neither on the nodes' names nor on the order of a file's rows.
+   */
+  public Topology inOrderOfPlace() {
+    boolean onEarth = nodes.stream().allMatch(site -> site.latLon() != null);
+    Function<Site, Position> place =
+        site ->
+            onEarth && site.latLon() != null
+                ? new Position(site.latLon().longitude(), site.latLon().latitude())
+                : Objects.requireNonNull(site.position());
+    List<Site> sorted =
+        nodes.stream()
+            .sorted(
+                Comparator.comparing(
+                        place,
+                        Comparator.comparingDouble(Position::xM).thenComparingDouble(Position::yM))
+                    .thenComparing(site -> Objects.requireNonNullElse(site.antennaHeightM(), 0.0)))
+            .toList();
+    LatLon origin = onEarth ? sorted.get(0).latLon() : null;
+    Builder builder = new Builder().linksFromPositions();
+    for (Site site : sorted) {
+      LatLon latLon = site.latLon();
+      builder.node(origin == null || latLon == null ? site : site.at(latLon.relativeTo(origin)));
+    }
+    return builder.build();
   }
 
   public Topology withoutChanges() {

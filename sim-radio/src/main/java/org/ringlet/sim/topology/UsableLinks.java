@@ -6,6 +6,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jgrapht.Graph;
 import org.jgrapht.Graphs;
@@ -86,6 +87,17 @@ public final class UsableLinks {
     return search(gateways, dead).found;
   }
 
+  /** The nodes that {@link #served} counts. */
+  public Set<Integer> reaching(List<Integer> gateways, int... dead) {
+    Search search = search(gateways, dead);
+    return Arrays.stream(search.nodes, 0, search.found).boxed().collect(Collectors.toSet());
+  }
+
+  /** From the farthest node that has a way to one of the gateways. */
+  public int maxHops(List<Integer> gateways) {
+    return search(gateways).maxHops;
+  }
+
   private GatewaySite survey(int node) {
     Search search = search(List.of(node));
     int others = search.found - 1;
@@ -93,7 +105,8 @@ public final class UsableLinks {
         node, others, (double) search.totalHops / Math.max(1, others), search.maxHops);
   }
 
-  private record Search(int found, long totalHops, int maxHops) {}
+  @SuppressWarnings("ArrayRecordComponent") // It is never compared.
+  private record Search(int[] nodes, int found, long totalHops, int maxHops) {}
 
   /** Breadth first over arrays, since it runs once for each of up to 20,000 nodes. */
   private Search search(List<Integer> origins, int... dead) {
@@ -123,6 +136,6 @@ public final class UsableLinks {
         }
       }
     }
-    return new Search(found, totalHops, hops);
+    return new Search(queue, found, totalHops, hops);
   }
 }

@@ -28,16 +28,14 @@ class GeneratorsTest {
 
   @Test
   void pathLossGrowsWithDistanceAndShadowingIsSymmetric() {
-    Position here = new Position(0, 0);
-    Position there = new Position(600, 800);
-    PathLoss plain = new PathLoss(new PathLoss.Propagation(3, 30, 0), 10, -110, 1);
-    assertEquals(-110, plain.receivedDbm("a", here, "b", there), 1e-9);
+    Site here = Site.named("a").at(new Position(0, 0));
+    Site there = Site.named("b").at(new Position(600, 800));
+    PathLoss plain = new PathLoss(Propagation.of(868e6, 3, 30, 0), 10, -110, 1);
+    assertEquals(-110, plain.receivedDbm(here, there), 1e-9);
     assertEquals(
         List.of(0.0, 0.5, 1.0), List.of(plain.pdr(-113), plain.pdr(-110), plain.pdr(-107)));
-    PathLoss shaded = new PathLoss(new PathLoss.Propagation(3, 30, 6), 10, -110, 1);
-    assertEquals(
-        shaded.receivedDbm("a", here, "b", there), shaded.receivedDbm("b", there, "a", here));
-    assertNotEquals(
-        shaded.receivedDbm("a", here, "b", there), shaded.receivedDbm("a", here, "c", there));
+    PathLoss shaded = new PathLoss(Propagation.of(868e6, 3, 30, 6), 10, -110, 1);
+    assertEquals(shaded.receivedDbm(here, there), shaded.receivedDbm(there, here));
+    assertNotEquals(shaded.receivedDbm(here, there), shaded.receivedDbm(here, there.renamed("c")));
   }
 }

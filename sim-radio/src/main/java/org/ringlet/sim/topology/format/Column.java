@@ -1,11 +1,15 @@
 package org.ringlet.sim.topology.format;
 
+import java.util.EnumSet;
 import java.util.List;
-import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import org.ringlet.sim.input.Heading;
+import org.ringlet.sim.input.Layout;
 
 /** What a table's column or a graph's attribute means, by the names that people give it. */
-enum Column {
+enum Column implements Heading {
   SOURCE(
       "source",
       "from",
@@ -42,18 +46,98 @@ enum Column {
       "reliability"),
   ETX("etx"),
   LOSS("loss", "packetloss"),
+  RSSI("rssi", "rssidbm", "rxrssi", "meanrssi", "signal", "signaldbm"),
+  SNR("snr", "snrdb", "rxsnr", "meansnr"),
   RATE("rate", "ratebps", "bitrate", "datarate", "bps"),
   TIME("datetime", "timestamp", "time", "date"),
   CHANNEL("channel"),
   ID("id", "nodeid", "node"),
   NAME("name", "nodename", "site", "sitename", "station", "sensor", "device"),
+  LONG_NAME("longname", "advname", "user"),
   LABEL("label", "hostname", "title"),
-  X("x", "xm", "east", "easting"),
-  Y("y", "ym", "north", "northing"),
-  LATITUDE("latitude", "lat"),
-  LONGITUDE("longitude", "lon", "lng", "long");
+  X(
+      "x",
+      "xm",
+      "east",
+      "easting",
+      "eastingm",
+      "utme",
+      "utmx",
+      "utmeast",
+      "utmeasting",
+      "xcoord",
+      "pointx"),
+  Y(
+      "y",
+      "ym",
+      "north",
+      "northing",
+      "northingm",
+      "utmn",
+      "utmy",
+      "utmnorth",
+      "utmnorthing",
+      "ycoord",
+      "pointy"),
+  ZONE("zone", "utmzone", "gridzone", "epsg"),
+  HEMISPHERE("hemisphere"),
+  LATITUDE(
+      "latitude",
+      "lat",
+      "decimallatitude",
+      "latitudedeg",
+      "latdd",
+      "gpslatitude",
+      "gpslat",
+      "advlat"),
+  LONGITUDE(
+      "longitude",
+      "lon",
+      "lng",
+      "long",
+      "decimallongitude",
+      "longitudedeg",
+      "londd",
+      "gpslongitude",
+      "gpslon",
+      "advlon"),
+  VERBATIM_LATITUDE("verbatimlatitude"),
+  VERBATIM_LONGITUDE("verbatimlongitude"),
+  COORDINATES(
+      "coordinates",
+      "coordinate",
+      "coords",
+      "gps",
+      "gpscoordinates",
+      "position",
+      "location",
+      "latlon",
+      "latlng",
+      "latlong",
+      "latitudelongitude",
+      "lonlat",
+      "lnglat",
+      "longlat",
+      "longitudelatitude",
+      "utm",
+      "wkt",
+      "wktgeom",
+      "geometry",
+      "geom",
+      "thegeom",
+      "footprintwkt",
+      "verbatimcoordinates"),
+  ANTENNA_HEIGHT("antennaheight", "antennaheightm", "mastheight", "mastheightm", "heightagl");
 
-  private static final int MAX_HEADING_CHARS = 60;
+  static final Layout LAYOUT =
+      new Layout(
+          List.of(values()),
+          List.of(
+              Set.of(SOURCE, TARGET),
+              Set.of(X, Y),
+              Set.of(LATITUDE, LONGITUDE),
+              Set.of(VERBATIM_LATITUDE, VERBATIM_LONGITUDE)),
+          Map.of(COORDINATES, PositionColumns.LIKE_COORDINATES));
 
   @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable.
   private final List<String> spellings;
@@ -62,22 +146,23 @@ enum Column {
     this.spellings = List.of(spellings);
   }
 
-  /** Letter case, punctuation and a unit in brackets do not count. */
   static Optional<Column> of(String heading) {
-    if (heading.length() > MAX_HEADING_CHARS) {
-      return Optional.empty();
-    }
-    String plain =
-        heading.toLowerCase(Locale.ROOT).replaceAll("[(\\[][^)\\]]*[)\\]]|[^\\p{L}\\d]", "");
-    for (Column column : values()) {
-      if (column.spellings.contains(plain)) {
-        return Optional.of(column);
-      }
-    }
-    return Optional.empty();
+    return Heading.find(heading, List.of(values()));
   }
 
-  String word() {
-    return spellings.get(0);
+  @Override
+  public List<String> spellings() {
+    return spellings;
+  }
+
+  @Override
+  public boolean mayRepeat() {
+    return EnumSet.of(TIME, ID, NAME, LONG_NAME, LABEL, RSSI, SNR, ZONE, COORDINATES)
+        .contains(this);
+  }
+
+  @Override
+  public boolean isWhole() {
+    return this == RATE;
   }
 }

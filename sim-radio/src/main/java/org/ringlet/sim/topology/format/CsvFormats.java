@@ -1,34 +1,36 @@
 package org.ringlet.sim.topology.format;
 
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.ToDoubleFunction;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
-import org.ringlet.sim.topology.format.Rows.Row;
+import org.ringlet.sim.input.Rows.Row;
+import org.ringlet.sim.input.Table;
+import org.ringlet.sim.topology.SignalLevel;
 
 /** Edge lists, and the choice between the kinds of table. */
 final class CsvFormats {
   private static final String NEEDS_HEADER =
       "; start the file with a header such as source,target,pdr or source,target,etx or name,x,y or name,lat,lon";
-  private static final Pattern UNIT = Pattern.compile("[(\\[]([^)\\]]*)[)\\]]");
   private static final Map<String, Double> RATE_UNITS =
       Map.of("bps", 1.0, "bit/s", 1.0, "kbps", 1e3, "kbit/s", 1e3, "mbps", 1e6, "mbit/s", 1e6);
 
   /** Above this, a bare number is more likely a percentage than an ETX. */
   private static final double MAX_USUAL_ETX = 10;
 
+  /** An SNR tells a level only together with the bandwidth that it was measured in. */
+  private static final int ASSUMED_BANDWIDTH_HZ = 125_000;
+
   private CsvFormats() {}
 
   static void read(TextFile file, Listing listing) {
-    Table table = Table.of(file);
+    Table table = Table.of(file, Column.LAYOUT);
     if (table.header() == null) {
       guessColumns(table, listing);
     }
@@ -42,9 +44,12 @@ final class CsvFormats {
   }
 
   private static void readEdges(Table table, Listing listing) {
-    warnOfUnusedColumns(table, listing);
+    Optional<Column> stated = qualityColumn(table);
+    boolean bySignal = stated.isEmpty() && (table.has(Column.RSSI) || table.has(Column.SNR));
+    warnOfUnusedColumns(
+        table, bySignal ? List.of(Column.RSSI, Column.SNR) : stated.stream().toList(), listing);
     ToDoubleFunction<Row> pdr = quality(table, listing);
-    double rateUnit = unit(table, Column.RATE, RATE_UNITS, listing);
+    double rateUnit = table.unit(Column.RATE, RATE_UNITS);
     for (Row row : table.rows()) {
       if (table.text(row, Column.TARGET).isEmpty()) {
         throw listing.error(
@@ -54,44 +59,53 @@ final class CsvFormats {
       }
       Double rate =
           rateUnit == 1 ? table.largeNumber(row, Column.RATE) : table.smallNumber(row, Column.RATE);
-      listing.link(
-          row.line(),
-          listing.ends(row.line(), table.text(row, Column.SOURCE), table.text(row, Column.TARGET)),
-          pdr.applyAsDouble(row),
-          listing.rateBps(row.line(), rate == null ? null : rate * rateUnit));
+      Listing.Ends ends =
+          listing.ends(row.line(), table.text(row, Column.SOURCE), table.text(row, Column.TARGET));
+      long rateBps = listing.rateBps(row.line(), rate == null ? null : rate * rateUnit);
+      if (bySignal) {
+        listing.heard(row.line(), ends, levelDbm(table, row, listing), rateBps);
+      } else {
+        listing.link(row.line(), ends, pdr.applyAsDouble(row), rateBps);
+      }
     }
   }
 
-  private static void warnOfUnusedColumns(Table table, Listing listing) {
+  private static void warnOfUnusedColumns(Table table, List<Column> quality, Listing listing) {
     Row header = table.header();
-    if (header != null) {
-      header.cells().stream()
-          .filter(heading -> !heading.isEmpty() && Column.of(heading).isEmpty())
-          .forEach(
-              heading ->
-                  listing.warn(
-                      header.line(),
-                      "the column {} is not used; a link takes pdr, etx, loss and rate",
-                      heading));
+    if (header == null) {
+      return;
     }
+    List<Column> used = new ArrayList<>(List.of(Column.SOURCE, Column.TARGET, Column.RATE));
+    used.addAll(quality);
+    table.columnsBesides(used).stream()
+        .map(header::cell)
+        .filter(heading -> !heading.isEmpty())
+        .forEach(
+            heading ->
+                listing.warn(
+                    header.line(),
+                    "the column {} is not used; a link takes rate, and one of pdr, etx, loss, or rssi with snr",
+                    heading));
   }
 
-  /** The factor that a heading such as "x (km)" asks for. */
-  static double unit(Table table, Column column, Map<String, Double> units, Listing listing) {
-    Matcher unit = UNIT.matcher(table.heading(column).toLowerCase(Locale.ROOT));
-    Double factor = unit.find() ? units.get(unit.group(1).strip()) : Double.valueOf(1);
-    if (factor == null) {
-      throw listing.error(
-          Objects.requireNonNull(table.header()).line(),
-          Spelling.unknown("unit", unit.group(1), units.keySet().stream().sorted().toList()));
-    }
-    return factor;
+  private static Optional<Column> qualityColumn(Table table) {
+    return Stream.of(Column.PDR, Column.ETX, Column.LOSS).filter(table::has).findFirst();
+  }
+
+  /** Empty where the row has neither an RSSI nor an SNR. */
+  private static OptionalDouble levelDbm(Table table, Row row, Listing listing) {
+    return listing.blame(
+        row.line(),
+        () ->
+            SignalLevel.dbm(
+                table.smallNumber(row, Column.RSSI),
+                table.smallNumber(row, Column.SNR),
+                ASSUMED_BANDWIDTH_HZ));
   }
 
   /** A row's pdr, from whichever column the table has. */
   static ToDoubleFunction<Row> quality(Table table, Listing listing) {
-    Column column =
-        Stream.of(Column.PDR, Column.ETX, Column.LOSS).filter(table::has).findFirst().orElse(null);
+    Column column = qualityColumn(table).orElse(null);
     if (column == null) {
       return row -> 1;
     }

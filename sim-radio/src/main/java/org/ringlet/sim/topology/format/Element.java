@@ -1,21 +1,54 @@
 package org.ringlet.sim.topology.format;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
+import org.ringlet.node.text.TextFile;
+import org.ringlet.sim.input.Xml;
 import org.ringlet.sim.topology.LatLon;
 import org.ringlet.sim.topology.Position;
 import org.ringlet.sim.topology.Site;
 
 /**
- * A piece of a JSON, GML, GraphML or DOT file, with its line. Keys match in any letter case.
+ * A piece of a JSON, GML, XML or DOT file, with its line. Keys match in any letter case.
  *
  * @param text null where the piece has children instead
  */
 record Element(int line, String key, @Nullable String text, List<Element> children) {
+  /** An XML element's own text is the child with this key, which no attribute can have. */
+  static final String TEXT = "#text";
+
+  /** The root of an XML file. Attributes become leaves, and elements branches. */
+  static Element parseXml(TextFile file) {
+    Deque<Element> open = new ArrayDeque<>(List.of(branch(0, "")));
+    Xml.walk(
+        file,
+        new Xml.Visitor() {
+          @Override
+          public void onStart(int line, String name, Map<String, String> attributes) {
+            Element element = branch(line, name);
+            attributes.forEach((key, value) -> element.children.add(leaf(line, key, value)));
+            open.element().children.add(element);
+            open.push(element);
+          }
+
+          @Override
+          public void onEnd(String name, String text) {
+            Element element = open.pop();
+            if (!text.isBlank()) {
+              element.children.add(leaf(element.line, TEXT, text.strip()));
+            }
+          }
+        });
+    return open.element().children.get(0);
+  }
+
   static Element branch(int line, String key) {
     return new Element(line, key, null, new ArrayList<>());
   }
@@ -43,6 +76,11 @@ record Element(int line, String key, @Nullable String text, List<Element> childr
   /** Empty where there is none. */
   String textOf(String... keys) {
     return find(keys).map(Element::text).orElse("");
+  }
+
+  /** The text inside this XML element's child; empty where there is none. */
+  String contentOf(String child) {
+    return find(child).map(found -> found.textOf(TEXT)).orElse("");
   }
 
   boolean says(String wanted, boolean value) {
@@ -121,6 +159,9 @@ record Element(int line, String key, @Nullable String text, List<Element> childr
         label.isEmpty() || label.equals(name) ? null : label,
         position,
         latLon,
+        numberOf(listing, "antenna_height_m")
+            .map(m -> listing.antennaHeightM(line, m))
+            .orElse(null),
         says("is_online", false) || says("offline", true));
   }
 }

@@ -12,11 +12,14 @@ import org.ringlet.sim.topology.Site;
 
 /** Points are nodes. A line is a link if it names its ends, or if it ends exactly on two points. */
 final class GeoJson {
+  /** The names and codes of WGS 84, and of the systems that are within two metres of it. */
+  static final String IN_DEGREES = ".*(CRS84|4326|4258|4269)";
+
   private GeoJson() {}
 
   static void read(Element root, Listing listing) {
     String crs = root.find("crs").map(found -> part(found, "properties").textOf("name")).orElse("");
-    if (!crs.isEmpty() && !crs.matches(".*(CRS84|4326|4258|4269)")) {
+    if (!crs.isEmpty() && !crs.matches(IN_DEGREES)) {
       throw listing.error(
           part(root, "crs").line(),
           "the coordinates are in " + Spelling.quote(crs) + "; export them as WGS 84");
@@ -39,7 +42,8 @@ final class GeoJson {
       LatLon place = place(part(geometry, "coordinates"), listing);
       names.putIfAbsent(place, site.name());
       listing.node(
-          feature.line(), new Site(site.name(), site.label(), null, place, site.offline()));
+          feature.line(),
+          new Site(site.name(), site.label(), null, place, site.antennaHeightM(), site.offline()));
     }
     others.forEach(feature -> readLine(feature, names, listing));
   }

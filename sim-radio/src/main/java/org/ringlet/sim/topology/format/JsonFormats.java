@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -11,11 +12,18 @@ import java.util.List;
 import java.util.Optional;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
+import org.ringlet.sim.input.InputFile;
+import org.ringlet.sim.input.Table;
 
 /** NetJSON, meshnet-lab and meshviewer files, and the choice between all that start as JSON. */
 final class JsonFormats {
+  private static final int MAX_TOKENS = 12_000_000;
+
+  /** The parser counts its tokens only if it has a limit of its own. */
   private static final JsonFactory JSON =
       JsonFactory.builder()
+          .streamReadConstraints(
+              StreamReadConstraints.builder().maxTokenCount(Long.MAX_VALUE).build())
           .enable(JsonReadFeature.ALLOW_TRAILING_COMMA)
           .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS)
           .enable(JsonReadFeature.ALLOW_YAML_COMMENTS)
@@ -40,7 +48,17 @@ final class JsonFormats {
       throw file.error(
           file.lineAt(file.text().lastIndexOf(rest)), "text follows the end of the JSON");
     } else {
-      K7Trace.read(Table.of(file), listing);
+      K7Trace.read(Table.of(file, Column.LAYOUT), listing);
+    }
+  }
+
+  /** The list that {@code meshtastic --info} prints among other text, from this offset on. */
+  static void readNodeList(TextFile file, int offset, Listing listing) {
+    String list = "\n".repeat(file.lineAt(offset) - 1) + file.text().substring(offset);
+    try (JsonParser parser = JSON.createParser(list)) {
+      NodeLists.read(parse(parser, file), listing);
+    } catch (IOException impossibleInMemory) {
+      throw new UncheckedIOException(impossibleInMemory);
     }
   }
 
@@ -61,12 +79,15 @@ final class JsonFormats {
   private static Element element(JsonParser parser, String key, int depth, TextFile file)
       throws IOException {
     int line = parser.currentTokenLocation().getLineNr();
+    if (parser.currentTokenCount() > MAX_TOKENS) {
+      throw file.error(line, "has more keys and values than the limit of " + MAX_TOKENS);
+    }
     if (!parser.currentToken().isStructStart()) {
       return Element.leaf(
           line, key, parser.currentToken() == JsonToken.VALUE_NULL ? "" : parser.getText());
     }
-    if (depth > Topologies.MAX_NESTING) {
-      throw file.error(line, Topologies.TOO_DEEP);
+    if (depth > InputFile.MAX_NESTING) {
+      throw file.error(line, InputFile.TOO_DEEP);
     }
     Element branch = Element.branch(line, key);
     while (!parser.nextToken().isStructEnd()) {
@@ -82,7 +103,10 @@ final class JsonFormats {
 
   private static void readDocument(Element root, Listing listing) {
     Optional<Element> collection = root.find("collection");
-    if (collection.isPresent() && !collection.get().children().isEmpty()) {
+    Optional<Element> nodeList = NodeLists.find(root);
+    if (nodeList.isPresent()) {
+      NodeLists.read(nodeList.get(), listing);
+    } else if (collection.isPresent() && !collection.get().children().isEmpty()) {
       if (collection.get().children().size() > 1) {
         listing.warn(collection.get().line(), Listing.FIRST_GRAPH_ONLY);
       }
@@ -93,7 +117,8 @@ final class JsonFormats {
       readGraph(root, listing);
     } else {
       throw listing.error(
-          root.line(), "is JSON, but has no \"nodes\" and \"links\", and no GeoJSON \"features\"");
+          root.line(),
+          "is JSON, but has no \"nodes\" and \"links\", no GeoJSON \"features\", and no list of nodes with positions");
     }
   }
 

@@ -16,9 +16,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.Spelling;
+import org.ringlet.sim.input.Rows.Row;
+import org.ringlet.sim.input.Table;
 import org.ringlet.sim.topology.Link;
 import org.ringlet.sim.topology.format.Listing.Ends;
-import org.ringlet.sim.topology.format.Rows.Row;
 
 /** The rows of a k7 trace: each measures one direction on one channel at one time. */
 final class K7Trace {

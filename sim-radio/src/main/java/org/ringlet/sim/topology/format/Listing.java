@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalDouble;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
@@ -36,7 +39,7 @@ final class Listing {
     }
   }
 
-  private record Quality(int line, double pdr, long rateBps) {}
+  private record Quality(int line, double pdr, long rateBps, @Nullable Double levelDbm) {}
 
   private record Change(long atUs, Ends ends, double pdr) {}
 
@@ -47,6 +50,7 @@ final class Listing {
   private final Map<String, Site> listed = new LinkedHashMap<>();
   private final Map<Ends, Quality> stated = new LinkedHashMap<>();
   private final Map<Ends, Quality> implied = new LinkedHashMap<>();
+  private final Map<String, Integer> repeats = new HashMap<>();
   private final List<Change> changes = new ArrayList<>();
   private final Map<String, Warning> warnings = new LinkedHashMap<>();
 
@@ -59,6 +63,15 @@ final class Listing {
 
   BadInputException error(int line, String cause) {
     return file.error(line, cause);
+  }
+
+  /** Puts the file and the line before the reason of an {@link IllegalArgumentException}. */
+  <T> T blame(int line, Supplier<T> attempt) {
+    try {
+      return attempt.get();
+    } catch (IllegalArgumentException wrong) {
+      throw error(line, String.valueOf(wrong.getMessage()));
+    }
   }
 
   /** Warnings of one template are told once, with a count. Its arguments are users' text. */
@@ -115,11 +128,50 @@ final class Listing {
     }
   }
 
+  /** A node from a program in which names need be neither given nor unique. */
+  void marker(int line, String title, LatLon place, @Nullable Double antennaHeightM) {
+    String wanted = title.replaceAll("\\s+", " ").strip();
+    String name = name(line, wanted.isEmpty() ? "unnamed" : wanted);
+    Site first = listed.get(name);
+    if (first != null && !place.equals(first.latLon())) {
+      String taken = name;
+      do {
+        name = taken + "-" + (1 + repeats.merge(taken, 1, Integer::sum));
+      } while (listed.containsKey(name));
+      warn(line, "another node is called {}, so this one becomes {}", taken, name(line, name));
+    } else if (wanted.isEmpty()) {
+      warn(line, "a node has no name, and is called {}", name);
+    }
+    node(line, new Site(name, null, null, place, antennaHeightM, false));
+  }
+
+  void leaveOut(int line, String name) {
+    warn(line, "node {} has no position, and is left out", name);
+  }
+
   /** Gives the way back too, unless that has an entry of its own. */
   void link(int line, Ends ends, double pdr, long rateBps) {
-    directed(line, ends, pdr, rateBps);
+    link(line, ends, new Quality(line, checked(line, pdr), rateBps, null));
+  }
+
+  private void link(int line, Ends ends, Quality quality) {
+    directed(line, ends, quality);
     if (stated.containsKey(ends)) {
       implied.put(ends.reversed(), stated.get(ends));
+    }
+  }
+
+  /** A link by its signal. What it delivers depends on the radio, so a scenario decides that. */
+  void heard(int line, Ends ends, OptionalDouble levelDbm, long rateBps) {
+    if (levelDbm.isEmpty()) {
+      warn(
+          line,
+          "the link from {} to {} has no signal, and is taken as not heard",
+          ends.from,
+          ends.to);
+      link(line, ends, 0, rateBps);
+    } else {
+      link(line, ends, new Quality(line, 1, rateBps, levelDbm.getAsDouble()));
     }
   }
 
@@ -128,12 +180,17 @@ final class Listing {
     directed(line, ends, pdr, rateBps);
     if (stated.containsKey(ends)) {
       stated.merge(
-          ends.reversed(), new Quality(line, checked(line, pdrBack), rateBps), Listing::better);
+          ends.reversed(),
+          new Quality(line, checked(line, pdrBack), rateBps, null),
+          Listing::better);
     }
   }
 
   void directed(int line, Ends ends, double pdr, long rateBps) {
-    Quality quality = new Quality(line, checked(line, pdr), rateBps);
+    directed(line, ends, new Quality(line, checked(line, pdr), rateBps, null));
+  }
+
+  private void directed(int line, Ends ends, Quality quality) {
     if (ends.from.equals(ends.to)) {
       warn(line, "the link from {} to itself is left out", ends.from);
       return;
@@ -148,6 +205,9 @@ final class Listing {
   }
 
   private static Quality better(Quality a, Quality b) {
+    if (a.levelDbm != null && b.levelDbm != null) {
+      return b.levelDbm > a.levelDbm ? b : a;
+    }
     return b.pdr > a.pdr || (b.pdr == a.pdr && b.rateBps > a.rateBps) ? b : a;
   }
 
@@ -194,6 +254,20 @@ final class Listing {
     return new Position(xM + 0.0, yM + 0.0);
   }
 
+  double antennaHeightM(int line, double heightM) {
+    return blame(line, () -> Site.requireAntennaHeightM(heightM));
+  }
+
+  LatLon latLon(int line, String latitude, String longitude) {
+    return blame(
+        line,
+        () ->
+            latLon(
+                line,
+                Degrees.parse(latitude, Degrees.Axis.LATITUDE),
+                Degrees.parse(longitude, Degrees.Axis.LONGITUDE)));
+  }
+
   LatLon latLon(int line, double latitude, double longitude) {
     if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180)) {
       throw error(
@@ -206,7 +280,11 @@ final class Listing {
 
   Topology finish() {
     if (firstLines.isEmpty()) {
-      throw error(0, "lists no nodes and no links");
+      throw error(
+          0,
+          warnings.values().stream()
+              .map(warning -> "; " + warning.text)
+              .collect(Collectors.joining("", "lists no nodes and no links", "")));
     }
     Topology.Builder builder = Topology.builder();
     addNodes(builder);
@@ -216,7 +294,13 @@ final class Listing {
     }
     stated.forEach(
         (ends, quality) -> {
-          builder.directed(ends.from, ends.to, quality.pdr, quality.rateBps);
+          builder.link(
+              new Link(
+                  builder.index(ends.from),
+                  builder.index(ends.to),
+                  quality.pdr,
+                  quality.rateBps,
+                  quality.levelDbm));
           if (quality.pdr == 0) {
             warn(
                 quality.line,

@@ -3,6 +3,7 @@ package org.ringlet.sim.topology.format;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
+import org.ringlet.sim.input.InputFile;
 
 /**
  * The words, strings and punctuation of GML and DOT. JGraphT's importers are not used, because they
@@ -72,8 +73,8 @@ final class Tokens {
   }
 
   void checkDepth(int depth) {
-    if (depth > Topologies.MAX_NESTING) {
-      throw file.error(tokenLine, Topologies.TOO_DEEP);
+    if (depth > InputFile.MAX_NESTING) {
+      throw file.error(tokenLine, InputFile.TOO_DEEP);
     }
   }
 

@@ -1,26 +1,19 @@
 package org.ringlet.sim.topology.format;
 
-import java.io.ByteArrayInputStream;
-import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.Locale;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.zip.GZIPInputStream;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
+import org.ringlet.sim.input.InputFile;
 import org.ringlet.sim.topology.Generators;
 import org.ringlet.sim.topology.Topology;
 
 /** The way in for every topology that a user names. Mistakes are {@link BadInputException}s. */
 public final class Topologies {
-  /** Of the file, and again of its content once unzipped. */
-  public static final int MAX_BYTES = 64 << 20;
-
-  static final int MAX_NESTING = 64;
-  static final String TOO_DEEP = "is nested deeper than the limit of " + MAX_NESTING;
-
   private static final Pattern JSON =
       Pattern.compile("\\s*+((#|//).*+\\s*+){0,100}+(\\{|\\[\\s*+[{\\[\\]])");
 
@@ -29,6 +22,7 @@ public final class Topologies {
       Pattern.compile("(?im)(^|\\*/)\\h*+(strict\\s++)?(di)?graph\\b[^{\\[\\n]*+\\s*+\\{");
   private static final Pattern GML =
       Pattern.compile("(?i)\\bgraph\\s*+\\[\\s*+([\\]#]|[a-z]\\w*+[\\s\\[])");
+  private static final Pattern MESHTASTIC_INFO = Pattern.compile("(?m)^Nodes in mesh: (?=\\{)");
   private static final int SNIFFED_CHARS = 1 << 14;
 
   private Topologies() {}
@@ -54,34 +48,27 @@ public final class Topologies {
   }
 
   /** The file's text, unzipped if need be. */
-  public static TextFile text(Path file) {
-    return decode(file.toString(), TextFile.bytes(file, MAX_BYTES));
+  public static InputFile text(Path file) {
+    return InputFile.read(file, Column.LAYOUT);
   }
 
-  static TextFile decode(String name, byte[] bytes) {
-    if (bytes.length < 2 || bytes[0] != 0x1f || bytes[1] != (byte) 0x8b) {
-      return TextFile.decode(name, bytes);
-    }
-    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(bytes))) {
-      byte[] unzipped = in.readNBytes(MAX_BYTES + 1);
-      if (unzipped.length > MAX_BYTES) {
-        throw new BadInputException(
-            name, 0, "unzips to more than the limit of " + TextFile.size(MAX_BYTES));
-      }
-      return TextFile.decode(name, unzipped);
-    } catch (IOException damaged) {
-      throw new BadInputException(name, 0, "is a damaged or incomplete gzip file");
-    }
+  public static Topology parse(TextFile text) {
+    return parse(InputFile.of(text));
   }
 
-  public static Topology parse(TextFile saved) {
+  public static Topology parse(InputFile input) {
+    TextFile saved = input.text();
     Listing listing = new Listing(saved);
+    input.warnings().forEach(warning -> listing.warn(0, warning.replace("{}", "{ }")));
     TextFile file = Fence.strip(saved, listing);
     String text = sniffed(file.text());
+    Matcher nodesInMesh = MESHTASTIC_INFO.matcher(text);
     if (JSON.matcher(text).lookingAt()) {
       JsonFormats.read(file, listing);
     } else if (XML.matcher(text).lookingAt()) {
-      GraphMl.read(file, listing);
+      readXml(Element.parseXml(file), listing);
+    } else if (nodesInMesh.find()) {
+      JsonFormats.readNodeList(file, nodesInMesh.end(), listing);
     } else if (DOT.matcher(text).find()) {
       Dot.read(file, listing);
     } else if (GML.matcher(text).find()) {
@@ -90,6 +77,20 @@ public final class Topologies {
       CsvFormats.read(file, listing);
     }
     return listing.finish();
+  }
+
+  private static void readXml(Element root, Listing listing) {
+    switch (root.key().toLowerCase(Locale.ROOT)) {
+      case "graphml" -> GraphMl.read(root, listing);
+      case "gpx" -> Waypoints.readGpx(root, listing);
+      case "kml" -> Waypoints.readKml(root, listing);
+      default ->
+          throw listing.error(
+              root.line(),
+              "is XML, but starts with "
+                  + Spelling.quote(root.key())
+                  + " and not with gpx, kml or graphml");
+    }
   }
 
   /** As much of the start as decides the format. */

@@ -16,6 +16,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.TextFile;
 import org.ringlet.sim.SharedFiles;
+import org.ringlet.sim.input.InputFile;
 import org.ringlet.sim.topology.LinkChange;
 import org.ringlet.sim.topology.Topology;
 
@@ -163,7 +164,7 @@ class TopologiesTest {
             "graph " + "{".repeat(9999),
             "graph [ ".repeat(9999),
             "<a>".repeat(9999))) {
-      assertEquals("f, line 1: " + Topologies.TOO_DEEP, refusal(() -> parse(deep)));
+      assertEquals("f, line 1: " + InputFile.TOO_DEEP, refusal(() -> parse(deep)));
     }
     StringBuilder many = new StringBuilder("src,dst");
     for (int i = 0; i < Topology.MAX_NODES; i++) {
@@ -172,9 +173,9 @@ class TopologiesTest {
     assertTrue(refusal(() -> parse(many.toString())).endsWith(Listing.TOO_MANY_NODES));
     ByteArrayOutputStream zipped = new ByteArrayOutputStream();
     try (GZIPOutputStream out = new GZIPOutputStream(zipped)) {
-      out.write(new byte[Topologies.MAX_BYTES + 1]);
+      out.write(new byte[InputFile.MAX_BYTES + 1]);
     }
     assertTrue(
-        refusal(() -> Topologies.decode("f", zipped.toByteArray())).contains("unzips to more"));
+        refusal(() -> InputFile.gunzip("f", zipped.toByteArray())).contains("unzips to more"));
   }
 }

@@ -1,41 +1,52 @@
-package org.ringlet.sim.topology.format;
+package org.ringlet.sim.input;
 
 import java.util.ArrayList;
-import java.util.EnumMap;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
-import org.ringlet.sim.topology.format.Rows.Row;
+import org.ringlet.sim.input.Rows.Row;
 
 /** A spreadsheet's text: finds its delimiter and its header, and reads its numbers. */
-final class Table {
-  private static final List<Character> DELIMITERS = List.of('\t', ';', ',', '|', ' ');
+public final class Table {
+  public static final Map<String, Double> LENGTH_UNITS =
+      Map.of("m", 1.0, "metres", 1.0, "meters", 1.0, "km", 1e3, "ft", 0.3048);
+
+  private static final List<Character> DELIMITERS = List.of('\t', ';', ',', '|', '│', ' ');
   private static final int MAX_LINES_ABOVE_HEADER = 100;
   private static final int MAX_HEADER_CHARS = 10_000;
   private static final Pattern MAYBE_THOUSANDS = Pattern.compile("[+-]?[1-9]\\d{0,2}[.,]\\d{3}");
   private static final Pattern GROUPED =
       Pattern.compile("[+-]?[1-9]\\d{0,2}([., '’\u202f])\\d{3}(\\1\\d{3}){0,5}((?!\\1)[.,]\\d+)?");
+  private static final Pattern UNIT = Pattern.compile("[(\\[]([^)\\]]*)[)\\]]");
+  private static final Pattern RULING = Pattern.compile("[-=+: \\u2500-\\u257f]{3,}+");
   private static final Set<String> BLANKS =
       Set.of("", "-", "na", "n/a", "#n/a", "nan", "null", "none");
 
   private final TextFile file;
+  private final Layout layout;
   private final char delimiter;
   private final @Nullable Row header;
-  private final Map<Column, Integer> columns = new EnumMap<>(Column.class);
+  private final Map<Heading, Integer> columns = new HashMap<>();
   private final List<Row> rows = new ArrayList<>();
   private final Map<Character, Boolean> decimalMarks = new HashMap<>();
 
-  private Table(TextFile file, char delimiter, @Nullable Row header) {
+  private Table(TextFile file, Layout layout, char delimiter, @Nullable Row header) {
+    this.layout = layout;
     this.file = file;
     this.delimiter = delimiter;
     this.header = header;
@@ -54,7 +65,9 @@ final class Table {
           boolean comment =
               row.isComment()
                   && (header == null || row.cells().size() == 1 || row.cell(0).startsWith("# "));
-          if (!comment && (header == null || !row.cells().equals(header.cells()))) {
+          if (!comment
+              && !isRuling(row)
+              && (header == null || !row.cells().equals(header.cells()))) {
             rows.add(row);
           }
         });
@@ -63,24 +76,58 @@ final class Table {
     }
   }
 
-  static Table of(TextFile file) {
-    List<String> lines = file.text().lines().limit(MAX_LINES_ABOVE_HEADER).toList();
+  /** The lines that are drawn across a table in a terminal or in Markdown. */
+  private static boolean isRuling(Row row) {
+    return RULING.matcher(String.join("", row.cells())).matches();
+  }
+
+  private record Header(Row row, char delimiter) {}
+
+  static boolean hasHeader(TextFile file, Layout layout) {
+    return findHeader(firstLines(file), layout).isPresent();
+  }
+
+  private static List<String> firstLines(TextFile file) {
+    return file.text().lines().limit(MAX_LINES_ABOVE_HEADER).toList();
+  }
+
+  private static Optional<Header> findHeader(List<String> lines, Layout layout) {
+    List<Header> weak = new ArrayList<>();
     for (int i = 0; i < lines.size(); i++) {
       for (char delimiter : DELIMITERS) {
         List<String> cells = cells(lines.get(i).replaceFirst("^#\\s*", ""), delimiter);
-        if (isHeader(cells, delimiter)) {
-          return new Table(file, delimiter, new Row(i + 1, cells));
+        Set<Heading> known = headings(cells, delimiter, layout);
+        Header header = new Header(new Row(i + 1, cells), delimiter);
+        if (layout.required().stream().anyMatch(known::containsAll)) {
+          return Optional.of(header);
+        }
+        List<String> below = lines.subList(i + 1, lines.size());
+        if (known.stream()
+            .map(layout.lone()::get)
+            .anyMatch(cell -> cell != null && below.stream().anyMatch(cell.asPredicate()))) {
+          weak.add(header);
         }
       }
+    }
+    // A title may be that one word too, so a line of several cells comes first.
+    return weak.stream().min(Comparator.comparing(header -> header.row.cells().size() == 1));
+  }
+
+  /** Without a header of this layout, the table has none, and all its lines are rows. */
+  public static Table of(TextFile file, Layout layout) {
+    List<String> lines = firstLines(file);
+    Optional<Header> header = findHeader(lines, layout);
+    if (header.isPresent()) {
+      return new Table(file, layout, header.get().delimiter, header.get().row);
     }
     List<String> data =
         lines.stream().filter(line -> !line.isBlank() && !line.startsWith("#")).toList();
     for (char delimiter : DELIMITERS) {
       if (2 * data.stream().filter(line -> line.indexOf(delimiter) >= 0).count() >= data.size()) {
-        return new Table(file, delimiter, null);
+        return new Table(file, layout, delimiter, null);
       }
     }
-    return new Table(file, ',', null);
+    return new Table(file, layout, ',', null);
   }
 
   private static List<String> cells(String line, char delimiter) {
@@ -95,27 +142,23 @@ final class Table {
     }
   }
 
-  private static boolean isHeader(List<String> cells, char delimiter) {
-    Set<Column> known =
-        cells.stream().flatMap(cell -> Column.of(cell).stream()).collect(Collectors.toSet());
+  private static Set<Heading> headings(List<String> cells, char delimiter, Layout layout) {
+    Set<Heading> known =
+        cells.stream().flatMap(cell -> layout.heading(cell).stream()).collect(Collectors.toSet());
     // A title such as "Links from May to June" has the right words too.
     if (delimiter == ' '
         && (known.size() < cells.size() - 1
             || cells.stream().anyMatch(cell -> cell.matches(".*[,;].*")))) {
-      return false;
+      return Set.of();
     }
-    return known.containsAll(Set.of(Column.SOURCE, Column.TARGET))
-        || known.containsAll(Set.of(Column.X, Column.Y))
-        || known.containsAll(Set.of(Column.LATITUDE, Column.LONGITUDE));
+    return known;
   }
 
   private void readHeader(Row headings) {
     for (int i = 0; i < headings.cells().size(); i++) {
-      Optional<Column> column = Column.of(headings.cell(i));
+      Optional<Heading> column = layout.heading(headings.cell(i));
       Integer other = column.isPresent() ? columns.putIfAbsent(column.get(), i) : null;
-      if (other != null
-          && !Set.of(Column.TIME, Column.NAME, Column.LABEL, Column.ID)
-              .contains(column.orElseThrow())) {
+      if (other != null && !column.orElseThrow().mayRepeat()) {
         throw file.error(
             headings.line(),
             "the columns %s and %s mean the same; rename or remove one"
@@ -132,41 +175,72 @@ final class Table {
     }
   }
 
-  @Nullable Row header() {
+  public @Nullable Row header() {
     return header;
   }
 
-  List<Row> rows() {
+  public List<Row> rows() {
     return rows;
   }
 
+  /** Of several columns with this meaning, takes the first that has such a cell. */
+  public void prefer(Heading column, Predicate<String> cell) {
+    Row headings = Objects.requireNonNull(header);
+    IntStream.range(0, headings.cells().size())
+        .filter(i -> layout.heading(headings.cell(i)).equals(Optional.of(column)))
+        .filter(i -> rows.stream().anyMatch(row -> cell.test(row.cell(i))))
+        .findFirst()
+        .ifPresent(i -> columns.put(column, i));
+  }
+
+  /** The indices of all columns under the header but these. */
+  public List<Integer> columnsBesides(List<? extends Heading> used) {
+    List<Integer> taken = used.stream().map(column -> columns.getOrDefault(column, -1)).toList();
+    return IntStream.range(0, Objects.requireNonNull(header).cells().size())
+        .boxed()
+        .filter(i -> !taken.contains(i))
+        .toList();
+  }
+
+  /** The factor that a heading such as "x (km)" asks for. */
+  public double unit(Heading column, Map<String, Double> units) {
+    Matcher unit = UNIT.matcher(heading(column).toLowerCase(Locale.ROOT));
+    Double factor = unit.find() ? units.get(unit.group(1).strip()) : Double.valueOf(1);
+    if (factor == null) {
+      throw file.error(
+          Objects.requireNonNull(header).line(),
+          Spelling.unknown("unit", unit.group(1), units.keySet().stream().sorted().toList()));
+    }
+    return factor;
+  }
+
   /** Names a column of a table that has no header. */
-  void assume(Column column, int index) {
+  public void assume(Heading column, int index) {
     columns.put(column, index);
   }
 
-  void forget(Column column) {
+  public void forget(Heading column) {
     columns.remove(column);
   }
 
-  boolean has(Column column) {
+  public boolean has(Heading column) {
     return columns.containsKey(column);
   }
 
-  String heading(Column column) {
+  public String heading(Heading column) {
     return header == null ? column.word() : text(header, column);
   }
 
-  String text(Row row, Column column) {
+  public String text(Row row, Heading column) {
     return row.cell(columns.getOrDefault(column, -1));
   }
 
-  static boolean isBlank(String cell) {
+  public static boolean isBlank(String cell) {
     return BLANKS.contains(cell.toLowerCase(Locale.ROOT));
   }
 
   /** For qualities and degrees, which are too small to have thousands. Null where blank. */
-  @Nullable Double smallNumber(Row row, Column column) {
+  public @Nullable Double smallNumber(Row row, Heading column) {
     String cell = text(row, column);
     return isBlank(cell)
         ? null
@@ -174,16 +248,16 @@ final class Table {
   }
 
   /** For metres and rates, where 1,500 and 1.500 each have two readings. Null where blank. */
-  @Nullable Double largeNumber(Row row, Column column) {
+  public @Nullable Double largeNumber(Row row, Heading column) {
     String cell = text(row, column);
     if (MAYBE_THOUSANDS.matcher(cell).matches()) {
       boolean comma = cell.contains(",");
       // Rates are whole numbers, so a point before three digits is suspect in any file.
       boolean decimal =
           usesDecimalMark(comma ? ',' : '.')
-              || (!comma && delimiter != ';' && column != Column.RATE && !usesDecimalMark(','));
+              || (!comma && delimiter != ';' && !column.isWhole() && !usesDecimalMark(','));
       boolean thousands = usesDecimalMark(comma ? '.' : ',');
-      if (decimal == thousands || (decimal && column == Column.RATE)) {
+      if (decimal == thousands || (decimal && column.isWhole())) {
         throw file.error(
             row.line(),
             "%s %s is ambiguous; write thousands with no separator, and decimals with other than three digits"
@@ -210,7 +284,7 @@ final class Table {
                             && !MAYBE_THOUSANDS.matcher(cell).matches()));
   }
 
-  private Double parse(Row row, Column column, String digits) {
+  private Double parse(Row row, Heading column, String digits) {
     return Numbers.parse(digits)
         .orElseThrow(
             () ->

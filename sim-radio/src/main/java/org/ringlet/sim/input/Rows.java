@@ -1,4 +1,4 @@
-package org.ringlet.sim.topology.format;
+package org.ringlet.sim.input;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
@@ -12,14 +12,14 @@ import java.util.function.Consumer;
 import org.ringlet.node.text.TextFile;
 
 /** Splits delimited text into cells, leaving out empty rows and trailing empty cells. */
-final class Rows {
+public final class Rows {
   static final int MAX_ROWS = 2_000_000;
   static final int MAX_COLUMNS = 1_000;
 
   private static final CsvFactory CSV = new CsvFactory().enable(CsvParser.Feature.TRIM_SPACES);
 
-  record Row(int line, List<String> cells) {
-    String cell(int index) {
+  public record Row(int line, List<String> cells) {
+    public String cell(int index) {
       return index >= 0 && index < cells.size() ? cells.get(index) : "";
     }
 

@@ -1,0 +1,165 @@
+package org.ringlet.sim.scenario;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.TomlSection;
+import org.ringlet.node.text.TomlValue;
+import org.ringlet.sim.topology.Preset;
+import org.ringlet.sim.topology.Propagation;
+import org.ringlet.sim.topology.Site;
+import org.ringlet.sim.topology.Terrain;
+import org.ringlet.sim.topology.Topology;
+import org.ringlet.sim.topology.format.Topologies;
+
+/** The {@code [propagation]} table. */
+public final class PropagationTable {
+  static final String PRESET = "propagation.preset";
+
+  private static final double MIN_EXPONENT = 1;
+  private static final double MAX_EXPONENT = 8;
+  private static final double MAX_REFERENCE_LOSS_DB = 200;
+  private static final double MAX_SIGMA_DB = 30;
+
+  private static final List<String> FIRST_FORMAT_KEYS =
+      List.of("exponent", "reference_loss_db", "shadowing_sigma_db");
+
+  private PropagationTable() {}
+
+  static Propagation read(TomlSection root, double frequencyHz, Topology topology, Path folder) {
+    TomlSection table =
+        root.get("propagation")
+            .section()
+            .allowOnly(
+                "preset",
+                "exponent",
+                "reference_loss_db",
+                "shadowing_sigma_db",
+                "reference_height_m",
+                "antenna_height_m",
+                "terrain",
+                "diffraction_weight");
+    Propagation base =
+        table
+            .find("preset")
+            .map(v -> v.choice(Preset.class).at(frequencyHz))
+            .orElseGet(() -> Propagation.typicalAt(frequencyHz));
+    if (table.has("diffraction_weight") && !table.has("terrain")) {
+      throw table.get("diffraction_weight").error("has no effect without terrain");
+    }
+    if (table.has("terrain") && root.has("move")) {
+      throw table.get("terrain").error("cannot be used with nodes that move");
+    }
+    double referenceHeightM =
+        table
+            .find("reference_height_m")
+            .map(PropagationTable::heightM)
+            .orElse(base.referenceHeightM());
+    return new Propagation(
+        frequencyHz,
+        table
+            .find("exponent")
+            .map(v -> v.number(MIN_EXPONENT, MAX_EXPONENT))
+            .orElse(base.exponent()),
+        table
+            .find("reference_loss_db")
+            .map(v -> v.number(0, MAX_REFERENCE_LOSS_DB))
+            .orElse(base.referenceLossDb()),
+        table
+            .find("shadowing_sigma_db")
+            .map(v -> v.number(0, MAX_SIGMA_DB))
+            .orElse(base.shadowingSigmaDb()),
+        referenceHeightM,
+        table.find("antenna_height_m").map(PropagationTable::heightM).orElse(referenceHeightM),
+        table.find("terrain").map(v -> terrain(v, topology, folder)).orElse(null),
+        table.find("diffraction_weight").map(v -> v.number(0, 1)).orElse(base.diffractionWeight()));
+  }
+
+  /** Whether a scenario may have this law. */
+  public static boolean accepts(double exponent, double referenceLossDb, double sigmaDb) {
+    return exponent >= MIN_EXPONENT
+        && exponent <= MAX_EXPONENT
+        && referenceLossDb >= 0
+        && referenceLossDb <= MAX_REFERENCE_LOSS_DB
+        && sigmaDb <= MAX_SIGMA_DB;
+  }
+
+  /** The settings for a preset's name, or for the {@code [propagation]} table of a file. */
+  public static List<String> settings(String presetOrFile) {
+    Path file = Topologies.resolve(Path.of(""), presetOrFile);
+    if (presetOrFile.matches("\\w+") && !Files.isRegularFile(file)) {
+      return List.of(PRESET + "=" + presetOrFile);
+    }
+    TomlSection table = TomlSection.read(file).get("propagation").section();
+    Path folder = Objects.requireNonNullElse(file.getParent(), Path.of(""));
+    List<String> settings = new ArrayList<>();
+    for (String key : table.keys()) {
+      String value = table.get(key).scalar();
+      settings.add(
+          "propagation."
+              + key
+              + "="
+              + (key.equals("terrain")
+                  ? Topologies.resolve(folder, value).toAbsolutePath()
+                  : value));
+    }
+    return settings;
+  }
+
+  /** A preset from the command line replaces a file's own law, which would otherwise hide it. */
+  static void forgetLaw(TomlSection root) {
+    root.find("propagation")
+        .map(TomlValue::section)
+        .ifPresent(
+            table -> {
+              FIRST_FORMAT_KEYS.forEach(table::remove);
+              table.remove("reference_height_m");
+            });
+  }
+
+  static double heightM(TomlValue value) {
+    return value.number(Site.MIN_ANTENNA_HEIGHT_M, Site.MAX_ANTENNA_HEIGHT_M);
+  }
+
+  private static Terrain terrain(TomlValue value, Topology topology, Path folder) {
+    if (topology.nodes().stream().anyMatch(site -> site.latLon() == null)) {
+      throw value.error("needs a latitude and a longitude, or UTM with a zone, for every node");
+    }
+    try {
+      Terrain terrain = new Terrain(Topologies.resolve(folder, value.text()));
+      // A missing tile is reported now, with this line, and also for a node that has no link.
+      topology.nodes().forEach(site -> terrain.heightM(Objects.requireNonNull(site.latLon())));
+      return terrain;
+    } catch (BadInputException wrong) {
+      throw value.error(String.valueOf(wrong.getMessage()));
+    }
+  }
+
+  /** The table that reads back as this model, without the later keys that are at their default. */
+  static Map<String, Object> keys(Propagation model) {
+    Map<String, Object> keys = new LinkedHashMap<>();
+    keys.put("exponent", model.exponent());
+    keys.put("reference_loss_db", model.referenceLossDb());
+    keys.put("shadowing_sigma_db", model.shadowingSigmaDb());
+    if (model.referenceHeightM() != Propagation.LOW_ANTENNA_M) {
+      keys.put("reference_height_m", model.referenceHeightM());
+    }
+    if (model.antennaHeightM() != model.referenceHeightM()) {
+      keys.put("antenna_height_m", model.antennaHeightM());
+    }
+    if (model.terrain() != null) {
+      keys.put("terrain", model.terrain().source().toString());
+      keys.put("diffraction_weight", model.diffractionWeight());
+    }
+    return keys;
+  }
+
+  static boolean fitsFirstFormat(Propagation model) {
+    return FIRST_FORMAT_KEYS.containsAll(keys(model).keySet());
+  }
+}

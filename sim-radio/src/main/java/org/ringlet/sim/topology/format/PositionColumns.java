@@ -1,0 +1,236 @@
+package org.ringlet.sim.topology.format;
+
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.ringlet.node.text.Numbers;
+import org.ringlet.node.text.Spelling;
+import org.ringlet.sim.input.Rows.Row;
+import org.ringlet.sim.input.Table;
+import org.ringlet.sim.topology.LatLon;
+import org.ringlet.sim.topology.Position;
+import org.ringlet.sim.topology.format.Degrees.Axis;
+
+/** Finds the columns in which a table has its positions, and reads them. */
+final class PositionColumns {
+  /** Two numbers with three decimals, two marks of degrees, a geometry, or UTM's long numbers. */
+  static final Pattern LIKE_COORDINATES =
+      Pattern.compile(
+          "(?i)\\d[.,]\\d\\d.{1,40}?\\d[.,]\\d\\d|[°º].{1,40}?[°º]|POINT ?Z?M? ?\\(|\\d{6}.{1,9}?\\d{6}");
+
+  private static final Pattern WKT_POINT =
+      Pattern.compile(
+          "(?i)(?:SRID=(\\d+);)?(?:MULTI)?POINT ?Z?M? ?\\({1,2} ?([^ (),]+) +([^ (),]+)(?: +[^ (),]+){0,2} ?\\){1,2}");
+  private static final Pattern WKT_OTHER =
+      Pattern.compile(
+          "(?i)(SRID=\\d+;)?((MULTI)?(LINESTRING|POLYGON)|GEOMETRYCOLLECTION|POINT.*EMPTY).*");
+  private static final Pattern UTM_IN_ONE =
+      Pattern.compile(
+          "(?i)(\\d\\d? ?[a-z]{1,5})[ ,]+(\\d{6}(?:\\.\\d+)?) ?m? ?E?[ ,]+(\\d{1,8}(?:\\.\\d+)?) ?m? ?N?");
+
+  /** As metres, places this close would be a few steps apart; as degrees they span 200 km. */
+  private static final double MAX_SPAN_AS_DEGREES = 2;
+
+  /** No UTM easting is this large, but Web Mercator's coordinates usually are. */
+  private static final double MERCATOR_LIKE_M = 1e6;
+
+  /** Exactly one of the two is given. */
+  record Place(@Nullable LatLon latLon, @Nullable Position position) {}
+
+  private final Table table;
+  private final Listing listing;
+  private final int headerLine;
+  private final List<Column> columns;
+  private final Function<Row, Optional<Place>> reader;
+
+  PositionColumns(Table table, Listing listing) {
+    this.table = table;
+    this.listing = listing;
+    this.headerLine = Objects.requireNonNull(table.header()).line();
+    if (has(Column.LATITUDE, Column.LONGITUDE)) {
+      columns = List.of(Column.LATITUDE, Column.LONGITUDE);
+      reader = this::degrees;
+    } else if (has(Column.VERBATIM_LATITUDE, Column.VERBATIM_LONGITUDE)) {
+      columns = List.of(Column.VERBATIM_LATITUDE, Column.VERBATIM_LONGITUDE);
+      reader = this::degrees;
+    } else if (!has(Column.X, Column.Y)) {
+      table.prefer(Column.COORDINATES, cell -> LIKE_COORDINATES.matcher(cell).find());
+      columns = List.of(Column.COORDINATES);
+      reader = this::combined;
+    } else if (areDegrees()) {
+      listing.warn(
+          headerLine,
+          "x and y look like degrees, and are read as longitude and latitude; if they are metres, call them x (m) and y (m)");
+      columns = List.of(Column.Y, Column.X);
+      reader = this::degrees;
+    } else if (areUtm()) {
+      columns = List.of(Column.X, Column.Y, Column.ZONE, Column.HEMISPHERE);
+      reader = this::utm;
+    } else {
+      columns = List.of(Column.X, Column.Y);
+      reader = this::metres;
+    }
+  }
+
+  List<Column> columns() {
+    return columns;
+  }
+
+  /** Empty for a row that has no position. */
+  Optional<Place> read(Row row) {
+    long blanks = columns.stream().limit(2).filter(c -> Table.isBlank(table.text(row, c))).count();
+    if (blanks == Math.min(2, columns.size())) {
+      return Optional.empty();
+    }
+    if (blanks > 0) {
+      throw listing.error(row.line(), "one of the two coordinates is missing");
+    }
+    return listing.blame(row.line(), () -> reader.apply(row));
+  }
+
+  private boolean has(Column first, Column second) {
+    return table.has(first) && table.has(second);
+  }
+
+  private Stream<String> cells(Column column) {
+    return table.rows().stream().map(row -> table.text(row, column)).filter(c -> !Table.isBlank(c));
+  }
+
+  /** QGIS calls its columns X and Y whatever the layer's units are. */
+  private boolean areDegrees() {
+    String headings = table.heading(Column.X) + table.heading(Column.Y);
+    if (headings.matches("(?i).*(deg|°).*") || cells(Column.X).anyMatch(c -> c.contains("°"))) {
+      return true;
+    }
+    DoubleSummaryStatistics x = range(Column.X);
+    DoubleSummaryStatistics y = range(Column.Y);
+    double farthest =
+        Math.max(Math.max(x.getMax(), -x.getMin()), Math.max(y.getMax(), -y.getMin()));
+    if (headings.matches("(?i).*([(\\[]|_m\\b).*") || x.getCount() == 0 || farthest > 180) {
+      return false;
+    }
+    double span = Math.max(x.getMax() - x.getMin(), y.getMax() - y.getMin());
+    boolean precise = cells(Column.X).anyMatch(cell -> cell.matches(".*[.,]\\d{4,}"));
+    if (span < MAX_SPAN_AS_DEGREES
+        && farthest > MAX_SPAN_AS_DEGREES
+        && cells(Column.X).anyMatch(cell -> cell.matches(".*[.,]\\d{2,}"))) {
+      return true;
+    }
+    if (x.getCount() > 1 && (precise || span < MAX_SPAN_AS_DEGREES)) {
+      listing.warn(
+          headerLine, "x and y are read as metres; if they are degrees, call them lon and lat");
+    }
+    return false;
+  }
+
+  /** Without the zeros that stand for no fix. */
+  private DoubleSummaryStatistics range(Column column) {
+    return cells(column)
+        .map(Numbers::parse)
+        .flatMapToDouble(OptionalDouble::stream)
+        .filter(value -> value != 0)
+        .summaryStatistics();
+  }
+
+  /** A column called zone may as well name a part of a farm. */
+  private boolean areUtm() {
+    return table.has(Column.ZONE)
+        && table.rows().stream()
+            .flatMap(row -> Stream.of(Column.X, Column.Y).map(c -> table.largeNumber(row, c)))
+            .anyMatch(metres -> metres != null && Utm.isEasting(metres));
+  }
+
+  private Optional<Place> degrees(Row row) {
+    return onEarth(
+        row,
+        new LatLon(
+            angle(row, columns.get(0), Axis.LATITUDE), angle(row, columns.get(1), Axis.LONGITUDE)));
+  }
+
+  /** A heading such as "Longitude (°W)" gives the sign. */
+  private double angle(Row row, Column column, Axis axis) {
+    double degrees = Degrees.parse(table.text(row, column), axis);
+    return table.heading(column).matches("(?i).*[(\\[](°|deg\\w*)? ?(s|w|south|west)[)\\]]")
+        ? -Math.abs(degrees)
+        : degrees;
+  }
+
+  private Optional<Place> utm(Row row) {
+    String zone = table.text(row, Column.ZONE);
+    if (zone.matches("\\d\\d?")) {
+      String half = table.text(row, Column.HEMISPHERE);
+      if (half.isEmpty()) {
+        listing.warn(
+            row.line(), "the zone {} has no letter, and is taken as north of the equator", zone);
+      }
+      zone +=
+          half.replaceFirst("(?i)^s(outh(ern)?)?$", "south")
+              .replaceFirst("(?i)^northern$", "north");
+    }
+    return onEarth(row, Utm.toLatLon(zone, length(row, Column.X), length(row, Column.Y)));
+  }
+
+  private Optional<Place> metres(Row row) {
+    return onPlane(row, length(row, Column.X), length(row, Column.Y));
+  }
+
+  private double length(Row row, Column column) {
+    return table.unit(column, Table.LENGTH_UNITS)
+        * Objects.requireNonNull(table.largeNumber(row, column));
+  }
+
+  private Optional<Place> combined(Row row) {
+    String cell = table.text(row, Column.COORDINATES);
+    Matcher point = WKT_POINT.matcher(cell);
+    if (point.matches()) {
+      return point(row, point.group(1), number(point.group(2)), number(point.group(3)));
+    }
+    if (WKT_OTHER.matcher(cell).matches()) {
+      return Optional.empty();
+    }
+    Matcher utm = UTM_IN_ONE.matcher(cell);
+    if (utm.matches()) {
+      return onEarth(row, Utm.toLatLon(utm.group(1), number(utm.group(2)), number(utm.group(3))));
+    }
+    boolean longitudeFirst = table.heading(Column.COORDINATES).matches("(?i).*(lon|lng).*lat.*");
+    return onEarth(row, Degrees.parsePair(cell, longitudeFirst ? Axis.LONGITUDE : Axis.LATITUDE));
+  }
+
+  private Optional<Place> point(Row row, @Nullable String srid, double x, double y) {
+    if (srid == null && (Math.abs(x) > 180 || Math.abs(y) > 180)) {
+      listing.warn(row.line(), "the point is not in degrees, and is read as metres on a plane");
+      return onPlane(row, x, y);
+    }
+    return onEarth(
+        row,
+        srid == null || srid.matches(GeoJson.IN_DEGREES)
+            ? new LatLon(y, x)
+            : Utm.toLatLon("EPSG:" + srid, x, y));
+  }
+
+  private static double number(String text) {
+    return Numbers.parse(text)
+        .orElseThrow(() -> new IllegalArgumentException(Spelling.quote(text) + " is not a number"));
+  }
+
+  private Optional<Place> onEarth(Row row, LatLon place) {
+    return Optional.of(
+        new Place(listing.latLon(row.line(), place.latitude(), place.longitude()), null));
+  }
+
+  private Optional<Place> onPlane(Row row, double xM, double yM) {
+    if (Math.min(Math.abs(xM), Math.abs(yM)) > MERCATOR_LIKE_M) {
+      listing.warn(
+          row.line(),
+          "x and y are taken as true metres; if they are Web Mercator (EPSG:3857), which stretches distances, export degrees");
+    }
+    return Optional.of(new Place(null, listing.position(row.line(), xM, yM)));
+  }
+}
