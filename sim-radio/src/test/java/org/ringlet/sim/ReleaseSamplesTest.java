@@ -145,7 +145,7 @@ class ReleaseSamplesTest {
 
   @Test
   void theProvisionedFolderIsExtendedUnderItsOwnKey() throws IOException {
-    ringlet("provision", folder.resolve("farm"), "--node", "gate");
+    ringlet("provision", folder.resolve("farm"), "--node", "gate", "--no-sensor");
     ringlet("gateway", "--check", "--config", config("barn"));
     NodeSettings pond = NodeSettings.read(config("pond"));
     assertEquals("farm", pond.network());

@@ -67,7 +67,7 @@ class DeviceTypesTest {
   @CsvSource(
       delimiter = '|',
       value = {
-        "bme680|bus|1|type|bme280, cpu-temperature, ds18b20, gpio, iio",
+        "bme680|bus|1|type|bme280, cpu-temperature, ds18b20, gpio, iio, memory",
         "bme280|adress|1|adress|address, bus",
         "bme280|address|76|address|0x76 or 0x77",
         "gpio|pull|up|pin|is missing",

@@ -44,7 +44,7 @@ final class Network {
   private final RandomGenerator entropy;
   private final boolean exists;
   private final String name;
-  private final int firstDeskPort;
+  private int firstDeskPort;
   private final Optional<TomlSection> defaults;
   private final List<Member> members;
   private final KeyFile keys;
@@ -90,6 +90,18 @@ final class Network {
     }
   }
 
+  /** Every desk node lists all of the ports, so they are settled with the first. */
+  void useDeskPortsFrom(int port) {
+    if (port < 1 || port > 0xffff - RadioPlan.DESK_PORTS) {
+      throw new BadInputException(
+          "--desk-port is a number from 1 to " + (0xffff - RadioPlan.DESK_PORTS) + ", not " + port);
+    }
+    if (exists && port != firstDeskPort) {
+      throw new BadInputException("this network's desk ports already start at " + firstDeskPort);
+    }
+    firstDeskPort = port;
+  }
+
   private static String nameOf(Path directory) {
     String folder = String.valueOf(directory.toAbsolutePath().normalize().getFileName());
     String plain = folder.replaceAll("[^A-Za-z0-9_-]+", "-").replaceAll("^[_-]+", "");
@@ -118,7 +130,8 @@ final class Network {
    *
    * @param wanted whether each name is a gateway's
    */
-  List<Member> add(Map<String, Boolean> wanted, RadioPlan radios) throws IOException {
+  List<Member> add(Map<String, Boolean> wanted, RadioPlan radios, NodeTemplate template)
+      throws IOException {
     requireOwnerNotLost();
     radios.complete(defaults);
     int before = members.size();
@@ -132,6 +145,7 @@ final class Network {
           "a desk test has at most " + RadioPlan.DESK_PORTS + " nodes; choose another --radio");
     }
     check(radios.tables(firstDeskPort, before));
+    template.check((int) added.stream().filter(Member::gateway).count());
 
     PrivateFiles.createDirectory(directory);
     if (!exists) {
@@ -152,7 +166,7 @@ final class Network {
       PrivateFiles.writePlain(folder.resolve(NAMES), everyone);
       PrivateFiles.writePlain(
           folder.resolve(NodeFolder.CONFIG),
-          NodeTemplate.text(name, node, radios.tables(firstDeskPort, slot)));
+          template.text(name, node, radios.tables(firstDeskPort, slot), radios.isDesk()));
     }
     PrivateFiles.writePlain(directory.resolve(NAMES), everyone);
     for (Member earlier : members.subList(0, before)) {

@@ -57,6 +57,17 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
   @Mixin private RadioPlan radios;
 
   @Option(
+      names = "--desk-port",
+      paramLabel = "N",
+      description =
+          "The first of a new desk network's "
+              + RadioPlan.DESK_PORTS
+              + " UDP ports. Default: drawn at random.")
+  private @Nullable Integer deskPort;
+
+  @Mixin private NodeTemplate template;
+
+  @Option(
       names = "--rotate-key",
       paramLabel = "PHASE",
       description = "Move to a new key: add, then switch, then retire.")
@@ -81,7 +92,10 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
     if (upgrade) {
       reportUpgrade(network.upgrade(), out);
     } else if (phase == null) {
-      report(network, wanted, network.add(wanted, radios), out);
+      if (deskPort != null) {
+        network.useDeskPortsFrom(deskPort);
+      }
+      report(network, wanted, network.add(wanted, radios, template), out);
     } else {
       Rotation next = network.rotate(phase);
       List<String> absent = network.absent().stream().map(Member::name).toList();

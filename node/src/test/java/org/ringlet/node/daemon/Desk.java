@@ -35,7 +35,7 @@ public final class Desk implements AutoCloseable {
   }
 
   public static Result provision(Path directory, String flags) {
-    return ringlet("provision " + flags, directory);
+    return ringlet("provision --no-sensor " + flags, directory);
   }
 
   /** Runs a command whose last argument is a path. */

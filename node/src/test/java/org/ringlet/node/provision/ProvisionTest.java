@@ -19,6 +19,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.ringlet.hal.device.Sensor;
 import org.ringlet.hal.lora.Region;
 import org.ringlet.node.config.KeyFile;
 import org.ringlet.node.config.NodeSettings;
@@ -68,6 +69,21 @@ class ProvisionTest {
   }
 
   @Test
+  void aDeskNetworkHasASensorAndThePortsThatWereAskedFor() throws Exception {
+    String flags =
+        "--gateway gw --node a --desk-port 30000 --http-port 8081 --mqtt-port 1884 --coap-port 5700";
+    assertEquals(0, Desk.ringlet("provision " + flags, directory).status());
+    assertHas(
+        Files.readString(directory.resolve("gw/node.toml")),
+        "[mqtt]\nport = 1884\n\n[http]\nport = 8081\n\n[coap]\nport = 5700\n");
+    Path node = directory.resolve("a/node.toml");
+    assertHas(Files.readString(node), "port = 30001\npeers = [\"127.0.0.1:30000-30063\"]");
+    try (Sensor sensor = NodeSettings.read(node).sensors().get(0).opener().open()) {
+      assertTrue(sensor.read().get(0).value() > 0);
+    }
+  }
+
+  @Test
   void eachNetworkHasItsOwnPrivateKey() throws IOException {
     Desk.provision(directory.resolve("one"), "--node a");
     Desk.provision(directory.resolve("two"), "--node a");
@@ -105,6 +121,9 @@ class ProvisionTest {
           --node b --gateway b                                             | given twice
           --node b --gateway a                                             | already a node
           --node b --network other                                         | already called
+          --node b --desk-port 1                                           | already start at
+          --node b --http-port 81                                          | go with a new --gateway
+          --gateway b --mqtt-port 70000                                    | from 0 to 65535
           --rotate-key retire                                              | the next is add
           """)
   void aRefusalWritesNothing(String flags, String cause) throws IOException {

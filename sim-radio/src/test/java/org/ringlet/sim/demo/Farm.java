@@ -53,7 +53,7 @@ final class Farm implements AutoCloseable {
     PrintWriter quiet = new PrintWriter(Writer.nullWriter());
     String[] words =
         Stream.concat(
-                Stream.of("provision", folder.resolve("farm").toString()),
+                Stream.of("provision", "--no-sensor", folder.resolve("farm").toString()),
                 Stream.of(flags.split(" ")))
             .toArray(String[]::new);
     assertEquals(0, Main.run(quiet, quiet, words));

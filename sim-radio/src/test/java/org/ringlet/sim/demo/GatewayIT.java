@@ -39,6 +39,7 @@ class GatewayIT {
             quiet,
             quiet,
             "provision",
+            "--no-sensor",
             folder.resolve("farm").toString(),
             "--gateway",
             "barn",

@@ -71,7 +71,7 @@ final class Site implements AutoCloseable {
   void provision(String flags) {
     String[] words =
         Stream.concat(
-                Stream.of("provision", folder.resolve("farm").toString()),
+                Stream.of("provision", "--no-sensor", folder.resolve("farm").toString()),
                 Stream.of(flags.split(" ", -1)))
             .toArray(String[]::new);
     StringWriter said = new StringWriter();
