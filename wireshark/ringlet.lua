@@ -36,7 +36,7 @@ end
 declare(ProtoField.uint32, [[version key counter label serial echoed_serial acknowledged pause_exponent
   beacon_number cost heard distance weight parent_label claimed_label level hops depth epoch timestamp
   wanted flow_bps free_bps rate_bps available_bps sequence hops_left id port window floor used steps
-  here uptime_s next_within_s airtime_ms outbox inbound outbound extension age_ds
+  here uptime_s next_within_s airtime_ms outbox inbound outbound extension age_ds major minor patch
   crowd number echoed_number slot span asked gap length deferred slot_ms beat_ms
   revocation settings_order software_order leaf]], base.DEC)
 declare(ProtoField.uint32, [[src dst peer_boot flags mark neighbour root origin stream settled goal node
@@ -44,8 +44,8 @@ declare(ProtoField.uint32, [[src dst peer_boot flags mark neighbour root origin 
 declare(ProtoField.uint64, "boot_id challenge echo stream_id", base.HEX)
 declare(ProtoField.bytes, "tag sealed payload labels trail fragment header seal unread")
 declare(ProtoField.bool, "decrypted first last packed repeated poll control clear_to_send strict")
-declare(ProtoField.double, "age_s missed_s lifetime_s pause_s")
-declare(ProtoField.string, "type kind step section status verdict reason")
+declare(ProtoField.double, "age_s missed_s lifetime_s pause_s rssi_dbm snr_db floor_db")
+declare(ProtoField.string, "type kind step section status verdict reason software")
 local listed = {}
 for _, field in pairs(fields) do listed[#listed + 1] = field end
 ringlet.fields = listed
@@ -149,6 +149,22 @@ local function state(r)
   while r:left() > 0 do next_section(r) end
 end
 
+local function half_db(r, name) r:show(name, r:take(1):int() / 2) end
+
+local EXTENSIONS = {
+  [4] = function(r)
+    half_db(r, "floor_db")
+    while r:left() > 0 do
+      r:show("rssi_dbm", -r:byte())
+      half_db(r, "snr_db")
+    end
+  end,
+  [5] = function(r)
+    local text = ("%d.%d.%d"):format(r:varint("major"), r:varint("minor"), r:varint("patch"))
+    r:show("software", text .. (r:left() > 0 and r:take(r:left()):string() or ""))
+  end,
+}
+
 local function report(r)
   r:read "version:1"
   local flags = r:number("flags", 1)
@@ -164,7 +180,10 @@ local function report(r)
     link:show("inbound", bits(packed, 0, 6))
     link:show("outbound", bits(packed, 6, 6))
   end
-  while r:left() > 0 do r:read "extension:1 payload:n" end
+  while r:left() > 0 do
+    local known = EXTENSIONS[r:number("extension", 1)]
+    if known then known(r:part("Extension", r:byte())) else r:read "payload:n" end
+  end
 end
 
 local function datagram(r, to_gateway)

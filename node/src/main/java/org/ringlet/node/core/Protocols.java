@@ -106,7 +106,8 @@ public final class Protocols {
     widest = streams.tree();
     Runnable onRequest;
     if (host == null) {
-      reporter = new Reporter(context, uplink, node::state, this::describeTrust, this::sendReport);
+      reporter =
+          new Reporter(context, link, uplink, node::state, this::describeTrust, this::sendReport);
       link.listen(reporter);
       paths.listen(reporter::onDetail);
       dag.listen(reporter::onDetail);

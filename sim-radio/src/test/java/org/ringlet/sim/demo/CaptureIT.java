@@ -157,7 +157,7 @@ class CaptureIT {
     Path file = folder.resolve("capture.pcapng");
     for (String option : List.of("--capture", "--decrypt")) {
       String line =
-          "sim run line:2 --gateway 0 --set radio=lora --set traffic.0.bytes=600 "
+          "sim run field:2:100x100 --gateway 0 --set conditions=lab --set traffic.0.bytes=600 "
               + option
               + " --out";
       String[] words =
@@ -174,6 +174,12 @@ class CaptureIT {
       assertEquals(
           Set.of("BEACON", "HELLO", "DATA", "ACK"), tshark(file, "!_ws.expert", "ringlet.type"));
     }
+    assertEquals(
+        Set.of("-7.5"),
+        tshark(
+            file,
+            "ringlet.rssi_dbm < -30 && ringlet.snr_db > 5 && ringlet.software",
+            "ringlet.floor_db"));
     assertEquals("rw-------", PosixFilePermissions.toString(Files.getPosixFilePermissions(file)));
   }
 

@@ -22,8 +22,10 @@ import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.report.Report;
+import org.ringlet.node.core.report.SignalReport;
 import org.ringlet.node.core.report.TreeReport;
 import org.ringlet.node.core.report.TrustReport;
+import org.ringlet.node.core.report.VersionReport;
 import org.ringlet.node.core.store.Journal;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
@@ -51,7 +53,15 @@ class RecordFuzzTest {
             5,
             6,
             List.of(link),
-            Map.of(1, new byte[12], TrustReport.EXTENSION, new byte[5]));
+            Map.of(
+                1,
+                new byte[12],
+                TrustReport.EXTENSION,
+                new byte[5],
+                SignalReport.EXTENSION,
+                new byte[] {-15, 110, 9},
+                VersionReport.EXTENSION,
+                new byte[] {0, 2, 1, '-', 'a'}));
     List<Measurement> measured =
         List.of(new Measurement("temperature", 21.5, "Cel"), new Measurement("ph", Math.PI, ""));
     return Stream.of(

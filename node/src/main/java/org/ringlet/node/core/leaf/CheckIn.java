@@ -136,7 +136,7 @@ public final class CheckIn implements LinkListener {
             new LeafReport(context.sleeps).toBytes(),
             TrustReport.EXTENSION,
             trust.get().toBytes());
-    byte[] report = Report.of(now, context.bootId, sequence++, nextUs, mark).toBytes();
+    byte[] report = Report.of(now, hosts, context.bootId, sequence++, nextUs, mark).toBytes();
     router.send(Envelope.Type.CHECK_IN, context.address, null, Envelope.VIA_GATEWAY, report, null);
     long transmissions = now.uplink().distance() / hosts.get(0).contact().unitCost() + 2L;
     long timeoutUs = transmissions * BEATS_PER_TRANSMISSION * uplink.pace().beatUs();

@@ -25,6 +25,7 @@ public final class Contact {
   final int address;
   final long bootId;
   final LinkEstimate estimate;
+  final SignalMean signal = new SignalMean();
 
   /** Its requests that were answered since it last opened a session. */
   final Backoff answers = new Backoff();

@@ -335,6 +335,7 @@ public final class Link {
   void onReception(Contact contact, Reception reception) {
     boolean rateChanged = reception.rateBps() != contact.reception.rateBps();
     contact.reception = reception;
+    contact.signal.add(reception);
     Neighbour neighbour = rateChanged ? table.get(contact.address) : null;
     if (neighbour != null) {
       tell(neighbour, LinkListener::onChanged);

@@ -127,6 +127,14 @@ final class LinkEstimate {
     return Double.isNaN(outbound) ? inbound() : outbound;
   }
 
+  /**
+   * What to add to either share before a person sees it. Routing distrusts a link of which it knows
+   * nothing yet, but one that has lost no frame must not look poor. Both ends guess alike.
+   */
+  double blindCaution() {
+    return signals > 0 ? 0 : (1 - guess()) * BLIND_WEIGHT / (BLIND_WEIGHT + beaconsSent);
+  }
+
   /** In tries, each of which takes two frames. */
   double evidence() {
     return (guessWeight() + beaconsSent) / 2 + tries;

@@ -244,13 +244,18 @@ public final class Neighbour {
     return (long) (contact.reception.rateBps() * share * contact.unitCost() / cost);
   }
 
+  /** Null if the radio does not measure it. */
+  public @Nullable Signal signal() {
+    return contact.signal.on(radio.channel.profile);
+  }
+
   public NodeState.Link describe(long nowUs, long freeBps, long reservedBps) {
     return new NodeState.Link(
         new Address(address()),
         radio.channel.profile.kind(),
         cost,
-        estimate().inbound(),
-        estimate().outbound(),
+        Math.min(1, estimate().inbound() + estimate().blindCaution()),
+        Math.min(1, estimate().outbound() + estimate().blindCaution()),
         freeBps,
         reservedBps,
         contact.reception.rssiDbm(),

@@ -2,6 +2,7 @@ package org.ringlet.node.core.report;
 
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -10,6 +11,8 @@ import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Pace;
+import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.link.Signal;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
@@ -63,8 +66,10 @@ public record Report(
       boolean parent,
       boolean successor) {}
 
+  /** Adds the signal and the version to the extensions that it is given. */
   public static Report of(
       NodeState now,
+      List<Neighbour> neighbours,
       long bootId,
       int sequence,
       long nextWithinUs,
@@ -85,6 +90,12 @@ public record Report(
       links.sort(Comparator.comparing(link -> !link.successor()));
       links.subList(MAX_RELAY_LINKS, links.size()).clear();
     }
+    Map<Integer, byte[]> all = new TreeMap<>(extensions);
+    all.put(VersionReport.EXTENSION, VersionReport.RUNNING.toBytes());
+    byte[] signal = SignalReport.toBytes(links, signalsOf(neighbours));
+    if (signal.length > 0) {
+      all.put(SignalReport.EXTENSION, signal);
+    }
     return new Report(
         (int) bootId,
         sequence,
@@ -99,7 +110,18 @@ public record Report(
         (int) Math.min(Integer.MAX_VALUE, now.airtime().toMillis()),
         now.backlog(),
         links,
-        extensions);
+        all);
+  }
+
+  private static Map<Address, Signal> signalsOf(List<Neighbour> neighbours) {
+    Map<Address, Signal> signals = new HashMap<>();
+    for (Neighbour neighbour : neighbours) {
+      Signal signal = neighbour.signal();
+      if (signal != null) {
+        signals.put(new Address(neighbour.address()), signal);
+      }
+    }
+    return signals;
   }
 
   /** Throws {@link MalformedException} for anything that is not a report of a known version. */

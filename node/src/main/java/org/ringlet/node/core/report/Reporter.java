@@ -14,6 +14,7 @@ import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
+import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
 import org.ringlet.node.core.uplink.Uplink;
@@ -27,7 +28,7 @@ public final class Reporter implements LinkListener {
   /** Even a first report lets readings go first, for up to so many times the time to settle. */
   private static final int FIRST_DEFERRAL_SETTLINGS = 4;
 
-  /** What is worth a report when it changes. */
+  /** What is worth a report when it changes. The signal is not, since it changes all the time. */
   private record Gist(
       Map<Address, Integer> costs,
       Optional<Address> left,
@@ -37,6 +38,7 @@ public final class Reporter implements LinkListener {
       TrustReport trust) {}
 
   private final Context context;
+  private final Link link;
   private final Uplink uplink;
   private final Supplier<NodeState> state;
   private final Supplier<TrustReport> trust;
@@ -55,11 +57,13 @@ public final class Reporter implements LinkListener {
 
   public Reporter(
       Context context,
+      Link link,
       Uplink uplink,
       Supplier<NodeState> state,
       Supplier<TrustReport> trust,
       BiConsumer<byte[], Consumer<Outcome>> sender) {
     this.context = context;
+    this.link = link;
     this.uplink = uplink;
     this.state = state;
     this.trust = trust;
@@ -181,7 +185,8 @@ public final class Reporter implements LinkListener {
       Map<Integer, byte[]> extensions =
           Map.of(
               TreeReport.EXTENSION, trees.toBytes(), TrustReport.EXTENSION, gist.trust.toBytes());
-      Report report = Report.of(now, context.bootId, sequence++, periodUs(), extensions);
+      Report report =
+          Report.of(now, link.neighbours(), context.bootId, sequence++, periodUs(), extensions);
       sender.accept(report.toBytes(), this::onOutcome);
     }
     // Even the longest jitter and deferral keep within the period that the report promises.
