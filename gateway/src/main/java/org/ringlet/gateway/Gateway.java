@@ -19,12 +19,14 @@ import org.ringlet.gateway.collector.Collector;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.Problem;
+import org.ringlet.gateway.order.GatewayOrders;
 import org.ringlet.gateway.proxy.CoapProxy;
 import org.ringlet.gateway.proxy.Witness;
 import org.ringlet.gateway.web.PowerSwitch;
 import org.ringlet.gateway.web.WebServer;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapCaller;
+import org.ringlet.node.control.CoreAccess;
 import org.ringlet.node.daemon.GroupCommit;
 
 /**
@@ -57,7 +59,13 @@ public final class Gateway implements AutoCloseable {
   }
 
   /** Starts the collector, its alerts and its dashboard. */
-  public synchronized Collector collect(@Nullable PowerSwitch power) throws IOException {
+  public Collector collect(@Nullable PowerSwitch power) throws IOException {
+    return collect(power, null);
+  }
+
+  /** With a gateway's node in this process, the dashboard also shows and takes its orders. */
+  public synchronized Collector collect(@Nullable PowerSwitch power, @Nullable CoreAccess node)
+      throws IOException {
     Instant started = Instant.now();
     Collector collector = Collector.start(config, broker);
     collector.watch(brokerProblems);
@@ -65,7 +73,9 @@ public final class Gateway implements AutoCloseable {
     closers.push(collector::close);
     Alerts alerts = Alerts.start(config, collector, started);
     closers.push(alerts::close);
-    WebServer web = WebServer.start(config, collector, alerts, power);
+    WebServer web =
+        WebServer.start(
+            config, collector, alerts, power, node == null ? null : new GatewayOrders(node));
     closers.push(web::close);
     addresses.put("Dashboard", web.url());
     return collector;

@@ -129,7 +129,7 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
       }
       // After the bridge, since mending a large history takes long.
       if (only != Part.BRIDGE) {
-        gateway.collect(null);
+        gateway.collect(null, node == null ? null : node.core());
       }
       gateway.addresses().forEach((service, url) -> Logger.info("{}: {}", service, url));
       Logger.info("The gateway of {} is ready", Spelling.printable(config.network()));

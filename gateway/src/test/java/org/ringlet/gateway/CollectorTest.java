@@ -2,6 +2,7 @@ package org.ringlet.gateway;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -20,6 +21,8 @@ import java.time.Instant;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.eclipse.paho.client.mqttv3.MqttClient;
 import org.eclipse.paho.client.mqttv3.MqttConnectOptions;
 import org.eclipse.paho.client.mqttv3.MqttException;
@@ -33,6 +36,8 @@ import org.ringlet.gateway.collector.Collector;
 import org.ringlet.gateway.config.Credentials;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.mqtt.AnswerMessage;
+import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
@@ -297,5 +302,28 @@ class CollectorTest {
     String shown = get("/api/events");
     assertEquals(1, collector.history().events(null, 9).size());
     assertEquals(shown, get("/api/events"));
+  }
+
+  @Test
+  void aCommandEndsWhenItsBrokerDoes() throws Exception {
+    CompletableFuture<AnswerMessage> answer;
+    try (Rig own = new Rig()) {
+      gateway =
+          new Gateway(
+              own.config("lost", data, Directory.EMPTY, GatewayConfig.Bridging.DEFAULT, null));
+      collector = gateway.collect(null);
+      Topics lost = new Topics("lost");
+      own.await(lost.collectorStatus(), 1);
+      own.publish(lost.gateway(new Address(1), "status"), Topics.ONLINE, false);
+      Rig.until("the bridge", () -> !collector.snapshot().bridges().isEmpty());
+      answer =
+          collector.ask(
+              new Address(5),
+              Json.parse("{\"path\": \"/info\"}".getBytes(UTF_8), CommandMessage.class),
+              "anna");
+      own.await(lost.node(new Address(5), "command"), 1);
+      assertFalse(answer.isDone());
+    }
+    assertEquals("timed_out", answer.get(60, TimeUnit.SECONDS).status());
   }
 }

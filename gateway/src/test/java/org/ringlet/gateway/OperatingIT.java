@@ -92,7 +92,11 @@ class OperatingIT {
     gateway = new Gateway(config);
     Bridge bridge = gateway.bridge(root.mesh, root, root, null);
     gateway.proxy(bridge.downlink(), bridge);
-    gateway.collect(null);
+    gateway.collect(
+        null,
+        action -> {
+          throw new AssertionError("a viewer has reached the node");
+        });
     await("/metrics", "ringlet_bridge_up{address=\"00000001\",name=\"00000001\"} 1");
   }
 
@@ -146,6 +150,13 @@ class OperatingIT {
       assertEquals(403, send(VIEWER, "/api/nodes/pond/" + action, OPEN).statusCode(), action);
       assertEquals(405, send(VIEWER, "/api/nodes/pond/" + action, null).statusCode(), action);
     }
+    for (String action : List.of("preview", "apply")) {
+      assertEquals(
+          403, send(VIEWER, "/api/orders/" + action, "{\"file\": \"AA==\"}").statusCode(), action);
+      assertEquals(405, send(VIEWER, "/api/orders/" + action, null).statusCode(), action);
+      assertEquals(
+          400, send(OPERATOR, "/api/orders/" + action, "{\"file\": \"?\"}").statusCode(), action);
+    }
     assertEquals(401, send("guest:correct horse", "/api/status", null).statusCode());
     assertTrue(get("/api/status").contains("\"read_only\":true"));
     assertEquals(List.of(), List.copyOf(root.called));
@@ -162,6 +173,46 @@ class OperatingIT {
     await(
         "/api/events?kind=action", "was sent PUT /outputs/valve off <b> over CoAP from 127.0.0.1");
     await("/api/queue", "\"status\":\"overtaken\"");
+  }
+
+  private void hear(int sequence, double marginDb) throws Exception {
+    root.report(5, Samples.heard(sequence, marginDb));
+    Rig.until("its sample", () -> get("/api/signal.csv").lines().count() == sequence + 2);
+  }
+
+  @Test
+  void aSinkingSignalIsRecordedAndGivesOneAlertAcrossARestart() throws Exception {
+    configure("", "", "[alerts]\nafter = '0s'");
+    start();
+    root.report(1, Samples.report(1, 0, true, 5));
+    int sequence = 0;
+    for (double marginDb : new double[] {14, 15, 13, 14, 6, 5, 7, 4.5}) {
+      hear(sequence++, marginDb);
+    }
+    for (int reading : new int[] {0, 1, 3}) {
+      assertTrue(root.offer(Samples.raw(5, reading, 20)));
+    }
+    String finding =
+        "between pond and 00000001 is sinking: its margin is 5 dB, and used to be 14 dB";
+    await("/api/alerts", finding);
+    await("/api/nodes", "\"margin_db\":4.5,\"delivery\":0.75");
+    assertTrue(get("/api/nodes").contains("\"version\":\"0.2.1-rc1\""));
+    assertTrue(get("/api/signal.csv").contains("\"pond\",\"00000001\",-118,-1.5,6\r\n"));
+    assertTrue(get("/api/nodes/pond/signal").contains("\"quantity\":\"snr\""));
+    assertEquals(
+        List.of(
+            "ringlet_link_snr_db{address=\"00000005\",name=\"pond\",neighbour=\"00000001\"} -3"),
+        get("/metrics").lines().filter(line -> line.startsWith("ringlet_link_snr_db")).toList(),
+        "only the link in use");
+
+    String alert = get("/api/alerts").replaceFirst(".*(\"cause\":\"signal[^}]*}).*", "$1");
+    start();
+    await("/api/status", finding);
+    assertTrue(get("/api/alerts").contains(alert), "with the time at which it was first raised");
+    for (double marginDb : new double[] {13, 14, 13, 14}) {
+      hear(sequence++, marginDb);
+    }
+    Rig.until("the all-clear", () -> !get("/api/alerts").contains("sinking"));
   }
 
   @Test

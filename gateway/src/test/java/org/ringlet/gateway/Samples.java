@@ -3,6 +3,7 @@ package org.ringlet.gateway;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -15,9 +16,12 @@ import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.Reading;
 import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.link.Signal;
 import org.ringlet.node.core.report.LeafReport;
 import org.ringlet.node.core.report.Report;
+import org.ringlet.node.core.report.SignalReport;
 import org.ringlet.node.core.report.TrustReport;
+import org.ringlet.node.core.report.VersionReport;
 import org.ringlet.node.service.Sample;
 
 /** Messages as a bridge would make them, for nodes with small numbers. Node 1 is the gateway. */
@@ -61,7 +65,25 @@ public final class Samples {
     return with(plain, plain.nextWithinS(), TrustReport.EXTENSION, trust.toBytes());
   }
 
+  /** From a node of release 0.2.1 at SF7, whose parent is the gateway. */
+  public static Report heard(int sequence, double marginDb) {
+    Report plain = report(1, sequence, false, 1, 6);
+    Signal signal = new Signal(marginDb - 124, marginDb - 7.5, marginDb);
+    return with(
+        with(
+            plain,
+            600,
+            SignalReport.EXTENSION,
+            SignalReport.toBytes(
+                plain.links(), Map.of(new Address(1), signal, new Address(6), signal))),
+        600,
+        VersionReport.EXTENSION,
+        VersionReport.parse("0.2.1-rc1").toBytes());
+  }
+
   private static Report with(Report plain, int nextWithinS, int extension, byte[] bytes) {
+    Map<Integer, byte[]> extensions = new HashMap<>(plain.extensions());
+    extensions.put(extension, bytes);
     return new Report(
         plain.boot(),
         plain.sequence(),
@@ -76,7 +98,7 @@ public final class Samples {
         plain.airtimeMs(),
         0,
         plain.links(),
-        Map.of(extension, bytes));
+        extensions);
   }
 
   public static StateMessage state(int node, int sequence, Instant time, int... neighbours) {

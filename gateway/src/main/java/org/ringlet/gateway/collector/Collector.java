@@ -234,7 +234,11 @@ public final class Collector implements AutoCloseable {
 
   /** Notes who did what. The text goes on from the node's name. */
   public void record(NodeView node, String text) {
-    record(new Event(Instant.now(), node.address(), node.name(), Timeline.ACTION, text));
+    record(node.address(), node.name(), text);
+  }
+
+  public void record(Address node, String name, String text) {
+    record(new Event(Instant.now(), node, name, Timeline.ACTION, text));
   }
 
   private void record(Event event) {
@@ -333,9 +337,7 @@ public final class Collector implements AutoCloseable {
       retireRevoked();
     }
     for (Flush flush : asked) {
-      if (flush.node == null
-          || recorder.batch().readings.stream()
-              .anyMatch(each -> each.address().equals(flush.node))) {
+      if (flush.node == null || recorder.batch().hasHistoryOf(flush.node)) {
         recorder.hurry();
       }
     }
@@ -380,6 +382,7 @@ public final class Collector implements AutoCloseable {
         history.eachForgotten(registry::forget);
         history.eachLatestState(state -> registry.accept(state, now));
         history.eachLatestReading(reading -> registry.restore(reading, now));
+        history.eachRecentSignal(registry::restore);
         registry.onRestored(now);
         restored = true;
         snapshot = registry.snapshot(now);
@@ -401,6 +404,7 @@ public final class Collector implements AutoCloseable {
     @Override
     public void connecting() {
       queue.onConnecting();
+      questions.onConnecting();
       enqueue(Arrival.CONNECTING);
     }
 

@@ -2,7 +2,6 @@ package org.ringlet.gateway.collector;
 
 import java.time.Instant;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.BridgeStats;
@@ -76,7 +75,7 @@ final class Dispatcher {
         case "collector" -> {
           // Its bridge sends more only after the receipt.
           recorder.hurry();
-          takeReading(Json.parse(payload, ReadingMessage.class), now);
+          takeReading(Json.parse(payload, ReadingMessage.class), false, now);
         }
         default -> {
           if (arrival.equals(Arrival.CONNECTING)) {
@@ -126,7 +125,7 @@ final class Dispatcher {
     } else {
       ReadingMessage reading = Json.parse(payload, ReadingMessage.class);
       WireReader.require(node.equals(reading.address()), "another node's reading");
-      takeReading(reading, now);
+      takeReading(reading, arrival.retained, now);
       checkRetained(reading, arrival.topic);
     }
   }
@@ -147,6 +146,7 @@ final class Dispatcher {
     if (verdict == Verdict.ACCEPTED) {
       Store.Batch batch = recorder.batch();
       batch.latestStates.put(node, state);
+      batch.signals.addAll(registry.sampleSignal(state));
       if (Timeline.placeChanged(before, state)) {
         batch.changedStates.add(state);
       }
@@ -179,7 +179,7 @@ final class Dispatcher {
   }
 
   /** Its verdict is the store's, since only that knows every reading. */
-  private void takeReading(ReadingMessage reading, Instant now) {
+  private void takeReading(ReadingMessage reading, boolean retained, Instant now) {
     Address node = reading.address();
     recorder.batch().readings.add(reading);
     // A bridge of release 0.1.0 names no clock, and waits only 20 s for a receipt.
@@ -188,11 +188,16 @@ final class Dispatcher {
     }
     ReadingMessage before = registry.latest(node, reading.device());
     boolean wasForgotten = registry.isForgotten(node);
-    if ((before == null || !before.id().equals(reading.id())) && registry.accept(reading, now)) {
+    boolean repeated = before != null && before.id().equals(reading.id());
+    if (!repeated && registry.accept(reading, now)) {
       onLatest(before, reading);
       if (wasForgotten) {
         welcomeBack(node);
       }
+    }
+    // What the broker retains may be weeks old, and all since then would count as lost.
+    if (!repeated && !retained) {
+      registry.countArrival(reading);
     }
   }
 
@@ -223,17 +228,8 @@ final class Dispatcher {
 
   private boolean bury(Address node, Tombstone tombstone) {
     NodeView last =
-        new NodeView(
-            node,
-            node.toString(),
-            null,
-            NodeView.Status.OFFLINE,
-            "",
-            null,
-            registry.state(node),
-            List.of(),
-            null,
-            Map.of());
+        NodeView.bare(
+            node, node.toString(), null, NodeView.Status.OFFLINE, "", registry.state(node));
     List<ReadingMessage> devices = registry.described(node);
     boolean forgotten = registry.forget(node, tombstone);
     if (forgotten) {

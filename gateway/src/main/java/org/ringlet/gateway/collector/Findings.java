@@ -262,20 +262,31 @@ public final class Findings {
           node.name() + " had " + state.outbox() + " readings waiting at its last report.",
           self);
     }
-    for (StateMessage.Neighbour link : state.neighbours()) {
-      if (link.inbound() * link.outbound() < WEAK
-          && link.address().equals(state.uplink().parent())) {
-        add(
-            Severity.WARNING,
-            "weak_link",
-            "%s depends on a weak link to %s: %d%% of its frames get there, and %d%% come back."
-                .formatted(
-                    node.name(),
-                    mesh.name(link.address()),
-                    Math.round(100 * link.outbound()),
-                    Math.round(100 * link.inbound())),
-            List.of(node.address(), link.address()));
-      }
+    state.parentLink().ifPresent(link -> examineParentLink(node, link));
+  }
+
+  private void examineParentLink(NodeView node, StateMessage.Neighbour link) {
+    Double marginDb = link.marginDb();
+    if (node.sunkFromDb() != null && marginDb != null) {
+      add(
+          Severity.WARNING,
+          "signal",
+          "The signal between %s and %s is sinking: its margin is %d dB, and used to be %d dB. Look at the antennas, and at what is between them."
+              .formatted(
+                  node.name(), mesh.name(link.address()), Math.round(marginDb), node.sunkFromDb()),
+          List.of(node.address(), link.address()));
+    }
+    if (link.inbound() * link.outbound() < WEAK) {
+      add(
+          Severity.WARNING,
+          "weak_link",
+          "%s depends on a weak link to %s: %d%% of its frames get there, and %d%% come back."
+              .formatted(
+                  node.name(),
+                  mesh.name(link.address()),
+                  Math.round(100 * link.outbound()),
+                  Math.round(100 * link.inbound())),
+          List.of(node.address(), link.address()));
     }
   }
 }

@@ -21,6 +21,7 @@ import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Trust;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.core.link.Signal;
 
 /** Prometheus's text format, version 0.0.4. */
 public final class Metrics {
@@ -54,6 +55,7 @@ public final class Metrics {
     metrics.nodes();
     metrics.leaves();
     metrics.trust();
+    metrics.signal();
     metrics.linksAndReadings();
     metrics.out.flush();
   }
@@ -86,6 +88,16 @@ public final class Metrics {
             (address, node) ->
                 Optional.ofNullable(node.heard())
                     .ifPresent(heard -> sample(address, (double) NetJson.ageS(mesh, heard))));
+    family("node_info", "1, with the version of the software that a node runs.");
+    mesh.nodes()
+        .forEach(
+            (address, node) ->
+                node.version().ifPresent(version -> sample(address, 1, "version", version)));
+    family("node_delivery_ratio", "The share of a node's recent readings that have arrived.");
+    mesh.nodes()
+        .forEach(
+            (address, node) ->
+                Optional.ofNullable(node.delivery()).ifPresent(share -> sample(address, share)));
     ofStates("node_uptime_seconds", "A node's uptime at its last report.", StateMessage::uptimeS);
     ofStates(
         "node_airtime_seconds_total",
@@ -158,6 +170,28 @@ public final class Metrics {
             (address, node) ->
                 Optional.ofNullable(node.state())
                     .ifPresent(state -> sample(address, value.applyAsDouble(state))));
+  }
+
+  private void signal() {
+    ofSignals(
+        "link_rssi_dbm", "How strongly a node hears a neighbour that it uses.", Signal::rssiDbm);
+    ofSignals(
+        "link_snr_db", "The signal to noise ratio of that neighbour's frames.", Signal::snrDb);
+    ofSignals(
+        "link_margin_db", "How much weaker that neighbour's frames could be.", Signal::marginDb);
+  }
+
+  private void ofSignals(String name, String help, ToDoubleFunction<Signal> level) {
+    family(name, help);
+    for (NodeView node : mesh.nodes().values().stream().filter(NodeView::online).toList()) {
+      Map<Address, Signal> signals = new TreeMap<>();
+      node.neighbours()
+          .forEach(link -> link.signal().ifPresent(each -> signals.put(link.address(), each)));
+      signals.forEach(
+          (neighbour, signal) ->
+              sample(
+                  node.address(), level.applyAsDouble(signal), "neighbour", neighbour.toString()));
+    }
   }
 
   private void linksAndReadings() {

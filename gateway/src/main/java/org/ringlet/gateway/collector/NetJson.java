@@ -51,7 +51,12 @@ public record NetJson(
    * @param ageS of the source's report
    */
   public record LinkProperties(
-      double quality, double qualityBack, long ageS, boolean parent, boolean successor) {}
+      double quality,
+      double qualityBack,
+      long ageS,
+      boolean parent,
+      boolean successor,
+      @Nullable Double marginDb) {}
 
   public static NetJson of(Snapshot mesh) {
     List<Node> nodes = new ArrayList<>();
@@ -71,7 +76,8 @@ public record NetJson(
                   each.inbound(),
                   ageS(mesh, state.time()),
                   each.address().equals(state.uplink().parent()),
-                  state.uplink().successors().contains(each.address()));
+                  state.uplink().successors().contains(each.address()),
+                  each.marginDb());
           links.add(new Link(node.address(), each.address(), each.cost(), properties));
         }
       }

@@ -27,6 +27,8 @@ public final class NodeTable {
    *
    * @param hops along the parents to a gateway
    * @param linkQuality the share of exchanges with its parent that succeed at the first try
+   * @param marginDb by how much its parent's frames could be weaker
+   * @param delivery the share of its recent readings that have arrived
    * @param dutyUsed its airtime as a share of the legal limit
    */
   public record Row(
@@ -39,10 +41,13 @@ public final class NodeTable {
       @Nullable Long ageS,
       @Nullable Integer hops,
       @Nullable Double linkQuality,
+      @Nullable Double marginDb,
+      @Nullable Double delivery,
       @Nullable Double airtimeShare,
       @Nullable Double dutyUsed,
       @Nullable Integer outbox,
       @Nullable Supply supply,
+      @Nullable String version,
       @Nullable Boolean identity,
       @Nullable Integer sendingKey) {}
 
@@ -67,15 +72,14 @@ public final class NodeTable {
         node.asleep(),
         node.heard() == null ? null : NetJson.ageS(mesh, node.heard()),
         hops,
-        node.neighbours().stream()
-            .filter(link -> parent(node).equals(Optional.of(link.address())))
-            .map(link -> link.inbound() * link.outbound())
-            .findFirst()
-            .orElse(null),
+        node.parentLink().map(link -> link.inbound() * link.outbound()).orElse(null),
+        node.parentLink().map(StateMessage.Neighbour::marginDb).orElse(null),
+        node.delivery(),
         share,
         share == null || dutyCycle >= 1 ? null : share / dutyCycle,
         state == null ? null : state.outbox(),
         supply(node),
+        node.version().orElse(null),
         state == null ? null : node.hasIdentity(),
         node.trust().map(Trust::sendingKey).orElse(null));
   }

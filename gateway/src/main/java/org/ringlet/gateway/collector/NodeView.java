@@ -23,6 +23,8 @@ import org.ringlet.node.api.Address;
  * @param heard when its last report or reading reached a gateway
  * @param devices the last reading of each sensor and output
  * @param airtimeShare of the time, over its last reports that span an hour; null before that
+ * @param delivery the share of its recent readings that have arrived
+ * @param sunkFromDb the usual margin of the link to its parent, while that link is well below it
  * @param recentRefusals those of its counts of refusals that have grown within a day
  */
 public record NodeView(
@@ -35,6 +37,8 @@ public record NodeView(
     @Nullable StateMessage state,
     List<ReadingMessage> devices,
     @Nullable Double airtimeShare,
+    @Nullable Double delivery,
+    @JsonIgnore @Nullable Integer sunkFromDb,
     @JsonIgnore Map<String, Long> recentRefusals) {
 
   public enum Status {
@@ -49,12 +53,33 @@ public record NodeView(
     }
   }
 
+  /** One that has no readings and no figures. */
+  static NodeView bare(
+      Address address,
+      String name,
+      @Nullable Place position,
+      Status status,
+      String reason,
+      @Nullable StateMessage state) {
+    return new NodeView(
+        address, name, position, status, reason, null, state, List.of(), null, null, null,
+        Map.of());
+  }
+
   boolean online() {
     return status == Status.ONLINE;
   }
 
   boolean gateway() {
     return state != null && state.gateway();
+  }
+
+  public Optional<String> version() {
+    return Optional.ofNullable(state).map(StateMessage::version);
+  }
+
+  Optional<StateMessage.Neighbour> parentLink() {
+    return Optional.ofNullable(state).flatMap(StateMessage::parentLink);
   }
 
   Optional<Trust> trust() {
@@ -103,6 +128,8 @@ public record NodeView(
         state,
         devices,
         airtimeShare,
+        delivery,
+        sunkFromDb,
         recentRefusals);
   }
 }

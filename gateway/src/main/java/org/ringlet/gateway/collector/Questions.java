@@ -52,6 +52,11 @@ final class Questions {
         .whenComplete((result, failure) -> open.remove(id, answer));
   }
 
+  /** The broker has gone or hangs, and keeps no answer for a client that is away. */
+  void onConnecting() {
+    open.keySet().forEach(id -> onAnswer(id, AnswerMessage.of(id, CoapAnswer.TIMED_OUT)));
+  }
+
   void onAnswer(String id, AnswerMessage answer) {
     CompletableFuture<AnswerMessage> asked = open.remove(id);
     if (asked != null) {

@@ -155,6 +155,7 @@ final class Recorder implements AutoCloseable {
       batch.readings.clear();
       batch.notices.clear();
       batch.changedStates.clear();
+      batch.signals.clear();
       batch.events.subList(0, Math.max(0, batch.events.size() - MAX_UNWRITTEN_EVENTS)).clear();
     }
     unwrittenEvents = List.copyOf(batch.events);
@@ -183,7 +184,8 @@ final class Recorder implements AutoCloseable {
       emptyNs = nowNs;
     } else if (urgent
         || batch.isUrgent()
-        || batch.events.size() + batch.changedStates.size() >= MAX_UNWRITTEN_EVENTS
+        || batch.events.size() + batch.changedStates.size() + batch.signals.size()
+            >= MAX_UNWRITTEN_EVENTS
         || batch.readings.size() >= FULL_BATCH
         || nowNs - emptyNs >= GATHERING.toNanos()) {
       int fresh = open.write(batch, now);
@@ -195,9 +197,9 @@ final class Recorder implements AutoCloseable {
     }
     urgent = false;
     if (nowNs - pruneDueNs >= 0) {
-      boolean more = open.prune(now, config.retention()) || open.trim(config.maxStoreBytes());
+      boolean more = open.prune(now, config.retention());
       pruneDueNs = nowNs + (more ? 0 : PRUNE_INTERVAL.toNanos());
-      open.silentSince(now.minus(config.retention())).forEach(listener::onSilent);
+      open.silentSince(now.minus(config.retention().whole())).forEach(listener::onSilent);
     }
     if (failure != null) {
       Logger.info("History is written again");

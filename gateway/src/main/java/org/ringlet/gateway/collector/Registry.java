@@ -18,6 +18,7 @@ import org.ringlet.gateway.mqtt.Leaf;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Tombstone;
+import org.ringlet.gateway.store.SignalSample;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.service.Sample;
 
@@ -59,6 +60,8 @@ final class Registry {
     @Nullable Double airtimeShare;
 
     final Refusals refusals = new Refusals();
+    final Signals signals = new Signals();
+    final Arrivals arrivals = new Arrivals();
     final Map<String, Device> devices = new TreeMap<>();
   }
 
@@ -127,6 +130,23 @@ final class Registry {
     return Verdict.ACCEPTED;
   }
 
+  /** Returns what is to be stored of the signal in a state that has been accepted. */
+  List<SignalSample> sampleSignal(StateMessage state) {
+    Entry entry = entries.get(state.address());
+    return entry == null ? List.of() : entry.signals.sample(state);
+  }
+
+  /** Stored samples come oldest first, and after the states. */
+  void restore(SignalSample sample) {
+    Optional.ofNullable(entries.get(sample.node())).ifPresent(entry -> entry.signals.add(sample));
+  }
+
+  /** Counts a reading toward its node's delivery, whether or not it is the latest. */
+  void countArrival(ReadingMessage reading) {
+    Optional.ofNullable(entries.get(reading.address()))
+        .ifPresent(entry -> entry.arrivals.add(reading));
+  }
+
   private static void measureAirtime(Entry entry, StateMessage state) {
     if (entry.airtimeBase != null && entry.airtimeBase.boot() != state.boot()) {
       entry.airtimeBase = null;
@@ -179,6 +199,8 @@ final class Registry {
         || reading.time().isAfter(state.time().minus(LONGEST_INTERVAL))) {
       accept(reading, now);
     }
+    Optional.ofNullable(entries.get(reading.address()))
+        .ifPresent(entry -> entry.arrivals.beginAfter(reading));
   }
 
   /** Whether it is now its device's latest. An old one that comes late is only history. */
@@ -356,17 +378,13 @@ final class Registry {
 
   private NodeView unheard(Address address) {
     Place position = directory.position(address).orElse(null);
-    return new NodeView(
+    return NodeView.bare(
         address,
         directory.name(address),
         position,
         NodeView.Status.UNKNOWN,
         "not heard from yet",
-        null,
-        null,
-        List.of(),
-        null,
-        Map.of());
+        null);
   }
 
   /** A node says nothing of its storage if that works from its start. */
@@ -394,6 +412,8 @@ final class Registry {
                 .map(Device::latest)
                 .toList(),
             entry.airtimeShare,
+            entry.arrivals.share(),
+            state == null ? null : entry.signals.sunkFromDb(state).orElse(null),
             entry.refusals.recent(now));
     Leaf leaf = state == null ? null : state.leaf();
     if (state != null && leaf != null && leaf.sleeps()) {

@@ -51,7 +51,7 @@ public record Snapshot(
   }
 
   /** A long list is cut short. */
-  String names(List<Address> some) {
+  public String names(List<Address> some) {
     int shown = some.size() <= MAX_NAMED + 2 ? some.size() : MAX_NAMED;
     String named = some.stream().limit(shown).map(this::name).collect(Collectors.joining(", "));
     return some.size() > shown ? named + " and " + (some.size() - shown) + " more" : named;

@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.store.Retention;
 import org.ringlet.hal.lora.LoraSettings;
 
 /**
@@ -21,18 +22,17 @@ public record GatewayConfig(
     Listener http,
     Listener coap,
     Bridging bridging,
-    Duration retention,
+    Retention retention,
     @Nullable String homeAssistantPrefix,
     Alerting alerting,
-    BaseMap baseMap,
-    long maxStoreBytes) {
+    BaseMap baseMap) {
 
   public static final int MQTT_PORT = 1883;
   static final int MQTTS_PORT = 8883;
   public static final int HTTP_PORT = 8080;
   public static final int COAP_PORT = 5683;
   static final int COAPS_PORT = 5684;
-  public static final Duration RETENTION = Duration.ofDays(90);
+  public static final Retention RETENTION = Retention.of(Duration.ofDays(90));
   public static final String HOME_ASSISTANT_PREFIX = "homeassistant";
 
   /** Labels change a directory, so the shared empty one is not kept. */
@@ -40,7 +40,7 @@ public record GatewayConfig(
     directory = directory.equals(Directory.EMPTY) ? directory.unlabelled() : directory;
   }
 
-  /** With the usual alerts, no base map, and no cap on the store. */
+  /** With the usual alerts, and no base map. */
   public GatewayConfig(
       String network,
       Directory directory,
@@ -50,7 +50,7 @@ public record GatewayConfig(
       Listener http,
       Listener coap,
       Bridging bridging,
-      Duration retention,
+      Retention retention,
       @Nullable String homeAssistantPrefix) {
     this(
         network,
@@ -64,8 +64,7 @@ public record GatewayConfig(
         retention,
         homeAssistantPrefix,
         Alerting.DEFAULT,
-        BaseMap.NONE,
-        Long.MAX_VALUE);
+        BaseMap.NONE);
   }
 
   public GatewayConfig with(Alerting other) {
@@ -81,8 +80,7 @@ public record GatewayConfig(
         retention,
         homeAssistantPrefix,
         other,
-        baseMap,
-        maxStoreBytes);
+        baseMap);
   }
 
   /** The nodes are taken to send under the same rules as the gateway. */

@@ -17,6 +17,7 @@ import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import org.eclipse.californium.elements.util.SslContextUtil;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.store.Retention;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
@@ -103,7 +104,7 @@ public final class GatewayTables {
             "key_file");
     TomlSection coap =
         table("coap", "listen", "port", "identity", "psk", "psk_file", "requests_per_minute");
-    TomlSection store = table("store", "directory", "retention", "max_size_mb");
+    TomlSection store = table("store", "directory", "retention", "hourly_retention", "max_size_mb");
     TomlSection alerts = table("alerts", AlertsTable.KEYS);
     Directory directory = directory(Names.read(folder.contents()));
     Credentials login = credentials(mqtt, "username", "password");
@@ -147,17 +148,37 @@ public final class GatewayTables {
                 .map(port -> port.integer(Mesh.FIRST_USER_PORT, Mesh.LAST_PORT))
                 .distinct()
                 .toList()),
-        store
-            .find("retention")
-            .map(value -> Duration.ofMillis(value.positiveDurationUs() / 1000))
-            .orElse(GatewayConfig.RETENTION),
+        retention(store),
         homeAssistantPrefix(mqtt),
         AlertsTable.read(alerts, secret(alerts, "token").orElse(null), directory),
-        BaseMap.read(table("map", BaseMap.KEYS), folder),
+        BaseMap.read(table("map", BaseMap.KEYS), folder));
+  }
+
+  private static Retention retention(TomlSection store) {
+    Duration whole =
+        store
+            .find("retention")
+            .map(GatewayTables::duration)
+            .orElse(GatewayConfig.RETENTION.whole());
+    Duration hourly =
+        store.find("hourly_retention").map(GatewayTables::duration).orElse(Duration.ZERO);
+    if (store.has("hourly_retention") && hourly.compareTo(whole) <= 0) {
+      throw store
+          .get("hourly_retention")
+          .error(
+              "must be longer than the retention, since readings become hourly figures only after that");
+    }
+    return new Retention(
+        whole,
+        hourly,
         store
             .find("max_size_mb")
             .map(size -> size.wholeNumber(MIN_STORE_MB, Integer.MAX_VALUE) << 20)
             .orElse(Long.MAX_VALUE));
+  }
+
+  private static Duration duration(TomlValue value) {
+    return Duration.ofMillis(value.positiveDurationUs() / 1000);
   }
 
   private TomlSection table(String key, String... keys) {

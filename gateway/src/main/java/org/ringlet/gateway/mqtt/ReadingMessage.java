@@ -8,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.hal.device.Measurement;
@@ -131,6 +132,16 @@ public record ReadingMessage(
   /** Whether it was taken in the boot that a report names. Never so in release 0.1.0. */
   public boolean isOfBoot(int boot) {
     return stream().endsWith("-" + HexFormat.of().toHexDigits(boot) + "-");
+  }
+
+  /** Its place among its node's readings. Empty if the id is not one that a bridge makes. */
+  public OptionalLong sequence() {
+    try {
+      return OptionalLong.of(
+          Integer.toUnsignedLong(Integer.parseUnsignedInt(id.substring(stream().length()))));
+    } catch (NumberFormatException e) {
+      return OptionalLong.empty();
+    }
   }
 
   /** A node's sequence goes on from stream to stream, as far as its card has kept it. */

@@ -5,18 +5,24 @@ import java.time.Instant;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.Place;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.core.link.Signal;
 import org.ringlet.node.core.report.Report;
+import org.ringlet.node.core.report.SignalReport;
+import org.ringlet.node.core.report.VersionReport;
 
 /**
  * A node's report, as a bridge publishes it.
  *
  * @param via the gateway that received it
  * @param time by that gateway's clock
+ * @param version of the software that it runs; older nodes send none
  * @param extensions what further protocols add, in base64 by their number
  */
 public record StateMessage(
@@ -40,16 +46,53 @@ public record StateMessage(
     @Nullable Trees trees,
     @Nullable Leaf leaf,
     @Nullable Trust trust,
+    @Nullable String version,
     @Nullable Map<Integer, String> extensions) {
 
   private static final int MAX_NEIGHBOURS = 255;
+  private static final int MAX_VERSION_CHARS = 64;
+
+  /** Beyond what a report can carry. */
+  private static final int MAX_DB = 255;
+
   private static final int MAX_EXTENSION_CHARS = 1400;
 
-  /** The shares are of beacons: those heard from the neighbour, and those that it hears. */
-  public record Neighbour(Address address, int cost, double inbound, double outbound) {
+  /**
+   * The shares are of beacons: those heard from the neighbour, and those that it hears. Only a link
+   * in use, on a radio that measures, has the levels of its {@link Signal}.
+   */
+  public record Neighbour(
+      Address address,
+      int cost,
+      double inbound,
+      double outbound,
+      @Nullable Double rssiDbm,
+      @Nullable Double snrDb,
+      @Nullable Double marginDb) {
     public Neighbour {
       Json.require(address != null && cost >= 0, "neighbour");
       Json.require(inbound >= 0 && inbound <= 1 && outbound >= 0 && outbound <= 1, "quality");
+      Json.require(
+          Stream.of(rssiDbm, snrDb, marginDb)
+              .allMatch(level -> level == null || Math.abs(level) <= MAX_DB),
+          "signal");
+    }
+
+    private static Neighbour of(Report.Link link, @Nullable Signal signal) {
+      return new Neighbour(
+          link.address(),
+          link.cost(),
+          rounded(link.inbound()),
+          rounded(link.outbound()),
+          signal == null ? null : signal.rssiDbm(),
+          signal == null ? null : signal.snrDb(),
+          signal == null ? null : signal.marginDb());
+    }
+
+    public Optional<Signal> signal() {
+      return rssiDbm == null || snrDb == null || marginDb == null
+          ? Optional.empty()
+          : Optional.of(new Signal(rssiDbm, snrDb, marginDb));
     }
   }
 
@@ -70,6 +113,7 @@ public record StateMessage(
     Json.require(address != null && via != null && time != null, "address, via or time");
     Json.requireText(name, Directory.MAX_NAME_CHARS, "name");
     Json.requireList(neighbours, MAX_NEIGHBOURS, "neighbours");
+    Json.require(version == null || version.length() <= MAX_VERSION_CHARS, "version");
     Json.require(ring != null && uplink != null, "ring or uplink");
     Json.require(
         uptimeS >= 0
@@ -92,6 +136,7 @@ public record StateMessage(
   public static StateMessage of(
       Address source, Report report, Address via, Instant time, Directory directory) {
     List<Report.Link> links = report.links();
+    Map<Address, Signal> signals = SignalReport.of(report);
     Map<Integer, String> extensions = new TreeMap<>();
     report
         .extensions()
@@ -109,15 +154,7 @@ public record StateMessage(
         report.uptimeS(),
         report.nextWithinS(),
         report.duplicateOf().orElse(null),
-        links.stream()
-            .map(
-                link ->
-                    new Neighbour(
-                        link.address(),
-                        link.cost(),
-                        rounded(link.inbound()),
-                        rounded(link.outbound())))
-            .toList(),
+        links.stream().map(link -> Neighbour.of(link, signals.get(link.address()))).toList(),
         new Ring(report.left().orElse(null), report.right().orElse(null)),
         new Uplink(
             report.status().label(),
@@ -133,6 +170,7 @@ public record StateMessage(
         Trees.of(report),
         Leaf.of(report, time),
         Trust.of(report),
+        VersionReport.of(report).map(VersionReport::text).orElse(null),
         extensions.isEmpty() ? null : extensions);
   }
 
@@ -168,12 +206,17 @@ public record StateMessage(
         trees,
         leaf == null ? null : leaf.shifted(shift),
         trust,
+        version,
         extensions);
   }
 
   /** Whether it is from a leaf that is off between its wakes. */
   public boolean sleeps() {
     return leaf != null && leaf.sleeps();
+  }
+
+  public Optional<Neighbour> parentLink() {
+    return neighbours.stream().filter(link -> link.address.equals(uplink.parent)).findFirst();
   }
 
   public boolean lists(Address neighbour) {

@@ -10,18 +10,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Tombstone;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.core.link.Signal;
 import org.ringlet.node.core.wire.MalformedException;
 import org.tinylog.Logger;
 
 /** Reads a store, also while a collector writes it. Each query has a connection of its own. */
 public final class History {
   private static final int CHART_POINTS = 240;
+
+  /** Over a month of 500 nodes on LoRa. */
+  private static final int RECENT_SIGNALS = 200_000;
 
   /** A span of time, for one node or for all. */
   public record Range(@Nullable Address node, Instant from, Instant to) {
@@ -108,16 +113,64 @@ public final class History {
     }
   }
 
-  /** A node's readings, thinned to what a chart can show. */
+  /** The newest samples, oldest first. */
+  public void eachRecentSignal(Consumer<SignalSample> samples) throws IOException {
+    try (Database database = open()) {
+      database.each(
+          """
+          SELECT node, neighbour, time_ms, rssi_dbm, snr_db, margin_db FROM signal
+          WHERE rowid > (SELECT max(rowid) FROM signal) - ? ORDER BY rowid""",
+          row -> {
+            try {
+              samples.accept(
+                  new SignalSample(
+                      Address.parse(String.valueOf(row.getString(1))),
+                      Address.parse(String.valueOf(row.getString(2))),
+                      Instant.ofEpochMilli(row.getLong(3)),
+                      new Signal(row.getDouble(4), row.getDouble(5), row.getDouble(6))));
+            } catch (IllegalArgumentException e) {
+              Logger.warn("{}: skipped a damaged record of a link", file);
+            }
+          },
+          RECENT_SIGNALS);
+    }
+  }
+
+  /** A node's readings and hourly figures, thinned to what a chart can show. */
   public List<Series> series(Address node, Instant from, Instant to) throws IOException {
+    return thinned(
+        """
+        SELECT device, quantity, unit, time_ms, value, value, value, 1
+        FROM reading WHERE %1$s AND value IS NOT NULL
+        UNION ALL SELECT device, quantity, unit, time_ms, mean, min, max, count
+        FROM hourly_reading WHERE %1$s""",
+        new Range(node, from, to));
+  }
+
+  /** The same for its links, with each neighbour's address in the place of a device. */
+  public List<Series> signalSeries(Address node, Instant from, Instant to) throws IOException {
+    return thinned(
+        """
+        SELECT neighbour, 'margin', 'dB', time_ms, margin_db, margin_db, margin_db, 1
+        FROM signal WHERE %1$s
+        UNION ALL SELECT neighbour, 'rssi', 'dBm', time_ms, rssi_dbm, rssi_dbm, rssi_dbm, 1
+        FROM signal WHERE %1$s
+        UNION ALL SELECT neighbour, 'snr', 'dB', time_ms, snr_db, snr_db, snr_db, 1
+        FROM signal WHERE %1$s""",
+        new Range(node, from, to));
+  }
+
+  private List<Series> thinned(String rows, Range range) throws IOException {
     Map<List<String>, Series> series = new LinkedHashMap<>();
     try (Database database = open()) {
       database.each(
           """
-          WITH span AS (SELECT * FROM reading WHERE node = ?1 AND time_ms BETWEEN ?2 AND ?3 AND value IS NOT NULL)
-          SELECT device, quantity, unit, max(time_ms), avg(value), min(value), max(value) FROM span
-          GROUP BY device, quantity, unit, time_ms / (SELECT 1 + (max(time_ms) - min(time_ms)) / ?4 FROM span)
-          ORDER BY 1, 2, 4""",
+          WITH span (device, quantity, unit, time_ms, mean, min, max, count) AS (%s)
+          SELECT device, quantity, unit, max(time_ms), sum(mean * count) / sum(count), min(min), max(max)
+          FROM span
+          GROUP BY time_ms / (SELECT 1 + (max(time_ms) - min(time_ms)) / %s FROM span), device, quantity, unit
+          ORDER BY 1, 2, 4"""
+              .formatted(rows.formatted(range.condition()), CHART_POINTS),
           row ->
               series
                   .computeIfAbsent(
@@ -127,10 +180,7 @@ public final class History {
                   .add(
                       List.of(
                           row.getLong(4), row.getDouble(5), row.getDouble(6), row.getDouble(7))),
-          node.toString(),
-          from.toEpochMilli(),
-          to.toEpochMilli(),
-          CHART_POINTS);
+          range.values());
     }
     return List.copyOf(series.values());
   }
@@ -203,6 +253,42 @@ public final class History {
                   each.outbound(),
                   state.uplink().successors().contains(each.address()));
             }
+          },
+          range.values());
+    }
+  }
+
+  /** The readings that are past their retention: a row for each hour of each quantity. */
+  public void writeHourlyCsv(Range range, Writer out) throws IOException {
+    writeCsv(
+        "hourly_reading",
+        List.of("device", "quantity", "unit", "min", "mean", "max", "count"),
+        range,
+        out);
+  }
+
+  /** A row for each sample of each link in use. */
+  public void writeSignalCsv(Range range, Writer out) throws IOException {
+    writeCsv("signal", List.of("neighbour", "rssi_dbm", "snr_db", "margin_db"), range, out);
+  }
+
+  private void writeCsv(String table, List<String> columns, Range range, Writer out)
+      throws IOException {
+    String[] header =
+        Stream.concat(Stream.of("time", "address", "name"), columns.stream())
+            .toArray(String[]::new);
+    Csv csv = new Csv(out, header);
+    try (Database database = open()) {
+      database.each(
+          "SELECT time_ms, node, coalesce((SELECT name FROM node n WHERE n.node = %1$s.node), node), %2$s FROM %1$s WHERE %3$s"
+              .formatted(table, String.join(", ", columns), range.condition()),
+          row -> {
+            Object[] cells = new Object[header.length];
+            cells[0] = Instant.ofEpochMilli(row.getLong(1));
+            for (int i = 1; i < cells.length; i++) {
+              cells[i] = row.getObject(i + 1);
+            }
+            csv.row(cells);
           },
           range.values());
     }

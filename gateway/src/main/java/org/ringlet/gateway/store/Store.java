@@ -5,7 +5,6 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -83,10 +82,23 @@ public final class Store implements AutoCloseable {
           List.of(
               "ALTER TABLE reading RENAME TO filed_reading",
               "CREATE TABLE recent_reading AS SELECT * FROM filed_reading WHERE false",
-              "CREATE VIEW reading AS SELECT * FROM filed_reading UNION ALL SELECT * FROM recent_reading"));
+              "CREATE VIEW reading AS SELECT * FROM filed_reading UNION ALL SELECT * FROM recent_reading"),
+          List.of(
+              """
+              CREATE TABLE signal (
+                node TEXT NOT NULL, neighbour TEXT NOT NULL, time_ms INTEGER NOT NULL,
+                rssi_dbm REAL NOT NULL, snr_db REAL NOT NULL, margin_db REAL NOT NULL,
+                stored_ms INTEGER NOT NULL)""",
+              "CREATE INDEX signal_by_node ON signal (node, time_ms)",
+              """
+              CREATE TABLE hourly_reading (
+                node TEXT NOT NULL, time_ms INTEGER NOT NULL, device TEXT NOT NULL,
+                quantity TEXT NOT NULL, unit TEXT NOT NULL, min REAL NOT NULL, mean REAL NOT NULL,
+                max REAL NOT NULL, count INTEGER NOT NULL, stored_ms INTEGER NOT NULL,
+                UNIQUE (node, time_ms, device, quantity, unit))"""));
 
   static final String FILED = "filed_reading";
-  private static final String RECENT = "recent_reading";
+  static final String RECENT = "recent_reading";
 
   /** Every query, and every reading's check for a repeat, reads all of these rows. */
   static final int MAX_RECENT_ROWS = 8000;
@@ -108,17 +120,12 @@ public final class Store implements AutoCloseable {
           + NEW_ROW
           + " HAVING NOT EXISTS (SELECT 1 FROM reading WHERE reading_id = ?1 AND quantity = ?4)";
 
-  private static final List<String> HISTORY_TABLES = List.of(FILED, "topology", "event");
-  private static final int PRUNE_ROWS = 20_000;
-
-  /** Few enough that the smallest cap does not lose much more than it must. */
-  private static final int TRIM_ROWS = 2000;
-
   /** What goes into one transaction. */
   public static final class Batch {
     public final List<ReadingMessage> readings = new ArrayList<>();
     public final Map<Address, StateMessage> latestStates = new HashMap<>();
     public final List<StateMessage> changedStates = new ArrayList<>();
+    public final List<SignalSample> signals = new ArrayList<>();
     public final List<Event> events = new ArrayList<>();
 
     public final List<ClockNotice> notices = new ArrayList<>();
@@ -138,6 +145,11 @@ public final class Store implements AutoCloseable {
       latestReadings.values().removeIf(reading -> reading.address().equals(node));
       returned.remove(node);
       forgotten.put(node, tombstone);
+    }
+
+    public boolean hasHistoryOf(Address node) {
+      return readings.stream().anyMatch(each -> each.address().equals(node))
+          || signals.stream().anyMatch(each -> each.node().equals(node));
     }
 
     public boolean isEmpty() {
@@ -242,6 +254,17 @@ public final class Store implements AutoCloseable {
                 state.address().toString(),
                 state.time().toEpochMilli(),
                 Json.bytes(state),
+                nowMs);
+          }
+          for (SignalSample sample : batch.signals) {
+            database.update(
+                "INSERT INTO signal VALUES (?, ?, ?, ?, ?, ?, ?)",
+                sample.node().toString(),
+                sample.neighbour().toString(),
+                sample.time().toEpochMilli(),
+                sample.signal().rssiDbm(),
+                sample.signal().snrDb(),
+                sample.signal().marginDb(),
                 nowMs);
           }
           for (Event event : batch.events) {
@@ -361,68 +384,14 @@ public final class Store implements AutoCloseable {
         reading.clock());
   }
 
-  /** Deletes some of what is older than the retention, and returns whether more may be left. */
-  public boolean prune(Instant now, Duration retention) throws IOException {
-    long beforeMs = now.minus(retention).toEpochMilli();
+  /** Deletes some of what is too old or too much, and returns whether more may be left. */
+  public boolean prune(Instant now, Retention retention) throws IOException {
     return database.transaction(
         () -> {
           keepSteadyTime(now);
           fileRecent();
-          int rows = database.update("DELETE FROM forgotten WHERE stored_ms < ?", beforeMs);
-          for (String table : HISTORY_TABLES) {
-            // Rows lie in the order of storing, but for those that release 0.1.0 dated ahead.
-            rows +=
-                database.update(
-                    """
-                    DELETE FROM %1$s WHERE stored_ms < ?1 AND rowid IN (
-                      SELECT rowid FROM %1$s WHERE stored_ms <= ?2 ORDER BY rowid LIMIT ?3)"""
-                        .formatted(table),
-                    beforeMs,
-                    now.toEpochMilli(),
-                    PRUNE_ROWS);
-          }
-          return rows > 0;
-        });
-  }
-
-  /**
-   * Deletes some of the oldest rows if the store is larger than this, and returns whether it did.
-   * The file does not shrink, but new rows take the pages that this frees.
-   */
-  public boolean trim(long maxBytes) throws IOException {
-    long usedBytes =
-        database
-            .list(
-                """
-                SELECT (page_count - freelist_count) * page_size
-                FROM pragma_page_count, pragma_freelist_count, pragma_page_size""",
-                row -> row.getLong(1))
-            .get(0);
-    if (usedBytes <= maxBytes) {
-      return false;
-    }
-    return database.transaction(
-        () -> {
-          // Each table offers a batch, and the earliest end of those holds for all of them.
-          long untilMs = Long.MAX_VALUE;
-          for (String table : HISTORY_TABLES) {
-            String batch = "SELECT stored_ms FROM " + table + " ORDER BY rowid LIMIT 1 OFFSET ?";
-            for (long endMs : database.list(batch, row -> row.getLong(1), TRIM_ROWS - 1)) {
-              untilMs = Math.min(untilMs, endMs);
-            }
-          }
-          int rows = 0;
-          for (String table : untilMs == Long.MAX_VALUE ? List.<String>of() : HISTORY_TABLES) {
-            rows +=
-                database.update(
-                    """
-                    DELETE FROM %1$s WHERE stored_ms <= ?1 AND rowid IN (
-                      SELECT rowid FROM %1$s ORDER BY rowid LIMIT ?2)"""
-                        .formatted(table),
-                    untilMs,
-                    TRIM_ROWS);
-          }
-          return rows > 0;
+          Pruner pruner = new Pruner(database, retention);
+          return pruner.expire(now) || pruner.trim();
         });
   }
 

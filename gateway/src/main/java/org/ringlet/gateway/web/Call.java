@@ -91,9 +91,13 @@ final class Call {
   }
 
   <T> T body(Class<T> type) throws IOException {
+    return body(type, Json.MAX_MESSAGE_BYTES / 2);
+  }
+
+  <T> T body(Class<T> type, int maxBytes) throws IOException {
     require("POST");
-    byte[] bytes = exchange.getRequestBody().readNBytes(Json.MAX_MESSAGE_BYTES / 2 + 1);
-    if (bytes.length > Json.MAX_MESSAGE_BYTES / 2) {
+    byte[] bytes = exchange.getRequestBody().readNBytes(maxBytes + 1);
+    if (bytes.length > maxBytes) {
       throw new Refusal(413, "the body is too long");
     }
     try {

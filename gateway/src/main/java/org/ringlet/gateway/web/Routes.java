@@ -28,6 +28,7 @@ import org.ringlet.gateway.collector.NodeTable;
 import org.ringlet.gateway.collector.NodeView;
 import org.ringlet.gateway.collector.Snapshot;
 import org.ringlet.gateway.config.GatewayConfig;
+import org.ringlet.gateway.order.GatewayOrders;
 import org.ringlet.gateway.store.History;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.text.Durations;
@@ -58,7 +59,8 @@ final class Routes {
       boolean brokerConnected,
       List<Findings.Finding> findings,
       @Nullable Set<Address> switchedOff,
-      @Nullable Boolean readOnly) {}
+      @Nullable Boolean readOnly,
+      @Nullable Boolean takesOrders) {}
 
   private final GatewayConfig config;
   private final Collector collector;
@@ -66,13 +68,16 @@ final class Routes {
   private final @Nullable PowerSwitch power;
   private final Actions actions;
   private final Tiles tiles;
+  private final @Nullable OrderRoutes orders;
 
   Routes(
       GatewayConfig config,
       Collector collector,
       Alerts alerts,
       @Nullable PowerSwitch power,
+      @Nullable GatewayOrders orders,
       Executor threads) {
+    this.orders = orders == null ? null : new OrderRoutes(collector, orders);
     this.config = config;
     this.collector = collector;
     this.alerts = alerts;
@@ -98,6 +103,14 @@ final class Routes {
           call,
           find(mesh, URI.create("/" + node.group(1)).getPath().substring(1)),
           Objects.toString(node.group(2), ""));
+      return;
+    }
+    if (call.path().startsWith(OrderRoutes.PREFIX)) {
+      if (orders == null) {
+        throw new Refusal(
+            404, "a collector alone has no orders; use the dashboard of a whole gateway");
+      }
+      orders.answer(call);
       return;
     }
     call.require("GET");
@@ -131,6 +144,15 @@ final class Routes {
         History.Range range = range(call, nodeParameter(call, mesh));
         call.download("links.csv", out -> collector.history().writeLinksCsv(range, out));
       }
+      case "/api/hourly.csv" -> {
+        History.Range range = range(call, nodeParameter(call, mesh));
+        call.download("hourly.csv", out -> collector.history().writeHourlyCsv(range, out));
+      }
+      case "/api/signal.csv" -> {
+        History.Range range = range(call, nodeParameter(call, mesh));
+        call.download(
+            "signal.csv", out -> collector.historyOf(range.node()).writeSignalCsv(range, out));
+      }
       case "/metrics" ->
           call.send(200, "text/plain; version=0.0.4", out -> Metrics.write(collector, out));
       default -> asset(call);
@@ -145,7 +167,8 @@ final class Routes {
         connected,
         collector.findings(),
         power == null ? null : power.off(),
-        readOnly ? true : null);
+        readOnly ? true : null,
+        orders == null ? null : true);
   }
 
   private void answerForNode(Call call, NodeView node, String rest) throws IOException {
@@ -159,6 +182,14 @@ final class Routes {
         History.Range range = range(call, node.address());
         call.json(
             collector.historyOf(node.address()).series(node.address(), range.from(), range.to()));
+      }
+      case "/signal" -> {
+        call.require("GET");
+        History.Range range = range(call, node.address());
+        call.json(
+            collector
+                .historyOf(node.address())
+                .signalSeries(node.address(), range.from(), range.to()));
       }
       default -> actions.answer(call, node, rest);
     }

@@ -12,6 +12,7 @@ import org.ringlet.gateway.alert.Alerts;
 import org.ringlet.gateway.collector.Collector;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
+import org.ringlet.gateway.order.GatewayOrders;
 import org.tinylog.Logger;
 
 /** Serves a collector's picture of the mesh, on the JDK's own HTTP server. */
@@ -28,9 +29,15 @@ public final class WebServer implements AutoCloseable {
     this.listener = listener;
   }
 
-  /** Without a switch, the dashboard offers no way to kill a node. */
+  /**
+   * Without a switch, the dashboard offers no way to kill a node. A collector alone has no orders.
+   */
   public static WebServer start(
-      GatewayConfig config, Collector collector, Alerts alerts, @Nullable PowerSwitch power)
+      GatewayConfig config,
+      Collector collector,
+      Alerts alerts,
+      @Nullable PowerSwitch power,
+      @Nullable GatewayOrders orders)
       throws IOException {
     Listener listener = config.http();
     // The JDK takes these limits only as properties. They also bound the threads' queue.
@@ -44,7 +51,7 @@ public final class WebServer implements AutoCloseable {
     } catch (IOException | GeneralSecurityException e) {
       throw listener.refused("the dashboard", e);
     }
-    Routes routes = new Routes(config, collector, alerts, power, web.threads);
+    Routes routes = new Routes(config, collector, alerts, power, orders, web.threads);
     web.server.createContext(
         "/", exchange -> web.handle(new Call(exchange, config.baseMap()), routes));
     web.server.setExecutor(web.threads);

@@ -1,5 +1,6 @@
 // Polls the collector, and keeps header, map and side panel up to date.
 import { nodePage } from "./node.js";
+import { orderList } from "./orders.js";
 import { api, fill, h, pressable, shownStatus, timeline } from "./page.js";
 import { queueList } from "./queue.js";
 import { siteMap } from "./site.js";
@@ -34,19 +35,23 @@ const map = RingletMap.create(byId("map"), { onTap });
 const site = siteMap(byId("site"), { onTap, onPick: (at) => page?.pick(at) });
 
 const table = nodeTable(byId("table"));
+const orders = orderList(byId("orders"));
 
 async function drawStage() {
-  fill(byId("views"), ["Mesh", "Map", "Table"].map((name) => pressable(name, name === view, () => {
+  const drawn = ["Mesh", "Map"].includes(view);
+  fill(byId("views"), ["Mesh", "Map", "Table", ...(status.takes_orders ? ["Orders"] : [])].map((name) => pressable(name, name === view, () => {
     view = name;
     refresh();
   })));
   ["map", "legend", "protocols"].forEach((id) => (byId(id).hidden = view !== "Mesh"));
-  byId("fit").hidden = view === "Table";
+  byId("fit").hidden = !drawn;
   byId("site").hidden = view !== "Map";
   byId("layers").hidden = view !== "Mesh" || !byId("routing").checked;
-  byId("saboteur").hidden = view === "Table" || !mesh.canSwitch();
+  byId("saboteur").hidden = !drawn || !mesh.canSwitch();
   byId("table").hidden = view !== "Table";
+  byId("orders").hidden = view !== "Orders";
   if (view === "Table") table.show(await api("nodes"));
+  else if (view === "Orders") orders.show(await api("orders"));
   else if (view === "Map") await site.show(graph, selected);
   else drawMap();
 }

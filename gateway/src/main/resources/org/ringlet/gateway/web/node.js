@@ -1,12 +1,12 @@
 // The page of one node.
 import { chartBox } from "./chart.js";
 import { manager } from "./manage.js";
-import { api, clock, duration, fill, h, nodeLink, percent, pressable, shownStatus, SPANS, timeline } from "./page.js";
+import { api, clock, delivery, duration, fill, h, margin, nodeLink, percent, pressable, shownStatus, SPANS, timeline } from "./page.js";
 import { failure, queueList } from "./queue.js";
+import { signalChart } from "./signal.js";
 
 const CHART_REFRESH_MS = 5000;
 const EXPIRY = "10m";
-
 
 /** `mesh` offers nameOf(address), mark(addresses), isOff(address), canSwitch() and flip(address). */
 export function nodePage(element, address, mesh) {
@@ -16,6 +16,7 @@ export function nodePage(element, address, mesh) {
   const link = (other) => nodeLink(other, mesh.nameOf(other));
   const manage = manager(address);
   const box = chartBox(charts);
+  const signal = signalChart(address, mesh.nameOf);
   let shownSpan;
   let span = "24h";
   let chartsDue = 0;
@@ -48,7 +49,7 @@ export function nodePage(element, address, mesh) {
     ];
   }
 
-  function factsOf({ state, heard, status, devices: readings }, now) {
+  function factsOf({ state, heard, status, devices: readings, delivery: arrived }, now) {
     const fact = (name, ...value) => h("div", {}, h("dt", {}, name), h("dd", {}, ...value));
     return h("dl", { class: "facts" },
       fact("Address", address),
@@ -60,6 +61,8 @@ export function nodePage(element, address, mesh) {
         status === "online" && !asleep && fact("Uplink", state.gateway ? "gateway" : state.uplink.status),
         fact("Airtime used", `${state.airtime_s.toFixed(state.airtime_s < 10 ? 2 : 0)} s`, state.uptime_s > 0 && !state.leaf?.sleeps && ` · ${((100 * state.airtime_s) / state.uptime_s).toFixed(2)}%`),
         fact("Readings waiting", state.outbox),
+        arrived !== undefined && fact("Delivery", delivery(arrived)),
+        state.version && fact("Version", state.version),
         fact("Protection", state.trust?.identity && readings.every((each) => each.sealed !== false)
           ? "sealed"
           : h("span", { class: "warning toned" }, state.trust?.identity ? "some readings unsealed" : "no identity")),
@@ -80,11 +83,13 @@ export function nodePage(element, address, mesh) {
   function neighbourTable({ neighbours: links, uplink, leaf }) {
     const role = (other) => (leaf ? " host" : other === uplink.parent ? " parent" : uplink.successors.includes(other) && " successor");
     const quality = (share) => h("td", { class: share < 0.7 ? "warning toned" : "" }, percent(share));
+    const measured = links.some((each) => each.margin_db !== undefined);
+    const levels = ({ margin_db: db, rssi_dbm: rssi, snr_db: snr }) => (db === undefined ? h("td", {}, "–") : h("td", { title: `RSSI ${rssi} dBm, SNR ${snr} dB` }, margin(db)));
     return h("table", {},
-      h("tr", {}, ["Node", "Out", "In", "Cost"].map((name) => h("th", {}, name))),
+      h("tr", {}, ["Node", "Out", "In", measured ? "Margin" : "Cost"].map((name) => h("th", {}, name))),
       [...links].sort((a, b) => a.cost - b.cost).map((each) => h("tr", {},
         h("td", {}, link(each.address), h("span", { class: "faint" }, role(each.address))),
-        quality(each.outbound), quality(each.inbound), h("td", {}, each.cost))));
+        quality(each.outbound), quality(each.inbound), measured ? levels(each) : h("td", {}, each.cost))));
   }
 
   async function refreshCharts() {
@@ -97,6 +102,7 @@ export function nodePage(element, address, mesh) {
     // Drawing anew would take the cursor or the zoom from under the pointer.
     if (!charts.matches(":hover") || shownSpan !== span) box.showEach(series);
     shownSpan = span;
+    await signal.show(span);
   }
 
   /** `now` is the gateway's time, which the browser's need not match. */
@@ -120,8 +126,8 @@ export function nodePage(element, address, mesh) {
     h("div", { class: "row acts" }, h("button", { type: "button", id: "trace", onclick: ({ target }) => command(target, { method: "TRACE" }, describeTrace) }, "Trace"), power),
     result, devices, commands,
     h("h2", {}, "Readings"),
-    h("div", { class: "row spread" }, spans, h("a", { href: `api/readings.csv?node=${address}` }, "CSV")), charts,
+    h("div", { class: "row spread" }, spans, h("a", { href: `api/readings.csv?node=${address}` }, "CSV")), charts, signal.element,
     h("h2", {}, "Neighbours"), neighbours,
     h("h2", {}, "Timeline"), events);
-  return { refresh, pick: manage.pick, close: () => box.showEach([]) };
+  return { refresh, pick: manage.pick, close: () => (box.showEach([]), signal.close()) };
 }

@@ -35,9 +35,16 @@ export const pressable = (text, pressed, onclick) => h("button", { type: "button
 /** On the wire a leaf that sleeps is online. */
 export const shownStatus = ({ status, asleep }) => (asleep ? "asleep" : status);
 
-export const SPANS = ["1h", "24h", "7d", "90d"];
+export const SPANS = ["1h", "24h", "7d", "90d", "365d"];
 
 export const percent = (share) => `${Math.round(100 * share)}%`;
+
+/** Rounded down, so that only a node that has lost nothing shows 100%. */
+export const delivery = (share) => h("span", { class: share < 0.95 ? "warning toned" : "" }, `${Math.floor(1000 * share) / 10}%`);
+
+// With less, ordinary fading costs frames.
+const THIN_MARGIN_DB = 5;
+export const margin = (db) => h("span", { class: db < THIN_MARGIN_DB ? "warning toned" : "" }, `${Math.round(db)} dB`);
 
 export const number = (value) => value.toLocaleString([], { maximumSignificantDigits: Math.abs(value) < 1000 ? 4 : 7 });
 

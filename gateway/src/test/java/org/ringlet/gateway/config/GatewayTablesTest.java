@@ -73,6 +73,7 @@ class GatewayTablesTest {
       [coap];listen = '0.0.0.0' | line 2: coap.listen: listening beyond loopback needs identity and psk
       [http];listen = 'barn' | line 2: http.listen: expected an IP address
       [http];username = 'me';password = 'hunter2' | at least 8 characters
+      [store];hourly_retention = '30d' | line 2: store.hourly_retention: must be longer than the retention
       [http];prot = 80 | line 2
       [mqtt];url = 'http://me:hunter2@localhost' | line 2: mqtt.url: a broker's URL
       [mqtt];url = 'localhost';ca_file = 'ca.pem' | line 3: mqtt.ca_file: goes with

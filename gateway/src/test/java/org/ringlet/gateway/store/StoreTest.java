@@ -15,7 +15,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -30,6 +32,8 @@ import org.ringlet.node.api.Address;
 class StoreTest {
   private static final History.Range ALL =
       new History.Range(null, Instant.EPOCH, START.plusSeconds(1 << 30));
+
+  private static final Duration DAY = Duration.ofDays(1);
 
   private Path folder;
 
@@ -65,8 +69,8 @@ class StoreTest {
           batch.readings.add(Samples.reading(5, round * perBatch + i, now, round));
         }
         store.write(batch, now);
-        assertFalse(store.trim(Long.MAX_VALUE));
-        store.trim(maxBytes);
+        assertFalse(store.prune(now, Retention.of(DAY)));
+        store.prune(now, new Retention(DAY, Duration.ZERO, maxBytes));
       }
     }
     List<List<Number>> kept =
@@ -135,11 +139,100 @@ class StoreTest {
     write(START, Samples.reading(2, 0, START, 1));
     write(START.plusSeconds(100), Samples.reading(2, 1, Instant.EPOCH, 2));
     try (Store store = new Store(folder)) {
-      assertTrue(store.prune(START.plusSeconds(100), Duration.ofSeconds(50)));
-      assertFalse(store.prune(START.plusSeconds(100), Duration.ofSeconds(50)));
+      assertTrue(store.prune(START.plusSeconds(100), Retention.of(Duration.ofSeconds(50))));
+      assertFalse(store.prune(START.plusSeconds(100), Retention.of(Duration.ofSeconds(50))));
     }
     assertEquals(1, rows().size());
     assertTrue(rows().get(0).startsWith("1970"));
+  }
+
+  private List<String> hours() throws IOException {
+    StringWriter csv = new StringWriter();
+    new History(folder).writeHourlyCsv(ALL, csv);
+    return csv.toString().lines().skip(1).map(row -> row.replace("\"", "")).toList();
+  }
+
+  private void prune(Instant now, Retention retention) throws IOException {
+    try (Store store = new Store(folder)) {
+      for (boolean more = true; more; ) {
+        more = store.prune(now, retention);
+      }
+    }
+  }
+
+  @Test
+  void oldReadingsBecomeHourlyFiguresWhichALateOneJoins() throws IOException {
+    Retention retention = new Retention(DAY, DAY.multipliedBy(10), Long.MAX_VALUE);
+    write(
+        START,
+        Samples.reading(2, 0, START, 1),
+        Samples.reading(2, 1, START.plusSeconds(3599), 2),
+        Samples.reading(2, 2, START.plusSeconds(3600), 7));
+    write(START.plus(DAY), Samples.reading(2, 3, START.plusSeconds(60), 9));
+    prune(START.plus(DAY).plusSeconds(1), retention);
+    assertEquals(1, rows().size());
+    List<List<Number>> points =
+        new History(folder).series(new Address(2), ALL.from(), ALL.to()).get(0).points();
+    assertEquals(
+        List.of(List.of(1.5, 1.0, 2.0), List.of(9.0, 9.0, 9.0), List.of(7.0, 7.0, 7.0)),
+        points.stream().map(point -> point.subList(1, 4)).toList());
+
+    prune(START.plus(DAY.multipliedBy(3)), retention);
+    List<String> expected =
+        List.of(
+            "2026-05-01T12:00:00Z,00000002,00000002,air,temperature,Cel,1,4,9,3",
+            "2026-05-01T13:00:00Z,00000002,00000002,air,temperature,Cel,7,7,7,1");
+    assertEquals(expected, hours());
+    assertEquals(List.of(), rows());
+
+    Instant later = START.plus(DAY.multipliedBy(11));
+    prune(later, Retention.of(DAY));
+    assertEquals(expected, hours(), "a configuration without the key deletes none");
+    prune(later, retention);
+    assertEquals(List.of(), hours());
+  }
+
+  @Test
+  void underItsCapAStoreTurnsReadingsIntoHourlyFiguresBeforeItLosesAny() throws IOException {
+    int readings = 6000;
+    write(
+        START,
+        IntStream.range(0, readings)
+            .mapToObj(i -> Samples.reading(2, i, START.plusSeconds(60L * i), 1))
+            .toArray(ReadingMessage[]::new));
+    prune(START, new Retention(DAY, DAY.multipliedBy(10), 600_000));
+    assertTrue(rows().size() < readings);
+    assertEquals(
+        readings,
+        rows().size()
+            + hours().stream().mapToInt(row -> Integer.parseInt(row.split(",", -1)[9])).sum());
+  }
+
+  @Test
+  void everyRowOfAReleasedHistoryOutlivesTheMigration() throws IOException {
+    Path file =
+        Files.copy(
+            Path.of("../compat/samples/farm/barn/state/gateway/history.db"),
+            folder.resolve(Store.FILE));
+    Map<String, List<String>> released = new HashMap<>();
+    try (Database before = Database.openForReading(file, 1)) {
+      for (String table : List.of("reading", "topology", "event", "node")) {
+        List<String> columns =
+            before.list("SELECT name FROM pragma_table_info(?)", row -> row.getString(1), table);
+        String query =
+            "SELECT json_array(quote(%s)) FROM %s"
+                .formatted(String.join("), quote(", columns), table);
+        released.put(query, before.list(query, row -> row.getString(1)));
+      }
+    }
+    new Store(folder).close();
+    try (Database after = Database.openForReading(file, Store.MIGRATIONS.size())) {
+      for (String query : released.keySet()) {
+        assertFalse(released.get(query).isEmpty(), query);
+        assertEquals(released.get(query), after.list(query, row -> row.getString(1)));
+      }
+    }
+    assertEquals(List.of(), hours());
   }
 
   @Test

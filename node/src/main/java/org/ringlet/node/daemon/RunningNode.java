@@ -281,9 +281,12 @@ public final class RunningNode implements AutoCloseable {
     engine.call(node -> node.setWaitingFor(leaf, waiting));
   }
 
+  public CoreAccess core() {
+    return engine::call;
+  }
+
   public List<Address> revoked() {
-    CoreAccess core = engine::call;
-    return core.get(node -> node.protocols().trust.keys().revoked());
+    return core().get(node -> node.protocols().trust.keys().revoked());
   }
 
   /** On a leaf that sleeps: waits for the devices' first readings, and then ends the wake. */

@@ -15,6 +15,7 @@ import java.util.stream.IntStream;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
+import org.ringlet.gateway.store.Retention;
 import org.ringlet.gateway.store.Store;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
@@ -92,7 +93,7 @@ final class AgedHistory {
       long before = deviceBytes();
       store.write(batch, now());
       if (!now().isBefore(pruneDue)) {
-        store.prune(now(), RETENTION);
+        store.prune(now(), Retention.of(RETENTION));
         pruneDue = now().plus(PRUNE_INTERVAL);
       }
       long written = deviceBytes() - before;

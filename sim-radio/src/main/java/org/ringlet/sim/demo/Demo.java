@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.Gateway;
@@ -36,6 +37,7 @@ import org.ringlet.sim.topology.Site;
 /** Joins a simulation to a gateway. The gateway learns only names and positions from it. */
 final class Demo implements PowerSwitch, AutoCloseable {
   private static final String EXAMPLE = "orchard.toml";
+  private static final String LORA_EXAMPLE = "valley.toml";
   private static final Duration LORA_INTERVAL = Duration.ofMinutes(10);
   private static final long WIFI_INTERVAL_MS = 5000;
   private static final long WIFI_INTERVAL_MS_PER_NODE = 200;
@@ -44,13 +46,24 @@ final class Demo implements PowerSwitch, AutoCloseable {
   private final RealTime realTime;
   private final Gateway gateway;
   private final Bridges bridges;
+  private final int speed;
+
+  /** The node of the first gateway, at which the dashboard applies orders. */
+  private @Nullable Node ordersNode;
 
   /** Starts everything but the simulation's clock. */
   Demo(Simulation simulation, GatewayConfig config) throws IOException {
+    this(simulation, config, 1);
+  }
+
+  /** Virtual time will pass so many times as fast as the wall clock's. */
+  Demo(Simulation simulation, GatewayConfig config, int speed) throws IOException {
+    this.speed = speed;
     this.simulation = simulation;
-    realTime = new RealTime(simulation);
+    realTime = new RealTime(simulation, speed);
     gateway = new Gateway(config);
     bridges = new Bridges(config, gateway.broker());
+    simulation.boards().forEach(board -> board.setInstaller(new DemoInstaller(simulation, board)));
     simulation.onBoot(this::onBoot);
     simulation.observe(
         new Observer() {
@@ -60,7 +73,7 @@ final class Demo implements PowerSwitch, AutoCloseable {
           }
         });
     try {
-      gateway.collect(this);
+      gateway.collect(this, this::atOrdersNode);
       gateway.proxy(bridges, bridges);
       skip(0);
       bridges.settle();
@@ -70,8 +83,27 @@ final class Demo implements PowerSwitch, AutoCloseable {
     }
   }
 
+  private void atOrdersNode(Consumer<Node> action) {
+    realTime.call(
+        () -> {
+          if (ordersNode == null) {
+            throw new IllegalArgumentException("the gateway has not started yet");
+          }
+          action.accept(ordersNode);
+          return true;
+        });
+  }
+
   static Scenario example() throws IOException {
-    try (InputStream in = Objects.requireNonNull(Demo.class.getResourceAsStream(EXAMPLE))) {
+    return builtIn(EXAMPLE);
+  }
+
+  static Scenario loraExample() throws IOException {
+    return builtIn(LORA_EXAMPLE);
+  }
+
+  private static Scenario builtIn(String file) throws IOException {
+    try (InputStream in = Objects.requireNonNull(Demo.class.getResourceAsStream(file))) {
       return Scenarios.parse(new String(in.readAllBytes(), UTF_8));
     }
   }
@@ -104,8 +136,11 @@ final class Demo implements PowerSwitch, AutoCloseable {
     NodeServices services = Devices.start(simulation, board, mesh, interval);
     if (board.isGateway()) {
       Node node = board.node();
+      if (board.name().equals(simulation.scenario().gateways().get(0))) {
+        ordersNode = node;
+      }
       bridges.start(
-          mesh,
+          FastMesh.of(mesh, speed),
           services.coap(),
           (leaf, waiting) ->
               realTime.call(

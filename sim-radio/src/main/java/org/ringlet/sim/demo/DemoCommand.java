@@ -37,11 +37,16 @@ import picocli.CommandLine.Spec;
 /** {@code ringlet demo}. */
 @Command(
     name = "demo",
-    description = "Runs a simulated mesh in real time, with the real gateway behind it.",
+    description = "Runs a simulated mesh, with the real gateway behind it.",
     sortOptions = false)
 public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
   /** Short enough to watch an alert come. */
   private static final Duration ALERT_AFTER = Duration.ofSeconds(5);
+
+  /** An hour in half a minute, since a LoRa mesh takes its time. */
+  private static final int LORA_SPEED = 120;
+
+  private static final int MAX_SPEED = 1000;
 
   @Spec CommandSpec spec = CommandSpec.create();
 
@@ -50,6 +55,17 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
       paramLabel = "SCENARIO",
       description = "A scenario, a topology, or a generator such as grid:5x5. Default: an orchard.")
   @Nullable String source;
+
+  @Option(
+      names = "--lora",
+      description =
+          "Run a valley on LoRa in place of the orchard, "
+              + LORA_SPEED
+              + " times as fast as real time.")
+  boolean lora;
+
+  @Option(names = "--speed", paramLabel = "N", description = "Run N times as fast as real time.")
+  @Nullable Integer askedSpeed;
 
   @Option(
       names = "--mqtt",
@@ -80,9 +96,22 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    long endUs = lasts == null ? Durations.MAX_US : Durations.parseUs(lasts);
+    int speed = askedSpeed != null ? askedSpeed : lora ? LORA_SPEED : 1;
+    if (speed < 1 || speed > MAX_SPEED) {
+      throw new BadInputException("--speed is a number from 1 to " + MAX_SPEED + ", not " + speed);
+    }
+    if (lora && source != null) {
+      throw new BadInputException(
+          "give either --lora or a scenario; --speed makes a scenario faster");
+    }
+    long endUs =
+        lasts == null
+            ? Durations.MAX_US
+            : Math.min(Durations.MAX_US, speed * Durations.parseUs(lasts));
     Scenario scenario =
-        source == null ? Demo.example() : Scenarios.load(source, Scenarios.Overrides.NONE);
+        source != null
+            ? Scenarios.load(source, Scenarios.Overrides.NONE)
+            : lora ? Demo.loraExample() : Demo.example();
     if (scenario.gateways().isEmpty()) {
       throw new BadInputException(scenario.name() + " has no gateway, so there is nothing to show");
     }
@@ -93,9 +122,11 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
     Simulation simulation = new Simulation(scenario);
     try (Shutdown shutdown = new Shutdown()) {
       Path data = Files.createTempDirectory("ringlet-demo");
-      try (Demo demo = new Demo(simulation, configure(simulation, data))) {
+      try (Demo demo = new Demo(simulation, configure(simulation, data), speed)) {
         shutdown.onSignal(demo::stop);
-        introduce(simulation, demo.addresses());
+        Path order =
+            Files.write(data.resolve("update.order"), DemoInstaller.sampleOrder(simulation));
+        introduce(simulation, speed, demo.addresses(), order);
         demo.runUntil(endUs);
       } finally {
         Folders.delete(data);
@@ -143,14 +174,17 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
     }
   }
 
-  private void introduce(Simulation simulation, Map<String, String> addresses) {
+  private void introduce(
+      Simulation simulation, int speed, Map<String, String> addresses, Path order) {
     PrintWriter out = spec.commandLine().getOut();
     List<Board> boards = simulation.boards();
     Board last = boards.get(boards.size() - 1);
     URI broker = URI.create(addresses.get("MQTT"));
     out.printf(
-        "Simulating %s: %d nodes.%n%n",
-        Spelling.printable(simulation.scenario().name()), boards.size());
+        "Simulating %s: %d nodes%s.%n%n",
+        Spelling.printable(simulation.scenario().name()),
+        boards.size(),
+        speed == 1 ? "" : ", " + speed + " times as fast as real time");
     for (String service : List.of("Dashboard", "MQTT", "CoAP")) {
       out.printf("  %-10s %s%n", service, addresses.get(service));
     }
@@ -161,6 +195,7 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
     out.printf(
         "  coap-client-notls %s/%s/sensors/air%n",
         addresses.get("CoAP"), last.name().matches("[\\w-]+") ? last.name() : last.address());
+    out.printf("  In the dashboard, under Orders, send %s%n", order);
     out.printf("%nCtrl-C stops it.%n");
     out.flush();
   }

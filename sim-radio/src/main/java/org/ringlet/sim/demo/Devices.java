@@ -9,6 +9,7 @@ import org.ringlet.node.api.Mesh;
 import org.ringlet.node.service.NodeServices;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.scenario.RadioKind;
 
 /** The made-up sensors and the valve that each node of the demo has. */
 final class Devices {
@@ -16,27 +17,35 @@ final class Devices {
   private static final String GROUP = "irrigation";
 
   private static final int NODES_PER_MEMBER = 3;
-  private static final double SWING_PERIOD_S = 240;
-  private static final double WETTING_PER_S = 0.02;
-  private static final double DRYING_PER_S = 0.002;
+
+  // Counted in the air sensor's intervals, so that a chart looks alike on any radio.
+  private static final double SWING_PERIOD = 48;
+  private static final double WETTING_RATE = 0.1;
+  private static final double DRYING_RATE = 0.01;
+  private static final double DISCHARGE_PERCENT = 0.01;
+  private static final int BATTERY_INTERVALS = 6;
 
   private final Simulation simulation;
   private final SplittableRandom random;
   private final double phase;
+  private final double intervalUs;
+  private final double firstCharge;
   private final Valve valve = new Valve();
   private double moisture;
-  private double soilReadS;
+  private double soilRead;
 
-  private Devices(Simulation simulation, Board board) {
+  private Devices(Simulation simulation, Board board, Duration interval) {
+    intervalUs = interval.toNanos() / 1e3;
     this.simulation = simulation;
     random = new SplittableRandom(simulation.scenario().seed() + board.address().value());
     phase = random.nextDouble(2 * Math.PI);
     moisture = random.nextDouble(30, 45);
-    soilReadS = nowS();
+    firstCharge = random.nextDouble(60, 100);
+    soilRead = now();
   }
 
   static NodeServices start(Simulation simulation, Board board, Mesh mesh, Duration interval) {
-    Devices devices = new Devices(simulation, board);
+    Devices devices = new Devices(simulation, board, interval);
     NodeServices.Builder services =
         NodeServices.builder(mesh, board.storage(), board.name())
             .withoutThreads()
@@ -46,6 +55,9 @@ final class Devices {
           .sensor("soil", devices::soil, interval.multipliedBy(2))
           .output("valve", devices.valve);
     }
+    if (!board.isGateway() && simulation.scenario().radio() == RadioKind.LORA) {
+      services.sensor("battery", devices::battery, interval.multipliedBy(BATTERY_INTERVALS));
+    }
     if (!board.isGateway()
         && !board.isLeaf()
         && simulation.boards().indexOf(board) % NODES_PER_MEMBER == 0) {
@@ -54,12 +66,18 @@ final class Devices {
     return services.start();
   }
 
-  private double nowS() {
-    return simulation.nowUs() / 1e6;
+  private double now() {
+    return simulation.nowUs() / intervalUs;
+  }
+
+  private List<Measurement> battery() {
+    return List.of(
+        new Measurement(
+            "battery", tenths(Math.max(0, firstCharge - DISCHARGE_PERCENT * now())), "%EL"));
   }
 
   private List<Measurement> air() {
-    double swing = Math.sin(2 * Math.PI * nowS() / SWING_PERIOD_S + phase);
+    double swing = Math.sin(2 * Math.PI * now() / SWING_PERIOD + phase);
     return List.of(
         new Measurement("temperature", tenths(17 + 3 * swing + random.nextDouble(0.3)), "Cel"),
         new Measurement("humidity", tenths(62 - 9 * swing + random.nextDouble(1)), "%RH"));
@@ -67,9 +85,9 @@ final class Devices {
 
   /** Opening the valve shows in the soil, so that a command has a visible effect. */
   private List<Measurement> soil() {
-    double rate = valve.open ? WETTING_PER_S : DRYING_PER_S;
-    moisture += ((valve.open ? 80 : 15) - moisture) * -Math.expm1(-rate * (nowS() - soilReadS));
-    soilReadS = nowS();
+    double rate = valve.open ? WETTING_RATE : DRYING_RATE;
+    moisture += ((valve.open ? 80 : 15) - moisture) * -Math.expm1(-rate * (now() - soilRead));
+    soilRead = now();
     return List.of(new Measurement("moisture", tenths(moisture), "%"));
   }
 

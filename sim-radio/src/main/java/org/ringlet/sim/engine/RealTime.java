@@ -17,10 +17,17 @@ public final class RealTime {
 
   private final Simulation simulation;
   private final Object lock = new Object();
+  private final int speed;
   private volatile boolean stopped;
 
   /** From now on other threads touch the simulation only through this object. */
   public RealTime(Simulation simulation) {
+    this(simulation, 1);
+  }
+
+  /** Virtual time passes so many times as fast as the wall clock's. */
+  public RealTime(Simulation simulation, int speed) {
+    this.speed = speed;
     this.simulation = simulation;
   }
 
@@ -56,7 +63,8 @@ public final class RealTime {
       long stepUs = wall.nowUs() - playedUs;
       playedUs += stepUs;
       synchronized (lock) {
-        simulation.runUntil(Math.min(endUs, simulation.nowUs() + Math.min(stepUs, MAX_STEP_US)));
+        simulation.runUntil(
+            Math.min(endUs, simulation.nowUs() + speed * Math.min(stepUs, MAX_STEP_US)));
         over = simulation.nowUs() >= endUs;
       }
     }

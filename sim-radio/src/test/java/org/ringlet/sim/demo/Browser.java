@@ -105,6 +105,13 @@ final class Browser {
             .formatted(Programs.JSON.writeValueAsString(text), selector));
   }
 
+  void chooseFile(String selector, Path file) throws Exception {
+    JsonNode input = send(session + "/element", Map.of("using", "css selector", "value", selector));
+    send(
+        session + "/element/" + input.elements().next().asText() + "/value",
+        Map.of("text", file.toString()));
+  }
+
   /** With the mouse, since the map is a canvas. */
   void clickNode(String label) throws Exception {
     JsonNode at =

@@ -72,9 +72,13 @@ class DashboardIT {
       losesARelay(browser, receiver, url);
       assertEquals(390, browser.evaluate("document.documentElement.scrollWidth").asInt());
       browser.open(url, 1280, 720);
-      browser.click("#views :last-child");
+      browser.click("#views :nth-child(3)");
       browser.untilText("#table tbody tr", "offline");
       browser.screenshot("table");
+      browser.click("#views :nth-child(2)");
+      browser.until("document.querySelectorAll('#site .name').length === 20");
+      browser.untilText("#site .leaflet-control-scale", " m");
+      browser.click("#views :nth-child(3)");
       browser.type("#filter", "offline");
       browser.until("document.querySelectorAll('#table tbody tr').length === 6");
       Programs.post(url + "/api/nodes/pump-house/power", "{\"on\": true}");

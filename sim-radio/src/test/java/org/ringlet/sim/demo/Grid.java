@@ -46,8 +46,12 @@ final class Grid implements AutoCloseable {
     return new Address(node + 1);
   }
 
-  /** The first neighbour, which is nearer to the gateway in the corner, is the parent. */
   void publishState(int node, String name, int sequence) throws MqttException {
+    publish(topics.node(address(node), "state"), state(width, height, node, name, sequence), true);
+  }
+
+  /** The first neighbour, which is nearer to the gateway in the corner, is the parent. */
+  static StateMessage state(int width, int height, int node, String name, int sequence) {
     List<Report.Link> links = new ArrayList<>();
     for (int other : new int[] {node - width, node - 1, node + 1, node + width}) {
       if (other >= 0
@@ -75,10 +79,7 @@ final class Grid implements AutoCloseable {
             links,
             Map.of());
     Directory directory = new Directory(List.of(new Directory.Entry(address(node), name, null)));
-    publish(
-        topics.node(address(node), "state"),
-        StateMessage.of(address(node), report, address(0), Instant.now(), directory),
-        true);
+    return StateMessage.of(address(node), report, address(0), Instant.now(), directory);
   }
 
   void publishReading(int node, int sequence) throws MqttException {

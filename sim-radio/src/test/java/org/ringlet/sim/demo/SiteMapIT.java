@@ -82,25 +82,49 @@ class SiteMapIT {
   }
 
   @Test
-  void aQuantityIsChartedAcrossNodesAndMetresNeedNoBaseMap() throws Exception {
+  void aLoraMeshShowsItsFiguresItsSignalAndAnOrder() throws Exception {
     try (Programs programs = new Programs(folder)) {
-      String url = programs.demo().await("Dashboard +(\\S+)");
+      Programs.Running demo = programs.demo("--lora", "--speed", 600);
+      String url = demo.await("Dashboard +(\\S+)");
       Programs.until(
           "two readings each", () -> Programs.get(url + "/api/readings.csv").lines().count() > 150);
       Browser browser = new Browser(programs, folder.resolve("profile"));
       browser.open(url, 1280, 720);
-      browser.click("#views :last-child");
-      browser.untilText("#table tbody", "pond");
+      browser.click("#views :nth-child(3)");
+      browser.untilText("#table tbody", "frost-hollow");
+      browser.untilText("#table thead", "MarginDelivery");
       browser.click("#compare summary");
       browser.until("document.querySelectorAll('#compare .u-series').length === 9");
       browser.click("#table tbody a");
-      browser.until("document.querySelectorAll('#node .chart canvas').length === 3");
+      browser.until("document.querySelectorAll('#node .chart canvas').length === 5");
+      browser.untilText("#node > div > table", " dB");
       browser.screenshot("compare");
       browser.click("#views :nth-child(2)");
-      browser.until("document.querySelectorAll('#site .name').length === 20");
+      browser.until("document.querySelectorAll('#site .name').length === 14");
       browser.untilText("#site .distance", " m");
-      browser.screenshot("metres");
-      assertEquals(List.of(), browser.complaints());
+      browser.evaluate("document.querySelector('#signal').scrollIntoView()");
+      browser.screenshot("signal");
+      sendsAnOrder(browser, url, Path.of(demo.await("under Orders, send (\\S+)")));
+      assertEquals(1, browser.complaints().size(), "only the refusal of the altered order");
     }
+  }
+
+  private void sendsAnOrder(Browser browser, String url, Path order) throws Exception {
+    byte[] altered = Files.readAllBytes(order);
+    altered[altered.length / 2] ^= 1;
+    browser.open(url, 390, 780);
+    browser.click("#views :nth-child(4)");
+    browser.untilText("#current", "No order has been sent");
+    browser.chooseFile("#order-file", Files.write(folder.resolve("altered.order"), altered));
+    browser.untilText("#draft", "Not sent: this order is for another network, or has been changed");
+    browser.chooseFile("#order-file", order);
+    browser.untilText("#draft", "to 13 nodes. Each link that carries all of it needs about");
+    browser.screenshot("order-estimate");
+    assertEquals("[]", Programs.get(url + "/api/orders"), "nothing is sent before the press");
+    browser.click("#send-order");
+    browser.untilText("#timeline", "was given software order 1 by an HTTP client");
+    browser.untilText("#current", "done");
+    browser.screenshot("order");
+    assertEquals(390, browser.evaluate("document.documentElement.scrollWidth").asInt());
   }
 }

@@ -175,10 +175,33 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     ChangeFile file = OrderFile.open(bytes, ownerKey(), ChangeFile::read);
     Notice notice = file.notice;
     Change held = changes.get(notice.kind());
-    boolean same =
-        held != null
-            && held.notice.number() == notice.number()
-            && held.notice.index().equals(notice.index());
+    boolean same = isHeld(notice);
+    requireAcceptable(notice, force);
+    Change change = held != null && same ? held : begin(notice, context.address);
+    change.setKeeper(context.address);
+    change.fill(file, force);
+    change.storeAll();
+    hold(change);
+    link.announce();
+    if (same) {
+      // The others may still take another gateway for the keeper.
+      adoption(notice.kind()).onReminded();
+      file.members.stream()
+          .filter(member -> Addresses.isOfGateway(member) && member != context.address)
+          .forEach(gateway -> orders.sendForChanges(gateway, change.offer(Type.NOTICE.toAnyone())));
+    }
+  }
+
+  private boolean isHeld(Notice notice) {
+    Change held = changes.get(notice.kind());
+    return held != null
+        && held.notice.number() == notice.number()
+        && held.notice.index().equals(notice.index());
+  }
+
+  private void requireAcceptable(Notice notice, boolean force) {
+    Change held = changes.get(notice.kind());
+    boolean same = isHeld(notice);
     if (!same && notice.number() <= number(notice.kind())) {
       throw new IllegalArgumentException(
           "this is %s order %d, and the gateway has had %s"
@@ -199,24 +222,25 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
           "some nodes have not confirmed the new channel of order %d, and this order would leave them on the old one; wait for them, or give --force"
               .formatted(held.notice.number()));
     }
-    Change change = held != null && same ? held : begin(notice, context.address);
-    change.setKeeper(context.address);
-    change.fill(file, force);
-    change.storeAll();
-    hold(change);
-    link.announce();
-    if (same) {
-      // The others may still take another gateway for the keeper.
-      adoption(notice.kind()).onReminded();
-      file.members.stream()
-          .filter(member -> Addresses.isOfGateway(member) && member != context.address)
-          .forEach(gateway -> orders.sendForChanges(gateway, change.offer(Type.NOTICE.toAnyone())));
-    }
   }
 
   private boolean isStillMoving(Change change) {
     return change.move.step() == Move.Step.CONFIRMED
         && change.roster.keySet().stream().anyMatch(member -> roster.isOwedBy(change, member));
+  }
+
+  /**
+   * What {@link #apply} would start. Nothing is stored or sent.
+   *
+   * @throws IllegalArgumentException with a reason for the user, if it would be refused
+   */
+  public Progress preview(byte[] bytes) {
+    ChangeFile file = OrderFile.open(bytes, ownerKey(), ChangeFile::read);
+    requireAcceptable(file.notice, false);
+    Journal unused = Objects.requireNonNull(journals.get(file.notice.kind()));
+    Change draft = new Change(file.notice, context.address, unused, context);
+    draft.fill(file, false);
+    return progressOf(draft);
   }
 
   /** Empty unless the latest order of this kind was applied here. */
@@ -225,6 +249,10 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     if (change == null || change.keeper() != context.address) {
       return Optional.empty();
     }
+    return Optional.of(progressOf(change));
+  }
+
+  private Progress progressOf(Change change) {
     Map<Address, Standing> nodes = new LinkedHashMap<>();
     change.roster.forEach(
         (member, standing) -> {
@@ -232,9 +260,12 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
             nodes.put(new Address(member), standing);
           }
         });
-    return Optional.of(
-        new Progress(
-            kind, change.notice.number(), change.contentBytes(), nodes, change.move.progress()));
+    return new Progress(
+        change.notice.kind(),
+        change.notice.number(),
+        change.contentBytes(),
+        nodes,
+        change.move.progress());
   }
 
   /**
