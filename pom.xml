@@ -122,6 +122,33 @@
           <version>1.15</version>
         </plugin>
         <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>exec-maven-plugin</artifactId>
+          <version>3.6.4</version>
+          <configuration>
+            <executable>${java.home}/bin/java</executable>
+            <classpathScope>runtime</classpathScope>
+          </configuration>
+          <executions>
+            <execution>
+              <id>notices</id>
+              <phase>prepare-package</phase>
+              <goals>
+                <goal>exec</goal>
+              </goals>
+              <configuration>
+                <arguments>
+                  <argument>-XX:TieredStopAtLevel=1</argument>
+                  <argument>${project.basedir}/../packaging/Notices.java</argument>
+                  <argument>${settings.localRepository}</argument>
+                  <classpath/>
+                  <argument>${project.build.directory}/THIRD-PARTY.txt</argument>
+                </arguments>
+              </configuration>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
           <artifactId>maven-resources-plugin</artifactId>
           <version>3.3.1</version>
         </plugin>
@@ -177,6 +204,7 @@
                   <includes>
                     <include>ringlet-*</include>
                     <include>lib/ringlet-*</include>
+                    <include>repository/org/ringlet/*/*/**</include>
                   </includes>
                   <excludes>
                     <exclude>**/*${project.version}*</exclude>

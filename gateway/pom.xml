@@ -82,6 +82,10 @@
             <artifactId>maven-dependency-plugin</artifactId>
           </plugin>
           <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+          </plugin>
+          <plugin>
             <groupId>org.vafer</groupId>
             <artifactId>jdeb</artifactId>
             <executions>
@@ -115,6 +119,14 @@
                       <mapper>
                         <type>perm</type>
                         <prefix>/lib/systemd/system/ringlet.service.d</prefix>
+                      </mapper>
+                    </data>
+                    <data>
+                      <src>${project.build.directory}/THIRD-PARTY.txt</src>
+                      <type>file</type>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/share/doc/${project.artifactId}</prefix>
                       </mapper>
                     </data>
                   </dataSet>

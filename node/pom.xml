@@ -129,6 +129,10 @@
       <build>
         <plugins>
           <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+          </plugin>
+          <plugin>
             <groupId>org.vafer</groupId>
             <artifactId>jdeb</artifactId>
             <executions>
@@ -246,6 +250,14 @@
                       <type>link</type>
                       <linkName>/usr/share/ringlet/cache</linkName>
                       <linkTarget>../../../var/cache/ringlet</linkTarget>
+                    </data>
+                    <data>
+                      <src>${project.build.directory}/THIRD-PARTY.txt</src>
+                      <type>file</type>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/share/doc/${project.artifactId}</prefix>
+                      </mapper>
                     </data>
                   </dataSet>
                 </configuration>

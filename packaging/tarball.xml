@@ -25,6 +25,9 @@
     <file>
       <source>${project.basedir}/../packaging/simulator.jvm</source>
     </file>
+    <file>
+      <source>${project.build.directory}/THIRD-PARTY.txt</source>
+    </file>
   </files>
   <fileSets>
     <fileSet>
@@ -45,6 +48,14 @@
     <fileSet>
       <directory>${project.basedir}/src/test/java/org/ringlet/example</directory>
       <outputDirectory>examples/application</outputDirectory>
+    </fileSet>
+    <fileSet>
+      <directory>${project.build.directory}/repository</directory>
+      <outputDirectory>repository</outputDirectory>
+    </fileSet>
+    <fileSet>
+      <directory>${project.build.directory}/apidocs</directory>
+      <outputDirectory>docs/api</outputDirectory>
     </fileSet>
   </fileSets>
   <dependencySets>

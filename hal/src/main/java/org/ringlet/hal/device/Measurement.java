@@ -29,4 +29,9 @@ public record Measurement(String name, double value, String unit) {
       throw new IllegalArgumentException(name + " is " + value + ", not a finite number");
     }
   }
+
+  @Override
+  public String toString() {
+    return (name + " " + value + " " + unit).strip();
+  }
 }

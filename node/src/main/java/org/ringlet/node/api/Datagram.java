@@ -54,4 +54,15 @@ public final class Datagram {
   public byte[] payload() {
     return payload.clone();
   }
+
+  @Override
+  public String toString() {
+    return "%s bytes from %s to port %s%s%s"
+        .formatted(
+            payload.length,
+            source,
+            port,
+            group.map(name -> " of group " + name).orElse(""),
+            proven ? ", proven" : "");
+  }
 }

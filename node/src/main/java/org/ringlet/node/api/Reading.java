@@ -14,4 +14,15 @@ import org.ringlet.hal.PublicApi;
  */
 @PublicApi
 public record Reading(
-    Datagram datagram, int stream, int sequence, Duration age, boolean ageUncertain) {}
+    Datagram datagram, int stream, int sequence, Duration age, boolean ageUncertain) {
+  @Override
+  public String toString() {
+    return "reading %s of stream %s, %s%s s old: %s"
+        .formatted(
+            Integer.toUnsignedString(sequence),
+            Integer.toUnsignedString(stream),
+            ageUncertain ? "at least " : "",
+            age.toSeconds(),
+            datagram);
+  }
+}

@@ -16,5 +16,17 @@ import org.ringlet.hal.PublicApi;
 @PublicApi
 public record Trace(Outcome outcome, List<Hop> hops, Optional<Hop> broken, Duration elapsed) {
   /** One link, with its cost as in {@link NodeState.Link}. */
-  public record Hop(Address from, Address to, int cost) {}
+  public record Hop(Address from, Address to, int cost) {
+    @Override
+    public String toString() {
+      return from + " -> " + to + " (cost " + cost + ")";
+    }
+  }
+
+  @Override
+  public String toString() {
+    return "%s after %s ms over %s%s"
+        .formatted(
+            outcome, elapsed.toMillis(), hops, broken.map(hop -> ", broken at " + hop).orElse(""));
+  }
 }

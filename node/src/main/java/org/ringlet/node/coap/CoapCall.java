@@ -110,4 +110,12 @@ public final class CoapCall {
     return new CoapCall(
         method, new String(in.bytes(in.u8()), UTF_8), accept, contentFormat, in.rest());
   }
+
+  @Override
+  public String toString() {
+    return method
+        + " "
+        + target
+        + (payload.length == 0 ? "" : " with " + payload.length + " bytes");
+  }
 }

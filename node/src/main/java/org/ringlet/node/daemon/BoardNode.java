@@ -60,4 +60,9 @@ public final class BoardNode implements AutoCloseable {
   public void close() {
     node.close();
   }
+
+  @Override
+  public String toString() {
+    return mesh().toString();
+  }
 }

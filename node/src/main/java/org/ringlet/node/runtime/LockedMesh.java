@@ -181,4 +181,9 @@ public final class LockedMesh implements Mesh, ReadingFallback, Refusals {
   public int unfragmentedBytes() {
     return get(node::unfragmentedBytes);
   }
+
+  @Override
+  public String toString() {
+    return "node " + address();
+  }
 }

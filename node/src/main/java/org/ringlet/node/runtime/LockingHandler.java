@@ -27,6 +27,11 @@ record LockingHandler(ReservedStream.Handler handler, Object lock)
 
   private record Locked(ReservedStream stream, Object lock) implements ReservedStream {
     @Override
+    public String toString() {
+      return "stream with " + peer() + " at " + rateBps() + " bit/s";
+    }
+
+    @Override
     public Address peer() {
       synchronized (lock) {
         return stream.peer();

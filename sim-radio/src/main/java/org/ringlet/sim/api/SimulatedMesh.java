@@ -156,4 +156,10 @@ public final class SimulatedMesh {
   private long endUs(Duration time) {
     return simulation.nowUs() + time.toNanos() / 1000;
   }
+
+  @Override
+  public String toString() {
+    return "simulated mesh of %s nodes, %s s after its start"
+        .formatted(nodes().size(), now().toSeconds());
+  }
 }

@@ -8,7 +8,6 @@ import org.hipparchus.linear.MatrixUtils;
 import org.hipparchus.linear.QRDecomposition;
 import org.hipparchus.linear.RealMatrix;
 import org.hipparchus.linear.RealVector;
-import org.hipparchus.special.Erf;
 
 /**
  * A linear model with normal errors, fitted by maximum likelihood to values of which some are only
@@ -17,18 +16,13 @@ import org.hipparchus.special.Erf;
 record CensoredRegression(List<Double> coefficients, double sigma) {
   private static final int MAX_STEPS = 300;
   private static final int MAX_HALVINGS = 40;
-  private static final double CONVERGED = 1e-11;
+  private static final double CONVERGED = 1e-9;
 
   /** Keeps the likelihood finite for values that lie exactly on a line. */
   private static final double MIN_SIGMA = 0.01;
 
   /** Keeps the equations solvable when a regressor does not vary. */
   private static final double RIDGE = 1e-9;
-
-  /** Beyond this the normal tail underflows, and its asymptote is used. */
-  private static final double FAR_SIGMAS = 30;
-
-  private static final double LOG_SQRT_TWO_PI = Math.log(2 * Math.PI) / 2;
 
   /** The regressors include the constant 1. */
   record Point(RealVector regressors, double value, Sample.Kind kind, double cutOff) {}
@@ -116,11 +110,11 @@ record CensoredRegression(List<Double> coefficients, double sigma) {
       double z = (point.value - mean) / sigma;
       sum +=
           switch (point.kind) {
-            case EXACT -> logDensity(z) - Math.log(sigma);
-            case LOST -> logBelow(-z);
-            case SATURATED -> logBelow(z);
+            case EXACT -> Normal.logDensity(z) - Math.log(sigma);
+            case LOST -> Normal.logBelow(-z);
+            case SATURATED -> Normal.logBelow(z);
           };
-      sum -= Double.isFinite(point.cutOff) ? logBelow((point.cutOff - mean) / sigma) : 0;
+      sum -= Double.isFinite(point.cutOff) ? Normal.logBelow((point.cutOff - mean) / sigma) : 0;
     }
     return sum;
   }
@@ -133,33 +127,15 @@ record CensoredRegression(List<Double> coefficients, double sigma) {
     double pull =
         switch (point.kind) {
           case EXACT -> z;
-          case LOST -> millsRatio(-z);
-          case SATURATED -> -millsRatio(z);
+          case LOST -> Normal.millsRatio(-z);
+          case SATURATED -> -Normal.millsRatio(z);
         };
     double byLogSigma = pull * z - (point.kind == Sample.Kind.EXACT ? 1 : 0);
     if (Double.isFinite(point.cutOff)) {
       double cutOffZ = (point.cutOff - mean) / sigma;
-      pull += millsRatio(cutOffZ);
-      byLogSigma += millsRatio(cutOffZ) * cutOffZ;
+      pull += Normal.millsRatio(cutOffZ);
+      byLogSigma += Normal.millsRatio(cutOffZ) * cutOffZ;
     }
     return point.regressors.mapMultiply(pull / sigma).append(byLogSigma);
-  }
-
-  private static double logDensity(double z) {
-    return -z * z / 2 - LOG_SQRT_TWO_PI;
-  }
-
-  /** The logarithm of the standard normal distribution function. */
-  private static double logBelow(double z) {
-    if (Double.isNaN(z)) {
-      return z;
-    }
-    return z < -FAR_SIGMAS
-        ? logDensity(z) - Math.log(-z)
-        : Math.log(Erf.erfc(-z / Math.sqrt(2)) / 2);
-  }
-
-  private static double millsRatio(double z) {
-    return Math.exp(logDensity(z) - logBelow(z));
   }
 }

@@ -21,7 +21,7 @@ import org.ringlet.sim.topology.Site;
 
 /** The samples of one file, and what had to be assumed or left out to get them. */
 final class Measurements {
-  static final int MAX_SAMPLES = 500_000;
+  static final int MAX_SAMPLES = 200_000;
 
   /** Nearer than this, a distance is a receiver's way to say that it has no fix. */
   private static final double MIN_DISTANCE_M = 1;

@@ -52,7 +52,7 @@ final class RangeTest {
     RangeTest test = new RangeTest(log);
     if (log.setup.powerDbm() == null) {
       log.warn(
-          "does not tell its radio, so %s are assumed; correct that with --power-dbm and its fellows in --help"
+          "does not tell its radio, so %s are assumed; see --help for the options that correct this"
               .formatted(test.radio.describe()));
     }
     List<Packet> packets = test.packets();

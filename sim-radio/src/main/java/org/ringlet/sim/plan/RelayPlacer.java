@@ -79,6 +79,9 @@ final class RelayPlacer {
 
   /** The relays, without names; empty if the search passes so many. */
   Optional<List<Site>> place(int maxRelays) {
+    if (relaysForTheGaps() > maxRelays) {
+      return Optional.empty();
+    }
     Outcome now = new Outcome();
     while (!now.isEnough()) {
       if (sites.size() - nodes >= maxRelays) {
@@ -107,6 +110,17 @@ final class RelayPlacer {
       }
     }
     return Optional.of(relays);
+  }
+
+  /** What a single chain would take, with every hop at the very edge of hearing. */
+  private double relaysForTheGaps() {
+    int[] parents = new int[sites.size()];
+    double rangeM =
+        pathLoss.maxRangeM(Stream.concat(sites.stream(), Stream.of(relayAt(0, 0))).toList());
+    return growTree(parents).stream()
+        .mapToDouble(
+            node -> Math.floor(sites.get(node).distanceM(sites.get(parents[node])) / rangeM))
+        .sum();
   }
 
   private void add(Site site, Role role) {
