@@ -43,6 +43,7 @@ public final class Table {
   private final @Nullable Row header;
   private final Map<Heading, Integer> columns = new HashMap<>();
   private final List<Row> rows = new ArrayList<>();
+  private final Map<Character, Boolean> millionMarks = new HashMap<>();
   private final Map<Character, Boolean> decimalMarks = new HashMap<>();
 
   private Table(TextFile file, Layout layout, char delimiter, @Nullable Row header) {
@@ -102,9 +103,10 @@ public final class Table {
           return Optional.of(header);
         }
         List<String> below = lines.subList(i + 1, lines.size());
+        boolean nothingBelow = i == 0 && below.stream().allMatch(String::isBlank);
         if (known.stream()
             .map(layout.lone()::get)
-            .anyMatch(cell -> cell != null && below.stream().anyMatch(cell.asPredicate()))) {
+            .anyMatch(cell -> cell != null && (nothingBelow || below.stream().anyMatch(cell.asPredicate())))) {
           weak.add(header);
         }
       }
@@ -255,8 +257,8 @@ public final class Table {
       // Rates are whole numbers, so a point before three digits is suspect in any file.
       boolean decimal =
           usesDecimalMark(comma ? ',' : '.')
-              || (!comma && delimiter != ';' && !column.isWhole() && !usesDecimalMark(','));
-      boolean thousands = usesDecimalMark(comma ? '.' : ',');
+              || (!comma && delimiter != ';' && !column.isWhole() && !usesDecimalMark(',') && !groupsMillions('.'));
+      boolean thousands = usesDecimalMark(comma ? '.' : ',') || groupsMillions(comma ? ',' : '.');
       if (decimal == thousands || (decimal && column.isWhole())) {
         throw file.error(
             row.line(),
@@ -269,6 +271,16 @@ public final class Table {
     return isBlank(cell)
         ? null
         : parse(row, column, grouped.matches() ? cell.replace(grouped.group(1), "") : cell);
+  }
+
+  /** A number such as 5,278,755 shows what the mark is for in this file. */
+  private boolean groupsMillions(char mark) {
+    return millionMarks.computeIfAbsent(
+        mark,
+        unused ->
+            rows.stream()
+                .flatMap(row -> row.cells().stream())
+                .anyMatch(cell -> cell.indexOf(mark) != cell.lastIndexOf(mark) && GROUPED.matcher(cell).matches()));
   }
 
   private boolean usesDecimalMark(char mark) {

@@ -1,5 +1,6 @@
 package org.ringlet.sim.topology.format;
 
+import java.math.BigDecimal;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Objects;
@@ -37,6 +38,8 @@ final class PositionColumns {
 
   /** As metres, places this close would be a few steps apart; as degrees they span 200 km. */
   private static final double MAX_SPAN_AS_DEGREES = 2;
+
+  private static final int DECIMALS_OF_A_GPS = 4;
 
   /** No UTM easting is this large, but Web Mercator's coordinates usually are. */
   private static final double MERCATOR_LIKE_M = 1e6;
@@ -117,10 +120,10 @@ final class PositionColumns {
       return false;
     }
     double span = Math.max(x.getMax() - x.getMin(), y.getMax() - y.getMin());
-    boolean precise = cells(Column.X).anyMatch(cell -> cell.matches(".*[.,]\\d{4,}"));
+    boolean precise = decimals() >= DECIMALS_OF_A_GPS;
     if (span < MAX_SPAN_AS_DEGREES
         && farthest > MAX_SPAN_AS_DEGREES
-        && cells(Column.X).anyMatch(cell -> cell.matches(".*[.,]\\d{2,}"))) {
+        && decimals() > 1) {
       return true;
     }
     if (x.getCount() > 1 && (precise || span < MAX_SPAN_AS_DEGREES)) {
@@ -128,6 +131,16 @@ final class PositionColumns {
           headerLine, "x and y are read as metres; if they are degrees, call them lon and lat");
     }
     return false;
+  }
+
+  /** The most that any coordinate has. */
+  private int decimals() {
+    return Stream.concat(cells(Column.X), cells(Column.Y))
+        .map(Numbers::parse)
+        .flatMapToDouble(OptionalDouble::stream)
+        .mapToInt(value -> BigDecimal.valueOf(value).stripTrailingZeros().scale())
+        .max()
+        .orElse(0);
   }
 
   /** Without the zeros that stand for no fix. */

@@ -43,6 +43,9 @@ final class PositionTable {
     this.table = table;
     this.listing = listing;
     this.header = Objects.requireNonNull(table.header());
+    if (table.rows().isEmpty()) {
+      throw listing.error(header.line(), "has a header, but no rows under it");
+    }
     if (table.rows().size() > Topology.MAX_NODES) {
       throw listing.error(table.rows().get(Topology.MAX_NODES).line(), Listing.TOO_MANY_NODES);
     }

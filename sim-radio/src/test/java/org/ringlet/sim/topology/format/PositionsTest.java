@@ -162,6 +162,8 @@ class PositionsTest {
       X,Y,fid,id,Standort~-70.255,-33.51,1,,a @ "Standort" is taken as the nodes' names
       decimalLatitude,decimalLongitude,locality~-33.51,-70.255,a @ "locality" is taken
       name,easting,northing,zone~a,383438,6291469,19H @
+      name;easting;northing;zone~a;383.438;6.291.469;19H @
+      X,Y,name~-7.0255E1,-3.351E1,a @ look like degrees
       name,x,y,zone,hemisphere~a,383438,6291469,19,S @
       name,utm~a,19 south 383438 6291469 @
       name,lat,lon~b,0,0~a,-33.51,-70.255 @ "b" has no position
@@ -189,6 +191,7 @@ class PositionsTest {
       name;lat;lon~a;47°39'N;9°28'O @ line 2: longitude "9°28'O" is ambiguous
       name;lat;lon~a;47°75'N;9°28'E @ line 2: latitude "47°75'N" is not
       name,lat,lon~a,47.1,9.1~b,47.2, @ line 3: one of the two coordinates is missing
+      name,coordinates @ line 1: has a header, but no rows
       name;gps~a;47.66 9.48~b;47,66 @ line 3: "47,66" is not a position
       name,x,y,zone~a,383438,4000000,19S @ line 2: the zone "19S" is ambiguous
       name,x,y,zone~a,383438,1000000,32T @ line 2: northing 1000000 is not in the band
