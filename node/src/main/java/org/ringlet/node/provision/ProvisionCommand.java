@@ -49,6 +49,13 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
   private List<String> nodes = new ArrayList<>();
 
   @Option(
+      names = "--plan",
+      paramLabel = "FILE",
+      description =
+          "Add the nodes of a plan from 'ringlet sim plan', with their positions and LoRa settings.")
+  private @Nullable Path planFile;
+
+  @Option(
       names = "--network",
       paramLabel = "NAME",
       description = "The name in MQTT topics. Default: that of DIR.")
@@ -81,11 +88,16 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
   @Override
   public Integer call() throws IOException {
     Map<String, Boolean> wanted = new LinkedHashMap<>();
+    PlanFile plan = planFile == null ? null : new PlanFile(planFile);
+    if (plan != null) {
+      wanted.putAll(plan.nodes());
+      radios.follow(plan.lora());
+    }
     gateways.forEach(gateway -> want(wanted, gateway, true));
     nodes.forEach(node -> want(wanted, node, false));
     if (Stream.of(!wanted.isEmpty(), phase != null, upgrade).filter(given -> given).count() != 1) {
       throw new BadInputException(
-          "give either --gateway NAME and --node NAME, or --upgrade, or --rotate-key");
+          "give either --gateway NAME and --node NAME, or --plan FILE, or --upgrade, or --rotate-key");
     }
     Network network = new Network(directory, Optional.ofNullable(name), new SecureRandom());
     PrintWriter out = spec.commandLine().getOut();
@@ -95,7 +107,11 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
       if (deskPort != null) {
         network.useDeskPortsFrom(deskPort);
       }
-      report(network, wanted, network.add(wanted, radios, template), out);
+      List<Member> added = network.add(wanted, radios, template);
+      report(network, wanted, added, out);
+      if (plan != null) {
+        plan.finish(directory, added, out);
+      }
     } else {
       Rotation next = network.rotate(phase);
       List<String> absent = network.absent().stream().map(Member::name).toList();

@@ -32,7 +32,8 @@ final class RadioPlan {
           "rnodes",
           "region",
           "frequency_mhz",
-          "spreading_factor");
+          "spreading_factor",
+          "bandwidth_khz");
 
   enum Kind {
     DESK,
@@ -77,6 +78,8 @@ final class RadioPlan {
   private boolean withRnodes;
 
   private boolean desk;
+  private @Nullable Double bandwidthKhz;
+  private @Nullable LoraSettings planned;
 
   static final class RegionName implements ITypeConverter<Region> {
     @Override
@@ -87,6 +90,20 @@ final class RadioPlan {
         throw new TypeConversionException(String.valueOf(unknown.getMessage()));
       }
     }
+  }
+
+  /** Takes the radio settings that a plan was checked with, which no flag may contradict. */
+  void follow(LoraSettings plan) {
+    if (region != null || frequencyMhz != null || spreadingFactor != null) {
+      throw new BadInputException(
+          "--plan gives the region, the frequency and the spreading factor; to change them, make the plan again with --set lora.KEY=VALUE");
+    }
+    planned = plan;
+    region = plan.region();
+    frequencyMhz = plan.frequencyHz() / 1e6;
+    spreadingFactor = plan.modulation().spreadingFactor();
+    bandwidthKhz = plan.modulation().bandwidthHz() / 1e3;
+    withRnodes |= plan.rnodes();
   }
 
   /** Fills in what the flags leave open, from the {@code [defaults]} of an existing network. */
@@ -149,6 +166,9 @@ final class RadioPlan {
     if (frequencyMhz == null && region == before) {
       frequencyMhz = first.find("frequency_mhz").map(v -> v.number(100, 2500)).orElse(null);
     }
+    if (bandwidthKhz == null && region == before) {
+      bandwidthKhz = first.find("bandwidth_khz").map(v -> v.number(62.5, 500)).orElse(null);
+    }
     if (spreadingFactor == null) {
       spreadingFactor = first.find("spreading_factor").map(v -> v.integer(7, 12)).orElse(null);
     }
@@ -178,7 +198,8 @@ final class RadioPlan {
         + line("interface", link)
         + line("hat", hat)
         + line("rnode", rnode)
-        + channel();
+        + channel()
+        + (bandwidthKhz == null ? "" : "bandwidth_khz = " + Numbers.format(bandwidthKhz) + "\n");
   }
 
   private String channel() {
@@ -235,11 +256,25 @@ final class RadioPlan {
     if (region != null && isLora()) {
       text.append("\n# All nodes must agree on the channel. Illegal settings are refused.\n")
           .append("[lora]\n" + channel())
-          .append("bandwidth_khz = " + Math.max(125, region.minBandwidthHz() / 1000) + "\n")
-          .append("power_dbm = " + powerDbm(region) + "\n")
-          .append("antenna_gain_dbi = " + LoraSettings.DEFAULT_ANTENNA_GAIN_DBI + "\n");
+          .append(signal(region));
     }
     return text.toString();
+  }
+
+  private String signal(Region where) {
+    double usualKhz = Math.max(125, where.minBandwidthHz() / 1e3);
+    String text =
+        "bandwidth_khz = %s\npower_dbm = %s\nantenna_gain_dbi = %s\n"
+            .formatted(
+                Numbers.format(bandwidthKhz == null ? usualKhz : bandwidthKhz),
+                powerDbm(where),
+                planned == null ? LoraSettings.DEFAULT_ANTENNA_GAIN_DBI : planned.antennaGainDbi());
+    return planned == null
+        ? text
+        : text
+            + "coding_rate = %s\npreamble_symbols = %s\n"
+                .formatted(
+                    planned.modulation().codingRate(), planned.modulation().preambleSymbols());
   }
 
   /** An amplifier may be unable to go as low as the usual power. */
@@ -247,7 +282,8 @@ final class RadioPlan {
     return Hat.PRESETS.stream()
         .filter(preset -> preset.name().equalsIgnoreCase(hat))
         .mapToInt(Hat::minPowerDbm)
-        .reduce(LoraSection.defaultPowerDbm(where), Math::max);
+        .reduce(
+            planned == null ? LoraSection.defaultPowerDbm(where) : planned.powerDbm(), Math::max);
   }
 
   private static String line(String key, @Nullable String value) {

@@ -106,7 +106,10 @@ public final class Table {
         boolean nothingBelow = i == 0 && below.stream().allMatch(String::isBlank);
         if (known.stream()
             .map(layout.lone()::get)
-            .anyMatch(cell -> cell != null && (nothingBelow || below.stream().anyMatch(cell.asPredicate())))) {
+            .anyMatch(
+                cell ->
+                    cell != null
+                        && (nothingBelow || below.stream().anyMatch(cell.asPredicate())))) {
           weak.add(header);
         }
       }
@@ -257,7 +260,11 @@ public final class Table {
       // Rates are whole numbers, so a point before three digits is suspect in any file.
       boolean decimal =
           usesDecimalMark(comma ? ',' : '.')
-              || (!comma && delimiter != ';' && !column.isWhole() && !usesDecimalMark(',') && !groupsMillions('.'));
+              || (!comma
+                  && delimiter != ';'
+                  && !column.isWhole()
+                  && !usesDecimalMark(',')
+                  && !groupsMillions('.'));
       boolean thousands = usesDecimalMark(comma ? '.' : ',') || groupsMillions(comma ? ',' : '.');
       if (decimal == thousands || (decimal && column.isWhole())) {
         throw file.error(
@@ -280,7 +287,10 @@ public final class Table {
         unused ->
             rows.stream()
                 .flatMap(row -> row.cells().stream())
-                .anyMatch(cell -> cell.indexOf(mark) != cell.lastIndexOf(mark) && GROUPED.matcher(cell).matches()));
+                .anyMatch(
+                    cell ->
+                        cell.indexOf(mark) != cell.lastIndexOf(mark)
+                            && GROUPED.matcher(cell).matches()));
   }
 
   private boolean usesDecimalMark(char mark) {

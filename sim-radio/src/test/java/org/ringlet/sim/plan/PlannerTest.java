@@ -1,6 +1,7 @@
 package org.ringlet.sim.plan;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -14,6 +15,13 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.gateway.config.GatewayTables;
+import org.ringlet.gateway.config.Place;
+import org.ringlet.node.config.NodeFolder;
+import org.ringlet.node.config.NodeSettings;
 import org.ringlet.sim.Commands;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Scenarios;
@@ -68,6 +76,61 @@ class PlannerTest {
       safe += always ? 1 : 0;
     }
     assertTrue(safe >= 0.86 * 300, safe + " of 300");
+  }
+
+  @Test
+  void provisioningTakesThePlansNamesPositionsAndRadio() throws IOException {
+    JsonNode advice =
+        plan(
+                FARMS,
+                "--json",
+                "--gateway",
+                "House",
+                "--set",
+                "lora.bandwidth_khz=250",
+                "--set",
+                "lora.power_dbm=17")
+            .json();
+    Path network = folder.resolve("farm");
+    Commands provision =
+        Commands.run(
+            "provision", network, "--plan", folder.resolve("plan.toml"), "--hat", "meshadv-mini");
+    assertEquals(0, provision.status(), provision.err());
+    assertTrue(provision.out().contains("is called Top-field"), provision.out());
+    assertEquals(0, Commands.run("provision", network, "--node", "later").status());
+
+    Path gateway = network.resolve("House/node.toml");
+    Scenario plan = Scenarios.load(folder.resolve("plan.toml"));
+    assertEquals(plan.lora(), GatewayTables.loraOf(NodeSettings.read(gateway)));
+    assertEquals(
+        plan.lora().modulation(),
+        GatewayTables.loraOf(NodeSettings.read(network.resolve("later/node.toml"))).modulation());
+    List<Directory.Entry> placed =
+        GatewayTables.read(new NodeFolder(gateway)).directory().entries().stream()
+            .filter(entry -> entry.position() != null)
+            .toList();
+    assertEquals(4 + advice.get("relays").size(), placed.size());
+    assertTrue(
+        placed.stream()
+            .anyMatch(
+                entry ->
+                    entry.name().equals("Top-field")
+                        && Place.degrees(47.03, 9).equals(entry.position())));
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '@',
+      quoteCharacter = '`',
+      value = {
+        "topology = 'sites.csv' @ line 1: topology: must list the nodes",
+        "topology = {nodes = ['Top field', 'top-field']} @ would both be called top-field",
+        "topology = {nodes = ['a']}~gateways = ['b'] @ line 2: gateways"
+      })
+  void aPlanThatCannotBeBuiltWritesNothing(String text, String cause) throws IOException {
+    Path file = Files.writeString(folder.resolve("plan.toml"), text.replace('~', '\n'));
+    Commands.run("provision", folder.resolve("farm"), "--plan", file).assertRefused(cause);
+    assertFalse(Files.exists(folder.resolve("farm")));
   }
 
   @Test

@@ -121,9 +121,7 @@ final class PositionColumns {
     }
     double span = Math.max(x.getMax() - x.getMin(), y.getMax() - y.getMin());
     boolean precise = decimals() >= DECIMALS_OF_A_GPS;
-    if (span < MAX_SPAN_AS_DEGREES
-        && farthest > MAX_SPAN_AS_DEGREES
-        && decimals() > 1) {
+    if (span < MAX_SPAN_AS_DEGREES && farthest > MAX_SPAN_AS_DEGREES && decimals() > 1) {
       return true;
     }
     if (x.getCount() > 1 && (precise || span < MAX_SPAN_AS_DEGREES)) {
