@@ -113,9 +113,7 @@ public record Calibration(
           0,
           "a fit needs signals from at least %d distances, the farthest %s times the nearest, but this has %d distances"
                   .formatted(MIN_DISTANCES, Numbers.format(MIN_DISTANCE_RATIO), distancesM.size())
-              + measurements.warnings().stream()
-                  .map(w -> "\n  " + w)
-                  .collect(Collectors.joining()));
+              + measurements.warnings().stream().map(w -> ". " + w).collect(Collectors.joining()));
     }
     double heightM = medianHeightM(samples);
     List<Row> rows = samples.stream().map(sample -> row(sample, heightM, setup.terrain())).toList();

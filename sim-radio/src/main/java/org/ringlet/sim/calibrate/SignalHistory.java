@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.config.Names;
 import org.ringlet.node.text.Spelling;
@@ -23,6 +24,8 @@ import org.ringlet.sim.topology.Site;
 
 /** A gateway's signal.csv. Each pair of nodes is one sample: the median of its rows. */
 final class SignalHistory {
+  private static final Pattern GATEWAY_ADDRESS = Pattern.compile("0000\\p{XDigit}{4}");
+
   private record Heard(Row row, double lossDb, double cutOffDb) {}
 
   private final Measurements log;
@@ -54,14 +57,22 @@ final class SignalHistory {
         "is read as measured with %s. It has only the links that the mesh uses, so the fit may be too hopeful"
             .formatted(radio.describe()));
     findSites();
+    findTheGateway();
+    String unplaced = "";
     Map<Set<Site>, List<Heard>> pairs = new LinkedHashMap<>();
     for (Row row : table.rows()) {
       Site node = sites.get(key(table.text(row, Field.ADDRESS)));
       Site neighbour = sites.get(key(table.text(row, Field.NEIGHBOUR)));
       OptionalDouble levelDbm = log.levelDbm(row, table.smallNumber(row, Field.RSSI), radio);
       if (node == null || neighbour == null) {
-        String who = table.text(row, node == null ? Field.NAME : Field.NEIGHBOUR);
-        log.leaveOut(row, Spelling.quote(who) + " has no position");
+        if (unplaced.isEmpty()) {
+          unplaced = Spelling.quote(table.text(row, node == null ? Field.NAME : Field.NEIGHBOUR));
+        }
+        log.leaveOut(
+            row,
+            "an end has no position, such as "
+                + unplaced
+                + "; the gateway's /api/topology has all that it knows");
       } else if (levelDbm.isEmpty() || node.distanceM(neighbour) < 1) {
         log.leaveOut(row, "no signal, or no distance");
       } else {
@@ -113,6 +124,19 @@ final class SignalHistory {
       if (site != null) {
         sites.putIfAbsent(key(table.text(row, Field.ADDRESS)), site);
       }
+    }
+  }
+
+  /** A gateway sends through nobody, so no row gives its name. Its address shows what it is. */
+  private void findTheGateway() {
+    List<String> unnamed =
+        table.rows().stream()
+            .map(row -> key(table.text(row, Field.NEIGHBOUR)))
+            .filter(GATEWAY_ADDRESS.asMatchPredicate())
+            .distinct()
+            .toList();
+    if (unnamed.size() == 1 && scenario.gateways().size() == 1) {
+      sites.computeIfAbsent(unnamed.get(0), address -> sites.get(key(scenario.gateways().get(0))));
     }
   }
 

@@ -53,7 +53,7 @@ final class CalibrateCommand implements Callable<Integer> {
   @Option(
       names = "--positions",
       paramLabel = "FILE",
-      description = "For a signal history: the plan, or any file of positions.")
+      description = "For a signal history: the plan, or the gateway's /api/topology.")
   @Nullable String positions;
 
   @Option(
@@ -143,7 +143,9 @@ final class CalibrateCommand implements Callable<Integer> {
           bandwidthKhz,
           heights.stream().map(ScenarioOptions::antennaHeightM).toList(),
           base == null ? null : Degrees.parsePair(base, Degrees.Axis.LATITUDE),
-          positions == null ? null : Scenarios.load(positions, Scenarios.Overrides.NONE),
+          positions == null
+              ? null
+              : Scenarios.load(positions, Scenarios.Overrides.NONE, Scenarios.WITHOUT_GATEWAY),
           tiles == null ? null : new Terrain(tiles));
     } catch (IllegalArgumentException wrong) {
       throw new BadInputException("--from: " + wrong.getMessage());

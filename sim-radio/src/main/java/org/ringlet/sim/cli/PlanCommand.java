@@ -5,6 +5,7 @@ import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
@@ -29,7 +30,8 @@ import picocli.CommandLine.Spec;
 final class PlanCommand implements Callable<Integer> {
   /** The planner chooses the gateways, and assumes the worst kind of site that was measured. */
   private static final List<String> FOR_BARE_POSITIONS =
-      List.of("gateways=[]", "traffic=[]", "propagation.preset=town");
+      Stream.concat(Scenarios.WITHOUT_GATEWAY.stream(), Stream.of("propagation.preset=town"))
+          .toList();
 
   private static final double MIN_CONFIDENCE = 50;
   private static final double MAX_CONFIDENCE = 99;

@@ -2,6 +2,7 @@ package org.ringlet.sim.input;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.dataformat.csv.CsvFactory;
 import com.fasterxml.jackson.dataformat.csv.CsvParser;
 import com.fasterxml.jackson.dataformat.csv.CsvSchema;
@@ -62,6 +63,8 @@ public final class Rows {
         }
         line += lines;
       }
+    } catch (StreamConstraintsException endless) {
+      throw file.error(line, "has a cell of millions of characters; is a quote not closed?");
     } catch (IOException malformed) {
       throw file.error(line, "a quoted cell is not closed, or text follows its closing quote");
     }

@@ -14,6 +14,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
@@ -285,8 +286,7 @@ public final class Table {
     return millionMarks.computeIfAbsent(
         mark,
         unused ->
-            rows.stream()
-                .flatMap(row -> row.cells().stream())
+            cellsWith(mark)
                 .anyMatch(
                     cell ->
                         cell.indexOf(mark) != cell.lastIndexOf(mark)
@@ -297,13 +297,17 @@ public final class Table {
     return decimalMarks.computeIfAbsent(
         mark,
         unused ->
-            rows.stream()
-                .flatMap(row -> row.cells().stream())
+            cellsWith(mark)
                 .anyMatch(
                     cell ->
-                        cell.indexOf(mark) >= 0
-                            && Numbers.parse(cell).isPresent()
+                        Numbers.parse(cell).isPresent()
                             && !MAYBE_THOUSANDS.matcher(cell).matches()));
+  }
+
+  private Stream<String> cellsWith(char mark) {
+    return rows.stream()
+        .flatMap(row -> row.cells().stream())
+        .filter(cell -> cell.indexOf(mark) >= 0);
   }
 
   private Double parse(Row row, Heading column, String digits) {

@@ -24,6 +24,9 @@ import org.ringlet.sim.topology.format.Topologies;
 
 /** Loads scenarios. Every mistake is a {@link BadInputException}. */
 public final class Scenarios {
+  /** Settings with which bare positions get no gateway, and so no traffic. */
+  public static final List<String> WITHOUT_GATEWAY = List.of("gateways=[]", "traffic=[]");
+
   private static final Pattern SCENARIO_LINE =
       Pattern.compile("(?im)^\\h*+(topology\\h*+=|\\[+topology[\\].])");
   private static final String DEFAULT_LORA =

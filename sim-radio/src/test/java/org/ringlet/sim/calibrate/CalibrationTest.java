@@ -227,7 +227,39 @@ class CalibrationTest {
     JsonNode fit =
         calibrate(history, "--positions", Files.write(folder.resolve("sites.csv"), sites));
     assertRecovered(fit, 700);
-    assertTrue(fit.get("warnings").toString().contains("ffffffff\\\" has no position"));
+    assertTrue(fit.get("warnings").toString().contains("no position, such as \\\"ffffffff"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        """
+        duration = "1h"
+        radio = "wifi"
+        gateways = ["base"]
+        [topology]
+        nodes = [{name = "a", x = 100, y = 0}, {name = "b", x = 300, y = 0},
+                 {name = "c", x = 900, y = 0}, {name = "base", x = 0, y = 0}]
+        """,
+        """
+        {"type": "NetworkGraph", "metric": "etx", "links": [], "nodes": [
+          {"id": "aaaaaaaa", "properties": {"position": {"x": 100, "y": 0}}},
+          {"id": "bbbbbbbb", "properties": {"position": {"x": 300, "y": 0}}},
+          {"id": "cccccccc", "properties": {"position": {"x": 900, "y": 0}}},
+          {"id": "0000cfb0", "properties": {"position": {"x": 0, "y": 0}}}]}
+        """
+      })
+  void linksToTheGatewayCountThoughItHasNoRowOfItsOwn(String positions) throws IOException {
+    JsonNode fit =
+        calibrate(
+            List.of(
+                "time,address,name,neighbour,rssi_dbm,snr_db,margin_db",
+                "t,aaaaaaaa,a,0000cfb0,-70,11,18.5",
+                "t,bbbbbbbb,b,0000cfb0,-86,11,18.5",
+                "t,cccccccc,c,0000cfb0,-100,10,17.5"),
+            "--positions",
+            Files.writeString(folder.resolve("positions"), positions));
+    assertEquals(List.of(3, 900), List.of(fit.get("heard").asInt(), fit.get("farthest_m").asInt()));
   }
 
   @Test

@@ -141,7 +141,7 @@ record Element(int line, String key, @Nullable String text, List<Element> childr
     String label = Spelling.printable(textOf("label", "hostname", "name"));
     Element place =
         find("location")
-            .or(() -> find("properties").flatMap(more -> more.find("location")))
+            .or(() -> find("properties").flatMap(more -> more.find("location", "position")))
             .filter(found -> found.text == null)
             .orElse(this);
     Optional<Double> latitude = place.numberOf(listing, "latitude", "lat");
@@ -150,8 +150,8 @@ record Element(int line, String key, @Nullable String text, List<Element> childr
         latitude.isPresent() && longitude.isPresent()
             ? listing.latLon(line, latitude.get(), longitude.get())
             : null;
-    Optional<Double> x = numberOf(listing, "x");
-    Optional<Double> y = numberOf(listing, "y");
+    Optional<Double> x = numberOf(listing, "x").or(() -> place.numberOf(listing, "x"));
+    Optional<Double> y = numberOf(listing, "y").or(() -> place.numberOf(listing, "y"));
     Position position =
         x.isPresent() && y.isPresent() ? listing.position(line, x.get(), y.get()) : null;
     return new Site(
