@@ -34,6 +34,26 @@ public final class History {
       return (node == null ? "?1 IS NULL" : "node = ?1") + " AND time_ms BETWEEN ?2 AND ?3";
     }
 
+    /**
+     * The same for a table whose index starts with the node. A span of all nodes would read the
+     * whole table, so each node's part of the index is asked where that span begins and ends.
+     */
+    String conditionOn(String table) {
+      if (node != null || from.toEpochMilli() == Long.MIN_VALUE) {
+        return condition();
+      }
+      String rows =
+          """
+      FROM %1$s WHERE time_ms BETWEEN ?2 AND ?3 AND node IN (
+        WITH RECURSIVE nodes (name) AS (
+          SELECT min(node) FROM %1$s UNION ALL
+          SELECT (SELECT min(node) FROM %1$s WHERE node > name) FROM nodes WHERE name NOT NULL)
+        SELECT name FROM nodes)"""
+              .formatted(table);
+      return "%1$s AND rowid BETWEEN (SELECT min(+rowid) %2$s) AND (SELECT max(+rowid) %2$s)"
+          .formatted(condition(), rows);
+    }
+
     @Nullable Object[] values() {
       return new @Nullable Object[] {
         node == null ? null : node.toString(), from.toEpochMilli(), to.toEpochMilli()
@@ -204,9 +224,10 @@ public final class History {
       database.each(
           """
           SELECT time_ms, node, coalesce((SELECT name FROM node n WHERE n.node = reading.node), node),
-            device, quantity, value, unit, text, time_uncertain, reading_id FROM reading WHERE
-          """
-              + range.condition()
+            device, quantity, value, unit, text, time_uncertain, reading_id
+          FROM (SELECT * FROM filed_reading WHERE %s UNION ALL SELECT * FROM recent_reading WHERE %s)
+            AS reading"""
+                  .formatted(range.conditionOn(Store.FILED), range.condition())
               + (range.node == null ? "" : " ORDER BY time_ms"),
           row ->
               csv.row(
@@ -239,7 +260,7 @@ public final class History {
             "successor");
     try (Database database = open()) {
       database.each(
-          "SELECT state FROM topology WHERE " + range.condition(),
+          "SELECT state FROM topology WHERE " + range.conditionOn("topology"),
           row -> {
             StateMessage state = Json.parse(row.getBytes(1), StateMessage.class);
             for (StateMessage.Neighbour each : state.neighbours()) {
@@ -281,7 +302,7 @@ public final class History {
     try (Database database = open()) {
       database.each(
           "SELECT time_ms, node, coalesce((SELECT name FROM node n WHERE n.node = %1$s.node), node), %2$s FROM %1$s WHERE %3$s"
-              .formatted(table, String.join(", ", columns), range.condition()),
+              .formatted(table, String.join(", ", columns), range.conditionOn(table)),
           row -> {
             Object[] cells = new Object[header.length];
             cells[0] = Instant.ofEpochMilli(row.getLong(1));

@@ -98,7 +98,7 @@ public final class Store implements AutoCloseable {
                 UNIQUE (node, time_ms, device, quantity, unit))"""));
 
   static final String FILED = "filed_reading";
-  static final String RECENT = "recent_reading";
+  private static final String RECENT = "recent_reading";
 
   /** Every query, and every reading's check for a repeat, reads all of these rows. */
   static final int MAX_RECENT_ROWS = 8000;

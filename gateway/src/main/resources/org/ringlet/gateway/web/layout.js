@@ -65,20 +65,32 @@ const RingletLayout = (() => {
     return chosen;
   }
 
-  function relax(i, points, marks, neighbours) {
-    let [x, y, total] = [0, 0, 0];
-    const hold = (j, hops) => {
-      if (j === i) return;
-      const [dx, dy] = [points[i].x - points[j].x, points[i].y - points[j].y];
-      const stretch = (hops * HOP_PX) / (Math.sqrt(dx * dx + dy * dy) || 1);
-      const weight = 1 / (hops * hops);
-      x += weight * (points[j].x + dx * stretch);
-      y += weight * (points[j].y + dy * stretch);
+  /** This runs millions of times for a large mesh, hence the plain loop over flat arrays. */
+  function relax(i, xs, ys, { others, hops }) {
+    let x = 0;
+    let y = 0;
+    let total = 0;
+    for (let k = 0; k < others.length; k++) {
+      const j = others[k];
+      const dx = xs[i] - xs[j];
+      const dy = ys[i] - ys[j];
+      const stretch = (hops[k] * HOP_PX) / (Math.sqrt(dx * dx + dy * dy) || 1);
+      const weight = 1 / (hops[k] * hops[k]);
+      x += weight * (xs[j] + dx * stretch);
+      y += weight * (ys[j] + dy * stretch);
       total += weight;
-    };
-    marks.forEach((mark) => hold(mark.index, mark.hops[i]));
-    neighbours[i].forEach((j) => hold(j, 1));
-    if (total) points[i] = { x: x / total, y: y / total };
+    }
+    if (total) {
+      xs[i] = x / total;
+      ys[i] = y / total;
+    }
+  }
+
+  /** The nodes that hold this one in place, and how many hops away each is. */
+  function holders(i, marks, neighbours) {
+    const far = marks.filter((mark) => mark.index !== i);
+    const near = [...neighbours[i]].filter((j) => j !== i);
+    return { others: far.map((mark) => mark.index).concat(near), hops: far.map((mark) => mark.hops[i]).concat(near.map(() => 1)) };
   }
 
   /** A map from id to {x, y}. The points of an earlier call, if given, keep the picture steady. */
@@ -99,10 +111,12 @@ const RingletLayout = (() => {
       x: anchor.x + along(i, 1, 2) + 20 * Math.cos(i),
       y: anchor.y + along(i, 3, 4) + 20 * Math.sin(i),
     });
+    const [xs, ys] = ["x", "y"].map((axis) => Float64Array.from(points, (point) => point[axis]));
+    const held = graph.nodes.map(({ id }, i) => !pins.has(id) && holders(i, marks, neighbours));
     for (let round = 0; round < ROUNDS; round++) {
-      graph.nodes.forEach(({ id }, i) => pins.has(id) || relax(i, points, marks, neighbours));
+      held.forEach((by, i) => by && relax(i, xs, ys, by));
     }
-    return new Map(graph.nodes.map(({ id }, i) => [id, points[i]]));
+    return new Map(graph.nodes.map(({ id }, i) => [id, { x: xs[i], y: ys[i] }]));
   }
 
   /** On a circle in the order of their addresses, where a correct ring is the circle itself. */

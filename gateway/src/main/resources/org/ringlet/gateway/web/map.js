@@ -127,7 +127,7 @@ const RingletMap = (() => {
 
   function create(container, { onTap = () => {} } = {}) {
     const cy = cytoscape({ container, autoungrabify: true, autounselectify: true, minZoom: 0.002, maxZoom: 6 });
-    const colour = (name) => getComputedStyle(container).getPropertyValue(`--${name}`).trim() || FALLBACK[name];
+    let styledFor = "";
     let points = new Map();
     let laidOutFor = "";
     let arrangement = "";
@@ -142,7 +142,13 @@ const RingletMap = (() => {
       }).length;
       const roomPx = Math.min(RingletLayout.HOP_PX * cy.zoom(), Math.sqrt((cy.width() * cy.height()) / (inView || 1)));
       const dot = Math.max(6, Math.min(20, roomPx / 3.5));
-      cy.style(stylesheet(colour, 1 / cy.zoom(), dot, inView <= MAX_LABELS && roomPx > 35));
+      const labelled = inView <= MAX_LABELS && roomPx > 35;
+      const page = getComputedStyle(container);
+      const palette = Object.fromEntries(Object.entries(FALLBACK).map(([name, plain]) => [name, page.getPropertyValue(`--${name}`).trim() || plain]));
+      // A new style sheet has every element worked out anew, which takes long in a large mesh.
+      const wanted = JSON.stringify([palette, cy.zoom(), dot, labelled]);
+      if (wanted !== styledFor) cy.style(stylesheet((name) => palette[name], 1 / cy.zoom(), dot, labelled));
+      styledFor = wanted;
     }
 
     function fit() {

@@ -236,6 +236,25 @@ class StoreTest {
   }
 
   @Test
+  void aSpanOfAllNodesHasTheirRowsInTheOrderOfStoringAlsoIfSomeCameLate() throws IOException {
+    // So many are filed at once. Each node has one early, one late and one within the span.
+    int[] timesS = {50, 0, 99};
+    write(
+        START,
+        IntStream.range(0, 30)
+            .mapToObj(i -> Samples.reading(20 - i % 10, i, START.plusSeconds(timesS[i % 3]), i))
+            .toArray(ReadingMessage[]::new));
+    write(START, Samples.reading(2, 0, START.plusSeconds(40), 30));
+    StringWriter csv = new StringWriter();
+    new History(folder)
+        .writeReadingsCsv(
+            new History.Range(null, START.plusSeconds(40), START.plusSeconds(60)), csv);
+    assertEquals(
+        IntStream.rangeClosed(0, 10).map(i -> 3 * i).boxed().toList(),
+        csv.toString().lines().skip(1).map(row -> Integer.valueOf(row.split(",", -1)[5])).toList());
+  }
+
+  @Test
   void aChartIsThinnedButKeepsItsPeak() throws IOException {
     write(
         START,

@@ -103,7 +103,12 @@ class DashboardBenchmark {
   }
 
   private void timePages(Browser browser, String url) throws Exception {
-    time("the first page, drawn", () -> browser.open(url, 1280, 720));
+    time(
+        "the first page, drawn",
+        () -> {
+          browser.open(url, 1280, 720);
+          browser.untilDrawn();
+        });
     time(
         "a node's page, with its charts",
         () -> {

@@ -132,10 +132,14 @@ final class Browser {
     return send(session + "/se/log", Map.of("type", "browser")).findValuesAsText("message");
   }
 
+  void untilDrawn() throws Exception {
+    evaluate("new Promise(drawn => requestAnimationFrame(() => requestAnimationFrame(drawn)))");
+  }
+
   /** Into {@code target/screenshots}, for a person to look at. */
   void screenshot(String name) throws Exception {
     Path file = Files.createDirectories(Path.of("target/screenshots")).resolve(name + ".png");
-    evaluate("new Promise(drawn => requestAnimationFrame(() => requestAnimationFrame(drawn)))");
+    untilDrawn();
     Files.write(
         file,
         Base64.getDecoder()
