@@ -21,6 +21,7 @@ import java.time.Instant;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.eclipse.paho.client.mqttv3.MqttClient;
@@ -44,7 +45,12 @@ import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.store.History;
 import org.ringlet.gateway.store.Store;
+import org.ringlet.hal.device.Measurement;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.api.Datagram;
+import org.ringlet.node.api.Reading;
+import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.service.Sample;
 
 /** The collector and its routes, behind a real broker. */
 class CollectorTest {
@@ -325,5 +331,28 @@ class CollectorTest {
       assertFalse(answer.isDone());
     }
     assertEquals("timed_out", answer.get(60, TimeUnit.SECONDS).status());
+  }
+
+  @Test
+  void aSwitchOfHomeAssistantSendsCommandsThatWait() throws Exception {
+    start("valves", null);
+    Sample valve =
+        new Sample(Sample.Kind.OUTPUT, "valve", List.of(new Measurement("value", 1, "")), "");
+    Datagram datagram = new Datagram(new Address(5), Ports.SENSOR, valve.toBytes());
+    ReadingMessage open =
+        ReadingMessage.of(
+            new Reading(datagram, 1, 0, Duration.ZERO, false),
+            new Address(1),
+            Instant.now(),
+            Directory.EMPTY);
+    rig.publish(topics.reading(open), open, false);
+    Rig.until("its discovery", () -> !rig.heardUnder("homeassistant/switch/").isEmpty());
+    JsonNode entity =
+        Json.parse(rig.heardUnder("homeassistant/switch/").get(0).getBytes(UTF_8), JsonNode.class);
+    assertEquals(topics.node(new Address(5), "command"), entity.get("command_topic").asText());
+    assertEquals(
+        Optional.of(Duration.ofMinutes(10)),
+        Json.parse(entity.get("payload_off").asText().getBytes(UTF_8), CommandMessage.class)
+            .expiry());
   }
 }

@@ -95,8 +95,16 @@ final class Rig implements AutoCloseable {
   }
 
   List<String> heard(String topic) {
+    return heard(topic::equals);
+  }
+
+  List<String> heardUnder(String prefix) {
+    return heard(topic -> topic.startsWith(prefix));
+  }
+
+  private List<String> heard(Predicate<String> topics) {
     return heard.stream()
-        .filter(each -> each.getKey().equals(topic))
+        .filter(each -> topics.test(each.getKey()))
         .map(Map.Entry::getValue)
         .toList();
   }

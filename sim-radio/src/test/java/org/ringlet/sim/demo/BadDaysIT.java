@@ -193,6 +193,15 @@ class BadDaysIT {
   }
 
   @Test
+  void aDiskThatIsFillingGivesAnAlert() throws Exception {
+    Path disk = Files.createDirectory(folder.resolve("disk"));
+    farm.append("barn", "[store]\ndirectory = '" + disk + "'\n[alerts]\nafter = '0s'");
+    Programs.Running gateway =
+        farm.start("gateway", "barn", withMount("-t tmpfs -o size=100m", disk, disk));
+    awaitPage(Farm.dashboard(gateway) + "/api/alerts", "The disk with the history has only 9");
+  }
+
+  @Test
   void aGatewayOnAReadOnlyCardServesTheMeshAndTakesNoReading() throws Exception {
     Path card = farm.config("barn").getParent();
     Programs.Running gateway = farm.start("gateway", "barn", withMount("--bind -o ro", card, card));

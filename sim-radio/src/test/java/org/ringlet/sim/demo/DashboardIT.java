@@ -24,7 +24,8 @@ class DashboardIT {
   void anOperatorSeesWorksAndBreaksTheOrchard() throws Exception {
     try (Programs programs = new Programs(folder);
         Receiver receiver = new Receiver()) {
-      String url = programs.demo("--webhook", receiver.url()).await("Dashboard +(\\S+)");
+      String url =
+          programs.demo("--speed", 3, "--webhook", receiver.url()).await("Dashboard +(\\S+)");
       Browser browser = new Browser(programs, folder.resolve("profile"));
       browser.open(url, 1280, 720);
       browser.until(EDGES + " === " + Demo.example().topology().pairCount());

@@ -64,22 +64,24 @@ class LeafCommandsTest {
     }
   }
 
+  static GatewayConfig config(Simulation simulation, Path folder) {
+    Listener any = Listener.loopback(0);
+    return new GatewayConfig(
+        "farm",
+        Demo.directory(simulation),
+        folder,
+        null,
+        any,
+        any,
+        any,
+        GatewayConfig.Bridging.DEFAULT,
+        GatewayConfig.RETENTION,
+        null);
+  }
+
   @Test
   void aCommandSentWhileALeafSleepsRunsAtItsNextWake() throws Exception {
-    Listener any = Listener.loopback(0);
-    GatewayConfig config =
-        new GatewayConfig(
-            "farm",
-            Demo.directory(simulation),
-            folder,
-            null,
-            any,
-            any,
-            any,
-            GatewayConfig.Bridging.DEFAULT,
-            GatewayConfig.RETENTION,
-            null);
-    try (Demo demo = new Demo(simulation, config)) {
+    try (Demo demo = new Demo(simulation, config(simulation, folder))) {
       url = demo.addresses().get("Dashboard");
       demo.skip(2 * EVERY_US);
       playWhile(demo, simulation.board("pond")::isUp);
