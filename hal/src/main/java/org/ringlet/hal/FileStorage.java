@@ -64,6 +64,7 @@ public final class FileStorage implements Storage {
     Path file = file(name);
     if (Files.exists(file)) {
       write(file, bytes, StandardOpenOption.APPEND);
+      DurableFiles.sync(file);
     } else {
       replace(name, bytes);
     }
@@ -76,13 +77,12 @@ public final class FileStorage implements Storage {
     Path draft = directory.resolve(name + ".new");
     try {
       write(draft, bytes, StandardOpenOption.TRUNCATE_EXISTING);
+      DurableFiles.moveIntoPlace(draft, file);
     } catch (IOException e) {
       // Half a draft would keep the room that a full card needs.
       var unused = draft.toFile().delete();
       throw e;
     }
-    Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
-    sync(directory);
   }
 
   private Path file(String name) {
@@ -99,7 +99,6 @@ public final class FileStorage implements Storage {
       while (rest.hasRemaining()) {
         channel.write(rest);
       }
-      channel.force(true);
     }
   }
 
@@ -108,14 +107,7 @@ public final class FileStorage implements Storage {
     if (parent != null && !Files.isDirectory(directory)) {
       create(parent);
       Files.createDirectories(directory);
-      sync(parent);
-    }
-  }
-
-  /** A new or renamed entry is durable only once its directory is. */
-  private static void sync(Path directory) throws IOException {
-    try (FileChannel channel = FileChannel.open(directory)) {
-      channel.force(true);
+      DurableFiles.sync(parent);
     }
   }
 }

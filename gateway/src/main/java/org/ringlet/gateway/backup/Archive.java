@@ -1,5 +1,7 @@
 package org.ringlet.gateway.backup;
 
+import org.ringlet.hal.DurableFiles;
+import org.ringlet.node.install.Folders;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 
 import java.io.IOException;
@@ -78,10 +80,9 @@ final class Archive {
           }
         }
       }
-      sync(draft);
-      Files.move(draft, file, ATOMIC_MOVE);
+      DurableFiles.moveIntoPlace(draft, file);
     } finally {
-      delete(work);
+      Folders.delete(work);
     }
   }
 
@@ -109,10 +110,10 @@ final class Archive {
         }
         for (String name : names) {
           giveTo(owner, work.resolve(name));
-          Files.move(work.resolve(name), data.resolve(name), ATOMIC_MOVE);
+          DurableFiles.moveIntoPlace(work.resolve(name), data.resolve(name));
         }
       } finally {
-        delete(work);
+        Folders.delete(work);
       }
       return manifest;
     } catch (ZipException | MalformedException e) {
@@ -158,7 +159,7 @@ final class Archive {
             throw new ZipException("wrong checksum");
           }
         }
-        sync(folder.resolve(name));
+        DurableFiles.sync(folder.resolve(name));
         names.add(name);
       }
     }
@@ -184,18 +185,5 @@ final class Archive {
     }
   }
 
-  private static void sync(Path file) throws IOException {
-    try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
-      channel.force(true);
-    }
-  }
 
-  private static void delete(Path folder) throws IOException {
-    try (Stream<Path> files = Files.list(folder)) {
-      for (Path each : files.toList()) {
-        Files.delete(each);
-      }
-    }
-    Files.delete(folder);
-  }
 }

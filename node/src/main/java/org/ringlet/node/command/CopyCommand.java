@@ -1,5 +1,8 @@
 package org.ringlet.node.command;
 
+import org.ringlet.hal.DurableFiles;
+import java.util.Locale;
+import org.ringlet.node.cli.ProgressBar;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.DataOutputStream;
@@ -143,10 +146,16 @@ public final class CopyCommand extends Question {
     }
 
     @Override
-    @SuppressWarnings("SystemConsoleNull") // On Java 17 that is the test for a terminal.
     public void onProgress(long doneBytes, long totalBytes, long reservedBps) {
-      if (System.console() != null && !json) {
-        bar.draw(doneBytes, totalBytes, reservedBps);
+      String detail = "waiting for the node";
+      if (reservedBps > 0 && totalBytes > 0) {
+        long leftS = (totalBytes - doneBytes) * 8 / reservedBps;
+        detail =
+            String.format(
+                Locale.ROOT, "of %.1f kB, %.1f kbit/s, %d:%02d left", totalBytes / 1e3, reservedBps / 1e3, leftS / 60, leftS % 60);
+      }
+      if (!json) {
+        bar.show(doneBytes, totalBytes, detail);
       }
     }
 
@@ -157,19 +166,18 @@ public final class CopyCommand extends Question {
 
     @Override
     public void beforeText(boolean error) throws IOException {
-      bar.clear();
+      bar.close();
       if (!error && !isPut()) {
-        try (FileChannel file =
-            FileChannel.open(arriving, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
-          file.force(true);
+        if (Files.notExists(arriving)) {
+          Files.createFile(arriving); // Nothing has come, since the file is empty.
         }
-        Files.move(arriving, path, StandardCopyOption.ATOMIC_MOVE);
+        DurableFiles.moveIntoPlace(arriving, path);
       }
     }
 
     @Override
     public void close() throws IOException {
-      bar.clear();
+      bar.close();
       if (!isPut()) {
         Files.deleteIfExists(arriving);
       }

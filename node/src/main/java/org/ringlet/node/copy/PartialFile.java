@@ -1,5 +1,6 @@
 package org.ringlet.node.copy;
 
+import org.ringlet.hal.DurableFiles;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import java.io.Closeable;
@@ -66,11 +67,7 @@ final class PartialFile implements Closeable {
   /** Replaces the target in one step. False if it has to start again from nothing. */
   boolean finish() throws IOException {
     if (SourceFile.contentOf(file, length).equals(content)) {
-      file.force(true);
-      Files.move(path, target, StandardCopyOption.ATOMIC_MOVE);
-      try (FileChannel folder = FileChannel.open(target.resolveSibling("."))) {
-        folder.force(true);
-      }
+      DurableFiles.moveIntoPlace(path, target);
       return true;
     }
     if (!inherited) {

@@ -171,17 +171,12 @@ public final class Node implements Mesh, Refusals {
     return installer;
   }
 
-  /** On a gateway; see {@link Orders#apply} and {@link Changes#apply}. */
+  /** On a gateway; see {@link Protocols#apply}. */
   public void apply(byte[] orderFile, boolean force) {
     run(
         () -> {
           try {
-            if (ChangeKind.ofFile(orderFile).isEmpty()) {
-              protocols.orders.apply(orderFile, force);
-            } else {
-              protocols.orders.requireGateway();
-              protocols.changes.apply(orderFile, force);
-            }
+            protocols.apply(orderFile, force);
           } catch (IOException e) {
             throw new UncheckedIOException(e);
           }
@@ -284,7 +279,7 @@ public final class Node implements Mesh, Refusals {
       long lifetimeUs = protocols.uplink.pace().lifetimeUs();
       submit(
           new Delivery.Order(port, payload.clone(), lifetimeUs, tag, outcome),
-          order -> protocols.delivery.send(order, protocols.toGateway::send));
+          order -> protocols.sendToGateway(order));
     } else {
       sendTo(to, false, port, payload, tag, outcome);
     }
@@ -299,24 +294,13 @@ public final class Node implements Mesh, Refusals {
       Consumer<Outcome> outcome) {
     submit(
         orderFor(to, port, payload, tag, outcome),
-        order -> {
-          if (isSealed(port)) {
-            protocols.trust.send(to.value(), order, confirmed);
-          } else {
-            protocols.delivery.send(
-                order, packet -> protocols.unicast.send(to.value(), packet, confirmed));
-          }
-        });
+        order -> protocols.send(to.value(), order, confirmed));
   }
 
   private Delivery.Order orderFor(
       Address to, int port, byte[] payload, @Nullable Object tag, Consumer<Outcome> outcome) {
     long lifetimeUs = protocols.unicast.paceTo(to.value()).lifetimeUs();
     return new Delivery.Order(port, payload.clone(), lifetimeUs, tag, outcome);
-  }
-
-  private boolean isSealed(int port) {
-    return keys.hasIdentity() && Ports.isProtected(port);
   }
 
   @Override
@@ -420,7 +404,7 @@ public final class Node implements Mesh, Refusals {
   /** Sends with a {@link Tap}'s tag. */
   public void sendToGroup(
       String group, int port, byte[] payload, @Nullable Object tag, Consumer<Outcome> outcome) {
-    submitToGroup(group, isSealed(port), port, payload, tag, outcome);
+    submitToGroup(group, false, port, payload, tag, outcome);
   }
 
   @Override
@@ -430,7 +414,7 @@ public final class Node implements Mesh, Refusals {
 
   private void submitToGroup(
       String group,
-      boolean signed,
+      boolean alwaysSigned,
       int port,
       byte[] payload,
       @Nullable Object tag,
@@ -439,13 +423,7 @@ public final class Node implements Mesh, Refusals {
     requireRelay("sends to no groups");
     submit(
         new Delivery.Order(port, payload.clone(), protocols.groups.lifetimeUs(), tag, outcome),
-        order -> {
-          if (signed) {
-            protocols.trust.sendSigned(group, order);
-          } else {
-            protocols.delivery.send(order, packet -> protocols.groups.send(group, packet));
-          }
-        });
+        order -> protocols.sendToGroup(group, order, alwaysSigned));
   }
 
   @Override

@@ -1,5 +1,6 @@
 package org.ringlet.node.core;
 
+import org.ringlet.node.core.change.ChangeKind;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Consumer;
@@ -63,7 +64,7 @@ public final class Protocols {
   public final Streams streams;
   public final WidestTree widest;
   final Uplink uplink;
-  final UplinkDatagrams toGateway;
+  private final UplinkDatagrams toGateway;
   final LeafRegistry leaves;
   final @Nullable Wake wake;
   private final @Nullable Reporter reporter;
@@ -186,8 +187,50 @@ public final class Protocols {
 
   private void sendReport(byte[] report, Consumer<Outcome> outcome) {
     long lifetimeUs = REPORT_LIFETIMES * uplink.pace().lifetimeUs();
-    delivery.send(
-        new Delivery.Order(Ports.REPORT, report, lifetimeUs, null, outcome), toGateway::send);
+    sendToGateway(new Delivery.Order(Ports.REPORT, report, lifetimeUs, null, outcome));
+  }
+
+  void sendToGateway(Delivery.Order order) {
+    delivery.send(order, toGateway::send);
+  }
+
+  /** Seals it if its port is one of those that identities protect. */
+  void send(int to, Delivery.Order order, boolean confirmed) {
+    if (isProtected(order)) {
+      trust.send(to, order, confirmed);
+    } else {
+      sendPlain(to, order, confirmed);
+    }
+  }
+
+  void sendToGroup(String group, Delivery.Order order, boolean alwaysSigned) {
+    if (alwaysSigned || isProtected(order)) {
+      trust.sendSigned(group, order);
+    } else {
+      sendPlainToGroup(group, order);
+    }
+  }
+
+  private boolean isProtected(Delivery.Order order) {
+    return trust.keys().hasIdentity() && Ports.isProtected(order.port());
+  }
+
+  private void sendPlain(int to, Delivery.Order order, boolean confirmed) {
+    delivery.send(order, packet -> unicast.send(to, packet, confirmed));
+  }
+
+  private void sendPlainToGroup(String group, Delivery.Order order) {
+    delivery.send(order, packet -> groups.send(group, packet));
+  }
+
+  /** Starts an order of any kind; see {@link Orders#apply} and {@link Changes#apply}. */
+  void apply(byte[] orderFile, boolean force) throws IOException {
+    if (ChangeKind.ofFile(orderFile).isEmpty()) {
+      orders.apply(orderFile, force);
+    } else {
+      orders.requireGateway();
+      changes.apply(orderFile, force);
+    }
   }
 
   /** Overwrites every routing variable and cached route, and tells nobody. */
@@ -219,12 +262,12 @@ public final class Protocols {
   private final class Carriers implements Trust.Carrier {
     @Override
     public void send(int to, Delivery.Order order) {
-      delivery.send(order, packet -> unicast.send(to, packet, false));
+      sendPlain(to, order, false);
     }
 
     @Override
     public void sendToGroup(String group, Delivery.Order order) {
-      delivery.send(order, packet -> groups.send(group, packet));
+      sendPlainToGroup(group, order);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package org.ringlet.node.install;
 
+import org.ringlet.hal.DurableFiles;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
@@ -164,9 +165,7 @@ final class Slots {
   private void markComplete(String mark, int number, Duration trial) throws IOException {
     try (Stream<Path> files = Files.walk(slot(number))) {
       for (Path file : files.toList()) {
-        try (FileChannel open = FileChannel.open(file)) {
-          open.force(true);
-        }
+        DurableFiles.sync(file);
       }
     }
     write(mark, number + " " + trial.toSeconds());

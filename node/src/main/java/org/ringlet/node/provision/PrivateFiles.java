@@ -1,5 +1,6 @@
 package org.ringlet.node.provision;
 
+import org.ringlet.hal.DurableFiles;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
@@ -38,27 +39,23 @@ final class PrivateFiles {
     write(
         file,
         text.getBytes(UTF_8),
-        isPosix(file) ? PosixFilePermissions.toString(Files.getPosixFilePermissions(file)) : "");
-  }
-
-  private static boolean isPosix(Path path) {
-    return path.getFileSystem().supportedFileAttributeViews().contains("posix");
+        DurableFiles.isPosix(file) ? PosixFilePermissions.toString(Files.getPosixFilePermissions(file)) : "");
   }
 
   private static void write(Path file, byte[] bytes, String mode) throws IOException {
     // A temporary file is created for its owner alone.
     Path draft = Files.createTempFile(file.toAbsolutePath().resolveSibling(""), ".draft", "");
     try {
-      Files.write(draft, bytes, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+      Files.write(draft, bytes);
       permit(draft, mode);
-      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      DurableFiles.moveIntoPlace(draft, file);
     } finally {
       Files.deleteIfExists(draft);
     }
   }
 
   private static void permit(Path path, String mode) throws IOException {
-    if (isPosix(path)) {
+    if (DurableFiles.isPosix(path)) {
       Files.setPosixFilePermissions(path, PosixFilePermissions.fromString(mode));
     }
   }

@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Random;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,6 +38,50 @@ class CardWritesBenchmark {
    */
   private static final String FILL_THE_LOG =
       "CREATE TABLE ballast AS SELECT zeroblob(8 << 20); DROP TABLE ballast; PRAGMA wal_checkpoint(RESTART)";
+
+  /**
+   * Writes back what the gateway leaves unsynced, which is SQLite's index of its log, when a kernel
+   * with Linux's defaults would. Machines differ in that, and a slower one would flatter the result.
+   */
+  private static final class Flusher {
+    private static final Duration DIRTY_EXPIRY = Duration.ofSeconds(30);
+    private static final Duration WAKE_INTERVAL = Duration.ofSeconds(5);
+
+    private final Programs programs;
+    private final Path index;
+    private Instant nextWake = Instant.now();
+    private Instant cleanAt;
+    private Instant dirtyAt;
+
+    Flusher(Programs programs, Programs.Running gateway, Path state) throws Exception {
+      this.programs = programs;
+      index = Path.of("/proc/" + gateway.process().pid() + "/root" + state, "gateway/history.db-shm");
+      flush();
+    }
+
+    private void flush() throws Exception {
+      programs.run("sync", "--file-system", index);
+      cleanAt = Files.getLastModifiedTime(index).toInstant();
+      dirtyAt = null;
+    }
+
+    void runUntil(Instant end) throws Exception {
+      for (; nextWake.isBefore(end); nextWake = nextWake.plus(WAKE_INTERVAL)) {
+        sleepUntil(nextWake);
+        Instant modified = Files.getLastModifiedTime(index).toInstant();
+        if (dirtyAt == null && !modified.equals(cleanAt)) {
+          dirtyAt = modified;
+        } else if (dirtyAt != null && nextWake.isAfter(dirtyAt.plus(DIRTY_EXPIRY))) {
+          flush();
+        }
+      }
+      sleepUntil(end);
+    }
+
+    private static void sleepUntil(Instant time) throws InterruptedException {
+      Thread.sleep(Math.max(0, Duration.between(Instant.now(), time).toMillis()));
+    }
+  }
 
   @TempDir Path folder;
 
@@ -133,13 +179,18 @@ class CardWritesBenchmark {
           Duration.ofMinutes(Integer.getInteger("minutes", 20))
               .multipliedBy(SENSORS)
               .dividedBy(INTERVAL);
+      long seed = Long.getLong("seed", 1);
+      System.out.println("seed " + seed);
+      long[] phasesMs = new Random(seed).longs(SENSORS, 0, INTERVAL.toMillis()).sorted().toArray();
+      Instant start = Instant.now();
+      Flusher flusher = new Flusher(farm.programs, gateway, state);
       long processBefore = writtenBytes(gateway);
       long deviceBefore = deviceBytes(statistics);
       for (int i = 0; i < readings; i++) {
+        flusher.runUntil(start.plus(INTERVAL.multipliedBy(i / SENSORS)).plusMillis(phasesMs[i % SENSORS]));
         nodes.get(i % SENSORS).mesh().submitReading(Ports.SENSOR, sample(i));
-        Thread.sleep(INTERVAL.dividedBy(SENSORS).toMillis());
       }
-      Thread.sleep(30_000);
+      flusher.runUntil(Instant.now().plusSeconds(30));
       print("the gateway", writtenBytes(gateway) - processBefore, readings);
       print("the file system", deviceBytes(statistics) - deviceBefore, readings);
       // Read beside the gateway, since a question to it would have it store what waits.

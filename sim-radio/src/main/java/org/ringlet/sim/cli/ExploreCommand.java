@@ -1,5 +1,6 @@
 package org.ringlet.sim.cli;
 
+import org.ringlet.node.cli.ProgressBar;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -80,7 +81,7 @@ final class ExploreCommand implements Callable<Integer> {
     Search search = new Search(firstSeed, classes());
     int failures = 0;
     Optional<Finding> first = Optional.empty();
-    try (Progress progress = new Progress(spec.commandLine().getErr())) {
+    try (ProgressBar progress = new ProgressBar(spec.commandLine().getErr())) {
       for (long done = 0; done < runs && first.isEmpty(); done += RUNS_PER_BATCH) {
         progress.show(done, runs);
         Stream<Finding> findings = search.next((int) Math.min(RUNS_PER_BATCH, runs - done));

@@ -1,5 +1,6 @@
 package org.ringlet.sim.cli;
 
+import org.ringlet.node.cli.ProgressBar;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -100,7 +101,7 @@ final class PlanCommand implements Callable<Integer> {
 
   private Plan plan(Scenario scenario, Planner.Wishes wishes) {
     PrintWriter err = spec.commandLine().getErr();
-    try (Progress bar = new Progress(err)) {
+    try (ProgressBar bar = new ProgressBar(err)) {
       Planner.Listener listener =
           new Planner.Listener() {
             @Override

@@ -1,5 +1,6 @@
 package org.ringlet.sim.cli;
 
+import org.ringlet.node.cli.ProgressBar;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -68,7 +69,7 @@ final class RunCommand implements Callable<Integer> {
     try (TraceFile events = trace ? new TraceFile(Files.newOutputStream(traceFile)) : null;
         AirCapture frames =
             capture || decrypt ? new AirCapture(simulation, captureFile, decrypt) : null;
-        Progress progress = new Progress(err)) {
+        ProgressBar progress = new ProgressBar(err)) {
       if (frames != null) {
         simulation.observe(frames);
       }

@@ -1,5 +1,6 @@
 package org.ringlet.sim.cli;
 
+import org.ringlet.node.cli.ProgressBar;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -108,7 +109,7 @@ final class SweepCommand implements Callable<Integer> {
   private List<Sweep.Result> results(Sweep sweep, List<Sweep.Run> runs, RunStore store)
       throws IOException, InterruptedException {
     ExecutorService threads = Executors.newFixedThreadPool(jobs);
-    try (Progress progress = new Progress(spec.commandLine().getErr())) {
+    try (ProgressBar progress = new ProgressBar(spec.commandLine().getErr())) {
       List<Future<Optional<Sweep.Result>>> pending =
           runs.stream()
               .map(run -> threads.submit(() -> sweep.resultOf(run, store, merged.isEmpty())))

@@ -50,6 +50,9 @@ final class Adoption {
   private boolean untold;
   private boolean installing;
 
+  /** Its part in one piece, for as long as the installer is too busy to take it. */
+  private byte @Nullable [] content;
+
   Adoption(
       Context context,
       Link link,
@@ -82,6 +85,7 @@ final class Adoption {
     standing = Standing.WAITING;
     untold = false;
     installing = false;
+    content = null;
     mover.follow(latest, standing);
     reviewer.within(0);
   }
@@ -120,6 +124,9 @@ final class Adoption {
               ? Standing.refused("it has refused this order before")
               : obtain(change, part);
     }
+    if (!installing) {
+      content = null;
+    }
     if (!now.equals(standing)) {
       standing = now;
       untold = !now.equals(Standing.WAITING) && !(now.stage().isFinal() && change.isReported());
@@ -139,6 +146,7 @@ final class Adoption {
       long trialUs =
           Math.max(SHORTEST_TRIAL_US, TRIAL_ANSWERS * context.meshPace().patientAnswerUs());
       installing = true;
+      content = content == null ? chain.content() : content;
       reviewer.after(Pace.SECOND_US);
       installer
           .get()
@@ -146,7 +154,7 @@ final class Adoption {
               wanted.notice.kind(),
               wanted.notice.number(),
               wanted.labelOf(part),
-              chain.content(),
+              content,
               Duration.ofMillis(trialUs / 1000));
       return standing;
     }
