@@ -32,18 +32,24 @@ public final class PropagationTable {
   private PropagationTable() {}
 
   static Propagation read(TomlSection root, double frequencyHz, Topology topology, Path folder) {
-    TomlSection table =
-        root.get("propagation")
-            .section()
-            .allowOnly(
-                "preset",
-                "exponent",
-                "reference_loss_db",
-                "shadowing_sigma_db",
-                "reference_height_m",
-                "antenna_height_m",
-                "terrain",
-                "diffraction_weight");
+    TomlSection table = root.get("propagation").section();
+    if (table.has("terrain") && root.has("move")) {
+      throw table.get("terrain").error("cannot be used with nodes that move");
+    }
+    return model(table, frequencyHz, topology, folder);
+  }
+
+  private static Propagation model(
+      TomlSection table, double frequencyHz, Topology topology, Path folder) {
+    table.allowOnly(
+        "preset",
+        "exponent",
+        "reference_loss_db",
+        "shadowing_sigma_db",
+        "reference_height_m",
+        "antenna_height_m",
+        "terrain",
+        "diffraction_weight");
     Propagation base =
         table
             .find("preset")
@@ -51,9 +57,6 @@ public final class PropagationTable {
             .orElseGet(() -> Propagation.typicalAt(frequencyHz));
     if (table.has("diffraction_weight") && !table.has("terrain")) {
       throw table.get("diffraction_weight").error("has no effect without terrain");
-    }
-    if (table.has("terrain") && root.has("move")) {
-      throw table.get("terrain").error("cannot be used with nodes that move");
     }
     double referenceHeightM =
         table
@@ -97,6 +100,8 @@ public final class PropagationTable {
     }
     TomlSection table = TomlSection.read(file).get("propagation").section();
     Path folder = Objects.requireNonNullElse(file.getParent(), Path.of(""));
+    // Read once on its own, so that a mistake is reported with its file and line.
+    model(table, Scenario.frequencyHz(null), Topology.builder().build(), folder);
     List<String> settings = new ArrayList<>();
     for (String key : table.keys()) {
       String value = table.get(key).scalar();

@@ -143,5 +143,7 @@ class PropagationTest {
             .out()
             .contains("the preset town"));
     Commands.run("sim", "inspect", file, "--propagation", "twon").assertRefused("town");
+    Path model = Files.writeString(folder.resolve("m.toml"), "[propagation]\nexponent = 0\n");
+    Commands.run("sim", "inspect", file, "--propagation", model).assertRefused("m.toml, line 2");
   }
 }
