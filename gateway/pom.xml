@@ -69,6 +69,25 @@
   </dependencies>
 
   <profiles>
+    <!-- A build that skips the tests makes no jar of hal's test helpers, so it must not ask for one. -->
+    <profile>
+      <id>test-helpers</id>
+      <activation>
+        <property>
+          <name>!maven.test.skip</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>org.ringlet</groupId>
+          <artifactId>ringlet-hal</artifactId>
+          <version>${project.version}</version>
+          <type>test-jar</type>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+
     <profile>
       <id>packages</id>
       <activation>

@@ -59,7 +59,7 @@
 
   <build>
     <plugins>
-      <!-- The chip models and Shell, for the tests of other modules. -->
+      <!-- The chip models, Await and Shell, for the tests of other modules. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <executions>
@@ -70,6 +70,7 @@
             <configuration>
               <includes>
                 <include>org/ringlet/hal/model/**</include>
+                <include>org/ringlet/hal/Await.class</include>
                 <include>org/ringlet/hal/Shell.class</include>
               </includes>
             </configuration>

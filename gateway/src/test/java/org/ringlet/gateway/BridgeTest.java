@@ -26,6 +26,7 @@ import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.CollectorStats;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.store.History;
+import org.ringlet.hal.Await;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.Reading;
@@ -85,8 +86,8 @@ class BridgeTest {
     try (Gateway second = gateway(3, true)) {
       bridge(second, root);
       Collector collector = second.collect(null);
-      Rig.until("room in the spool", () -> root.offer(Samples.raw(5, 3, 20)));
-      Rig.until("four readings", () -> rows(collector) == 4);
+      Await.until("room in the spool", () -> root.offer(Samples.raw(5, 3, 20)));
+      Await.until("four readings", () -> rows(collector) == 4);
     }
   }
 
@@ -103,7 +104,7 @@ class BridgeTest {
     try (Gateway gateway = gateway(1, false)) {
       bridge(gateway, root);
       assertTrue(root.offer(Samples.raw(5, 0, 20)));
-      Rig.until("room in the spool", () -> root.offer(Samples.raw(5, 1, 20)));
+      Await.until("room in the spool", () -> root.offer(Samples.raw(5, 1, 20)));
     }
   }
 
@@ -167,20 +168,20 @@ class BridgeTest {
         rig.await(topics.node(NODE, "state"), 1);
         rig.publish(topics.node(NODE, "command"), DOSE, false);
         assertTrue(rig.await(answers, 1).get(0).contains("\"status\":\"queued\""));
-        Rig.until(
+        Await.until(
             "both to wait", () -> root.awaited.contains(NODE) && other.awaited.contains(NODE));
       }
-      Rig.until(
+      Await.until(
           "an attempt",
           () -> {
             other.report(5, Samples.checkIn(2, 3500, 2));
             return !other.called.isEmpty();
           });
       assertTrue(rig.await(answers, 2).get(1).contains("timed_out"));
-      Rig.until("the leaf's release", other.awaited::isEmpty);
+      Await.until("the leaf's release", other.awaited::isEmpty);
       try (Gateway first = gateway(9, true)) {
         bridge(first, root);
-        Rig.until("a cleared topic", () -> rig.heard(entry).contains(""));
+        Await.until("a cleared topic", () -> rig.heard(entry).contains(""));
       }
     }
     assertEquals(List.of(), List.copyOf(root.called));
@@ -231,7 +232,7 @@ class BridgeTest {
     try (Gateway gateway = gateway(9, true)) {
       bridge(gateway, root);
       root.report(5, Samples.report(1, 0, false, 1, 6));
-      Rig.until("a request to node 6", () -> root.askedForReport.contains(new Address(6)));
+      Await.until("a request to node 6", () -> root.askedForReport.contains(new Address(6)));
       assertFalse(root.askedForReport.contains(NODE));
     }
   }
@@ -295,9 +296,9 @@ class BridgeTest {
       Collector collector = gateway.collect(null);
       for (int sequence = 0; sequence < 40; sequence++) {
         Reading reading = Samples.raw(5, sequence, 20);
-        Rig.until("room in the spool", () -> rows(collector) >= 0 && root.offer(reading));
+        Await.until("room in the spool", () -> rows(collector) >= 0 && root.offer(reading));
       }
-      Rig.until("every reading", () -> rows(collector) == 40);
+      Await.until("every reading", () -> rows(collector) == 40);
     }
   }
 
@@ -313,7 +314,7 @@ class BridgeTest {
           topics.gateway(root.mesh.address(), "receipt"),
           "{\"v\":1,\"ids\":[\"00000005-00000009-0\"]}",
           false);
-      Rig.until("room in the spool", () -> root.offer(Samples.raw(5, 1, 20)));
+      Await.until("room in the spool", () -> root.offer(Samples.raw(5, 1, 20)));
     }
   }
 }

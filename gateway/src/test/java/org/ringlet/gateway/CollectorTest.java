@@ -45,6 +45,7 @@ import org.ringlet.gateway.mqtt.StateMessage;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.store.History;
 import org.ringlet.gateway.store.Store;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.device.Measurement;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
@@ -144,7 +145,7 @@ class CollectorTest {
     rig.publish(topic, Samples.state(2, 4, now, 3), false);
     rig.publish(topic, Samples.state(2, 5, now, 1), false);
     rig.publish(topics.node(new Address(8), "state"), Samples.state(8, 0, now), false);
-    Rig.until("the last message", () -> collector.snapshot().nodes().containsKey(new Address(8)));
+    Await.until("the last message", () -> collector.snapshot().nodes().containsKey(new Address(8)));
     assertEquals(
         Map.of(
             "accepted",
@@ -205,7 +206,7 @@ class CollectorTest {
       rig.publish(topics.reading(reading), reading, false);
     }
     rig.await("ringlet/a%2Fb%23/node/00000006/status", 1);
-    Rig.until(
+    Await.until(
         "every reading",
         () ->
             get("/metrics").lines().filter(line -> line.startsWith("ringlet_reading{")).count()
@@ -216,7 +217,7 @@ class CollectorTest {
         metrics.contains(
             "ringlet_node_up{address=\"00000006\",name=\"say \\\"hi\\\"\\\\\\n+\"} 1\n"),
         metrics);
-    Rig.until("every row", () -> get("/api/readings.csv").contains("id7"));
+    Await.until("every row", () -> get("/api/readings.csv").contains("id7"));
     String csv = get("/api/readings.csv");
     assertTrue(csv.contains(",\"'=1+1\",\"'=1+1\",\"'=1+1\",-1.5,\"Cel\","), csv);
     assertTrue(csv.contains("\"Küche\"") && csv.contains("\"say \"\"hi\"\"\\\n+\""), csv);
@@ -240,7 +241,7 @@ class CollectorTest {
   void anotherPageCanNeitherReadNorAct() throws Exception {
     start("pages", null);
     rig.publish(topics.node(new Address(2), "state"), Samples.state(2, 0, Instant.now()), false);
-    Rig.until("the node", () -> !collector.snapshot().nodes().isEmpty());
+    Await.until("the node", () -> !collector.snapshot().nodes().isEmpty());
     String post = "POST /api/nodes/00000002/command";
     String json = "Content-Type: application/json";
     assertEquals(200, status(post, "{}", "Host: localhost:1", json, "Origin: http://localhost:1"));
@@ -289,13 +290,13 @@ class CollectorTest {
   void aHistoryThatIsMovedAwayStaysWholeAndANewOneIsBegun(@TempDir Path archive) throws Exception {
     start("moved", null);
     rig.publish(topics.node(new Address(2), "state"), Samples.state(2, 0, Instant.now()), false);
-    Rig.until("the event", () -> get("/api/events").contains("joined"));
+    Await.until("the event", () -> get("/api/events").contains("joined"));
     assertEquals(1, collector.history().events(null, 9).size());
     Files.move(data.resolve(Store.FILE), archive.resolve(Store.FILE));
-    Rig.until("the finding", () -> get("/api/status").contains("deleted or moved"));
+    Await.until("the finding", () -> get("/api/status").contains("deleted or moved"));
 
     rig.publish(topics.node(new Address(3), "state"), Samples.state(3, 0, Instant.now()), false);
-    Rig.until("a new history", () -> get("/api/events").contains("00000003"));
+    Await.until("a new history", () -> get("/api/events").contains("00000003"));
     assertEquals(1, collector.history().events(null, 9).size());
     assertEquals(1, new History(archive).events(null, 9).size());
   }
@@ -304,7 +305,7 @@ class CollectorTest {
   void anEventIsShownOnceBeforeAndAfterItIsStored() throws Exception {
     start("events", null);
     rig.publish(topics.node(new Address(2), "state"), Samples.state(2, 0, Instant.now()), false);
-    Rig.until("the event", () -> get("/api/events").contains("joined"));
+    Await.until("the event", () -> get("/api/events").contains("joined"));
     String shown = get("/api/events");
     assertEquals(1, collector.history().events(null, 9).size());
     assertEquals(shown, get("/api/events"));
@@ -321,7 +322,7 @@ class CollectorTest {
       Topics lost = new Topics("lost");
       own.await(lost.collectorStatus(), 1);
       own.publish(lost.gateway(new Address(1), "status"), Topics.ONLINE, false);
-      Rig.until("the bridge", () -> !collector.snapshot().bridges().isEmpty());
+      Await.until("the bridge", () -> !collector.snapshot().bridges().isEmpty());
       answer =
           collector.ask(
               new Address(5),
@@ -346,7 +347,7 @@ class CollectorTest {
             Instant.now(),
             Directory.EMPTY);
     rig.publish(topics.reading(open), open, false);
-    Rig.until("its discovery", () -> !rig.heardUnder("homeassistant/switch/").isEmpty());
+    Await.until("its discovery", () -> !rig.heardUnder("homeassistant/switch/").isEmpty());
     JsonNode entity =
         Json.parse(rig.heardUnder("homeassistant/switch/").get(0).getBytes(UTF_8), JsonNode.class);
     assertEquals(topics.node(new Address(5), "command"), entity.get("command_topic").asText());

@@ -43,6 +43,7 @@ import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
 import org.ringlet.gateway.mqtt.Topics;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.device.Measurement;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
@@ -125,7 +126,7 @@ class FaultsIT {
   }
 
   private static void awaitPage(Gateway gateway, String path, String text) throws Exception {
-    Rig.until(text + " at " + path, () -> get(gateway, path).contains(text));
+    Await.until(text + " at " + path, () -> get(gateway, path).contains(text));
   }
 
   private static long rows(Gateway gateway) throws Exception {
@@ -188,7 +189,7 @@ class FaultsIT {
   void outputsAreKnownAfterARestartWithTheEmbeddedBroker() throws Exception {
     try (Gateway first = start(data, null, root)) {
       introduceNode(first);
-      Rig.until(
+      Await.until(
           "an empty spool",
           () ->
               get(first, "/metrics").matches("(?s).*spooled_readings\\S+ 0\n.*")
@@ -199,7 +200,7 @@ class FaultsIT {
     assertTrue(get(second, "/api/nodes/" + NODE).contains("valve"));
     List<String> wanted =
         List.of(SWITCH, topics.node(NODE, "output/valve"), topics.node(NODE, "state"));
-    Rig.until("" + wanted, () -> retained(second.broker()).containsAll(wanted));
+    Await.until("" + wanted, () -> retained(second.broker()).containsAll(wanted));
   }
 
   @ParameterizedTest
@@ -222,7 +223,7 @@ class FaultsIT {
     rig.await(topics.node(new Address(6), "status"), 1);
     awaitPage(second, "/api/nodes/" + NODE, "no node has");
 
-    Rig.until(
+    Await.until(
         "the tombstone alone",
         () ->
             retained(second.broker()).stream()
@@ -264,7 +265,7 @@ class FaultsIT {
   void whatIsWholeOfADamagedHistoryIsSaved(String how) throws Exception {
     try (Gateway first = start()) {
       offer(0, 1000);
-      Rig.until("the readings", () -> rows(first) == 1000);
+      Await.until("the readings", () -> rows(first) == 1000);
     }
     try (RandomAccessFile file = new RandomAccessFile(data.resolve("history.db").toFile(), "rw")) {
       if (how.equals("truncated")) {
@@ -297,7 +298,7 @@ class FaultsIT {
       }
     }
     Gateway second = start();
-    Rig.until("the whole readings", () -> rows(second) >= 97);
+    Await.until("the whole readings", () -> rows(second) >= 97);
     awaitPage(second, "/api/status", "spool_damaged");
   }
 
@@ -320,7 +321,7 @@ class FaultsIT {
       sql.execute(row.formatted(100_002, "latest", nowMs));
     }
     Gateway gateway = start();
-    Rig.until("the pruning", () -> !get(gateway, "/api/readings.csv").contains("expired"));
+    Await.until("the pruning", () -> !get(gateway, "/api/readings.csv").contains("expired"));
     assertEquals(3, rows(gateway));
   }
 
@@ -355,7 +356,7 @@ class FaultsIT {
     }
     Gateway gateway = start(data, broker, root);
     MqttClient client = connect(broker, "operator", true);
-    Rig.until(
+    Await.until(
         "a command to run",
         () -> {
           client.publish(topics.node(NODE, "set/valve"), new byte[] {'1'}, 1, false);
@@ -372,7 +373,7 @@ class FaultsIT {
     open(data, rig.broker.access()).bridge(root.mesh, root);
     offer(0, 500);
     String air = topics.node(NODE, "reading/air");
-    Rig.until("every reading", () -> Set.copyOf(rig.heard(air)).size() == 500);
+    Await.until("every reading", () -> Set.copyOf(rig.heard(air)).size() == 500);
   }
 
   @Test
@@ -386,7 +387,7 @@ class FaultsIT {
     assertTrue(get(gateway, "/api/status").contains("History cannot be written"));
     Files.delete(obstacle);
     awaitPage(gateway, "/metrics", "ringlet_store_failing 0");
-    Rig.until("every reading", () -> rows(gateway) == 500);
+    Await.until("every reading", () -> rows(gateway) == 500);
     assertEquals(500, Set.copyOf(rig.heard(air)).size());
   }
 
@@ -397,13 +398,13 @@ class FaultsIT {
     Gateway first = start();
     try (Gateway second = start(other, rig.broker.access(), otherRoot)) {
       offer(0, 1);
-      Rig.until("the first reading", () -> rows(second) == 1);
+      Await.until("the first reading", () -> rows(second) == 1);
     }
     offer(1, 300);
-    Rig.until("the readings", () -> rows(first) == 300);
+    Await.until("the readings", () -> rows(first) == 300);
     first.close();
     start();
     Gateway second = start(other, rig.broker.access(), otherRoot);
-    Rig.until("the missed readings", () -> rows(second) == 300);
+    Await.until("the missed readings", () -> rows(second) == 300);
   }
 }

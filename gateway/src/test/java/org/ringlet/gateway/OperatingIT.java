@@ -35,6 +35,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.bridge.Bridge;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.GatewayTables;
+import org.ringlet.hal.Await;
 import org.ringlet.node.cli.Main;
 import org.ringlet.node.coap.MeshCoap;
 import org.ringlet.node.config.NodeFolder;
@@ -130,7 +131,7 @@ class OperatingIT {
   }
 
   private void await(String path, String text) throws Exception {
-    Rig.until(text + " at " + path, () -> get(path).contains(text));
+    Await.until(text + " at " + path, () -> get(path).contains(text));
   }
 
   private int ringlet(Object... words) {
@@ -177,7 +178,7 @@ class OperatingIT {
 
   private void hear(int sequence, double marginDb) throws Exception {
     root.report(5, Samples.heard(sequence, marginDb));
-    Rig.until("its sample", () -> get("/api/signal.csv").lines().count() == sequence + 2);
+    Await.until("its sample", () -> get("/api/signal.csv").lines().count() == sequence + 2);
   }
 
   @Test
@@ -212,7 +213,7 @@ class OperatingIT {
     for (double marginDb : new double[] {13, 14, 13, 14}) {
       hear(sequence++, marginDb);
     }
-    Rig.until("the all-clear", () -> !get("/api/alerts").contains("sinking"));
+    Await.until("the all-clear", () -> !get("/api/alerts").contains("sinking"));
   }
 
   @Test
@@ -231,7 +232,7 @@ class OperatingIT {
     assertEquals(200, post("00000005/label", "{\"position\": {\"lat\": 47.5, \"lon\": 9}}"));
     assertEquals(200, post("gate/retire", "{}"));
     await("/api/nodes/00000005", "\"name\":\"Teich/Süd\",\"position\":{\"lat\":47.5");
-    Rig.until("the retirement", () -> !get("/api/nodes").contains("00000006"));
+    Await.until("the retirement", () -> !get("/api/nodes").contains("00000006"));
     assertEquals(config.directory().resolve("pond"), config.directory().resolve("teich/süd"));
 
     Path backup = folder.resolve("backup.zip");
@@ -304,9 +305,9 @@ class OperatingIT {
       stop();
       status.set(200);
       start();
-      Rig.until("the alert", () -> received.size() == 1);
+      Await.until("the alert", () -> received.size() == 1);
       assertTrue(root.offer(Samples.raw(5, 1, 4)));
-      Rig.until("the all-clear", () -> received.size() >= 2);
+      Await.until("the all-clear", () -> received.size() >= 2);
       String text = "pond: air temperature has gone below 2, and is 1.5 Cel.";
       assertEquals(
           List.of(

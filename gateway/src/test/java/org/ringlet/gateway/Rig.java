@@ -1,7 +1,6 @@
 package org.ringlet.gateway;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
 import java.lang.reflect.Proxy;
@@ -11,7 +10,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
-import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
@@ -29,6 +27,7 @@ import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
 import org.ringlet.gateway.mqtt.Json;
+import org.ringlet.hal.Await;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
@@ -43,7 +42,6 @@ import org.ringlet.node.core.report.Report;
 /** One embedded broker, and a client that hears all of it, for the tests of a class. */
 final class Rig implements AutoCloseable {
   static final Credentials LOGIN = new Credentials("operator", "correct horse");
-  private static final Duration DEADLINE = Duration.ofSeconds(60);
 
   final EmbeddedBroker broker =
       EmbeddedBroker.start(new Listener(Listener.loopback(0).address(), LOGIN));
@@ -110,14 +108,8 @@ final class Rig implements AutoCloseable {
   }
 
   List<String> await(String topic, int count) throws Exception {
-    until(count + " messages on " + topic, () -> heard(topic).size() >= count);
+    Await.until(count + " messages on " + topic, () -> heard(topic).size() >= count);
     return heard(topic);
-  }
-
-  static void until(String what, Callable<Boolean> condition) throws Exception {
-    for (long end = System.nanoTime() + DEADLINE.toNanos(); !condition.call(); Thread.sleep(10)) {
-      assertTrue(System.nanoTime() < end, "waited in vain for " + what);
-    }
   }
 
   @Override

@@ -1,10 +1,10 @@
 package org.ringlet.hal;
 
-import java.nio.file.Files;
 import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.channels.FileChannel;
 import java.nio.file.StandardOpenOption;
 
 /** The steps that make a file outlive power loss. */
@@ -18,14 +18,18 @@ public final class DurableFiles {
     sync(target.toAbsolutePath().resolveSibling("."));
   }
 
-  /** Writes a file or a directory to the disk. A new or renamed entry is durable only with its directory. */
+  /**
+   * Writes a file or a directory to the disk. A new or renamed entry is durable only with its
+   * directory.
+   */
   public static void sync(Path path) throws IOException {
     boolean directory = Files.isDirectory(path);
     if (directory && !isPosix(path)) {
       return; // Windows cannot open one.
     }
     try (FileChannel channel =
-        FileChannel.open(path, isPosix(path) ? StandardOpenOption.READ : StandardOpenOption.WRITE)) {
+        FileChannel.open(
+            path, isPosix(path) ? StandardOpenOption.READ : StandardOpenOption.WRITE)) {
       channel.force(true);
     }
   }

@@ -2,21 +2,17 @@ package org.ringlet.hal;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
-import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.Callable;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /**
  * Collects a radio's frames, and waits for things with a deadline that a loaded machine can meet.
  */
 public final class Inbox implements Radio.Receiver {
-  public static final int DEADLINE_S = 30;
 
   public record Heard(List<Byte> bytes, Reception reception) {}
 
@@ -33,7 +29,7 @@ public final class Inbox implements Radio.Receiver {
 
   /** Requires this to be the next frame. */
   public Reception expect(byte[] frame) throws InterruptedException {
-    Heard next = heard.poll(DEADLINE_S, TimeUnit.SECONDS);
+    Heard next = heard.poll(Await.DEADLINE_S, TimeUnit.SECONDS);
     assertNotNull(next, "no frame arrived");
     assertEquals(boxed(frame), next.bytes());
     return next.reception();
@@ -49,15 +45,8 @@ public final class Inbox implements Radio.Receiver {
   }
 
   public static void awaitCount(Radio radio, String counter, long least) throws Exception {
-    await(() -> radio.counters().get(counter) >= least, () -> counter + " in " + radio.counters());
-  }
-
-  public static void await(Callable<Boolean> condition, Supplier<String> what) throws Exception {
-    long endNs = System.nanoTime() + TimeUnit.SECONDS.toNanos(DEADLINE_S);
-    while (!condition.call()) {
-      assertTrue(System.nanoTime() < endNs, () -> "gave up waiting for " + what.get());
-      Thread.sleep(2);
-    }
+    Await.until(
+        () -> counter + " in " + radio.counters(), () -> radio.counters().get(counter) >= least);
   }
 
   private static List<Byte> boxed(byte[] bytes) {

@@ -23,7 +23,6 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -38,6 +37,7 @@ import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.GatewayTables;
 import org.ringlet.gateway.store.History;
 import org.ringlet.hal.AirtimeRule;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.Storage;
@@ -65,7 +65,6 @@ import org.ringlet.sim.scenario.Scenarios;
 @Execution(ExecutionMode.CONCURRENT)
 class ReleaseSamplesTest {
   private static final Path SAMPLES = Path.of("../compat/samples");
-  private static final Duration DEADLINE = Duration.ofMinutes(2);
 
   @TempDir Path folder;
 
@@ -103,12 +102,6 @@ class ReleaseSamplesTest {
     return RunningNode.start(NodeSettings.read(config(node)));
   }
 
-  private static void await(String what, Callable<Boolean> condition) throws Exception {
-    for (long endNs = System.nanoTime() + DEADLINE.toNanos(); !condition.call(); Thread.sleep(20)) {
-      assertTrue(System.nanoTime() - endNs < 0, "waited in vain for " + what);
-    }
-  }
-
   private static String ringlet(Object... arguments) {
     StringWriter text = new StringWriter();
     PrintWriter out = new PrintWriter(text);
@@ -130,7 +123,7 @@ class ReleaseSamplesTest {
         try (RunningNode pond = start("pond")) {
           pond.mesh().submitReading(Mesh.LAST_PORT, new byte[1]);
           int expected = boot;
-          await("a reading", () -> readings.size() == expected);
+          Await.until("a reading", () -> readings.size() == expected);
         }
         Files.copy(
             notYetBrought,
@@ -170,8 +163,8 @@ class ReleaseSamplesTest {
                               .get(0)
                               .value()));
       try (RunningNode pond = start("pond")) {
-        await("the last reading", () -> values.contains(8));
-        await("an empty outbox", () -> pond.mesh().state().outbox() == 0);
+        Await.until("the last reading", () -> values.contains(8));
+        Await.until("an empty outbox", () -> pond.mesh().state().outbox() == 0);
       }
     }
     return values.stream().sorted().toList();
@@ -209,7 +202,7 @@ class ReleaseSamplesTest {
       assertTrue(collector.snapshot().nodes().get(pond).state().lists(barn.mesh().address()));
       assertFalse(collector.history().events(pond, 1).isEmpty());
       gateway.bridge(barn.mesh(), barn.services().coap());
-      await("the spool's readings", () -> rows(collector).size() >= 6);
+      Await.until("the spool's readings", () -> rows(collector).size() >= 6);
       assertEquals(
           IntStream.range(0, 6)
               .mapToObj("\"pond\",\"counter\",\"value\",%d,\"\",,false"::formatted)

@@ -1,16 +1,12 @@
 package org.ringlet.gateway.backup;
 
-import org.ringlet.hal.DurableFiles;
-import org.ringlet.node.install.Folders;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.time.Instant;
@@ -30,8 +26,10 @@ import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.store.Store;
 import org.ringlet.gateway.store.StoreFiles;
+import org.ringlet.hal.DurableFiles;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.install.Folders;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 
@@ -184,6 +182,4 @@ final class Archive {
       view.setGroup(owner.group());
     }
   }
-
-
 }

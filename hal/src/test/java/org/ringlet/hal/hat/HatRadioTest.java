@@ -4,7 +4,6 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.ringlet.hal.Inbox.await;
 import static org.ringlet.hal.Inbox.awaitCount;
 import static org.ringlet.hal.Inbox.frame;
 import static org.ringlet.hal.Radio.EVERYONE;
@@ -21,6 +20,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.Inbox;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Reception;
@@ -133,7 +133,7 @@ class HatRadioTest {
     Station talker = start(hat, endless, CALM);
     Station early = heardTheStart ? start(hat, endless, CALM) : null;
     new Thread(new FutureTask<>(() -> talker.radio.transmit(frame(1), EVERYONE, false))).start();
-    await(() -> !talker.chip.sent().isEmpty(), () -> "the talker");
+    Await.until("the talker", () -> !talker.chip.sent().isEmpty());
     Station polite = heardTheStart ? early : start(hat, endless, CALM);
     assertFalse(polite.radio.transmit(frame(5), EVERYONE, true));
     assertEquals(List.of(), polite.chip.sent());
@@ -210,12 +210,12 @@ class HatRadioTest {
     Station a = start(hat, FAST, new Patience(10_000, 300_000, CALM.answerUs()));
     Station b = start(hat, FAST, CALM);
     a.chip.inject(Fault.DEAF);
-    await(
+    Await.until(
+        () -> "a frame",
         () -> {
           b.radio.transmit(frame(4), EVERYONE, false);
           return !a.inbox.isEmpty();
-        },
-        () -> "a frame");
+        });
     assertTrue(a.radio.counters().get("silence_resets") >= 1);
   }
 

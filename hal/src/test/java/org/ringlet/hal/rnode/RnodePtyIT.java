@@ -3,7 +3,6 @@ package org.ringlet.hal.rnode;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.ringlet.hal.Inbox.await;
 import static org.ringlet.hal.Inbox.awaitCount;
 import static org.ringlet.hal.Inbox.frame;
 
@@ -17,6 +16,7 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.Inbox;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.model.RnodeModel;
@@ -52,7 +52,7 @@ class RnodePtyIT {
 
   private void assertTalks(Radio radio) throws Exception {
     assertTrue(radio.transmit(frame(254), Radio.EVERYONE, true));
-    assertArrayEquals(frame(254), firmware.sent.poll(Inbox.DEADLINE_S, TimeUnit.SECONDS));
+    assertArrayEquals(frame(254), firmware.sent.poll(Await.DEADLINE_S, TimeUnit.SECONDS));
     firmware.hear(frame(254), -90, 5);
     assertEquals(-90, inbox.expect(frame(254)).rssiDbm());
   }
@@ -60,7 +60,7 @@ class RnodePtyIT {
   private void plugIn(Path port) throws Exception {
     Process started = new ProcessBuilder("socat", "pty,raw,echo=0,link=" + port, "stdio").start();
     socat = started;
-    await(() -> Files.exists(port), port::toString);
+    Await.until(port::toString, () -> Files.exists(port));
     firmware.connect(
         bytes -> {
           try {

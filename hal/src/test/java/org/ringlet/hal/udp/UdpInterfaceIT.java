@@ -15,7 +15,7 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.ringlet.hal.Inbox;
+import org.ringlet.hal.Await;
 
 /** Three namespaces: a and b share a bridge in the hub, and a second link joins the hub to b. */
 class UdpInterfaceIT {
@@ -30,7 +30,7 @@ class UdpInterfaceIT {
     }
 
     void expect(String line) throws InterruptedException {
-      assertEquals(line, output.poll(2L * Inbox.DEADLINE_S, TimeUnit.SECONDS));
+      assertEquals(line, output.poll(2L * Await.DEADLINE_S, TimeUnit.SECONDS));
     }
 
     void await(String counter) throws Exception {
@@ -109,9 +109,9 @@ class UdpInterfaceIT {
       ip(hosts[i], "link set " + link + " up");
     }
     for (String host : hosts) {
-      Inbox.await(
-          () -> ip(host, "address show -tentative dev " + link).matches("(?s).*state UP.*fe80.*"),
-          () -> link + " of " + host);
+      Await.until(
+          () -> link + " of " + host,
+          () -> ip(host, "address show -tentative dev " + link).matches("(?s).*state UP.*fe80.*"));
     }
   }
 

@@ -1,6 +1,7 @@
 package org.ringlet.node.cli;
 
 import java.io.PrintWriter;
+
 /** One line that is redrawn in place, if a person is watching. */
 public final class ProgressBar implements AutoCloseable {
   private static final int CELLS = 24;

@@ -1,22 +1,20 @@
 package org.ringlet.node.command;
 
-import org.ringlet.hal.DurableFiles;
-import java.util.Locale;
-import org.ringlet.node.cli.ProgressBar;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.util.Locale;
 import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.DurableFiles;
+import org.ringlet.node.cli.ProgressBar;
 import org.ringlet.node.control.ControlClient;
 import org.ringlet.node.control.Request;
 import org.ringlet.node.copy.Copies;
@@ -152,7 +150,12 @@ public final class CopyCommand extends Question {
         long leftS = (totalBytes - doneBytes) * 8 / reservedBps;
         detail =
             String.format(
-                Locale.ROOT, "of %.1f kB, %.1f kbit/s, %d:%02d left", totalBytes / 1e3, reservedBps / 1e3, leftS / 60, leftS % 60);
+                Locale.ROOT,
+                "of %.1f kB, %.1f kbit/s, %d:%02d left",
+                totalBytes / 1e3,
+                reservedBps / 1e3,
+                leftS / 60,
+                leftS % 60);
       }
       if (!json) {
         bar.show(doneBytes, totalBytes, detail);

@@ -1,6 +1,5 @@
 package org.ringlet.node.copy;
 
-import org.ringlet.hal.DurableFiles;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import java.io.Closeable;
@@ -9,8 +8,8 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import org.ringlet.hal.DurableFiles;
 
 /**
  * The bytes received so far, in a hidden file beside their target. What an earlier copy left is

@@ -1,6 +1,5 @@
 package org.ringlet.node.core;
 
-import org.ringlet.node.core.change.ChangeKind;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Consumer;
@@ -13,6 +12,7 @@ import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Noise;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Ports;
+import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.change.Changes;
 import org.ringlet.node.core.dag.Dag;
 import org.ringlet.node.core.delivery.Delivery;

@@ -1,8 +1,6 @@
 package org.ringlet.node.install;
 
-import org.ringlet.hal.DurableFiles;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,6 +8,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.ringlet.hal.DurableFiles;
 import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.config.NodeFolder;

@@ -1,14 +1,12 @@
 package org.ringlet.node.provision;
 
-import org.ringlet.hal.DurableFiles;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import org.ringlet.hal.DurableFiles;
 
 /** Writes whole files, which are private from their first byte. */
 final class PrivateFiles {
@@ -39,7 +37,9 @@ final class PrivateFiles {
     write(
         file,
         text.getBytes(UTF_8),
-        DurableFiles.isPosix(file) ? PosixFilePermissions.toString(Files.getPosixFilePermissions(file)) : "");
+        DurableFiles.isPosix(file)
+            ? PosixFilePermissions.toString(Files.getPosixFilePermissions(file))
+            : "");
   }
 
   private static void write(Path file, byte[] bytes, String mode) throws IOException {

@@ -17,6 +17,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.model.Air;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.NodeState;
@@ -50,15 +51,15 @@ class CopyOverTwoRadiosIT {
       long startNs = System.nanoTime();
       RunningNode gateway = startWithBothRadios(air, desk, "gw");
       RunningNode far = startWithBothRadios(air, desk, "far");
-      Desk.await("LoRa, which nobody needs once UDP works", () -> links(far).size() == 1);
+      Await.until("LoRa, which nobody needs once UDP works", () -> links(far).size() == 1);
       List<RunningNode> relays = List.of(desk.start("left"), desk.start("right"));
       AtomicInteger readings = new AtomicInteger();
       gateway
           .mesh()
           .listenForReadings(Mesh.FIRST_USER_PORT, reading -> readings.incrementAndGet() > 0);
-      Desk.await("the links", () -> links(far).size() == 3 && links(gateway).size() == 3);
+      Await.until("the links", () -> links(far).size() == 3 && links(gateway).size() == 3);
       note("the links are up", startNs);
-      Desk.await("the widest tree", () -> far.mesh().state().widest().flowBps() > 100_000);
+      Await.until("the widest tree", () -> far.mesh().state().widest().flowBps() > 100_000);
       assertTrue(
           links(far).stream()
               .anyMatch(
@@ -72,9 +73,9 @@ class CopyOverTwoRadiosIT {
           CompletableFuture.supplyAsync(() -> desk.ask("gw", "copy far:log " + copy));
       for (int quarter = 1; quarter <= 2; quarter++) {
         int sent = quarter;
-        Desk.await("progress", () -> stagedBytes() > (long) sent * MEGABYTE / 4);
+        Await.until("progress", () -> stagedBytes() > (long) sent * MEGABYTE / 4);
         far.mesh().submitReading(Mesh.FIRST_USER_PORT, new byte[20]);
-        Desk.await("a reading", () -> readings.get() >= sent);
+        Await.until("a reading", () -> readings.get() >= sent);
       }
       assertFalse(result.isDone());
       assertEquals(
@@ -95,7 +96,7 @@ class CopyOverTwoRadiosIT {
       note("the copy has ended", startNs);
       assertEquals(0, ended.status(), ended.err());
       assertArrayEquals(content, Files.readAllBytes(copy));
-      Desk.await("the last reading", () -> readings.get() == 3);
+      Await.until("the last reading", () -> readings.get() == 3);
       assertEquals(List.of(), air.violations());
     }
   }

@@ -20,6 +20,7 @@ import java.util.jar.JarEntry;
 import java.util.jar.JarOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.device.Measurement;
 import org.ringlet.hal.device.Output;
 import org.ringlet.hal.device.OutputProvider;
@@ -46,7 +47,7 @@ class DaemonTest {
       RunningNode barn = desk.start("barn");
       String address = gateway.mesh().address().toString();
       String named = "{\"address\":\"" + address + "\",\"name\":\"gw\"";
-      Desk.await("an uplink", () -> desk.ask("barn", "status").out().contains("through gw"));
+      Await.until("an uplink", () -> desk.ask("barn", "status").out().contains("through gw"));
 
       assertHas(desk.ask("barn", "status --json").out(), "\"parent\":" + named);
       assertHas(desk.ask("barn", "neighbours").out(), "gw (" + address + ")  udp");
@@ -142,14 +143,14 @@ class DaemonTest {
       try (BoardNode program = BoardNode.start(desk.config("b"))) {
         CompletableFuture<String> echo = new CompletableFuture<>();
         program.mesh().listen(PORT, back -> echo.complete(new String(back.payload(), UTF_8)));
-        Desk.await("a link", () -> !node.mesh().state().neighbours().isEmpty());
+        Await.until("a link", () -> !node.mesh().state().neighbours().isEmpty());
         program.mesh().send(program.addressOf("a"), PORT, "hello".getBytes(UTF_8), outcome -> {});
-        assertEquals("hello", echo.get(Desk.DEADLINE_S, TimeUnit.SECONDS));
+        assertEquals("hello", echo.get(Await.DEADLINE_S, TimeUnit.SECONDS));
       }
 
       Files.writeString(level, "1.5");
-      Desk.await("the mended sensor to be read", () -> !Files.exists(level));
-      Desk.await("a reading", () -> node.mesh().state().outbox() > 0);
+      Await.until("the mended sensor to be read", () -> !Files.exists(level));
+      Await.until("a reading", () -> node.mesh().state().outbox() > 0);
       node.close();
       assertFalse(Files.exists(valve));
     }

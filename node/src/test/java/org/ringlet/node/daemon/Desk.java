@@ -11,9 +11,9 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.Radio;
 import org.ringlet.node.api.Trace;
 import org.ringlet.node.cli.Main;
@@ -21,7 +21,6 @@ import org.ringlet.node.config.NodeSettings;
 
 /** A provisioned network whose nodes run in this process. */
 public final class Desk implements AutoCloseable {
-  public static final int DEADLINE_S = 120;
 
   public record Result(int status, String out, String err) {}
 
@@ -48,14 +47,6 @@ public final class Desk implements AutoCloseable {
     return new Result(status, out.toString(), err.toString());
   }
 
-  public static void await(String what, Callable<Boolean> condition) throws Exception {
-    long endNs = System.nanoTime() + TimeUnit.SECONDS.toNanos(DEADLINE_S);
-    while (!condition.call()) {
-      assertTrue(System.nanoTime() - endNs < 0, "waited in vain for " + what);
-      Thread.sleep(20);
-    }
-  }
-
   public static void assertHas(String text, String part) {
     assertTrue(text.contains(part), () -> "no <" + part + "> in: " + text);
   }
@@ -63,12 +54,12 @@ public final class Desk implements AutoCloseable {
   /** Returns the first trace that is answered. */
   public static Trace reach(RunningNode from, RunningNode to) throws Exception {
     Trace[] last = new Trace[1];
-    await(
+    Await.until(
         "an answer from " + to.settings().name(),
         () -> {
           CompletableFuture<Trace> trace = new CompletableFuture<>();
           from.mesh().trace(to.mesh().address(), trace::complete);
-          last[0] = trace.get(DEADLINE_S, TimeUnit.SECONDS);
+          last[0] = trace.get(Await.DEADLINE_S, TimeUnit.SECONDS);
           return !last[0].outcome().isDrop();
         });
     return last[0];

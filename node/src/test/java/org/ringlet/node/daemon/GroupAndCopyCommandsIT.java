@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 
 class GroupAndCopyCommandsIT {
   @TempDir Path directory;
@@ -21,7 +22,7 @@ class GroupAndCopyCommandsIT {
       RunningNode gateway = desk.start("gw");
       RunningNode node = desk.start("a");
       Desk.reach(gateway, node);
-      Desk.await(
+      Await.until(
           "the trees",
           () ->
               node.mesh().state().widest().flowBps() > 0

@@ -15,6 +15,7 @@ import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.driver.Patience;
 import org.ringlet.hal.hat.HatRadio;
@@ -84,13 +85,13 @@ class LoraNodesTest {
     }
     CompletableFuture<Datagram> arrived = new CompletableFuture<>();
     to.mesh().listen(Mesh.FIRST_USER_PORT, arrived::complete);
-    Desk.await(
+    Await.until(
         "a confirmed delivery",
         () -> {
           CompletableFuture<Outcome> outcome = new CompletableFuture<>();
           from.mesh()
               .sendConfirmed(to.mesh().address(), Mesh.FIRST_USER_PORT, payload, outcome::complete);
-          return outcome.get(Desk.DEADLINE_S, TimeUnit.SECONDS) == Outcome.DELIVERED;
+          return outcome.get(Await.DEADLINE_S, TimeUnit.SECONDS) == Outcome.DELIVERED;
         });
     assertArrayEquals(payload, arrived.getNow(null).payload());
     assertEquals(from.mesh().address(), arrived.getNow(null).source());

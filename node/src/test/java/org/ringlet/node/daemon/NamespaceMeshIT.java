@@ -15,6 +15,7 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.Shell;
 import org.ringlet.node.cli.Main;
 
@@ -56,7 +57,7 @@ class NamespaceMeshIT {
     }
     awaitNeighbours("in", 3);
     awaitNeighbours("out", 3);
-    Desk.await("a route", () -> trace().contains("over 4 hops"));
+    Await.until("a route", () -> trace().contains("over 4 hops"));
     launch("ping", "src", "ping", "gw", "--count", "100000", "--interval", "100ms");
     awaitAnswers();
 
@@ -64,25 +65,25 @@ class NamespaceMeshIT {
     String spare = relay.equals("north") ? "south" : "north";
     kill(relay);
     awaitAnswers();
-    Desk.await("the way round", () -> trace().contains(spare));
+    Await.until("the way round", () -> trace().contains(spare));
 
     startNode(relay);
     awaitNeighbours(relay, 2);
     awaitAnswers();
     kill(spare);
     awaitAnswers();
-    Desk.await("the way through the restarted relay", () -> trace().contains(relay));
+    Await.until("the way through the restarted relay", () -> trace().contains(relay));
     List<String> pings = Files.readAllLines(log("ping"));
     System.out.printf("%d of %d pings were answered%n", answers(), pings.size());
     assertTrue(answers() >= 0.9 * pings.size(), pings::toString);
 
     processes.get("ping").destroyForcibly().waitFor();
     kill("gw");
-    Desk.await("the broken hop", () -> trace().matches("(?s).*out \\S+ +-> +gw \\S+ +BROKEN.*"));
+    Await.until("the broken hop", () -> trace().matches("(?s).*out \\S+ +-> +gw \\S+ +BROKEN.*"));
 
     Process source = processes.get("src");
     source.destroy();
-    assertTrue(source.waitFor(Desk.DEADLINE_S, TimeUnit.SECONDS));
+    assertTrue(source.waitFor(Await.DEADLINE_S, TimeUnit.SECONDS));
     assertEquals(0, source.exitValue());
     assertHas(Files.readString(log("src")), "has stopped");
   }
@@ -137,7 +138,7 @@ class NamespaceMeshIT {
   }
 
   private void awaitNeighbours(String node, int count) throws Exception {
-    Desk.await(
+    Await.until(
         "the neighbours of " + node,
         () -> desk.ask(node, "status --json").out().contains("\"neighbours\":" + count));
   }
@@ -148,7 +149,7 @@ class NamespaceMeshIT {
 
   private void awaitAnswers() throws Exception {
     long before = answers();
-    Desk.await("more answers", () -> answers() >= before + 30);
+    Await.until("more answers", () -> answers() >= before + 30);
   }
 
   private static void ip(String arguments) throws Exception {

@@ -8,6 +8,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 
 class WatchdogTest {
   @Test
@@ -19,7 +20,7 @@ class WatchdogTest {
       RunningNode node = desk.start("a");
       watchdog.watch("the node", () -> checks.incrementAndGet() > 0 && node.isAlive());
       watchdog.start(1000, words::incrementAndGet);
-      Desk.await("a word", () -> words.get() > 0);
+      Await.until("a word", () -> words.get() > 0);
       AtomicInteger whileHeld = new AtomicInteger(-1);
       node.mesh()
           .schedule(
@@ -29,15 +30,15 @@ class WatchdogTest {
                 LockSupport.parkNanos(200_000_000);
                 whileHeld.set(words.get() - before);
               });
-      Desk.await("the callback", () -> whileHeld.get() >= 0);
+      Await.until("the callback", () -> whileHeld.get() >= 0);
       assertTrue(whileHeld.get() <= 1, "only a word that was under way may come");
       int after = words.get();
-      Desk.await("further words", () -> words.get() > after + 1);
+      Await.until("further words", () -> words.get() > after + 1);
 
       watchdog.watch("a dead part", () -> checks.incrementAndGet() < 0);
       int checked = checks.get();
       int spoken = words.get();
-      Desk.await("further checks", () -> checks.get() > checked + 20);
+      Await.until("further checks", () -> checks.get() > checked + 20);
       assertTrue(words.get() <= spoken + 1);
     }
   }

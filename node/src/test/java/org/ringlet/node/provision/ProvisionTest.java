@@ -19,6 +19,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.device.Sensor;
 import org.ringlet.hal.lora.Region;
 import org.ringlet.node.config.KeyFile;
@@ -158,7 +159,7 @@ class ProvisionTest {
       RunningNode gateway = nodes.get("gw");
       long refused = gateway.mesh().state().counters().get("refused_unknown_key");
       desk.start("lost");
-      Desk.await(
+      Await.until(
           "the old key to be refused",
           () -> gateway.mesh().state().counters().get("refused_unknown_key") > refused + 2);
       assertEquals(1, gateway.mesh().state().neighbours().size());

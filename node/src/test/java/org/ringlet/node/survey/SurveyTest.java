@@ -29,6 +29,7 @@ import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.MemoryStorage;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.RadioProfile;
@@ -179,13 +180,13 @@ class SurveyTest {
       Thread responding = new Thread(() -> mast.execute("--respond", "--config", folder + "/mast"));
       responding.start();
       try {
-        Desk.await("the responder", () -> mastOut.toString().contains("Responding"));
+        Await.until("the responder", () -> mastOut.toString().contains("Responding"));
         assertHas(
             Desk.ringlet("survey --respond --config", folder.resolve("mast")).err(), "stop it");
         // On a loaded machine an answer can come too late, so it walks until one is in time.
         Path log = folder.resolve("walk.csv");
         String flags = "mast --count 2 --interval 1ms --distance 1,2km --log %s --config %s/walker";
-        Desk.await(
+        Await.until(
             "an answer",
             () -> {
               Files.deleteIfExists(log);
@@ -217,14 +218,14 @@ class SurveyTest {
         report(client, "{'class':'TPV','mode':1,'lat':0,'lon':0}");
         report(client, "{'class':'TPV','mode':3,'lat':60.0,'lon':8.0}");
         report(client, "{'class':'TPV','mode':3,'lat':60.0,'lon':8.01}");
-        Desk.await("a fix", () -> gpsd.get().distanceM() > 0);
+        Await.until("a fix", () -> gpsd.get().distanceM() > 0);
         assertEquals(556, gpsd.get().distanceM(), 0.5);
       }
       nowUs.set(Gpsd.STALE_US + 1);
       assertEquals(Place.UNKNOWN, gpsd.get());
       try (Socket again = server.accept()) {
         report(again, "{'class':'TPV','mode':2,'lat':60.01,'lon':8.0}");
-        Desk.await("a new fix", () -> gpsd.get().distanceM() > 0);
+        Await.until("a new fix", () -> gpsd.get().distanceM() > 0);
         assertEquals(1112, gpsd.get().distanceM(), 0.5);
       }
     }
@@ -237,7 +238,7 @@ class SurveyTest {
     StringWriter err = new StringWriter();
     byte[] keys = "far\n250 m\r\n".getBytes(StandardCharsets.US_ASCII);
     typed.follow(new ByteArrayInputStream(keys), new PrintWriter(err));
-    Desk.await("the distance", () -> typed.get().equals(Place.at(250)));
+    Await.until("the distance", () -> typed.get().equals(Place.at(250)));
     assertHas(err.toString(), "not \"far\"");
   }
 

@@ -7,14 +7,15 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Instant;
-import java.util.Random;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.device.Measurement;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.daemon.RunningNode;
@@ -41,7 +42,8 @@ class CardWritesBenchmark {
 
   /**
    * Writes back what the gateway leaves unsynced, which is SQLite's index of its log, when a kernel
-   * with Linux's defaults would. Machines differ in that, and a slower one would flatter the result.
+   * with Linux's defaults would. Machines differ in that, and a slower one would flatter the
+   * result.
    */
   private static final class Flusher {
     private static final Duration DIRTY_EXPIRY = Duration.ofSeconds(30);
@@ -55,7 +57,8 @@ class CardWritesBenchmark {
 
     Flusher(Programs programs, Programs.Running gateway, Path state) throws Exception {
       this.programs = programs;
-      index = Path.of("/proc/" + gateway.process().pid() + "/root" + state, "gateway/history.db-shm");
+      index =
+          Path.of("/proc/" + gateway.process().pid() + "/root" + state, "gateway/history.db-shm");
       flush();
     }
 
@@ -169,7 +172,7 @@ class CardWritesBenchmark {
       for (String name : names) {
         nodes.add(farm.startHere(name));
       }
-      Programs.until("the mesh", () -> Programs.metric(dashboard, "node_up{") == SENSORS + 1);
+      Await.until("the mesh", () -> Programs.metric(dashboard, "node_up{") == SENSORS + 1);
       if (!Boolean.getBoolean("fresh")) {
         assertEquals("0", sql(farm, gateway, state, FILL_THE_LOG).substring(0, 1));
       }
@@ -187,7 +190,8 @@ class CardWritesBenchmark {
       long processBefore = writtenBytes(gateway);
       long deviceBefore = deviceBytes(statistics);
       for (int i = 0; i < readings; i++) {
-        flusher.runUntil(start.plus(INTERVAL.multipliedBy(i / SENSORS)).plusMillis(phasesMs[i % SENSORS]));
+        flusher.runUntil(
+            start.plus(INTERVAL.multipliedBy(i / SENSORS)).plusMillis(phasesMs[i % SENSORS]));
         nodes.get(i % SENSORS).mesh().submitReading(Ports.SENSOR, sample(i));
       }
       flusher.runUntil(Instant.now().plusSeconds(30));

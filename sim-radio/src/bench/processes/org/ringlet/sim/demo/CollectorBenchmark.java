@@ -13,6 +13,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 
 /**
  * Offers a collector process the messages of 10,000 nodes through Mosquitto, at a steady rate, and
@@ -59,7 +60,7 @@ class CollectorBenchmark {
         }
       }
       double offeredS = (System.nanoTime() - startNs) / 1e9;
-      Programs.until("every message", () -> accepted(url) >= total);
+      Await.until("every message", () -> accepted(url) >= total);
       double takenS = (System.nanoTime() - startNs) / 1e9;
       Duration cpu = collector.process().info().totalCpuDuration().orElseThrow().minus(cpuBefore);
       assertEquals(total, accepted(url));

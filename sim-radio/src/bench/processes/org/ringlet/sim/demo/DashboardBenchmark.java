@@ -19,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.store.Store;
+import org.ringlet.hal.Await;
 
 /**
  * Times the dashboard of 500 nodes with a year of history. It runs only when named; {@code
@@ -79,7 +80,7 @@ class DashboardBenchmark {
         for (int node = 0; node < NODES; node++) {
           grid.publishState(node, "node " + node, (int) Instant.now().getEpochSecond());
         }
-        Programs.until("every node", () -> Programs.metric(url, "node_up{") == NODES);
+        Await.until("every node", () -> Programs.metric(url, "node_up{") == NODES);
       }
       for (String route : ROUTES) {
         time(

@@ -1,6 +1,5 @@
 package org.ringlet.sim.cli;
 
-import org.ringlet.node.cli.ProgressBar;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -11,6 +10,7 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.cli.ProgressBar;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.explore.RunClass;
 import org.ringlet.sim.explore.Search;

@@ -1,6 +1,5 @@
 package org.ringlet.sim.cli;
 
-import org.ringlet.node.cli.ProgressBar;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -8,6 +7,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.cli.ProgressBar;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
 import org.ringlet.sim.plan.Plan;

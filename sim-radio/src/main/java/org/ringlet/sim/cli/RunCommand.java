@@ -1,12 +1,12 @@
 package org.ringlet.sim.cli;
 
-import org.ringlet.node.cli.ProgressBar;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.ringlet.hal.Clock;
+import org.ringlet.node.cli.ProgressBar;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.engine.Simulation;
 import org.ringlet.sim.report.Recording;

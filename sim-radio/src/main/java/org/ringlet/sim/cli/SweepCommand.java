@@ -1,6 +1,5 @@
 package org.ringlet.sim.cli;
 
-import org.ringlet.node.cli.ProgressBar;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -14,6 +13,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.ringlet.node.cli.ProgressBar;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.sim.sweep.Axis;

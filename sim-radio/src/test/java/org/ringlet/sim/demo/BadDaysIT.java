@@ -19,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
+import org.ringlet.hal.Await;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.daemon.RunningNode;
 
@@ -40,7 +41,7 @@ class BadDaysIT {
   }
 
   private static void awaitPage(String url, String text) throws Exception {
-    Programs.until(text + " at " + url, () -> Programs.get(url).contains(text));
+    Await.until(text + " at " + url, () -> Programs.get(url).contains(text));
   }
 
   private static Farm.Timed store(RunningNode node, String dashboard) throws Exception {
@@ -84,7 +85,7 @@ class BadDaysIT {
       assertTrue(early.flagged() && !early.isRight(), early.toString());
       awaitPage(dashboard + "/api/status", "\"clock\"");
       farm.setClock("barn", Duration.ZERO);
-      Programs.until(
+      Await.until(
           "the correction", () -> Farm.times(dashboard).stream().allMatch(Farm.Timed::isRight));
       store(pond, dashboard);
       assertEquals(
@@ -100,7 +101,7 @@ class BadDaysIT {
       pond.mesh().submitReading(Mesh.FIRST_USER_PORT, new byte[] {1});
       // More than a node sends ahead of a reading that has no receipt.
       IntStream.range(0, 200).forEach(i -> Farm.submitTime(pond.mesh()));
-      Programs.until("the readings behind it", () -> Farm.times(dashboard).size() == 200);
+      Await.until("the readings behind it", () -> Farm.times(dashboard).size() == 200);
       awaitPage(dashboard + "/api/readings.csv", "\"port-16\",\"data\",,\"\",\"AQ==\"");
       awaitPage(dashboard + "/api/status", "Readings come for port 16");
     }
@@ -114,7 +115,7 @@ class BadDaysIT {
       // Only a report tells of a node's uplink.
       awaitPage(dashboard + "/api/nodes/pond", "\"uplink\":{");
       awaitPage(dashboard + "/api/nodes/barn", "\"uplink\":{");
-      Programs.until("the reading", () -> Farm.times(dashboard).size() == 1);
+      Await.until("the reading", () -> Farm.times(dashboard).size() == 1);
     }
   }
 
@@ -132,7 +133,7 @@ class BadDaysIT {
 
     String dashboard = Farm.dashboard(farm.start("gateway", "barn"));
     farm.start("node", "pond");
-    Programs.until(taken + " readings", () -> Farm.times(dashboard).size() >= taken);
+    Await.until(taken + " readings", () -> Farm.times(dashboard).size() >= taken);
   }
 
   @Test
@@ -142,8 +143,8 @@ class BadDaysIT {
     String valve = farm.start("gateway", "barn").await("CoAP: (\\S+)") + "/pond/outputs/valve";
     Programs.Running observer;
     try (RunningNode pond = farm.startHere("pond")) {
-      Programs.until("a link", () -> !pond.mesh().state().neighbours().isEmpty());
-      Programs.until(
+      Await.until("a link", () -> !pond.mesh().state().neighbours().isEmpty());
+      Await.until(
           "the command",
           () -> farm.programs.run("coap-client-notls", "-m", "put", "-e", "on", valve).isEmpty());
       observer =
@@ -225,7 +226,7 @@ class BadDaysIT {
           farm.start("node", "pond", withMount("--bind", pool, Path.of("/dev/random")));
       pond.await("valve at 0");
       Path threads = Path.of("/proc/" + pond.process().pid() + "/task");
-      Programs.until(
+      Await.until(
           "a read of the pool",
           () -> pond.output().contains("is ready") || isReadingAPipe(threads));
       assertFalse(pond.output().contains("is ready"));
@@ -251,13 +252,12 @@ class BadDaysIT {
   void theGatewayTellsTheWatchdog() throws Exception {
     Path socket = folder.resolve("notify");
     Programs.Running systemd = farm.programs.start("socat", "-u", "UNIX-RECV:" + socket, "-");
-    Programs.until("the socket", () -> Files.exists(socket));
+    Await.until("the socket", () -> Files.exists(socket));
     Programs.Running gateway =
         farm.start("gateway", "barn", "NOTIFY_SOCKET=" + socket, "WATCHDOG_USEC=2000000");
     gateway.await("is ready");
     int before = systemd.output().split("WATCHDOG=1", -1).length;
-    Programs.until(
-        "another word", () -> systemd.output().split("WATCHDOG=1", -1).length > before + 1);
+    Await.until("another word", () -> systemd.output().split("WATCHDOG=1", -1).length > before + 1);
   }
 
   /** CardWritesBenchmark measures this at the real pace, and below the file system. */
@@ -273,7 +273,7 @@ class BadDaysIT {
         Farm.submitTime(pond.mesh());
         Thread.sleep(100);
       }
-      Programs.until("the readings", () -> Farm.times(dashboard).size() == readings + 1);
+      Await.until("the readings", () -> Farm.times(dashboard).size() == readings + 1);
       long each = (CardWritesBenchmark.writtenBytes(gateway) - before) / readings;
       System.out.println(each + " bytes written for each reading");
       assertTrue(each < 200_000_000 / CardWritesBenchmark.READINGS_A_DAY, each + " bytes");

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import org.ringlet.hal.Await;
 
 /** Headless Chromium, through the few WebDriver calls that the dashboard's tests need. */
 final class Browser {
@@ -83,7 +84,7 @@ final class Browser {
   }
 
   void until(String expression) throws Exception {
-    Programs.until(expression, () -> evaluate("Boolean(" + expression + ")").asBoolean());
+    Await.until(expression, () -> evaluate("Boolean(" + expression + ")").asBoolean());
   }
 
   void untilText(String selector, String text) throws Exception {

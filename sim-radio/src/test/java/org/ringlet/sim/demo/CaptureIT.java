@@ -16,6 +16,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.cli.Main;
@@ -193,7 +194,7 @@ class CaptureIT {
           programs.ringlet("node", "--config", "net/a", "--capture", "a.pcapng", "--decrypt");
       programs.ringlet("node", "--config", "net/b").await("is ready");
       a.await("is ready");
-      Programs.until(
+      Await.until(
           "a ping",
           () ->
               programs.ringlet("ping", "b", "-c", 1, "--config", "net/a").process().waitFor() == 0);

@@ -45,6 +45,7 @@ import org.eclipse.californium.elements.config.UdpConfig;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.config.Listener;
+import org.ringlet.hal.Await;
 import org.ringlet.node.api.Application;
 import org.ringlet.node.api.Mesh;
 
@@ -147,7 +148,7 @@ class ChaosIT {
     // A bridge keeps readings only for the collectors that it has met.
     for (String gateway : GATEWAYS) {
       String dashboard = Farm.dashboard(up.get(gateway));
-      Programs.until(
+      Await.until(
           "both bridges",
           () -> Programs.metric(dashboard, "bridge_up{") == 2 && !Farm.times(dashboard).isEmpty());
     }
@@ -345,15 +346,15 @@ class ChaosIT {
     assertFalse(accepted.isEmpty());
     for (String gateway : GATEWAYS) {
       String dashboard = Farm.dashboard(up.get(gateway));
-      Programs.until("a store that works", () -> Programs.metric(dashboard, "store_failing") == 0);
+      Await.until("a store that works", () -> Programs.metric(dashboard, "store_failing") == 0);
       // A long series leaves a long backlog, so only a standstill counts as a failure.
       Set<String> missing = new HashSet<>(accepted);
       while (!missing.isEmpty()) {
-        Programs.until(
+        Await.until(
             "further readings in the history of " + gateway + ", with seed " + seed,
             () -> missing.removeAll(identities(Farm.times(dashboard))));
       }
-      Programs.until(
+      Await.until(
           "right or flagged times in the history of " + gateway + ", with seed " + seed,
           () -> Farm.times(dashboard).stream().allMatch(row -> row.isRight() || row.flagged()));
       List<Farm.Timed> rows = Farm.times(dashboard);
@@ -397,7 +398,7 @@ class ChaosIT {
     String shown = "\"values\":{\"value\":" + value + ".0}";
     for (String gateway : GATEWAYS) {
       String page = Farm.dashboard(up.get(gateway)) + "/api/nodes/" + node;
-      Programs.until(
+      Await.until(
           gateway + " to show " + node + " at " + value + ", with seed " + seed,
           () -> Programs.get(page).contains(shown));
     }

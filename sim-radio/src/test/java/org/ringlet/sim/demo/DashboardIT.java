@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 
 class DashboardIT {
   private static final String EDGES = "ringletMap.cy.edges().length";
@@ -83,10 +84,10 @@ class DashboardIT {
       browser.type("#filter", "offline");
       browser.until("document.querySelectorAll('#table tbody tr').length === 6");
       Programs.post(url + "/api/nodes/pump-house/power", "{\"on\": true}");
-      Programs.until("the all-clear", () -> receiver.about("pump-house is down").size() == 2);
+      Await.until("the all-clear", () -> receiver.about("pump-house is down").size() == 2);
       assertTrue(receiver.about("pump-house is down").get(1).contains("This is over"));
       assertEquals(2, receiver.about("pond").size(), "those behind it get no alert of their own");
-      Programs.until(
+      Await.until(
           "the queued command",
           () -> Programs.get(url + "/api/queue").contains("\"code\":\"2.04\""));
       assertEquals(List.of(), browser.complaints());
@@ -100,7 +101,7 @@ class DashboardIT {
     browser.untilText("#findings", cause);
     assertEquals(
         1, browser.evaluate("document.querySelectorAll('#findings .error').length").asInt());
-    Programs.until("the alert", () -> receiver.about(cause).size() == 1);
+    Await.until("the alert", () -> receiver.about(cause).size() == 1);
 
     String pond =
         Programs.JSON.readTree(Programs.get(url + "/api/nodes/pond")).get("address").asText();
@@ -112,8 +113,7 @@ class DashboardIT {
     browser.click("#manage summary");
     browser.type("#place", "700, -150 m");
     browser.click("#save");
-    Programs.until(
-        "its place", () -> Programs.get(url + "/api/nodes/pond").contains("\"y\":-150.0"));
+    Await.until("its place", () -> Programs.get(url + "/api/nodes/pond").contains("\"y\":-150.0"));
     browser.evaluate("document.querySelector('#node').scrollIntoView()");
     browser.screenshot("phone-node");
   }
@@ -171,7 +171,7 @@ class DashboardIT {
         for (int node = 0; node < 500; node++) {
           grid.publishState(node, node < names.size() ? names.get(node) : "node " + node, 0);
         }
-        Programs.until("every node", () -> Programs.metric(url, "node_up{") == 500);
+        Await.until("every node", () -> Programs.metric(url, "node_up{") == 500);
       }
       Browser browser = new Browser(programs, folder.resolve("profile"));
       browser.open(url, 1280, 720);

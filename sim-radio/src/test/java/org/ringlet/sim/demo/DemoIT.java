@@ -14,6 +14,7 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 import org.ringlet.sim.topology.Topology;
 
 /** {@code ringlet demo} as its users meet it: through Mosquitto's and libcoap's own clients. */
@@ -60,7 +61,7 @@ class DemoIT {
       String dashboard = demo.await("Dashboard +(\\S+)");
       demo.await("cannot connect");
       programs.mosquitto(port, "allow_anonymous true");
-      Programs.until("the simulated links", () -> links(dashboard).equals(simulated));
+      Await.until("the simulated links", () -> links(dashboard).equals(simulated));
 
       Set<String> retained = new HashSet<>();
       for (String line :
@@ -97,8 +98,8 @@ class DemoIT {
       String dashboard = demo.await("Dashboard +(\\S+)");
       String node = proxy + "/K%C3%BCche";
       String coap = "coap-client-notls";
-      Programs.until("the line", () -> links(dashboard).size() == 6);
-      Programs.until(
+      Await.until("the line", () -> links(dashboard).size() == 6);
+      Await.until(
           "a route", () -> programs.run(coap, node + "/info").contains("\"name\":\"Küche\""));
       String address =
           Programs.JSON.readTree(programs.run(coap, node + "/info")).get("address").asText();
@@ -141,7 +142,7 @@ class DemoIT {
       Programs.Running demo = programs.demo();
       String port = demo.await("MQTT +\\S+:(\\d+)");
       String group = demo.await("CoAP +(\\S+)") + "/@irrigation/outputs/valve";
-      Programs.until(
+      Await.until(
           "six members",
           () ->
               programs

@@ -17,6 +17,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.mqtt.Worker;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.device.Measurement;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.cli.Main;
@@ -75,12 +76,12 @@ class GatewayIT {
       try (Worker flow =
           new Worker("flow", Duration.ofMillis(40), () -> submit(pond.mesh(), submitted))) {
         flow.start();
-        Programs.until("the flow", () -> stored(first).size() > 20);
+        Await.until("the flow", () -> stored(first).size() > 20);
 
         // The node lets go of readings that are then nowhere but in the spool.
         broker.kill();
         int atOutage = submitted.get();
-        Programs.until(
+        Await.until(
             "readings in the spool",
             () -> submitted.get() - pond.mesh().state().outbox() > atOutage + 50);
         gateway.kill();
@@ -89,7 +90,7 @@ class GatewayIT {
         gateway.await("cannot connect");
         assertTrue(stored(second).size() <= atOutage);
         programs.mosquitto(port, "allow_anonymous true");
-        Programs.until("the spool's readings", () -> stored(second).size() > atOutage + 60);
+        Await.until("the spool's readings", () -> stored(second).size() > atOutage + 60);
 
         gateway.kill();
         assertEquals("offline", lastWill(programs, port));
@@ -97,9 +98,9 @@ class GatewayIT {
         gateway.await("ready");
       }
       String third = gateway.await("Dashboard: (\\S+)");
-      Programs.until("the last reading", () -> stored(third).size() >= submitted.get());
+      Await.until("the last reading", () -> stored(third).size() >= submitted.get());
       assertEquals(IntStream.range(0, submitted.get()).boxed().toList(), stored(third));
-      Programs.until(
+      Await.until(
           "an empty spool",
           () ->
               Programs.get(third + "/metrics")
@@ -171,14 +172,14 @@ class GatewayIT {
       Programs.Running bridge = programs.ringlet("gateway", "--config", config, "--only", "bridge");
       String proxy = bridge.await("CoAP: (coaps\\S+)");
       submit(pond.mesh(), new AtomicInteger(42));
-      Programs.until("the bridge's receipt", () -> pond.mesh().state().outbox() == 0);
+      Await.until("the bridge's receipt", () -> pond.mesh().state().outbox() == 0);
 
       String dashboard =
           programs
               .ringlet("gateway", "--config", "collector.toml", "--only", "collector")
               .await("Dashboard: (\\S+)");
-      Programs.until("the reading", () -> stored(dashboard).equals(List.of(42)));
-      Programs.until(
+      Await.until("the reading", () -> stored(dashboard).equals(List.of(42)));
+      Await.until(
           "the node's name",
           () -> Programs.get(dashboard + "/api/topology").contains("\"label\":\"pond\""));
       programs

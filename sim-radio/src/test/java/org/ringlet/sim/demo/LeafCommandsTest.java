@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
+import org.ringlet.hal.Await;
 import org.ringlet.node.cli.Main;
 import org.ringlet.sim.engine.Simulation;
 import org.ringlet.sim.scenario.Leaves;
@@ -85,8 +86,8 @@ class LeafCommandsTest {
       url = demo.addresses().get("Dashboard");
       demo.skip(2 * EVERY_US);
       playWhile(demo, simulation.board("pond")::isUp);
-      Programs.until("a sleeping leaf", () -> get("nodes/pond").path("asleep").asBoolean());
-      Programs.until("a bridge", () -> Programs.metric(url, "bridge_up") == 1);
+      Await.until("a sleeping leaf", () -> get("nodes/pond").path("asleep").asBoolean());
+      Await.until("a bridge", () -> Programs.metric(url, "bridge_up") == 1);
 
       assertEquals("queued", setValve(0).path("status").asText());
       assertEquals("queued", setValve(1).path("status").asText());
@@ -98,7 +99,7 @@ class LeafCommandsTest {
 
       playWhile(demo, () -> !simulation.board("pond").isUp());
       // The bridge runs in real time, so virtual time must not run away from it.
-      Programs.until(
+      Await.until(
           "the command's answer",
           () -> {
             assertTrue(simulation.board("pond").isUp(), "it has left; seed " + seed);
@@ -112,9 +113,9 @@ class LeafCommandsTest {
       playWhile(demo, simulation.board("pond")::isUp);
       assertTrue(simulation.nowUs() - answeredUs < EVERY_US / 10, "it was kept awake");
 
-      Programs.until(
+      Await.until(
           "the valve's reading", () -> get("events?node=pond").toString().contains("valve to 1"));
-      Programs.until("no findings", () -> get("status").get("findings").isEmpty());
+      Await.until("no findings", () -> get("status").get("findings").isEmpty());
       String events = get("events?node=pond").findValuesAsText("kind").toString();
       assertFalse(events.matches(".*(restart|link_lost|rerouted|offline).*"), events);
       assertEquals(1, Programs.metric(url, "leaf_asleep"));

@@ -11,6 +11,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 
 /** A leaf's and a gateway's daemons. The leaf's power is "cut" by a script that freezes it. */
 class LeafIT {
@@ -46,8 +47,8 @@ class LeafIT {
       farm.append("pond", "[leaf]\nwakes_every = '3s'\npower_off = ['sh', '" + script + "']");
       Programs.Running gateway = startGateway(farm);
       Programs.Running leaf = farm.start("node", "pond");
-      Programs.until("the first sleep", () -> Files.readAllLines(sleeps).size() == 1);
-      Programs.until("its report", () -> get("nodes/pond").path("asleep").asBoolean());
+      Await.until("the first sleep", () -> Files.readAllLines(sleeps).size() == 1);
+      Await.until("its report", () -> get("nodes/pond").path("asleep").asBoolean());
 
       String open = "{\"method\": \"PUT\", \"path\": \"/outputs/valve\", \"payload\": \"on\"}";
       String answer = Programs.post(url + "/api/nodes/pond/command", open);
@@ -56,19 +57,19 @@ class LeafIT {
       Programs.get(url + "/api/readings.csv");
       gateway.kill();
       startGateway(farm);
-      Programs.until("the stored command", () -> get("queue").get("waiting").size() == 1);
+      Await.until("the stored command", () -> get("queue").get("waiting").size() == 1);
       assertFalse(leaf.output().contains("valve at 1."), leaf.output());
 
       farm.programs.run("kill", "-CONT", leaf.process().pid());
-      Programs.until("the second sleep", () -> Files.readAllLines(sleeps).size() == 2);
+      Await.until("the second sleep", () -> Files.readAllLines(sleeps).size() == 2);
       assertTrue(leaf.output().contains("valve at 1."), leaf.output());
       assertFalse(leaf.output().contains("at the limit"), leaf.output());
       assertEquals("2.04", get("queue").at("/ended/0/answer/code").asText());
       for (String seconds : Files.readAllLines(sleeps)) {
         assertTrue(List.of("1", "2", "3").contains(seconds), seconds);
       }
-      Programs.until("its new boot", () -> get("events").toString().contains("valve to 1"));
-      Programs.until("no findings", () -> get("status").get("findings").isEmpty());
+      Await.until("its new boot", () -> get("events").toString().contains("valve to 1"));
+      Await.until("no findings", () -> get("status").get("findings").isEmpty());
       String events = get("events?node=pond").findValuesAsText("kind").toString();
       assertFalse(events.matches(".*(restart|link_lost|rerouted|offline).*"), events);
     }

@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
+import org.ringlet.hal.Await;
 
 /**
  * A Debian system under its own systemd, in a container. It sees the site's roots at {@code
@@ -45,7 +46,7 @@ final class Machine {
   }
 
   void awaitBoot() throws Exception {
-    Programs.until("systemd", () -> !container.process().isAlive() || findInit().isPresent());
+    Await.until("systemd", () -> !container.process().isAlive() || findInit().isPresent());
     assertTrue(container.process().isAlive(), container.output());
     init = findInit().orElseThrow();
     await("systemctl is-active multi-user.target");
@@ -63,7 +64,7 @@ final class Machine {
   void reboot() throws Exception {
     // The command may be ended by the reboot that it asks for.
     succeeds("systemctl reboot");
-    Programs.until("the shutdown", () -> !init.isAlive());
+    Await.until("the shutdown", () -> !init.isAlive());
     awaitBoot();
   }
 

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.Test;
+import org.ringlet.hal.Await;
 import org.ringlet.hal.MemoryStorage;
 import org.ringlet.hal.device.Measurement;
 import org.ringlet.hal.device.Sensor;
@@ -233,7 +234,7 @@ class NodeServicesTest {
             .sensor("stuck", hanging, Duration.ofSeconds(5))
             .sensor("air", this::read, Duration.ofSeconds(5))
             .start();
-    Programs.until(
+    Await.until(
         "a fault and a reading",
         () ->
             lock.call(

@@ -13,21 +13,19 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.ringlet.hal.Await;
 import org.ringlet.node.cli.Main;
 
 /** The programs that one test starts, on loopback. Closing ends exactly those. */
 final class Programs implements AutoCloseable {
   static final ObjectMapper JSON = new ObjectMapper();
   static final HttpClient HTTP = HttpClient.newHttpClient();
-  private static final Duration DEADLINE = Duration.ofMinutes(3);
 
   /** A program, and the file that takes all it prints. */
   record Running(Process process, Path log) {
@@ -38,7 +36,8 @@ final class Programs implements AutoCloseable {
     /** The first group of the first match in its output, once there is one. */
     String await(String regex) throws Exception {
       Pattern pattern = Pattern.compile(regex);
-      until(regex + " in " + log, () -> !process.isAlive() || pattern.matcher(output()).find());
+      Await.until(
+          regex + " in " + log, () -> !process.isAlive() || pattern.matcher(output()).find());
       Matcher found = pattern.matcher(output());
       assertTrue(found.find(), output());
       return found.group(found.groupCount());
@@ -59,14 +58,6 @@ final class Programs implements AutoCloseable {
 
   Programs(Path folder) {
     this.folder = folder;
-  }
-
-  static void until(String what, Callable<Boolean> condition) throws Exception {
-    long endNs = System.nanoTime() + DEADLINE.toNanos();
-    while (!condition.call()) {
-      assertTrue(System.nanoTime() < endNs, "waited in vain for " + what);
-      Thread.sleep(100);
-    }
   }
 
   static int freePort() throws IOException {
@@ -115,8 +106,7 @@ final class Programs implements AutoCloseable {
   String run(Object... command) throws Exception {
     Running program = start(command);
     assertTrue(
-        program.process.waitFor(DEADLINE.toSeconds(), TimeUnit.SECONDS),
-        command[0] + " did not end");
+        program.process.waitFor(Await.DEADLINE_S, TimeUnit.SECONDS), command[0] + " did not end");
     return program.output().strip();
   }
 

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
+import org.ringlet.hal.Await;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
@@ -49,7 +50,7 @@ class RevocationIT {
       Farm.dashboard(gateway);
       try (RunningNode pond = farm.startHere("pond");
           RunningNode stolen = farm.startHere("stolen")) {
-        Programs.until("the thief's refusal", () -> switchValve(farm, stolen).equals("4.03"));
+        Await.until("the thief's refusal", () -> switchValve(farm, stolen).equals("4.03"));
         Path order = folder.resolve("revoke.order");
         farm.programs
             .ringlet("order", folder.resolve("farm"), "revoke", "stolen", "--out", order)
@@ -76,17 +77,17 @@ class RevocationIT {
         farm.start("node", "shed");
         second.await("All 4 nodes have confirmed");
         assertEquals(0, second.process().waitFor());
-        Programs.until("every reading", () -> Farm.times(dashboard).size() == READINGS);
+        Await.until("every reading", () -> Farm.times(dashboard).size() == READINGS);
         assertEquals("[1]", status(farm, "shed").get("key_ids").toString());
-        Programs.until("the valve", () -> switchValve(farm, pond).equals("2.04"));
+        Await.until("the valve", () -> switchValve(farm, pond).equals("2.04"));
         assertEquals("no answer", switchValve(farm, stolen));
-        Programs.until(
+        Await.until(
             "its retirement",
             () -> Programs.get(dashboard + "/api/events").contains("was revoked"));
-        Programs.until(
+        Await.until(
             "a map without it",
             () -> !Programs.get(dashboard + "/api/topology").contains("\"stolen\""));
-        Programs.until("the thief to be alone", () -> stolen.mesh().state().neighbours().isEmpty());
+        Await.until("the thief to be alone", () -> stolen.mesh().state().neighbours().isEmpty());
         assertEquals(1, valve.output().split("valve at 1", -1).length - 1);
       }
     }

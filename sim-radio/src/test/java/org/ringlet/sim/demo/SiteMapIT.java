@@ -13,6 +13,7 @@ import javax.imageio.ImageIO;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.store.Database;
+import org.ringlet.hal.Await;
 
 /** The map to scale, on tiles from a file, and the charts. */
 class SiteMapIT {
@@ -54,14 +55,14 @@ class SiteMapIT {
         for (int node = 0; node < 3; node++) {
           grid.publishState(node, node == 1 ? MARKUP : "node " + node, 0);
         }
-        Programs.until("every node", () -> Programs.metric(url, "node_up{") == 3);
+        Await.until("every node", () -> Programs.metric(url, "node_up{") == 3);
       }
       for (int node = 0; node < 2; node++) {
         Programs.post(
             url + "/api/nodes/" + Grid.address(node) + "/label",
             "{\"position\": {\"lat\": 47.50%d, \"lon\": 9.52}}".formatted(node));
       }
-      Programs.until("their places", () -> Programs.get(url + "/api/topology").contains("47.501"));
+      Await.until("their places", () -> Programs.get(url + "/api/topology").contains("47.501"));
       Browser browser = new Browser(programs, folder.resolve("profile"));
       browser.open(url + "/#node/" + Grid.address(0), 1280, 720);
       browser.click("#views :nth-child(2)");
@@ -86,7 +87,7 @@ class SiteMapIT {
     try (Programs programs = new Programs(folder)) {
       Programs.Running demo = programs.demo("--lora", "--speed", 600);
       String url = demo.await("Dashboard +(\\S+)");
-      Programs.until(
+      Await.until(
           "two readings each", () -> Programs.get(url + "/api/readings.csv").lines().count() > 150);
       Browser browser = new Browser(programs, folder.resolve("profile"));
       browser.open(url, 1280, 720);

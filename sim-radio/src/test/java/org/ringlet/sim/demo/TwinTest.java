@@ -16,6 +16,7 @@ import org.ringlet.gateway.Gateway;
 import org.ringlet.gateway.collector.Collector;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
+import org.ringlet.hal.Await;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.cli.Main;
 import org.ringlet.node.service.NodeServices;
@@ -97,7 +98,7 @@ class TwinTest {
             return true;
           });
       // Virtual time stands still from here, while the last reports pass the broker.
-      Programs.until(
+      Await.until(
           "reports from the second half hour",
           () ->
               collector.snapshot().nodes().values().stream()
