@@ -389,9 +389,11 @@ public final class Store implements AutoCloseable {
     return database.transaction(
         () -> {
           keepSteadyTime(now);
-          fileRecent();
           Pruner pruner = new Pruner(database, retention);
-          return pruner.expire(now) || pruner.trim();
+          // The pages that this frees are written anyway, so filing takes them for nothing.
+          boolean expired = pruner.expire(now);
+          fileRecent();
+          return expired || pruner.expire(now) || pruner.trim();
         });
   }
 
