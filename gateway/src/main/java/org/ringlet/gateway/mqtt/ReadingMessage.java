@@ -124,6 +124,13 @@ public record ReadingMessage(
         sealed);
   }
 
+  /** Another reading of the same device, which differs in nothing but these. */
+  public ReadingMessage succeededBy(
+      String laterId, Instant laterTime, boolean uncertain, Map<String, Double> laterValues) {
+    return new ReadingMessage(
+        v, laterId, address, name, via, device, output, laterTime, uncertain, laterValues, units, fault, data, clock, sealed);
+  }
+
   /** Stands for the start of its node after which it was taken. */
   public String stream() {
     return id.substring(0, id.lastIndexOf('-') + 1);

@@ -81,10 +81,9 @@ public final class History {
 
   /** The last values of every device, and then the fault of each that has failed since. */
   public void eachLatestReading(Consumer<ReadingMessage> readings) throws IOException {
-    each(
-        "SELECT node, reading FROM device ORDER BY faulty",
-        ReadingMessage.class,
-        (node, reading) -> readings.accept(reading));
+    try (Database database = open()) {
+      new DeviceRows(database).latest().forEach(readings);
+    }
   }
 
   public void eachForgotten(BiConsumer<Address, Tombstone> nodes) throws IOException {

@@ -1,5 +1,6 @@
 package org.ringlet.gateway.store;
 
+import java.util.Arrays;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -98,7 +99,7 @@ public final class Store implements AutoCloseable {
                 UNIQUE (node, time_ms, device, quantity, unit))"""));
 
   static final String FILED = "filed_reading";
-  private static final String RECENT = "recent_reading";
+  static final String RECENT = "recent_reading";
 
   /** Every query, and every reading's check for a repeat, reads all of these rows. */
   static final int MAX_RECENT_ROWS = 8000;
@@ -238,7 +239,7 @@ public final class Store implements AutoCloseable {
           keepSteadyTime(now);
           writeNodes(batch, nowMs);
           for (ClockNotice notice : batch.notices) {
-            doubt(notice);
+            doubt(notice, nowMs);
           }
           for (StateMessage state : batch.latestStates.values()) {
             database.update(
@@ -277,27 +278,34 @@ public final class Store implements AutoCloseable {
                 event.text(),
                 nowMs);
           }
-          return writeReadings(batch.readings, nowMs);
+          return writeReadings(batch, nowMs);
         });
   }
 
-  private int writeReadings(List<ReadingMessage> readings, long nowMs) throws IOException {
+  private int writeReadings(Batch batch, long nowMs) throws IOException {
+    List<ReadingMessage> readings = batch.readings;
     int recentRows = database.list("SELECT count(*) FROM " + RECENT, row -> row.getInt(1)).get(0);
     boolean direct = readings.size() > MAX_RECENT_BATCH || recentRows >= MAX_RECENT_ROWS;
     if (direct) {
-      fileRecent();
+      fileRecent(nowMs);
     }
     String insert = direct ? INSERT_FILED : INSERT_RECENT;
+    Set<String> appended = new HashSet<>();
     int fresh = 0;
     for (ReadingMessage reading : readings) {
       if (insert(insert, reading, nowMs) > 0) {
         fresh++;
+        appended.add(reading.id());
       }
+    }
+    for (ReadingMessage latest : batch.latestReadings.values()) {
+      new DeviceRows(database).put(latest, !direct && appended.contains(latest.id()), nowMs);
     }
     return fresh;
   }
 
-  private void fileRecent() throws IOException {
+  private void fileRecent(long nowMs) throws IOException {
+    new DeviceRows(database).catchUp(nowMs);
     database.update(
         "INSERT OR IGNORE INTO " + FILED + " SELECT * FROM " + RECENT + " ORDER BY rowid");
     database.update("DELETE FROM " + RECENT);
@@ -307,7 +315,7 @@ public final class Store implements AutoCloseable {
     for (Map.Entry<Address, Tombstone> each : batch.forgotten.entrySet()) {
       String node = each.getKey().toString();
       database.update("DELETE FROM node WHERE node = ?", node);
-      database.update("DELETE FROM device WHERE node = ?", node);
+      new DeviceRows(database).forget(each.getKey());
       database.update(
           "INSERT OR REPLACE INTO forgotten VALUES (?, ?, ?)",
           node,
@@ -317,25 +325,13 @@ public final class Store implements AutoCloseable {
     for (Address node : batch.returned) {
       database.update("DELETE FROM forgotten WHERE node = ?", node.toString());
     }
-    for (ReadingMessage reading : batch.latestReadings.values()) {
-      String node = reading.address().toString();
-      database.update(
-          "DELETE FROM device WHERE node = ? AND device = ? AND faulty", node, reading.device());
-      database.update(
-          "INSERT INTO device VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET reading = ?4, stored_ms = ?5",
-          node,
-          reading.device(),
-          reading.fault() != null,
-          Json.bytes(reading),
-          nowMs);
-    }
   }
 
-  private void doubt(ClockNotice notice) throws IOException {
+  private void doubt(ClockNotice notice, long nowMs) throws IOException {
     if (database.update(
             "INSERT OR IGNORE INTO doubted_clock VALUES (?, ?)", notice.id(), notice.shiftMs())
         > 0) {
-      fileRecent();
+      fileRecent(nowMs);
       database.update(
           "UPDATE " + FILED + " SET time_ms = time_ms + ?, time_uncertain = 1 WHERE clock = ?",
           notice.shiftMs(),
@@ -392,7 +388,7 @@ public final class Store implements AutoCloseable {
           Pruner pruner = new Pruner(database, retention);
           // The pages that this frees are written anyway, so filing takes them for nothing.
           boolean expired = pruner.expire(now);
-          fileRecent();
+          fileRecent(now.toEpochMilli());
           return expired || pruner.expire(now) || pruner.trim();
         });
   }

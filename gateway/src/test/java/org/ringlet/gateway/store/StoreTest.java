@@ -1,5 +1,8 @@
 package org.ringlet.gateway.store;
 
+import java.util.HashSet;
+import java.util.Random;
+import java.util.Set;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -322,5 +325,36 @@ class StoreTest {
     assertEquals(
         List.of("12:01 true", "12:00 false", "12:01 true"),
         rows().stream().map(row -> row.substring(11, 16) + " " + row.split(",", -1)[8]).toList());
+  }
+
+  /** Its row lags while the readings are recent, and is brought up to date when they are filed. */
+  @Test
+  void aDevicesLastReadingIsRightAfterEveryCommit() throws IOException {
+    long seed = Long.getLong("seed", 1);
+    System.out.println("seed " + seed);
+    Random random = new Random(seed);
+    Map<Integer, ReadingMessage> expected = new HashMap<>();
+    try (Store store = new Store(folder)) {
+      for (int sequence = 2; sequence < 300; sequence += 2) {
+        int node = 2 + random.nextInt(3);
+        ReadingMessage reading =
+            Samples.reading(node, sequence, START.plusSeconds(sequence), random.nextInt(300) / 10.0)
+                .datedBy("clock-" + sequence / 100, random.nextInt(9) == 0);
+        Store.Batch batch = new Store.Batch();
+        batch.readings.add(reading);
+        batch.latest(reading);
+        if (random.nextBoolean()) {
+          batch.readings.add(Samples.reading(node, sequence - 1, START, -1)); // It has come late.
+        }
+        store.write(batch, START);
+        expected.put(node, reading);
+        if (random.nextInt(20) == 0) {
+          store.prune(START, new Retention(DAY, Duration.ZERO, Long.MAX_VALUE));
+        }
+        Set<ReadingMessage> shown = new HashSet<>();
+        new History(folder).eachLatestReading(shown::add);
+        assertEquals(Set.copyOf(expected.values()), shown);
+      }
+    }
   }
 }
