@@ -35,7 +35,6 @@
       <outputDirectory>.</outputDirectory>
       <includes>
         <include>README.md</include>
-        <include>LICENSE*</include>
         <include>docs/**</include>
         <include>examples/**</include>
         <include>wireshark/**</include>

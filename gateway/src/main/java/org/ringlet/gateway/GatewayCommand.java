@@ -1,5 +1,6 @@
 package org.ringlet.gateway;
 
+import org.ringlet.node.install.SettingsOrder;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -58,6 +59,7 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
     NodeFolder board = configOption.folder();
     if (checkOnly) {
       read(board);
+      SettingsOrder.warnIfSetAside(board);
       return 0;
     }
     try (Shutdown shutdown = new Shutdown();

@@ -224,7 +224,7 @@ public final class Findings {
 
   private void examine(NodeView node) {
     List<Address> self = List.of(node.address());
-    for (ReadingMessage device : node.devices()) {
+    for (ReadingMessage device : node.presentDevices(mesh.time())) {
       if (device.fault() != null && device.device().equals(Sample.STORAGE)) {
         add(
             Severity.ERROR,

@@ -1,5 +1,6 @@
 package org.ringlet.gateway.collector;
 
+import java.time.Duration;
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
@@ -40,6 +41,25 @@ public record NodeView(
     @Nullable Double delivery,
     @JsonIgnore @Nullable Integer sunkFromDb,
     @JsonIgnore Map<String, Long> recentRefusals) {
+
+  /** Ample for the first readings after a start to catch up with the node's report. */
+  private static final Duration FIRST_READINGS = Duration.ofMinutes(2);
+
+  /**
+   * Without those that the node no longer has. Every device sends a reading or a fault when its
+   * node starts, so one that has been silent since then was removed, or has stopped failing.
+   */
+  List<ReadingMessage> presentDevices(Instant now) {
+    if (state == null || state.outbox() > 0) {
+      return devices;
+    }
+    Instant started = state.time().minusSeconds(state.uptimeS());
+    return now.isBefore(started.plus(FIRST_READINGS))
+        ? devices
+        : devices.stream()
+            .filter(last -> last.isOfBoot(state.boot()) || !last.time().isBefore(started))
+            .toList();
+  }
 
   public enum Status {
     ONLINE,

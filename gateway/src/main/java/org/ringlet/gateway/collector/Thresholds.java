@@ -31,7 +31,7 @@ public final class Thresholds {
     Set<String> causes = new HashSet<>();
     List<Findings.Finding> found = new ArrayList<>();
     for (NodeView node : mesh.nodes().values()) {
-      for (ReadingMessage reading : node.devices()) {
+      for (ReadingMessage reading : node.presentDevices(mesh.time())) {
         for (Alerting.Threshold limit : limits) {
           Double value = reading.values().get(limit.quantity());
           if (value == null

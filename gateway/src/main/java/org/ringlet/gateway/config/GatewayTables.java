@@ -106,7 +106,7 @@ public final class GatewayTables {
         table("coap", "listen", "port", "identity", "psk", "psk_file", "requests_per_minute");
     TomlSection store = table("store", "directory", "retention", "hourly_retention", "max_size_mb");
     TomlSection alerts = table("alerts", AlertsTable.KEYS);
-    Directory directory = directory(Names.read(folder.contents()));
+    Directory directory = directory(Names.read(folder));
     Credentials login = credentials(mqtt, "username", "password");
     Credentials psk = credentials(coap, "identity", "psk");
     if (mqtt.has("ca_file") && !(mqtt.has("url") && url(mqtt.get("url")).isTls())) {

@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.zip.CRC32;
 import java.util.zip.GZIPOutputStream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.BaseMap;
@@ -121,6 +122,21 @@ final class Call {
       exchange.getResponseBody().write(bytes);
     }
     exchange.close();
+  }
+
+  /** A browser that has the file keeps it, and with it the code that it has compiled from it. */
+  void asset(String type, byte[] text) throws IOException {
+    CRC32 checksum = new CRC32();
+    checksum.update(text);
+    String tag = "W/\"" + text.length + "-" + checksum.getValue() + '"';
+    exchange.getResponseHeaders().set("Cache-Control", "private, no-cache");
+    exchange.getResponseHeaders().set("ETag", tag);
+    if (tag.equals(exchange.getRequestHeaders().getFirst("If-None-Match"))) {
+      exchange.sendResponseHeaders(304, -1);
+      exchange.close();
+    } else {
+      send(200, type, out -> out.write(new String(text, UTF_8)));
+    }
   }
 
   void download(String fileName, Body csv) throws IOException {

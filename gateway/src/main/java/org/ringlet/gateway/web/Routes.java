@@ -237,10 +237,7 @@ final class Routes {
       if (in == null) {
         throw new Refusal(404, "there is no such route");
       }
-      call.send(
-          200,
-          Objects.requireNonNull(TYPES.get(asset.group(2))),
-          new InputStreamReader(in, UTF_8)::transferTo);
+      call.asset(Objects.requireNonNull(TYPES.get(asset.group(2))), in.readAllBytes());
     }
   }
 }

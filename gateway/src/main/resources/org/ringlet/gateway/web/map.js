@@ -115,12 +115,13 @@ const RingletMap = (() => {
       "node[?noted]": { "text-wrap": "wrap" },
       "node.marked": { "underlay-color": colour("accent"), "underlay-opacity": 0.25, "underlay-padding": 7 * px, "underlay-shape": "ellipse", "z-index": 3 },
       "node.named": { label: "data(label)", "z-index": 4 },
-      edge: { width: (edge) => edge.data("width") * thinning * px, "line-color": tone, "curve-style": "straight", events: "no" },
+      // A haystack edge runs from centre to centre, which is far quicker to work out, but has no arrow.
+      edge: { width: (edge) => edge.data("width") * thinning * px, "line-color": tone, "curve-style": "haystack", "haystack-radius": 0, events: "no" },
       "edge[?label]": {
         label: "data(label)", color: tone, "font-size": 11 * px, "font-family": "system-ui, sans-serif",
         "text-outline-color": colour("ground"), "text-outline-width": 3 * px,
       },
-      "edge[?arrow]": { "target-arrow-shape": "triangle", "target-arrow-color": tone, "arrow-scale": Math.min(1, px) * 0.9 },
+      "edge[?arrow]": { "curve-style": "straight", "target-arrow-shape": "triangle", "target-arrow-color": tone, "arrow-scale": Math.min(1, px) * 0.9 },
       "edge[?dashed]": { "line-style": "dashed", "line-dash-pattern": [6 * px, 4 * px] },
     }).map(([selector, style]) => ({ selector, style }));
   }

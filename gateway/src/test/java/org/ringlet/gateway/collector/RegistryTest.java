@@ -112,6 +112,18 @@ class RegistryTest {
     assertEquals(List.of(0, 1, 1, 0, 0), counts);
   }
 
+  @Test
+  void aSensorThatHasGoneWithARestartCausesNoFinding() {
+    Thresholds frost =
+        new Thresholds(
+            List.of(new Alerting.Threshold(null, "air", "temperature", 2, Double.POSITIVE_INFINITY, 1)));
+    registry.accept(Samples.reading(2, 0, at(0), -5), at(0));
+    report(1000, 2, 1); // It has been up for 100 s.
+
+    assertEquals(1, frost.check(registry.snapshot(at(1000))).size());
+    assertEquals(0, frost.check(registry.snapshot(at(1030))).size());
+  }
+
   private AlertTracker tracker = new AlertTracker(Duration.ofSeconds(60), List.of(), at(-1));
 
   private List<String> alertsFrom(int fromS, int toS) {

@@ -78,7 +78,10 @@ public final class ApplyCommand extends Question {
           triesLeft = TRIES_PER_RESTART;
           spec.commandLine().getErr().println("The gateway restarts. Its list follows anew.");
         } else if (triesLeft <= 0) {
-          throw e;
+          throw restarts == 0
+              ? e
+              : new IOException(
+                  "the gateway has stopped. The order goes on once it is back; apply it again then to watch.", e);
         }
       }
       LockSupport.parkNanos(PAUSE.toNanos());

@@ -1,5 +1,6 @@
 package org.ringlet.node.command;
 
+import org.ringlet.node.install.SettingsOrder;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.concurrent.Callable;
@@ -40,6 +41,7 @@ public final class NodeCommand implements TopLevelCommand, Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     if (checkOnly) {
       NodeSettings.read(config.folder()).names();
+      SettingsOrder.warnIfSetAside(config.folder());
       return 0;
     }
     Watchdog.start().watch("the node", () -> node == null || node.isAlive());

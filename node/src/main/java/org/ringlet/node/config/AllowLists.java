@@ -27,7 +27,7 @@ record AllowLists(NodeFolder folder, Names.Member self, boolean hasIdentity) {
           .error(
               "needs an identity, or anyone could claim a name; run 'ringlet provision DIR --upgrade'");
     }
-    Names names = Names.read(folder.contents());
+    Names names = Names.read(folder);
     Set<Address> allowed = new HashSet<>(Set.of(self.address()));
     boolean gateways = false;
     for (TomlValue each : table.list("allow")) {

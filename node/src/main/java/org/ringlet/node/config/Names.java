@@ -1,5 +1,6 @@
 package org.ringlet.node.config;
 
+import java.util.TreeMap;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Collection;
@@ -22,6 +23,7 @@ public final class Names {
   /** The most that a network can be provisioned with. */
   public static final int MAX_NODES = 4096;
 
+  private static final String FILES = "names*.toml";
   private static final int MAX_CHARS = 32;
 
   /** Safe as a folder's name, a level of an MQTT topic and a word on a command line. */
@@ -35,8 +37,21 @@ public final class Names {
   private Names() {}
 
   public static Names read(Path directory) throws IOException {
+    return read(NodeFolder.list(directory, FILES));
+  }
+
+  /** An order's files, and any others that the owner has put on the board, before or since. */
+  public static Names read(NodeFolder folder) throws IOException {
+    Map<Path, Path> byName = new TreeMap<>();
+    for (Path directory : List.of(folder.directory(), folder.contents())) {
+      NodeFolder.list(directory, FILES).forEach(file -> byName.put(file.getFileName(), file));
+    }
+    return read(byName.values());
+  }
+
+  private static Names read(Collection<Path> files) {
     Names names = new Names();
-    for (Path file : NodeFolder.list(directory, "names*.toml")) {
+    for (Path file : files) {
       for (TomlSection node :
           NodeFolder.readVersioned(file).allowOnly("format", "node").sections("node")) {
         node.allowOnly("name", "address", "gateway");

@@ -123,6 +123,6 @@ public record NodeSettings(
 
   /** Reads the folder's names files afresh. */
   public Names names() throws IOException {
-    return Names.read(folder.contents());
+    return Names.read(folder);
   }
 }

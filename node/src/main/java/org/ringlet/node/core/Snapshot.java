@@ -32,6 +32,13 @@ record Snapshot(
     Map<String, Long> counters)
     implements NodeState {
 
+  @Override
+  public String toString() {
+    String role = isGateway ? "gateway" : isLeaf ? "leaf" : "node";
+    return "%s %s: %s, %d neighbours, %d readings in the outbox, up for %d s"
+        .formatted(role, address, uplink.status().label(), neighbours.size(), outbox, uptime.toSeconds());
+  }
+
   static Snapshot of(Protocols node, Address configured) {
     Context context = node.context;
     Address address = new Address(context.address);

@@ -33,6 +33,9 @@ public final class Wakes {
     node.finishWake(leaf, over::complete);
     CompletableFuture.anyOf(over, installer.restart()).join();
     installer.settle();
+    if (over.getNow(false)) {
+      installer.sleepThroughMove();
+    }
     // It must not sleep by settings that are unproven, or it might never wake.
     installer.rollBack("its wake ended before it had reached a gateway");
     if (installer.restart().isDone()) {

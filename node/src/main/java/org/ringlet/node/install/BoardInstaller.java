@@ -111,6 +111,9 @@ public final class BoardInstaller implements Installer {
     if (tried != null && folder.equals(board)) {
       throw new IOException("the board's own folder has been changed meanwhile");
     }
+    if (tried == null) {
+      SettingsOrder.warnIfSetAside(board);
+    }
     return folder;
   }
 
@@ -141,18 +144,35 @@ public final class BoardInstaller implements Installer {
 
   /** Goes back from the settings on trial. Returns false if there are none. */
   public synchronized boolean rollBack(String reason) {
-    Integer number = onTrial.remove(ChangeKind.SETTINGS);
+    Integer number = onTrial.get(ChangeKind.SETTINGS);
     if (number == null) {
       return false;
     }
     Logger.warn("Going back from the settings of order {}: {}", number, reason);
+    endTrial(reason);
+    restart.complete(Restart.NODE);
+    return true;
+  }
+
+  /** A leaf that has been heard on a new channel may sleep while the other nodes are awaited. */
+  public synchronized void sleepThroughMove() {
+    if (isMoved()) {
+      endTrial("");
+    }
+  }
+
+  private boolean isMoved() {
+    Integer number = onTrial.get(ChangeKind.SETTINGS);
+    return number != null && settingsSlots.moveTrial(number).isPresent();
+  }
+
+  private void endTrial(String reason) {
+    onTrial.remove(ChangeKind.SETTINGS);
     try {
       settingsSlots.fail(reason);
     } catch (IOException e) {
       Logger.warn("That cannot be noted: {}", TextFile.reason(e)); // The next start finds the mark.
     }
-    restart.complete(Restart.NODE);
-    return true;
   }
 
   /** Completes when this run is to end. */
@@ -306,8 +326,10 @@ public final class BoardInstaller implements Installer {
   }
 
   @Override
-  public void goBack() {
-    rollBack("the move to the new channel is not confirmed");
+  public synchronized void goBack() {
+    if (isMoved()) {
+      rollBack("the move to the new channel is not confirmed");
+    }
   }
 
   @Override

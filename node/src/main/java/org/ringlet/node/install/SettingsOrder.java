@@ -1,5 +1,6 @@
 package org.ringlet.node.install;
 
+import org.tinylog.Logger;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -11,6 +12,8 @@ import java.util.List;
 import java.util.random.RandomGenerator;
 import java.util.regex.Pattern;
 import java.util.zip.ZipEntry;
+import java.util.zip.ZipException;
+import java.util.zip.ZipFile;
 import java.util.zip.ZipInputStream;
 import java.util.zip.ZipOutputStream;
 import org.ringlet.node.config.NodeFolder;
@@ -47,6 +50,7 @@ public final class SettingsOrder {
       Path folder, int address, byte[] seed, RandomGenerator entropy) throws IOException {
     List<Path> files = new ArrayList<>(List.of(folder.resolve(NodeFolder.CONFIG)));
     files.addAll(namesAndPlugins(folder));
+    requireJars(folder);
     long size = 0;
     ByteArrayOutputStream packed = new ByteArrayOutputStream();
     try (ZipOutputStream zip = new ZipOutputStream(packed)) {
@@ -70,6 +74,17 @@ public final class SettingsOrder {
     List<Path> files = new ArrayList<>(NodeFolder.list(folder, "names*.toml"));
     files.addAll(NodeFolder.list(folder.resolve("plugins"), "*.jar"));
     return files;
+  }
+
+  /** Java would pass over a damaged plug-in without a word. */
+  private static void requireJars(Path folder) throws IOException {
+    for (Path jar : NodeFolder.list(folder.resolve("plugins"), "*.jar")) {
+      try {
+        new ZipFile(jar.toFile()).close();
+      } catch (ZipException e) {
+        throw new BadInputException(jar.toString(), 0, "is not a jar file, or is cut short");
+      }
+    }
   }
 
   private static byte[] seal(Ccm cipher, byte[] plain) {
@@ -166,11 +181,29 @@ public final class SettingsOrder {
 
   /** The board's folder, with the settings of the last order that it has kept. */
   public static NodeFolder inForce(NodeFolder board) throws IOException {
-    Slots slots =
-        new Slots(
-            board.stateDirectory(NodeFolder.readVersioned(board.configFile())),
-            ChangeKind.SETTINGS);
+    Slots slots = slotsOf(board);
     return with(board, slots.slot(slots.kept()));
+  }
+
+  /** An edit to a file that is older than the last order undoes that order, which few would expect. */
+  public static void warnIfSetAside(NodeFolder board) throws IOException {
+    Slots slots = slotsOf(board);
+    Path ordered = slots.slot(slots.kept()).resolve(NodeFolder.CONFIG);
+    if (slots.kept() > OrderNumbers.last(board.directory(), ChangeKind.SETTINGS)
+        && inForce(board).equals(board)
+        && Files.exists(ordered)
+        && Files.mismatch(ordered, board.configFile()) >= 0) {
+      Logger.warn(
+          "{} has been changed, so the settings of order {} are set aside. To keep those, make your change in a copy of {}",
+          board.configFile(),
+          slots.kept(),
+          ordered);
+    }
+  }
+
+  private static Slots slotsOf(NodeFolder board) {
+    return new Slots(
+        board.stateDirectory(NodeFolder.readVersioned(board.configFile())), ChangeKind.SETTINGS);
   }
 
   static NodeFolder with(NodeFolder board, Path slot) throws IOException {

@@ -90,6 +90,10 @@ final class ChangeOrders {
       throw new BadInputException(
           "none of these nodes has a LoRa radio; for another radio, edit their folders and use 'order configure'");
     }
+    String folders =
+        edits.isEmpty()
+            ? "Their folders had this channel already."
+            : "Their folders now have the new channel. If the mesh goes back, run this again with the old values.";
     Path defaults = directory.resolve(Network.FILE);
     edits.put(
         defaults, channel.applyTo(TextFile.read(defaults, TomlSection.MAX_BYTES), "defaults"));
@@ -111,9 +115,7 @@ final class ChangeOrders {
     for (Member node : targets) {
       note(directory.resolve(node.name()), ChangeKind.SETTINGS, number);
     }
-    return ("Their folders now have the new channel. If the mesh goes back, run this again with the old values.%n"
-            + "Order %d of settings moves %d nodes.")
-        .formatted(number, withLora);
+    return "%s%nOrder %d of settings moves %s.".formatted(folders, number, Spelling.count(withLora, "node"));
   }
 
   String update(Path from, Path to, List<String> typed) throws IOException {

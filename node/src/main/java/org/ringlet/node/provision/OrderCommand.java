@@ -1,5 +1,8 @@
 package org.ringlet.node.provision;
 
+import java.nio.file.Files;
+import java.io.InputStream;
+import org.ringlet.node.core.order.OrderFile;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -112,6 +115,9 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
     if (words.isEmpty() && List.of("revoke", "configure").contains(chosen)) {
       throw new BadInputException("say which nodes to " + chosen);
     }
+    if (!mayBeReplaced(out)) {
+      throw new BadInputException(out.toString(), 0, "exists and is not an order; give another --out");
+    }
     List<String> nodes = words.stream().flatMap(word -> Stream.of(word.split(",", -1))).toList();
     String done =
         switch (chosen) {
@@ -129,6 +135,17 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
           "Keep the file: a gateway that is flashed anew needs it again. Nodes that you add from now on join only once it is applied.");
     }
     return 0;
+  }
+
+  /** A slip of the shell's completion must not cost the owner's key. */
+  private static boolean mayBeReplaced(Path file) throws IOException {
+    if (!Files.isRegularFile(file)) {
+      return !Files.exists(file);
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      byte[] start = in.readNBytes(OrderFile.MAX_BYTES);
+      return start.length == 0 || OrderFile.isStartOfOne(start);
+    }
   }
 
   private String revoke(List<String> nodes) throws IOException {

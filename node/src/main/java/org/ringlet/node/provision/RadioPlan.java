@@ -47,7 +47,7 @@ final class RadioPlan {
       paramLabel = "KIND",
       split = ",",
       description = {
-        "desk (UDP on loopback), udp, hat or rnode; several make a bridge.",
+        "desk (UDP on loopback), udp, hat or rnode; a node may have several.",
         "Default: what the flags below imply, else as the first nodes, else desk."
       })
   private List<Kind> kinds = new ArrayList<>();

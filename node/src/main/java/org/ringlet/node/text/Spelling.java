@@ -91,4 +91,9 @@ public final class Spelling {
     }
     return cost[a.length()][b.length()];
   }
+
+  /** Such as "1 node" and "2 nodes". */
+  public static String count(long number, String noun) {
+    return number + " " + noun + (number == 1 ? "" : "s");
+  }
 }

@@ -75,6 +75,19 @@ class BoardInstallerTest {
   }
 
   @Test
+  void aNameThatIsAddedOnTheBoardCountsBesideThoseOfAnOrder() throws Exception {
+    install(1, TO_SF9);
+    installer.move(1, TRIAL);
+    boot();
+    installer.keep(KIND);
+    Desk.provision(directory, "--node extra");
+    Files.copy(directory.resolve("gw/names-extra.toml"), directory.resolve("a/names-extra.toml"));
+    boot();
+    assertAt(Stage.KEPT, 9);
+    assertTrue(running.names().named("extra").isPresent() && running.names().named("gw").isPresent());
+  }
+
+  @Test
   void aMoveThatIsCalledOffLeavesTheOldChannel() throws Exception {
     install(1, TO_SF9);
     installer.move(1, TRIAL);

@@ -1,5 +1,7 @@
 package org.ringlet.node.provision;
 
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -113,8 +115,16 @@ class OrderTest {
       assertRefused(order("configure a"), "node.toml, line");
       byte[] large = new byte[OrderFile.MAX_BYTES];
       new Random(1).nextBytes(large);
-      Files.write(
-          Files.createDirectory(directory.resolve("b/plugins")).resolve("large.jar"), large);
+      Path jar = Files.createDirectory(directory.resolve("b/plugins")).resolve("large.jar");
+      Files.write(jar, large);
+      assertRefused(order("configure b"), "not a jar");
+      try (ZipOutputStream zip = new ZipOutputStream(Files.newOutputStream(jar))) {
+        zip.putNextEntry(new ZipEntry("large"));
+        zip.write(large);
+      }
+      assertRefused(
+          Desk.ringlet("order " + directory + " configure gw --out", directory.resolve(OwnerFile.NAME)),
+          "is not an order");
       assertRefused(order("configure b"), "at most");
       Files.copy(desk.config("gw"), desk.config("c"), StandardCopyOption.REPLACE_EXISTING);
       assertRefused(order("configure c"), "identity");

@@ -115,16 +115,16 @@ class MoveTest {
           node.finishWake(
               Duration.ofHours(1),
               Duration.ZERO,
-              complete -> run.simulation.timeline().after(0, () -> endWake(node)));
+              complete -> run.simulation.timeline().after(0, () -> endWake(node, complete)));
         }
       }
       restarting = false;
     }
 
     /** As the daemon does, which never sleeps under settings that are unproven. */
-    private void endWake(Node node) {
+    private void endWake(Node node, boolean complete) {
       if (board.isUp() && board.node().equals(node)) {
-        if (stage == Stage.MOVED) {
+        if (stage == Stage.MOVED && !complete) {
           goBack();
         } else {
           run.simulation.kill(board);
@@ -303,6 +303,19 @@ class MoveTest {
     run.pass(60).node(0).apply(order(2, board -> false), false);
     run.pass(3 * 3600);
     assertEquals(0, cards.values().stream().mapToInt(card -> card.moves).sum());
+  }
+
+  @Test
+  void aWithdrawalDuringTheTrialBringsAllBackSoon() {
+    startOnLora("line:4", "['0']", "");
+    cards.get("3").target = NEW + 1;
+    moveAll();
+    await(2 * 3600, () -> progress().nodes().get(run.board(2).address()).stage() == Stage.MOVED);
+    run.node(0).apply(order(2, board -> false), false);
+    run.pass(900);
+    for (String name : List.of("0", "1", "2")) {
+      assertEquals(Stage.READY, cards.get(name).stage, name);
+    }
   }
 
   @Test

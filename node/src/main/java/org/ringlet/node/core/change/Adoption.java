@@ -96,6 +96,10 @@ final class Adoption {
     }
   }
 
+  void onWakeComplete() {
+    mover.onWakeComplete();
+  }
+
   boolean isIdle() {
     // A last word needs the keeper, and that may be gone for good.
     boolean waited =

@@ -287,6 +287,11 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
         && adoptions.values().stream().allMatch(Adoption::isIdle);
   }
 
+  /** A leaf has reached a gateway, and is about to sleep. */
+  public void onWakeComplete() {
+    adoptions.values().forEach(Adoption::onWakeComplete);
+  }
+
   /** Writes the pages that are only in memory. */
   public void flush() {
     changes.values().forEach(Change::flush);

@@ -42,7 +42,7 @@ public final class Move {
       return switch (step) {
         case NONE -> "";
         case COUNTDOWN ->
-            "All nodes are ready. After a countdown of %s they change their channel, and they go back unless all are heard there within %s."
+            "All nodes were ready, so a countdown of %s has been started. At its end they change their channel, and they go back unless all are heard there within %s."
                 .formatted(roughly(countdownS), roughly(trialS));
         case CONFIRMED -> "All nodes have been heard on the new channel, so it is final.";
         case CALLED_OFF ->

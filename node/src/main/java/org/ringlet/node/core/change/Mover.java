@@ -50,7 +50,13 @@ final class Mover {
   }
 
   void follow(Change latest, Standing now) {
-    leaving &= latest.equals(change);
+    if (!latest.equals(change)) {
+      leaving = false;
+      if (standing.stage() == Standing.Stage.MOVED) {
+        // The move is withdrawn. The node stays only to pass the later order on.
+        context.timers.create(() -> installer.get().goBack()).after(Move.spreadUs(context.meshPace()));
+      }
+    }
     change = latest;
     standing = now;
     if (isMoving()) {
@@ -65,6 +71,14 @@ final class Mover {
   /** Whether a leaf may sleep. */
   boolean isIdle() {
     return !leaving;
+  }
+
+  /** A leaf has found the mesh. If that was on the new channel, its next wake goes straight there. */
+  void onWakeComplete() {
+    if (change != null && standing.stage() == Standing.Stage.MOVED) {
+      change.move.away = false;
+      change.storeMove();
+    }
   }
 
   private void review() {

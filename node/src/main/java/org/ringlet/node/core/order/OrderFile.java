@@ -38,6 +38,11 @@ public record OrderFile(Revocation revocation, Map<Integer, byte[]> wraps) {
     return finish(out, ownerPrivateKey);
   }
 
+  /** Whether these first bytes of a file are those of an order. */
+  public static boolean isStartOfOne(byte[] file) {
+    return file.length >= MAGIC.length && Arrays.equals(file, 0, MAGIC.length, MAGIC, 0, MAGIC.length);
+  }
+
   /** The number of its kind, which is 0 for a revocation. Nothing is checked yet. */
   public static int kindOf(byte[] file) {
     return file.length > MAGIC.length + 1 ? file[MAGIC.length + 1] & 0xff : 0;
@@ -58,8 +63,7 @@ public record OrderFile(Revocation revocation, Map<Integer, byte[]> wraps) {
   /** Throws {@link IllegalArgumentException} with a reason for the user. */
   public static <T> T open(byte[] file, byte[] ownerKey, Function<WireReader, T> body) {
     int signedBytes = file.length - Curves.SIGNATURE_BYTES;
-    if (signedBytes <= MAGIC.length
-        || !Arrays.equals(file, 0, MAGIC.length, MAGIC, 0, MAGIC.length)) {
+    if (signedBytes <= MAGIC.length || !isStartOfOne(file)) {
       throw new IllegalArgumentException("this is not an order; 'ringlet order' writes one");
     }
     if (!Curves.verify(
