@@ -1,6 +1,5 @@
 package org.ringlet.gateway;
 
-import org.ringlet.node.install.SettingsOrder;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -21,6 +20,7 @@ import org.ringlet.node.daemon.RunningNode;
 import org.ringlet.node.daemon.Supervisor;
 import org.ringlet.node.daemon.Watchdog;
 import org.ringlet.node.install.BoardInstaller;
+import org.ringlet.node.install.SettingsOrder;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TomlSection;
 import org.tinylog.Logger;

@@ -128,7 +128,21 @@ public record ReadingMessage(
   public ReadingMessage succeededBy(
       String laterId, Instant laterTime, boolean uncertain, Map<String, Double> laterValues) {
     return new ReadingMessage(
-        v, laterId, address, name, via, device, output, laterTime, uncertain, laterValues, units, fault, data, clock, sealed);
+        v,
+        laterId,
+        address,
+        name,
+        via,
+        device,
+        output,
+        laterTime,
+        uncertain,
+        laterValues,
+        units,
+        fault,
+        data,
+        clock,
+        sealed);
   }
 
   /** Stands for the start of its node after which it was taken. */

@@ -1,17 +1,17 @@
 package org.ringlet.gateway.store;
 
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.io.IOException;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import org.tinylog.Logger;
-import org.ringlet.node.core.wire.MalformedException;
 import java.util.Map;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.node.api.Address;
+import org.ringlet.node.core.wire.MalformedException;
+import org.tinylog.Logger;
 
 /**
  * The table {@code device}, which has each device's last reading and its last fault.
@@ -49,20 +49,24 @@ record DeviceRows(Database database) {
   /** Whether catching up from the stored row would give exactly this reading. */
   private boolean followsPlainly(ReadingMessage reading) throws IOException {
     return !reading.values().isEmpty()
-        && select(OF_DEVICE, reading.address().toString(), reading.device())
-            .stream()
+        && select(OF_DEVICE, reading.address().toString(), reading.device()).stream()
             .anyMatch(
                 stored ->
                     isLaterInStream(reading.id(), stored)
                         && stored.values().keySet().equals(reading.values().keySet())
                         && reading.equals(
                             stored.succeededBy(
-                                reading.id(), reading.time(), reading.timeUncertain(), reading.values())));
+                                reading.id(),
+                                reading.time(),
+                                reading.timeUncertain(),
+                                reading.values())));
   }
 
   private static boolean isLaterInStream(String id, ReadingMessage than) {
     ReadingMessage later = than.succeededBy(id, than.time(), false, than.values());
-    return !than.stream().isEmpty() && later.stream().equals(than.stream()) && later.hasHigherSequence(than);
+    return !than.stream().isEmpty()
+        && later.stream().equals(than.stream())
+        && later.hasHigherSequence(than);
   }
 
   /** Every row as it should be, with the faults last. */
@@ -79,20 +83,30 @@ record DeviceRows(Database database) {
             .formatted(Store.RECENT),
         row ->
             recent
-                .computeIfAbsent(List.of(row.getString(1), row.getString(2)), key -> new ArrayList<>())
-                .add(new Row(row.getString(3), row.getString(4), row.getDouble(5), row.getLong(6), row.getBoolean(7))));
+                .computeIfAbsent(
+                    List.of(row.getString(1), row.getString(2)), key -> new ArrayList<>())
+                .add(
+                    new Row(
+                        row.getString(3),
+                        row.getString(4),
+                        row.getDouble(5),
+                        row.getLong(6),
+                        row.getBoolean(7))));
     return recent;
   }
 
-  private static ReadingMessage caughtUp(ReadingMessage stored, Map<List<String>, List<Row>> recent) {
+  private static ReadingMessage caughtUp(
+      ReadingMessage stored, Map<List<String>, List<Row>> recent) {
     ReadingMessage latest = stored;
-    for (Row row : recent.getOrDefault(List.of(stored.address().toString(), stored.device()), List.of())) {
+    for (Row row :
+        recent.getOrDefault(List.of(stored.address().toString(), stored.device()), List.of())) {
       if (stored.values().containsKey(row.quantity)
           && (row.id.equals(latest.id()) || isLaterInStream(row.id, latest))
           && !row.id.equals(stored.id())) {
         Map<String, Double> values = new LinkedHashMap<>(latest.values());
         values.put(row.quantity, row.value);
-        latest = stored.succeededBy(row.id, Instant.ofEpochMilli(row.timeMs), row.uncertain, values);
+        latest =
+            stored.succeededBy(row.id, Instant.ofEpochMilli(row.timeMs), row.uncertain, values);
       }
     }
     return latest;

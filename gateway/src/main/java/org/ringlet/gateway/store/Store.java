@@ -1,6 +1,5 @@
 package org.ringlet.gateway.store;
 
-import java.util.Arrays;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;

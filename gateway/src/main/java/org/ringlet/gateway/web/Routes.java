@@ -1,10 +1,7 @@
 package org.ringlet.gateway.web;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.InputStreamReader;
 import java.net.URI;
 import java.time.Instant;
 import java.time.LocalDate;

@@ -116,7 +116,9 @@ class RegistryTest {
   void aSensorThatHasGoneWithARestartCausesNoFinding() {
     Thresholds frost =
         new Thresholds(
-            List.of(new Alerting.Threshold(null, "air", "temperature", 2, Double.POSITIVE_INFINITY, 1)));
+            List.of(
+                new Alerting.Threshold(
+                    null, "air", "temperature", 2, Double.POSITIVE_INFINITY, 1)));
     registry.accept(Samples.reading(2, 0, at(0), -5), at(0));
     report(1000, 2, 1); // It has been up for 100 s.
 

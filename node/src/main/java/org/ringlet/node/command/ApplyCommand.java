@@ -81,7 +81,8 @@ public final class ApplyCommand extends Question {
           throw restarts == 0
               ? e
               : new IOException(
-                  "the gateway has stopped. The order goes on once it is back; apply it again then to watch.", e);
+                  "the gateway has stopped. The order goes on once it is back; apply it again then to watch.",
+                  e);
         }
       }
       LockSupport.parkNanos(PAUSE.toNanos());

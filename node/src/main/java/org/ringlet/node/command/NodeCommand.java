@@ -1,6 +1,5 @@
 package org.ringlet.node.command;
 
-import org.ringlet.node.install.SettingsOrder;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.concurrent.Callable;
@@ -16,6 +15,7 @@ import org.ringlet.node.daemon.Supervisor;
 import org.ringlet.node.daemon.Wakes;
 import org.ringlet.node.daemon.Watchdog;
 import org.ringlet.node.install.BoardInstaller;
+import org.ringlet.node.install.SettingsOrder;
 import org.tinylog.Logger;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;

@@ -1,6 +1,5 @@
 package org.ringlet.node.config;
 
-import java.util.TreeMap;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Collection;
@@ -8,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.regex.Pattern;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.text.BadInputException;

@@ -41,7 +41,11 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply, 
     if (before == null && !now.nodes().isEmpty()) {
       reply.line(
           "Order %d of %s takes %,d bytes to %s. It goes on if you stop this command."
-              .formatted(now.number(), now.kind().label(), now.bytes(), Spelling.count(now.nodes().size(), "node")));
+              .formatted(
+                  now.number(),
+                  now.kind().label(),
+                  now.bytes(),
+                  Spelling.count(now.nodes().size(), "node")));
       Pace pace = core.get(node -> node.protocols().context.meshPace());
       if (pace.isSlow()) {
         reply.line(
@@ -109,9 +113,13 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply, 
                   "nodes",
                   nodes)));
     } else if (last.nodes().isEmpty()) {
-      reply.line("The order before is withdrawn. Nodes that are trying it will go back, and those that have kept it stay as they are.");
+      reply.line(
+          "The order before is withdrawn. Nodes that are trying it will go back, and those that have kept it stay as they are.");
     } else if (done) {
-      reply.line(last.nodes().size() == 1 ? "The node has confirmed." : "All " + last.nodes().size() + " nodes have confirmed.");
+      reply.line(
+          last.nodes().size() == 1
+              ? "The node has confirmed."
+              : "All " + last.nodes().size() + " nodes have confirmed.");
     } else {
       if (!failed.isEmpty()) {
         reply.error("these run as they did before: " + failed);

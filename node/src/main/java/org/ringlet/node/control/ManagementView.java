@@ -34,7 +34,8 @@ record ManagementView(CoapCaller caller, Naming naming, Request request, Reply r
     } else if (answer.code().equals("4.04")) {
       reply.error(naming.text(node) + " has no identity, or runs an earlier release");
     } else if (answer.status() == CoapAnswer.Status.UNREACHABLE) {
-      reply.error(naming.text(node) + " is unreachable: it is off, cut off, or a leaf that is asleep");
+      reply.error(
+          naming.text(node) + " is unreachable: it is off, cut off, or a leaf that is asleep");
     } else if (!answer.isSuccess()) {
       reply.error(naming.text(node) + ": " + answer);
     } else if (answer.text().isEmpty()) {

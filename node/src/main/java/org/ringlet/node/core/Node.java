@@ -152,12 +152,15 @@ public final class Node implements Mesh, Refusals {
     run(
         () ->
             Objects.requireNonNull(protocols.wake, "not a leaf that sleeps")
-                .finish(backIn, limit, complete -> {
- if (complete) {
- protocols.changes.onWakeComplete();
- }
- then.accept(complete);
-}));
+                .finish(
+                    backIn,
+                    limit,
+                    complete -> {
+                      if (complete) {
+                        protocols.changes.onWakeComplete();
+                      }
+                      then.accept(complete);
+                    }));
   }
 
   /** On a gateway; see {@link LeafRegistry#setWaiting}. */

@@ -36,7 +36,8 @@ record Snapshot(
   public String toString() {
     String role = isGateway ? "gateway" : isLeaf ? "leaf" : "node";
     return "%s %s: %s, %d neighbours, %d readings in the outbox, up for %d s"
-        .formatted(role, address, uplink.status().label(), neighbours.size(), outbox, uptime.toSeconds());
+        .formatted(
+            role, address, uplink.status().label(), neighbours.size(), outbox, uptime.toSeconds());
   }
 
   static Snapshot of(Protocols node, Address configured) {

@@ -1,6 +1,5 @@
 package org.ringlet.node.install;
 
-import org.tinylog.Logger;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -25,6 +24,7 @@ import org.ringlet.node.core.crypto.Derive;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 import org.ringlet.node.text.BadInputException;
+import org.tinylog.Logger;
 
 /**
  * A node's folder on its way over the mesh: a zip file, sealed for that node. Keys and state are no
@@ -185,7 +185,9 @@ public final class SettingsOrder {
     return with(board, slots.slot(slots.kept()));
   }
 
-  /** An edit to a file that is older than the last order undoes that order, which few would expect. */
+  /**
+   * An edit to a file that is older than the last order undoes that order, which few would expect.
+   */
   public static void warnIfSetAside(NodeFolder board) throws IOException {
     Slots slots = slotsOf(board);
     Path ordered = slots.slot(slots.kept()).resolve(NodeFolder.CONFIG);

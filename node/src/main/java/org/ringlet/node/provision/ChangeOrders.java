@@ -115,7 +115,8 @@ final class ChangeOrders {
     for (Member node : targets) {
       note(directory.resolve(node.name()), ChangeKind.SETTINGS, number);
     }
-    return "%s%nOrder %d of settings moves %s.".formatted(folders, number, Spelling.count(withLora, "node"));
+    return "%s%nOrder %d of settings moves %s."
+        .formatted(folders, number, Spelling.count(withLora, "node"));
   }
 
   String update(Path from, Path to, List<String> typed) throws IOException {

@@ -1,10 +1,9 @@
 package org.ringlet.node.provision;
 
-import java.nio.file.Files;
-import java.io.InputStream;
-import org.ringlet.node.core.order.OrderFile;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.PrintWriter;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.ArrayList;
@@ -16,6 +15,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.cli.TopLevelCommand;
 import org.ringlet.node.core.change.ChangeKind;
+import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.install.Retuning;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
@@ -116,7 +116,8 @@ public final class OrderCommand implements TopLevelCommand, Callable<Integer> {
       throw new BadInputException("say which nodes to " + chosen);
     }
     if (!mayBeReplaced(out)) {
-      throw new BadInputException(out.toString(), 0, "exists and is not an order; give another --out");
+      throw new BadInputException(
+          out.toString(), 0, "exists and is not an order; give another --out");
     }
     List<String> nodes = words.stream().flatMap(word -> Stream.of(word.split(",", -1))).toList();
     String done =

@@ -84,7 +84,8 @@ class BoardInstallerTest {
     Files.copy(directory.resolve("gw/names-extra.toml"), directory.resolve("a/names-extra.toml"));
     boot();
     assertAt(Stage.KEPT, 9);
-    assertTrue(running.names().named("extra").isPresent() && running.names().named("gw").isPresent());
+    assertTrue(
+        running.names().named("extra").isPresent() && running.names().named("gw").isPresent());
   }
 
   @Test

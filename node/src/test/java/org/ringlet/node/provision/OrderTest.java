@@ -1,7 +1,5 @@
 package org.ringlet.node.provision;
 
-import java.util.zip.ZipEntry;
-import java.util.zip.ZipOutputStream;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -16,6 +14,8 @@ import java.util.HexFormat;
 import java.util.Random;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.node.api.Address;
@@ -123,7 +123,8 @@ class OrderTest {
         zip.write(large);
       }
       assertRefused(
-          Desk.ringlet("order " + directory + " configure gw --out", directory.resolve(OwnerFile.NAME)),
+          Desk.ringlet(
+              "order " + directory + " configure gw --out", directory.resolve(OwnerFile.NAME)),
           "is not an order");
       assertRefused(order("configure b"), "at most");
       Files.copy(desk.config("gw"), desk.config("c"), StandardCopyOption.REPLACE_EXISTING);

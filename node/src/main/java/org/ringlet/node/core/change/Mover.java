@@ -54,7 +54,10 @@ final class Mover {
       leaving = false;
       if (standing.stage() == Standing.Stage.MOVED) {
         // The move is withdrawn. The node stays only to pass the later order on.
-        context.timers.create(() -> installer.get().goBack()).after(Move.spreadUs(context.meshPace()));
+        context
+            .timers
+            .create(() -> installer.get().goBack())
+            .after(Move.spreadUs(context.meshPace()));
       }
     }
     change = latest;
@@ -73,7 +76,9 @@ final class Mover {
     return !leaving;
   }
 
-  /** A leaf has found the mesh. If that was on the new channel, its next wake goes straight there. */
+  /**
+   * A leaf has found the mesh. If that was on the new channel, its next wake goes straight there.
+   */
   void onWakeComplete() {
     if (change != null && standing.stage() == Standing.Stage.MOVED) {
       change.move.away = false;

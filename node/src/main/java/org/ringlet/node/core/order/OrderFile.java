@@ -40,7 +40,8 @@ public record OrderFile(Revocation revocation, Map<Integer, byte[]> wraps) {
 
   /** Whether these first bytes of a file are those of an order. */
   public static boolean isStartOfOne(byte[] file) {
-    return file.length >= MAGIC.length && Arrays.equals(file, 0, MAGIC.length, MAGIC, 0, MAGIC.length);
+    return file.length >= MAGIC.length
+        && Arrays.equals(file, 0, MAGIC.length, MAGIC, 0, MAGIC.length);
   }
 
   /** The number of its kind, which is 0 for a revocation. Nothing is checked yet. */
