@@ -1,6 +1,7 @@
 package org.ringlet.gateway;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -10,6 +11,7 @@ import org.ringlet.gateway.backup.RestoreCommand;
 import org.ringlet.gateway.bridge.Bridge;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.GatewayTables;
+import org.ringlet.gateway.store.TileFile;
 import org.ringlet.gateway.twin.ExportCommand;
 import org.ringlet.node.capture.LiveCapture;
 import org.ringlet.node.cli.TopLevelCommand;
@@ -58,7 +60,10 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
   public Integer call() throws IOException, InterruptedException {
     NodeFolder board = configOption.folder();
     if (checkOnly) {
-      read(board);
+      Path tiles = read(board).config.baseMap().mbtiles();
+      if (tiles != null) {
+        warnUnlessReadable(new TileFile(tiles));
+      }
       SettingsOrder.warnIfSetAside(board);
       return 0;
     }
@@ -80,6 +85,15 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
       }
     }
     return 0;
+  }
+
+  /** The gateway runs without its base map, so this is no reason to refuse the configuration. */
+  private static void warnUnlessReadable(TileFile tiles) {
+    try {
+      tiles.summary();
+    } catch (IOException e) {
+      Logger.warn("The map will have no background: {}", e.getMessage());
+    }
   }
 
   /** The node is null for a collector alone. */

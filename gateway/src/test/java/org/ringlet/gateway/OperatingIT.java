@@ -234,6 +234,7 @@ class OperatingIT {
     await("/api/nodes/00000005", "\"name\":\"Teich/Süd\",\"position\":{\"lat\":47.5");
     Await.until("the retirement", () -> !get("/api/nodes").contains("00000006"));
     assertEquals(config.directory().resolve("pond"), config.directory().resolve("teich/süd"));
+    assertTrue(get("/api/readings.csv?node=pond").contains("Teich/Süd"));
 
     Path backup = folder.resolve("backup.zip");
     assertEquals(0, ringlet("gateway", "backup", "--out", backup), said::toString);
@@ -250,6 +251,11 @@ class OperatingIT {
     Files.writeString(config.dataDirectory().resolve("history.db"), "ruined".repeat(999));
     assertEquals(0, ringlet("gateway", "restore", backup), said::toString);
     assertTrue(Files.exists(config.dataDirectory().resolve("history.db.replaced")));
+    assertEquals(0, ringlet("gateway", "restore", backup), said::toString);
+    assertEquals(
+        "ruined".repeat(999),
+        Files.readString(config.dataDirectory().resolve("history.db.replaced")));
+    assertEquals(2, ringlet("gateway", "backup", "--out", file()), said::toString);
 
     configure("", "", "[store]\ndirectory = 'new/card'");
     assertEquals(0, ringlet("gateway", "restore", backup), said::toString);
@@ -312,7 +318,7 @@ class OperatingIT {
       assertEquals(
           List.of(
               "Bearer tk_1 | Ringlet alert | farm: " + text,
-              "Bearer tk_1 | Ringlet all-clear | farm: This is over: " + text),
+              "Bearer tk_1 | Ringlet all-clear | farm: All clear for the alert \"" + text + '"'),
           received);
     } finally {
       receiver.stop(0);

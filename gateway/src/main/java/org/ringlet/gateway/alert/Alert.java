@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.collector.Findings;
+import org.ringlet.gateway.collector.Snapshot;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.core.wire.WireReader;
@@ -14,6 +15,7 @@ import org.ringlet.node.core.wire.WireReader;
  *
  * @param cause the same for both, and for no other alert that is open
  * @param nodes the first is the one to look at
+ * @param retired true in an all-clear whose node has not recovered, but is no longer watched
  */
 public record Alert(
     int v,
@@ -23,7 +25,8 @@ public record Alert(
     String text,
     List<Address> nodes,
     Instant raised,
-    @Nullable Instant cleared) {
+    @Nullable Instant cleared,
+    @Nullable Boolean retired) {
   public Alert {
     WireReader.require(
         v == Json.VERSION
@@ -46,14 +49,17 @@ public record Alert(
         finding.text(),
         finding.nodes(),
         now,
+        null,
         null);
   }
 
-  Alert clearedAt(Instant now) {
-    return new Alert(v, cause, severity, kind, text, nodes, raised, now);
+  Alert clearedIn(Snapshot mesh) {
+    boolean gone = !nodes.isEmpty() && !mesh.nodes().containsKey(nodes.get(0));
+    return new Alert(
+        v, cause, severity, kind, text, nodes, raised, mesh.time(), gone ? true : null);
   }
 
   Alert covering(List<Address> others) {
-    return new Alert(v, cause, severity, kind, text, others, raised, cleared);
+    return new Alert(v, cause, severity, kind, text, others, raised, cleared, retired);
   }
 }

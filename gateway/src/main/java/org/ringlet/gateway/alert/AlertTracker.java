@@ -28,6 +28,11 @@ public final class AlertTracker {
    */
   private static final Duration RECOVERY = Duration.ofMinutes(30);
 
+  /** The same after a start, for a node on a fast radio. Only those report so often. */
+  private static final Duration FAST_RECOVERY = Duration.ofMinutes(2);
+
+  private static final int LONGEST_FAST_REPORT_S = 3600;
+
   /** Outages stand for the first two. The others are advice, and come and go with the routes. */
   private static final Set<String> SILENT_KINDS =
       Set.of(OFFLINE, "bridge", "single_point", "weak_link");
@@ -74,7 +79,7 @@ public final class AlertTracker {
         if (hasLasted(alert.cause(), recovering ? after.plus(RECOVERY) : after, uptime)) {
           open.remove(alert.cause());
           changing.remove(alert.cause());
-          due.add(alert.clearedAt(mesh.time()));
+          due.add(alert.clearedIn(mesh));
         }
       }
     }
@@ -119,7 +124,7 @@ public final class AlertTracker {
         open.computeIfPresent(
             covered.get(outage.down().get(0)),
             (cause, alert) -> alert.covering(union(alert.nodes(), outage.nodes())));
-      } else if (uptime.compareTo(RECOVERY) >= 0 || isHeardInThisRun(mesh, unreported.get())) {
+      } else if (hasHadTimeToReport(mesh, unreported.get(), uptime)) {
         String cause = OFFLINE + "/" + unreported.get();
         List<Address> nodes = union(List.of(unreported.get()), outage.nodes());
         causes.put(
@@ -147,11 +152,15 @@ public final class AlertTracker {
     return alert.covering(nodes);
   }
 
-  private boolean isHeardInThisRun(Snapshot mesh, Address address) {
-    return Optional.ofNullable(mesh.nodes().get(address))
-        .map(NodeView::heard)
-        .filter(started::isBefore)
-        .isPresent();
+  /** Since the gateway's start, whose own absence may be all that has made a node seem silent. */
+  private boolean hasHadTimeToReport(Snapshot mesh, Address address, Duration uptime) {
+    Optional<NodeView> node = Optional.ofNullable(mesh.nodes().get(address));
+    boolean fast =
+        node.map(NodeView::state)
+            .filter(state -> state.leaf() == null && state.nextWithinS() < LONGEST_FAST_REPORT_S)
+            .isPresent();
+    return uptime.compareTo(fast ? FAST_RECOVERY : RECOVERY) >= 0
+        || node.map(NodeView::heard).filter(started::isBefore).isPresent();
   }
 
   private static List<Address> union(List<Address> first, List<Address> second) {

@@ -138,7 +138,7 @@ public final class Alerts implements AutoCloseable {
         undelivered = null;
       } else {
         if (undelivered == null) {
-          Logger.warn("{}; trying on", failure.get());
+          Logger.warn("{}; trying again", failure.get());
         }
         undelivered = new Problem(WEBHOOK_KIND, false, failure.get() + ", so alerts are waiting.");
         retryNs = System.nanoTime() + retryPauseNs;

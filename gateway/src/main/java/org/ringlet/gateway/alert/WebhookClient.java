@@ -36,15 +36,21 @@ final class WebhookClient {
   Optional<String> post(Alert alert) {
     boolean over = alert.cleared() != null;
     boolean grave = !over && alert.severity() == Findings.Severity.ERROR;
+    boolean recovered = over && alert.retired() == null;
+    String ending =
+        recovered ? "All clear for the alert" : "The node was retired, which ends the alert";
     String body =
-        Spelling.printable(network + ": " + (over ? "This is over: " : "") + alert.text());
+        Spelling.printable(
+            network + ": " + (over ? ending + " \"" + alert.text() + '"' : alert.text()));
     HttpRequest.Builder request =
         HttpRequest.newBuilder(webhook.url())
             .timeout(TIMEOUT)
             .header("Content-Type", "text/plain; charset=utf-8")
-            .header("X-Title", over ? "Ringlet all-clear" : "Ringlet alert")
+            .header(
+                "X-Title",
+                recovered ? "Ringlet all-clear" : over ? "Ringlet node retired" : "Ringlet alert")
             .header("X-Priority", grave ? "high" : "default")
-            .header("X-Tags", over ? "white_check_mark" : "warning")
+            .header("X-Tags", recovered ? "white_check_mark" : over ? "wastebasket" : "warning")
             .POST(
                 HttpRequest.BodyPublishers.ofString(
                     body.substring(0, Math.min(body.length(), MAX_BODY_CHARS)), UTF_8));

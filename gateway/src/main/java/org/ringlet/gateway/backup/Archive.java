@@ -50,6 +50,9 @@ final class Archive {
     }
   }
 
+  /** When the backup was made, and what the replaced files now have after their names. */
+  record Restored(Instant time, String suffix) {}
+
   private Archive() {}
 
   /** The file appears whole or not at all. */
@@ -61,6 +64,9 @@ final class Archive {
     Path folder = file.toAbsolutePath().resolveSibling("");
     if (!Files.isDirectory(folder) || Files.isDirectory(file) || Files.isSameFile(folder, data)) {
       throw new BadInputException("--out must be a file in a folder that exists, outside " + data);
+    }
+    if (Files.exists(file) && Files.size(file) > 0 && !isBackup(file)) {
+      throw new BadInputException(file + " exists and is not a backup; give another --out");
     }
     Path work = Files.createTempDirectory(folder, ".ringlet-backup");
     try {
@@ -84,8 +90,29 @@ final class Archive {
     }
   }
 
+  private static boolean isBackup(Path file) throws IOException {
+    try (ZipFile zip = new ZipFile(file.toFile())) {
+      return zip.getEntry(MANIFEST) != null;
+    } catch (ZipException e) {
+      return false;
+    }
+  }
+
+  /** What an earlier restore has set aside may be the only copy of the real history. */
+  private static String freeSuffix(Path data) {
+    String suffix = REPLACED;
+    for (int number = 2; isTaken(data, suffix); number++) {
+      suffix = REPLACED + "-" + number;
+    }
+    return suffix;
+  }
+
+  private static boolean isTaken(Path data, String suffix) {
+    return replacedFiles().stream().anyMatch(name -> Files.exists(data.resolve(name + suffix)));
+  }
+
   /** Changes nothing unless the backup is whole. What it replaces is kept beside the new files. */
-  static Manifest restore(Path file, GatewayConfig config) throws IOException {
+  static Restored restore(Path file, GatewayConfig config) throws IOException {
     if (!Files.isRegularFile(file)) {
       throw new BadInputException(file + ": there is no such file");
     }
@@ -93,6 +120,7 @@ final class Archive {
     try (ZipFile zip = new ZipFile(file.toFile())) {
       Manifest manifest = manifest(zip, config);
       PosixFileAttributes owner = createLikeParent(data);
+      String suffix = freeSuffix(data);
       Path work = Files.createTempDirectory(data, ".restore");
       try {
         List<String> names = unpack(zip, work);
@@ -101,9 +129,9 @@ final class Archive {
         if (Files.exists(store) && !StoreFiles.detach(store)) {
           throw new IOException(store + " is in use; stop the gateway first");
         }
-        for (String name : Stream.concat(storeFiles(), SMALL_FILES.stream()).toList()) {
+        for (String name : replacedFiles()) {
           if (Files.exists(data.resolve(name))) {
-            Files.move(data.resolve(name), data.resolve(name + REPLACED), ATOMIC_MOVE);
+            Files.move(data.resolve(name), data.resolve(name + suffix), ATOMIC_MOVE);
           }
         }
         for (String name : names) {
@@ -113,15 +141,17 @@ final class Archive {
       } finally {
         Folders.delete(work);
       }
-      return manifest;
+      return new Restored(manifest.time(), suffix);
     } catch (ZipException | MalformedException e) {
       throw new BadInputException(file + " is damaged, or is not a gateway's backup");
     }
   }
 
   /** The log of a damaged store must not be applied to the new one. */
-  private static Stream<String> storeFiles() {
-    return Stream.of(Store.FILE + "-wal", Store.FILE + "-shm", Store.FILE);
+  private static List<String> replacedFiles() {
+    return Stream.concat(
+            Stream.of(Store.FILE + "-wal", Store.FILE + "-shm", Store.FILE), SMALL_FILES.stream())
+        .toList();
   }
 
   private static Manifest manifest(ZipFile zip, GatewayConfig config) throws IOException {

@@ -29,12 +29,14 @@ public final class RestoreCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     GatewayConfig config = GatewayTables.read(configOption.folder());
-    Archive.Manifest manifest = Archive.restore(file, config);
+    Archive.Restored restored = Archive.restore(file, config);
     spec.commandLine()
         .getOut()
         .printf(
-            "Restored the backup of %s to %s. Files that were there now end in .replaced.%n",
-            manifest.time().truncatedTo(ChronoUnit.SECONDS), config.dataDirectory());
+            "Restored the backup of %s to %s. Files that were there now end in %s.%n",
+            restored.time().truncatedTo(ChronoUnit.SECONDS),
+            config.dataDirectory(),
+            restored.suffix());
     return 0;
   }
 }

@@ -95,7 +95,7 @@ public final class Collector implements AutoCloseable {
     thresholds = new Thresholds(config.alerting().thresholds());
     labels = new Labels(config.dataDirectory(), config.directory(), this::onLabel);
     topics = new Topics(config.network());
-    history = new History(config.dataDirectory());
+    history = new History(config.dataDirectory(), config.directory());
     registry = new Registry(config.network(), config.directory());
     snapshot = registry.snapshot(Instant.now());
     recorder = new Recorder(config, verdicts, new Memory(), this::publish);

@@ -215,7 +215,7 @@ public final class Findings {
         add(
             Severity.WARNING,
             "single_point",
-            "These %d nodes hang on %s alone: %s."
+            "These %d nodes depend on %s alone: %s."
                 .formatted(behind.size(), stem, mesh.names(behind)),
             nodes);
       }

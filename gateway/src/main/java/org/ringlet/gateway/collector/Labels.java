@@ -78,6 +78,11 @@ public final class Labels {
     return label;
   }
 
+  /** Also by the name that it was configured with, if it has another now. */
+  public Optional<Address> resolve(String name) {
+    return directory.resolve(name);
+  }
+
   public Optional<Label> of(Address node) {
     return directory.label(node);
   }

@@ -69,7 +69,7 @@ final class Timeline {
     }
     Address parent = after.uplink().parent();
     if (parent != null && !parent.equals(before.uplink().parent())) {
-      add.accept("rerouted", "now reaches a gateway through " + names.name(parent));
+      add.accept("rerouted", "now sends its readings to " + names.name(parent));
     }
   }
 

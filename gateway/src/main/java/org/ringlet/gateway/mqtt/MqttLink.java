@@ -100,7 +100,7 @@ public final class MqttLink implements AutoCloseable {
       Logger.info("{}: connected to {}", role, broker);
     } catch (MqttException e) {
       if (pauseMs == 0) {
-        Logger.warn("{}: cannot connect to {} ({}); trying on", role, broker, describe(e));
+        Logger.warn("{}: cannot connect to {} ({}); trying again", role, broker, describe(e));
       }
       discardClient();
       pauseMs = Math.min(MAX_PAUSE_MS, 2 * pauseMs + 250);

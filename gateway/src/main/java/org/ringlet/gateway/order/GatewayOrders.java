@@ -1,17 +1,13 @@
 package org.ringlet.gateway.order;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Function;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.collector.NodeView;
 import org.ringlet.gateway.collector.Snapshot;
@@ -28,7 +24,6 @@ import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.core.order.Rollout;
 import org.ringlet.node.core.trust.KeyStore;
 import org.ringlet.node.text.Spelling;
-import org.ringlet.node.text.TextFile;
 
 /**
  * The orders at the gateway's own node. Like {@code ringlet apply} it calls that node directly,
@@ -77,7 +72,7 @@ public final class GatewayOrders {
    * @throws IllegalArgumentException with a reason for the user, if it is refused
    */
   public OrderStatus preview(byte[] file, Snapshot mesh) throws IOException {
-    return ask(
+    return core.askAboutOrder(
         node -> {
           Protocols protocols = node.protocols();
           protocols.orders.requireGateway();
@@ -104,7 +99,7 @@ public final class GatewayOrders {
   public OrderStatus apply(byte[] file, Snapshot mesh) throws IOException {
     OrderStatus order = preview(file, mesh);
     boolean applied =
-        ask(
+        core.askAboutOrder(
             node -> {
               // A node that has stopped runs nothing, and does not say so.
               AtomicBoolean running = new AtomicBoolean();
@@ -116,30 +111,6 @@ public final class GatewayOrders {
       throw new IOException("the gateway's node has stopped");
     }
     return order;
-  }
-
-  /** A refusal is no fault of the node's, so it is thrown only after the call into the node. */
-  private <T> T ask(Function<Node, T> question) throws IOException {
-    Supplier<T> outcome =
-        core.get(
-            node -> {
-              try {
-                T answer = question.apply(node);
-                return () -> answer;
-              } catch (IllegalArgumentException | UncheckedIOException e) {
-                return () -> {
-                  throw e;
-                };
-              }
-            });
-    try {
-      return outcome.get();
-    } catch (UncheckedIOException e) {
-      throw new IOException(
-          "the gateway cannot store the order: "
-              + TextFile.reason(Objects.requireNonNull(e.getCause())),
-          e);
-    }
   }
 
   private static OrderStatus ofChange(Changes.Progress progress, Pace pace, Snapshot mesh) {

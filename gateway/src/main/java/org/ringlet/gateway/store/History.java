@@ -5,6 +5,7 @@ import java.io.Writer;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -12,6 +13,8 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.gateway.config.Directory;
+import org.ringlet.gateway.config.Label;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
@@ -66,8 +69,27 @@ public final class History {
 
   private final Path file;
 
+  private final Directory names;
+
   public History(Path directory) {
-    file = directory.resolve(Store.FILE);
+    this(directory, Directory.EMPTY);
+  }
+
+  /** A node that is renamed in {@code names} has that name before it has reported under it. */
+  public History(Path directory, Directory names) {
+    this.file = directory.resolve(Store.FILE);
+    this.names = names;
+  }
+
+  /** By address. */
+  private Map<String, String> renamed() {
+    Map<String, String> renamed = new HashMap<>();
+    for (Label label : names.labels()) {
+      if (label.name() != null) {
+        renamed.put(label.address().toString(), label.name());
+      }
+    }
+    return renamed;
   }
 
   private Database open() throws IOException {
@@ -219,6 +241,7 @@ public final class History {
             "text",
             "time_uncertain",
             "id");
+    Map<String, String> renamed = renamed();
     try (Database database = open()) {
       database.each(
           """
@@ -232,7 +255,7 @@ public final class History {
               csv.row(
                   Instant.ofEpochMilli(row.getLong(1)),
                   row.getString(2),
-                  row.getString(3),
+                  renamed.getOrDefault(row.getString(2), row.getString(3)),
                   row.getString(4),
                   row.getString(5),
                   row.getObject(6),
@@ -298,6 +321,7 @@ public final class History {
         Stream.concat(Stream.of("time", "address", "name"), columns.stream())
             .toArray(String[]::new);
     Csv csv = new Csv(out, header);
+    Map<String, String> renamed = renamed();
     try (Database database = open()) {
       database.each(
           "SELECT time_ms, node, coalesce((SELECT name FROM node n WHERE n.node = %1$s.node), node), %2$s FROM %1$s WHERE %3$s"
@@ -308,6 +332,7 @@ public final class History {
             for (int i = 1; i < cells.length; i++) {
               cells[i] = row.getObject(i + 1);
             }
+            cells[2] = renamed.getOrDefault(row.getString(2), row.getString(3));
             csv.row(cells);
           },
           range.values());

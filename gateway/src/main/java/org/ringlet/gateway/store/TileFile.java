@@ -45,6 +45,10 @@ public final class TileFile {
               "SELECT (SELECT min(zoom_level) FROM tiles), (SELECT max(zoom_level) FROM tiles)",
               row -> new Summary(row.getInt(1), row.getInt(2), type))
           .get(0);
+    } catch (IOException e) {
+      throw Database.isDamage(e)
+          ? new IOException(file + " is damaged, or is not an MBTiles file")
+          : e;
     }
   }
 

@@ -104,7 +104,9 @@ final class Actions {
     try {
       return position.isNull() ? null : Json.parse(Json.bytes(position), Place.class);
     } catch (MalformedException e) {
-      throw new Refusal(400, "a position is lat and lon in degrees, or x and y in metres");
+      throw new Refusal(
+          400,
+          "a position is lat (-90 to 90) and lon (-180 to 180) in degrees, or x and y in metres");
     }
   }
 

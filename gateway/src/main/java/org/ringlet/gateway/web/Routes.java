@@ -192,21 +192,22 @@ final class Routes {
     }
   }
 
-  private static NodeView find(Snapshot mesh, String nameOrAddress) {
+  private NodeView find(Snapshot mesh, String nameOrAddress) {
     return mesh.nodes().values().stream()
         .filter(
             node ->
                 node.address().toString().equalsIgnoreCase(nameOrAddress)
                     || node.name().equalsIgnoreCase(nameOrAddress))
         .min(Comparator.comparing(node -> node.name().equalsIgnoreCase(nameOrAddress)))
+        .or(() -> collector.labels().resolve(nameOrAddress).map(mesh.nodes()::get))
         .orElseThrow(() -> new Refusal(404, "no node has this name or address"));
   }
 
-  private static @Nullable Address nodeParameter(Call call, Snapshot mesh) {
+  private @Nullable Address nodeParameter(Call call, Snapshot mesh) {
     return call.parameter("node", text -> find(mesh, text).address()).orElse(null);
   }
 
-  private static History.Range range(Call call, @Nullable Address node) {
+  private History.Range range(Call call, @Nullable Address node) {
     return new History.Range(
         node,
         call.parameter("from", Routes::time).orElse(Instant.ofEpochMilli(Long.MIN_VALUE)),

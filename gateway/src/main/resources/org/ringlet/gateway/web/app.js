@@ -86,7 +86,11 @@ function finding({ severity, text, nodes }) {
 }
 
 async function drawPanel() {
-  if (page && graph.nodes.some((node) => node.id === selected)) return page.refresh(Date.parse(status.time));
+  // The page of a node that is retired, or was never there, gives way to the overview.
+  const known = Boolean(page) && graph.nodes.some((node) => node.id === selected);
+  byId("node").hidden = !known;
+  byId("overview").hidden = known;
+  if (known) return page.refresh(Date.parse(status.time));
   fill(byId("findings"), status.findings.length ? status.findings.map(finding) : h("li", { class: "online" }, h("span", {}, "Nothing is wrong.")));
   const [events, queue] = await Promise.all([api("events?limit=40"), api("queue")]);
   fill(byId("queue"), queueList({ ...queue, ended: [] }, mesh.nameOf));

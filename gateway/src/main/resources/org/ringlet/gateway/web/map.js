@@ -87,7 +87,7 @@ const RingletMap = (() => {
 
   const layers = {
     links: { title: "Links", edges: pairs, legend: [["link", "good link"], ["warn", "fair"], ["bad", "weak"]] },
-    dag: { title: "c-DAG", edges: successors, legend: [["accent", "shortest way to a gateway"], ["link", "other successor"]] },
+    dag: { title: "c-DAG", edges: successors, legend: [["accent", "shortest way to a gateway"], ["link", "other way to a gateway"]] },
     ring: { title: "Ring", edges: ring, place: RingletLayout.circle, legend: [["accent", "next address, agreed"], ["warn", "not yet agreed"]] },
     widest: { title: "Widest", edges: widest, note: flow, legend: [["accent", "widest way to the root, with the rate free"], ["warn", "reserved"]] },
     groups: { title: "Groups", edges: groups, note: memberships, legend: [["accent", "group tree; members show their groups"], ["warn", "cut off"]] },

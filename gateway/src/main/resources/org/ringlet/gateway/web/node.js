@@ -59,14 +59,14 @@ export function nodePage(element, address, mesh) {
         state.leaf?.sleeps && fact(status === "online" ? "Next wake" : "Was due", clock(state.leaf.next_wake)),
         status === "online" && !asleep && fact("Uptime", duration(state.uptime_s + Math.max(0, now - Date.parse(state.time)) / 1000)),
         status === "online" && !asleep && fact("Uplink", state.gateway ? "gateway" : state.uplink.status),
-        fact("Airtime used", `${state.airtime_s.toFixed(state.airtime_s < 10 ? 2 : 0)} s`, state.uptime_s > 0 && !state.leaf?.sleeps && ` · ${((100 * state.airtime_s) / state.uptime_s).toFixed(2)}%`),
+        fact("Airtime used", `${state.airtime_s.toFixed(state.airtime_s < 10 ? 2 : 0)} s`, state.uptime_s > 0 && !state.leaf?.sleeps && ` · ${((100 * state.airtime_s) / state.uptime_s).toFixed(2)}% of the time`),
         fact("Readings waiting", state.outbox),
         arrived !== undefined && fact("Delivery", delivery(arrived)),
         state.version && fact("Version", state.version),
         fact("Protection", state.trust?.identity && readings.every((each) => each.sealed !== false)
-          ? "sealed"
-          : h("span", { class: "warning toned" }, state.trust?.identity ? "some readings unsealed" : "no identity")),
-        state.trust && fact("Link key", state.trust.sending_key, state.trust.accepted_keys.length > 1 && ` · accepts ${state.trust.accepted_keys.join(", ")}`),
+          ? "end to end"
+          : h("span", { class: "warning toned" }, state.trust?.identity ? "some readings unprotected" : "none; it has no identity")),
+        state.trust && fact("Link key", `number ${state.trust.sending_key}`, state.trust.accepted_keys.length > 1 && ` · accepts ${state.trust.accepted_keys.join(", ")}`),
         state.trust?.order > 0 && fact("Order", state.trust.order),
         ...Object.entries(state.trust?.refusals ?? {}).map(([cause, count]) => fact(`Refused: ${cause.replace("_", " ")}`, count)),
       ]);
@@ -81,12 +81,12 @@ export function nodePage(element, address, mesh) {
   }
 
   function neighbourTable({ neighbours: links, uplink, leaf }) {
-    const role = (other) => (leaf ? " host" : other === uplink.parent ? " parent" : uplink.successors.includes(other) && " successor");
+    const role = (other) => (leaf ? " host" : other === uplink.parent ? " parent" : uplink.successors.includes(other) && " other way");
     const quality = (share) => h("td", { class: share < 0.7 ? "warning toned" : "" }, percent(share));
     const measured = links.some((each) => each.margin_db !== undefined);
     const levels = ({ margin_db: db, rssi_dbm: rssi, snr_db: snr }) => (db === undefined ? h("td", {}, "–") : h("td", { title: `RSSI ${rssi} dBm, SNR ${snr} dB` }, margin(db)));
     return h("table", {},
-      h("tr", {}, ["Node", "Out", "In", measured ? "Margin" : "Cost"].map((name) => h("th", {}, name))),
+      h("tr", {}, ["Node", "Frames to it", "From it", measured ? "Margin" : "Cost"].map((name) => h("th", {}, name))),
       [...links].sort((a, b) => a.cost - b.cost).map((each) => h("tr", {},
         h("td", {}, link(each.address), h("span", { class: "faint" }, role(each.address))),
         quality(each.outbound), quality(each.inbound), measured ? levels(each) : h("td", {}, each.cost))));

@@ -77,7 +77,9 @@ export function siteMap(element, { onTap, onPick }) {
     drawn = picture;
     const missing = graph.nodes.length - placed.length;
     fill(note, base.error && `No base map: ${base.error}. `,
-      missing > 0 && `${missing} ${missing === 1 ? "node has" : "nodes have"} no position in ${degrees ? "degrees" : "metres"}. Place one from its page.`);
+      missing > 0 && `${missing} ${missing === 1 ? "node has" : "nodes have"} no position in ${degrees ? "degrees" : "metres"}. `,
+      missing > 0 && h("span", { class: "acts" }, "Place one from its page. "),
+      links.some((link) => link.colour !== "link") && "Orange links are fair, and red dashed ones are weak.");
   }
 
   return { show, fit: () => map && fit() };

@@ -126,6 +126,7 @@ class RegistryTest {
     assertEquals(0, frost.check(registry.snapshot(at(1030))).size());
   }
 
+  private int startedS;
   private AlertTracker tracker = new AlertTracker(Duration.ofSeconds(60), List.of(), at(-1));
 
   private List<String> alertsFrom(int fromS, int toS) {
@@ -133,7 +134,11 @@ class RegistryTest {
     for (int seconds = fromS; seconds < toS; seconds += 5) {
       Snapshot mesh = registry.snapshot(at(seconds));
       tracker
-          .update(mesh, Findings.of(mesh, true, List.of(), 1), true, Duration.ofSeconds(seconds))
+          .update(
+              mesh,
+              Findings.of(mesh, true, List.of(), 1),
+              true,
+              Duration.ofSeconds(seconds - startedS))
           .forEach(each -> alerts.add(each.cause() + (each.cleared() == null ? "" : " over")));
     }
     return alerts;
@@ -172,11 +177,13 @@ class RegistryTest {
   }
 
   @Test
-  void theSilenceOfAGatewayThatWasOffIsNotBlamedOnItsNodes() {
+  void theSilenceOfAGatewayThatWasOffIsNotBlamedOnItsNodesAtFirst() {
     formMesh();
     tracker = new AlertTracker(Duration.ofSeconds(60), List.of(), at(1300));
+    startedS = 1300;
     report(1301, 1);
-    assertEquals(List.of(), alertsFrom(1301, 1700));
+    assertEquals(List.of(), alertsFrom(1301, 1475));
+    assertFalse(alertsFrom(1475, 1500).isEmpty(), "a fast mesh would be back by now");
   }
 
   /** Leaf 9 wakes every hour, or stays on. */
@@ -293,7 +300,7 @@ class RegistryTest {
   void findingsNameTheOutermostSinglePointAWeakLinkAndATwin() {
     formMesh();
     assertEquals(
-        List.of("These 2 nodes hang on 00000003 alone: 00000004, 00000005."), findingsAt(1));
+        List.of("These 2 nodes depend on 00000003 alone: 00000004, 00000005."), findingsAt(1));
     List<Report.Link> links =
         List.of(
             new Report.Link(new Address(1), 16, 0.6, 0.4, true, true),

@@ -100,7 +100,8 @@ public final class CoapAnswer {
 
   @Override
   public String toString() {
-    return code() + " " + text();
+    boolean bare = payload.length == 0 && !isSuccess();
+    return code() + " " + (bare ? code.name().toLowerCase(Locale.ROOT).replace('_', ' ') : text());
   }
 
   WireWriter write(WireWriter out, int maxBodyBytes) {

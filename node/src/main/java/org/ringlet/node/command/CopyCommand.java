@@ -27,7 +27,9 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** {@code ringlet copy}. */
-@Command(name = "copy", description = "Copy a file to or from a node. Run it at the root gateway.")
+@Command(
+    name = "copy",
+    description = "Copy a file to or from a node. Run it on the gateway with the lowest address.")
 public final class CopyCommand extends Question {
   private static final Pattern REMOTE = Pattern.compile("([^/:]+):(.*)", Pattern.DOTALL);
   private static final int BLOCK_BYTES = 32 * 1024;

@@ -13,6 +13,7 @@ import org.ringlet.node.api.NodeState;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.control.ControlServer.RadioState;
 import org.ringlet.node.core.report.TrustReport;
+import org.ringlet.node.text.Spelling;
 
 /** The answers to {@code status} and {@code neighbours}. */
 record StateView(NodeState state, Naming naming, Reply reply) {
@@ -41,7 +42,7 @@ record StateView(NodeState state, Naming naming, Reply reply) {
     rows.add(
         List.of(
             "ring",
-            "left %s, right %s"
+            "the next lower address is %s, and the next higher is %s"
                 .formatted(
                     state.left().map(naming::text).orElse("none"),
                     state.right().map(naming::text).orElse("none"))));
@@ -49,22 +50,22 @@ record StateView(NodeState state, Naming naming, Reply reply) {
         List.of(
             "widest",
             state.widest().root()
-                ? "root"
+                ? "streams and copies end at this node"
                 : state
                     .widest()
                     .parent()
                     .map(
                         parent ->
                             state.widest().flowBps()
-                                + " bit/s free, through "
+                                + " bit/s are free for streams, through "
                                 + naming.text(parent))
-                    .orElse("no parent")));
+                    .orElse("no path for streams yet")));
     for (NodeState.Link link : reserved()) {
       rows.add(
           List.of("reserved", link.reservedBps() + " bit/s with " + naming.text(link.address())));
     }
     state.groups().forEach(group -> rows.add(List.of("group", groupText(group))));
-    rows.add(List.of("routes", Integer.toString(state.routes())));
+    rows.add(List.of("routes", Spelling.count(state.routes(), "destination") + " known"));
     int sent = state.outbox() - state.backlog();
     rows.add(
         List.of(
@@ -80,7 +81,8 @@ record StateView(NodeState state, Naming naming, Reply reply) {
     rows.add(
         List.of(
             "keys",
-            "sends with %d, accepts %s".formatted(trust.sendingKey(), trust.acceptedKeys())
+            "sends with link key number %d, and accepts numbers %s"
+                    .formatted(trust.sendingKey(), trust.acceptedKeys())
                 + (trust.order() > 0 ? ", as of order " + trust.order() : "")));
     rows.add(
         List.of(
@@ -112,7 +114,7 @@ record StateView(NodeState state, Naming naming, Reply reply) {
     return group
             .memberOf()
             .map(name -> name + ": member")
-            .orElse("%08x: relay".formatted(group.id()))
+            .orElse("%08x: relays for a group that it is not in".formatted(group.id()))
         + (group.connected() ? "" : ", NOT CONNECTED")
         + group.parent().map(parent -> ", through " + naming.text(parent)).orElse("");
   }

@@ -30,7 +30,7 @@ class DashboardIT {
       Browser browser = new Browser(programs, folder.resolve("profile"));
       browser.open(url, 1280, 720);
       browser.until(EDGES + " === " + Demo.example().topology().pairCount());
-      browser.untilText("#findings", "These 5 nodes hang on pump-house alone");
+      browser.untilText("#findings", "These 5 nodes depend on pump-house alone");
       browser.screenshot("links");
       browser.click("#routing");
       browser.click("#layers :nth-child(3)");
@@ -61,7 +61,7 @@ class DashboardIT {
       browser.click("#kill");
       browser.clickNode("weather-mast");
       browser.untilText("#findings", "weather-mast is offline");
-      browser.untilText("#findings", "These 6 nodes hang on cherries alone");
+      browser.untilText("#findings", "These 6 nodes depend on cherries alone");
       browser.screenshot("healed");
       browser.clickNode("weather-mast");
       browser.untilText("#timeline", "weather-mast is back online");
@@ -85,7 +85,7 @@ class DashboardIT {
       browser.until("document.querySelectorAll('#table tbody tr').length === 6");
       Programs.post(url + "/api/nodes/pump-house/power", "{\"on\": true}");
       Await.until("the all-clear", () -> receiver.about("pump-house is down").size() == 2);
-      assertTrue(receiver.about("pump-house is down").get(1).contains("This is over"));
+      assertTrue(receiver.about("pump-house is down").get(1).contains("All clear"));
       assertEquals(2, receiver.about("pond").size(), "those behind it get no alert of their own");
       Await.until(
           "the queued command",
