@@ -8,7 +8,6 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.time.Duration;
@@ -28,6 +27,7 @@ import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.EditableFile;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TomlSection;
 import picocli.CommandLine.Command;
@@ -85,7 +85,8 @@ public final class ExportCommand implements Callable<Integer> {
     if (file == null) {
       spec.commandLine().getOut().print(scenario);
     } else {
-      Files.writeString(file, scenario);
+      EditableFile.write(file, scenario, "gateway export")
+          .ifPresent(kept -> spec.commandLine().getErr().println("warning: " + kept));
     }
     return 0;
   }

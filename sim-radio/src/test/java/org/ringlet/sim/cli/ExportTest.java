@@ -74,6 +74,10 @@ class ExportTest {
       assertEquals(2, ringlet("gateway export --url", "not a url"));
       assertEquals(1, ringlet("gateway export --url", "http://127.0.0.1:" + port));
       assertTrue(err.toString().contains("needs the password"), err.toString());
+      Path mine = Files.writeString(folder.resolve("twin.toml"), "# mine\n");
+      assertEquals(0, ringlet("gateway export --out " + mine + " --config", folder.resolve("gw")));
+      assertEquals("# mine\n", Files.readString(folder.resolve("twin.1.toml")));
+      assertTrue(err.toString().contains("twin.1.toml"), err.toString());
       assertEquals(0, ringlet("gateway export --config", folder.resolve("gw")), err.toString());
     } finally {
       dashboard.stop(0);
