@@ -208,23 +208,12 @@ final class RadioPlan {
     }
     return line("region", region.name())
         + "frequency_mhz = "
-        + Numbers.format(frequencyMhz == null ? usualMhz(region) : frequencyMhz)
+        + Numbers.format(
+            frequencyMhz == null ? LoraSection.usualFrequencyMhz(region) : frequencyMhz)
         + "\nspreading_factor = "
         + (spreadingFactor == null ? 7 : spreadingFactor)
         + "\n"
         + (withRnodes && hat != null ? "rnodes = true\n" : "");
-  }
-
-  /** In EU868 the one sub-band with a duty cycle of 10%. */
-  private static double usualMhz(Region region) {
-    return switch (region) {
-      case EU868 -> 869.525;
-      case US915 -> 914.0;
-      case AU915 -> 921.0;
-      case AS923 -> 923.2;
-      case IN865 -> 866.0;
-      case EU433 -> 433.875;
-    };
   }
 
   /** The radio tables of a {@code node.toml}. */
@@ -262,7 +251,7 @@ final class RadioPlan {
   }
 
   private String signal(Region where) {
-    double usualKhz = Math.max(125, where.minBandwidthHz() / 1e3);
+    double usualKhz = LoraSection.usualBandwidthKhz(where);
     String text =
         "bandwidth_khz = %s\npower_dbm = %s\nantenna_gain_dbi = %s\n"
             .formatted(

@@ -16,6 +16,8 @@ public final class LoraSection {
 
   private static final int EU433_POWER_DBM = 10;
 
+  private static final double USUAL_BANDWIDTH_KHZ = 125;
+
   private LoraSection() {}
 
   /** Logs its warnings. */
@@ -100,6 +102,22 @@ public final class LoraSection {
 
   public static Region region(TomlValue value) {
     return value.blame(() -> Region.named(Spelling.printable(value.text())));
+  }
+
+  /** In EU868 the one sub-band with a duty cycle of 10%. */
+  public static double usualFrequencyMhz(Region region) {
+    return switch (region) {
+      case EU868 -> 869.525;
+      case US915 -> 914.0;
+      case AU915 -> 921.0;
+      case AS923 -> 923.2;
+      case IN865 -> 866.0;
+      case EU433 -> 433.875;
+    };
+  }
+
+  public static double usualBandwidthKhz(Region region) {
+    return Math.max(USUAL_BANDWIDTH_KHZ, region.minBandwidthHz() / 1e3);
   }
 
   /** Legal with the default antenna. */

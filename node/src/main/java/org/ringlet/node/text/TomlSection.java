@@ -93,7 +93,18 @@ public final class TomlSection {
    * @param text a TOML list, or any other value without its quotes
    */
   public void override(String dottedKey, String text) {
-    String origin = "the setting " + Spelling.quote(dottedKey + "=" + text);
+    put(dottedKey, text, "the setting " + Spelling.quote(dottedKey + "=" + text));
+  }
+
+  /** As {@link #override}, for a value that the user did not give and has no file to change in. */
+  public void assume(String dottedKey, String text) {
+    put(
+        dottedKey,
+        text,
+        "the default %s (change it with --set)".formatted(Spelling.quote(dottedKey + "=" + text)));
+  }
+
+  private void put(String dottedKey, String text, String origin) {
     String[] keys = Spelling.fold(dottedKey).split("\\.", -1);
     if (keys.length > MAX_NESTING) {
       throw new BadInputException(origin, 0, TomlSyntax.TOO_DEEP);

@@ -27,7 +27,10 @@ public final class TomlValue {
   }
 
   public BadInputException error(String cause) {
-    return new BadInputException(file, line, Spelling.printable(key) + ": " + cause);
+    // A value from a command line has no line, and its origin quotes the key already.
+    boolean named = line == 0 && file.contains('"' + key + "=");
+    return new BadInputException(
+        file, line, named ? cause : Spelling.printable(key) + ": " + cause);
   }
 
   public boolean isSection() {

@@ -10,9 +10,11 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.lora.LoraSettings;
+import org.ringlet.hal.lora.Region;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.LoraSection;
+import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
 import org.ringlet.node.text.TomlSection;
@@ -29,14 +31,7 @@ public final class Scenarios {
 
   private static final Pattern SCENARIO_LINE =
       Pattern.compile("(?im)^\\h*+(topology\\h*+=|\\[+topology[\\].])");
-  private static final String DEFAULT_LORA =
-      """
-      [lora]
-      region = "EU868"
-      frequency_mhz = 869.525
-      spreading_factor = 7
-      bandwidth_khz = 125
-      """;
+  private static final Region DEFAULT_REGION = Region.EU868;
 
   /**
    * What a command line changes in a scenario.
@@ -70,8 +65,16 @@ public final class Scenarios {
 
   /** The channel that a bare topology gets. */
   public static LoraSettings defaultLora() {
-    return LoraSection.read(
-        TomlSection.parse(TextFile.of("the defaults", DEFAULT_LORA)).get("lora").section());
+    TomlSection root = TomlSection.parse(TextFile.of("the defaults", ""));
+    assumeChannel(root, DEFAULT_REGION);
+    return LoraSection.read(root.get("lora").section());
+  }
+
+  private static void assumeChannel(TomlSection root, Region region) {
+    root.assume("lora.region", region.name());
+    root.assume("lora.frequency_mhz", Numbers.format(LoraSection.usualFrequencyMhz(region)));
+    root.assume("lora.spreading_factor", "7");
+    root.assume("lora.bandwidth_khz", Numbers.format(LoraSection.usualBandwidthKhz(region)));
   }
 
   public static Scenario load(Path file) {
@@ -114,7 +117,7 @@ public final class Scenarios {
 
   /** The name counts where the text gives none; files are relative to the folder. */
   public static Scenario parse(TextFile toml, String name, Path folder, Overrides overrides) {
-    TomlSection root = overridden(toml, overrides);
+    TomlSection root = overridden(TomlSection.parse(toml), overrides);
     ScenarioReader.checkKeys(root);
     return ScenarioReader.read(root, name, network(root, folder), folder, overrides.gateways);
   }
@@ -154,28 +157,25 @@ public final class Scenarios {
             .find("duration")
             .map(TomlValue::positiveDurationUs)
             .orElse(lora ? 12 * Durations.HOUR_US : 20 * Durations.MINUTE_US);
+    TomlSection root = TomlSection.parse(TextFile.of("the defaults for " + name, "[[traffic]]"));
+    root.assume("duration", Durations.format(durationUs));
+    root.assume("radio", lora ? "lora" : "wifi");
+    root.assume("conditions", hasLevels ? "field" : "lab");
+    if (lora) {
+      assumeChannel(
+          root,
+          asked
+              .find("lora")
+              .flatMap(table -> table.section().find("region"))
+              .map(LoraSection::region)
+              .orElse(DEFAULT_REGION));
+    }
+    root.assume("traffic.0.kind", "reading");
     // The mesh gets time to form before the first reading, and to deliver the last.
-    String toml =
-        """
-        duration = "%s"
-        radio = "%s"
-        conditions = "%s"
-        %s
-        [[traffic]]
-        kind = "reading"
-        start = "%s"
-        stop = "%s"
-        every = "%s"
-        """
-            .formatted(
-                Durations.format(durationUs),
-                lora ? "lora" : "wifi",
-                hasLevels ? "field" : "lab",
-                lora ? DEFAULT_LORA : "",
-                Durations.format(durationUs / 10),
-                Durations.format(durationUs / 4 * 3),
-                lora ? "30m" : "30s");
-    TomlSection root = overridden(TextFile.of("the defaults for " + name, toml), overrides);
+    root.assume("traffic.0.start", Durations.format(durationUs / 10));
+    root.assume("traffic.0.stop", Durations.format(durationUs / 4 * 3));
+    root.assume("traffic.0.every", lora ? "30m" : "30s");
+    overridden(root, overrides);
     ScenarioReader.checkKeys(root);
     Optional<TomlValue> other = root.find("topology");
     if (other.isPresent()) {
@@ -191,11 +191,10 @@ public final class Scenarios {
 
   /** The overrides of a bare topology, whose one kind of traffic they may change. */
   private static TomlSection settingsAlone(Overrides overrides) {
-    return overridden(TextFile.of("", "[[traffic]]"), overrides);
+    return overridden(TomlSection.parse(TextFile.of("", "[[traffic]]")), overrides);
   }
 
-  private static TomlSection overridden(TextFile toml, Overrides overrides) {
-    TomlSection root = TomlSection.parse(toml);
+  private static TomlSection overridden(TomlSection root, Overrides overrides) {
     Map<String, String> settings = new LinkedHashMap<>();
     for (String setting : overrides.settings) {
       String[] parts = setting.split("=", 2);
