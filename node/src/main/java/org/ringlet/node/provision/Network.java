@@ -145,7 +145,7 @@ final class Network {
           "a desk test has at most " + RadioPlan.DESK_PORTS + " nodes; choose another --radio");
     }
     check(radios.tables(firstDeskPort, before));
-    template.check((int) added.stream().filter(Member::gateway).count());
+    template.check(gatewaysAmong(added), radios.isDesk());
 
     PrivateFiles.createDirectory(directory);
     if (!exists) {
@@ -164,9 +164,13 @@ final class Network {
         writeIdentity(issuer.get(), node);
       }
       PrivateFiles.writePlain(folder.resolve(NAMES), everyone);
+      NodeTemplate.Turn turn =
+          new NodeTemplate.Turn(
+              gatewaysAmong(members.subList(0, slot)),
+              gatewaysAmong(members.subList(before, slot)));
       PrivateFiles.writePlain(
           folder.resolve(NodeFolder.CONFIG),
-          template.text(name, node, radios.tables(firstDeskPort, slot), radios.isDesk()));
+          template.text(name, node, radios.tables(firstDeskPort, slot), radios.isDesk(), turn));
     }
     PrivateFiles.writePlain(directory.resolve(NAMES), everyone);
     for (Member earlier : members.subList(0, before)) {
@@ -176,6 +180,10 @@ final class Network {
       }
     }
     return added;
+  }
+
+  static int gatewaysAmong(List<Member> nodes) {
+    return (int) nodes.stream().filter(Member::gateway).count();
   }
 
   private void createOwner(List<Member> unprotected) throws IOException {

@@ -92,6 +92,7 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
     if (plan != null) {
       wanted.putAll(plan.nodes());
       radios.follow(plan.lora());
+      template.separatePorts();
     }
     gateways.forEach(gateway -> want(wanted, gateway, true));
     nodes.forEach(node -> want(wanted, node, false));
@@ -181,10 +182,20 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
     if (radios.isDesk()) {
       out.println(
           "These talk over loopback, for a desk test; for boards, see --radio. Start each:");
-      out.printf(
-          "  ringlet %s --config %s%n",
-          added.get(0).gateway() ? "gateway" : "node",
-          directory.resolve(added.get(0).name()).resolve(NodeFolder.CONFIG));
+      for (Member node : added) {
+        out.printf(
+            "  ringlet %s --config %s%n",
+            node.gateway() ? "gateway" : "node",
+            directory.resolve(node.name()).resolve(NodeFolder.CONFIG));
+      }
+      if (template.leavesPortsAlike()
+          && Network.gatewaysAmong(added) > 0
+          && Network.gatewaysAmong(network.members()) > 1) {
+        out.printf(
+            "Gateways on one machine need different ports. In each further gateway's %s, add the tables%n"
+                + "[http], [mqtt] and [coap], each with a line such as: port = 0 (any free one).%n",
+            NodeFolder.CONFIG);
+      }
     } else {
       out.println("Copy each folder to the boot partition of its board's SD card.");
     }

@@ -165,4 +165,20 @@ class ProvisionTest {
       assertEquals(1, gateway.mesh().state().neighbours().size());
     }
   }
+
+  @Test
+  void theGatewaysOfADeskCountUpFromAGivenPortAndEveryStartIsListed() throws IOException {
+    String out = Desk.provision(directory, "--gateway g,h --node a --http-port 9000").out();
+    assertEquals(3, out.lines().filter(line -> line.contains(" --config ")).count(), out);
+    assertHas(Files.readString(directory.resolve("g/node.toml")), "[http]\nport = 9000\n");
+    assertHas(
+        Files.readString(directory.resolve("h/node.toml")),
+        "[mqtt]\nport = 1884\n\n[http]\nport = 9001\n\n[coap]\nport = 5684\n");
+  }
+
+  @Test
+  void withoutAPortFlagTheTablesAreLeftToTheUserWhoIsTold() throws IOException {
+    assertHas(Desk.provision(directory, "--gateway g,h").out(), "need different ports");
+    assertFalse(Files.readString(directory.resolve("h/node.toml")).contains("\n[http]"));
+  }
 }
