@@ -260,14 +260,14 @@ class ReleaseSamplesTest {
   void aSweepFindsItsRunsDone() throws IOException {
     List<Path> released = storedRuns();
     String printed = sweep();
-    assertTrue(printed.contains("4 runs made, 0 found done"), printed);
+    assertTrue(printed.contains("4 runs simulated now"), printed);
 
     List<Path> made = storedRuns().stream().filter(run -> !released.contains(run)).toList();
     for (int i = 0; i < made.size(); i++) {
       Files.write(made.get(i), Files.readAllBytes(released.get(i)));
     }
     printed = sweep();
-    assertTrue(printed.contains("0 runs made, 4 found done"), printed);
+    assertTrue(printed.contains("0 runs simulated now, 4 reused"), printed);
   }
 
   private List<Path> storedRuns() throws IOException {

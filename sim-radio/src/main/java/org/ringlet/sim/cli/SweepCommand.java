@@ -94,9 +94,17 @@ final class SweepCommand implements Callable<Integer> {
     }
     PrintWriter out = spec.commandLine().getOut();
     long fresh = results.stream().filter(Sweep.Result::fresh).count();
-    out.println(fresh + " runs made, " + (results.size() - fresh) + " found done");
+    out.println(
+        Spelling.count(fresh, "run")
+            + " simulated now"
+            + (fresh == results.size()
+                ? ""
+                : ", " + (results.size() - fresh) + " reused from saved results"));
     if (shards > 1) {
-      out.println("When all shards are done, repeat the command with --merge DIR... for --shard");
+      out.printf(
+          "This was part %d of %d. When all parts are done, run the same command without --shard, and%n"
+              + "with --merge followed by every part's --out folder. This part's is %s%n",
+          number, shards, folder);
     } else {
       SweepTables tables = new SweepTables(axes, results);
       tables.write(folder);

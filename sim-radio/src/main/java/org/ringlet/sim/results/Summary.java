@@ -1,6 +1,7 @@
 package org.ringlet.sim.results;
 
 import java.io.PrintWriter;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -9,6 +10,7 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.Numbers;
+import org.ringlet.sim.scenario.Condition;
 import org.ringlet.sim.scenario.Leaves;
 
 /**
@@ -43,7 +45,8 @@ public record Summary(
 
   static final int FORMAT = 2;
 
-  private static final int CONDITIONS_PER_LINE = 4;
+  /** Keeps the lines within 100 columns, with their title. */
+  private static final int CONDITIONS_WIDTH = 86;
 
   /**
    * The frames of one purpose.
@@ -131,8 +134,12 @@ public record Summary(
     printConditions(out);
     line(out, "  time     %.0f s simulated in %.1f s", durationS, wallS);
     line(out, "  nodes    %d up at the end, %d with no way to a gateway", nodesUp, nodesCutOff);
-    line(out, "  ring     %d correct; last change at %.1f s", ringCorrect, ringSettledS);
-    line(out, "  uplink   %d correct", uplinkCorrect);
+    line(
+        out,
+        "  ring     %d know the right neighbours for node-to-node routing; last change at %.1f s",
+        ringCorrect,
+        ringSettledS);
+    line(out, "  uplink   %d know their best way to a gateway", uplinkCorrect);
     line(out, "  air      %d frames, %.1f s in all", frames, airtimeS);
     line(
         out, "  control  %.2f bytes per node and second in the last quarter", controlBytesPerNodeS);
@@ -142,7 +149,7 @@ public record Summary(
     if (airtimeOverFloor != null) {
       line(
           out,
-          "  floor    %.2f times the least airtime for the second half's readings",
+          "  cost     the run's second half took %.2f times the airtime that its readings alone would need",
           airtimeOverFloor);
     }
     if (leaves != null) {
@@ -169,20 +176,22 @@ public record Summary(
   }
 
   private void printConditions(PrintWriter out) {
-    List<String> settings =
-        field.entrySet().stream()
-            .map(
-                each ->
-                    each.getKey()
-                        + "="
-                        + (each.getValue() instanceof Double number
-                            ? Numbers.format(number)
-                            : each.getValue()))
-            .toList();
-    for (int first = 0; first < settings.size(); first += CONDITIONS_PER_LINE) {
-      List<String> some =
-          settings.subList(first, Math.min(settings.size(), first + CONDITIONS_PER_LINE));
-      line(out, "  %-8s %s", first == 0 ? "field" : "", String.join(" ", some));
+    List<String> lines = new ArrayList<>();
+    field.forEach(
+        (key, value) -> {
+          String phrase =
+              Condition.valueOf(key.toUpperCase(Locale.ROOT))
+                  .describe(
+                      value instanceof Double number ? Numbers.format(number) : value.toString());
+          int last = lines.size() - 1;
+          if (last >= 0 && lines.get(last).length() + phrase.length() < CONDITIONS_WIDTH) {
+            lines.set(last, lines.get(last) + "; " + phrase);
+          } else {
+            lines.add(phrase);
+          }
+        });
+    for (int i = 0; i < lines.size(); i++) {
+      line(out, "  %-8s %s", i == 0 ? "field" : "", lines.get(i));
     }
   }
 
@@ -211,9 +220,18 @@ public record Summary(
     Map<String, AirUse> rows = new LinkedHashMap<>(airtimeByKind);
     rows.values().removeIf(use -> use.frames == 0);
     rows.put("all", airtimeByKind.values().stream().reduce(AirUse::plus).orElseThrow());
+    String heading = "  %-15s %9s %6s %7s %18s %22s";
+    out.println();
+    line(out, heading, "", "", "bytes", "", "seconds per node", "seconds per node and");
     line(
         out,
-        "%n  airtime            frames  bytes   share  first 2 h, s/node  second half, s/node/h");
+        heading,
+        "airtime",
+        "frames",
+        "each",
+        "share",
+        "in the first 2 h",
+        "hour, in the 2nd half");
     rows.forEach(
         (kind, use) ->
             line(

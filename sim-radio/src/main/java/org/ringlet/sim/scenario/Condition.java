@@ -76,6 +76,28 @@ public enum Condition {
     return name().toLowerCase(Locale.ROOT);
   }
 
+  /** For people, with the value as a file gives it. */
+  public String describe(String value) {
+    return switch (this) {
+      case START_SPREAD -> "nodes start within " + value;
+      case CLOCK_PPM -> "clocks err by up to " + value + " ppm";
+      case TURNAROUND -> "a reply takes " + value;
+      case TURNAROUND_JITTER -> "replies are up to " + value + " late";
+      case DEAFNESS -> "radios are deaf for " + value + " after sending";
+      case FADING_DB -> "signals vary by " + value + " dB per frame";
+      case DRIFT_DB -> "links drift by " + value + " dB";
+      case DRIFT_TIME -> "a drift lasts about " + value;
+      case BURST_FRAMES -> "outages last about " + value + " frames";
+      case RSSI_ERROR_DB -> "signal readings err by " + value + " dB";
+      case SENSE_MISS -> "a sender overlooks a busy channel with a chance of " + value;
+      case SENSE_MARGIN_DB ->
+          "a sender overlooks signals within " + value + " dB of the weakest usable";
+      case SUMMED_INTERFERENCE -> "interference adds up";
+      case RECEIVER_LOCK -> "a receiver stays with its first frame";
+      case FOREIGN_SHARE -> "other networks take a share of " + value + " of the time";
+    };
+  }
+
   double inField() {
     return inField;
   }

@@ -81,7 +81,8 @@ class RunCommandTest {
     assertTrue(first.contains("\"ev\":\"report\""));
     assertEquals("5s", summary.at("/field/start_spread").asText());
     assertTrue(summary.at("/field/turnaround").isMissingNode(), "it applies only to LoRa");
-    assertTrue(out.toString().contains("fading_db=5"), out.toString());
+    assertTrue(out.toString().contains("signals vary by 5 dB per frame"), out.toString());
+    assertTrue(out.toString().contains("know their best way to a gateway"), out.toString());
   }
 
   @Test

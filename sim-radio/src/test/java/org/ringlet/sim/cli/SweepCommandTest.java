@@ -38,6 +38,7 @@ class SweepCommandTest {
   void mergedShardsGiveTheFilesOfOneSweep() throws IOException {
     assertEquals(0, sweep("whole", ""), out.toString());
     assertEquals(0, sweep("one", "--shard 1/2"));
+    assertSays("This was part 1 of 2");
     assertEquals(0, sweep("two", "--shard 2/2 --jobs 1"));
     assertEquals(2, sweep("merged", "--merge @one"));
     assertSays("3 of 6 runs");
@@ -57,9 +58,9 @@ class SweepCommandTest {
       Files.writeString(runs.findFirst().orElseThrow(), "{\"format\":1,\"fig");
     }
     sweep("s", "");
-    assertSays("5 runs made, 1 found done");
+    assertSays("5 runs simulated now, 1 reused");
     sweep("s", "--set traffic.0.bytes=30");
-    assertSays("6 runs made, 0 found done");
+    assertSays("6 runs simulated now");
   }
 
   @Test
