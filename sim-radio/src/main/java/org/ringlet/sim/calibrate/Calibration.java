@@ -8,15 +8,20 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hipparchus.linear.MatrixUtils;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
+import org.ringlet.node.text.Spelling;
 import org.ringlet.sim.calibrate.CensoredRegression.Point;
 import org.ringlet.sim.scenario.PropagationTable;
 import org.ringlet.sim.scenario.ScenarioWriter;
+import org.ringlet.sim.topology.LatLon;
+import org.ringlet.sim.topology.Preset;
 import org.ringlet.sim.topology.Propagation;
 import org.ringlet.sim.topology.Terrain;
 
@@ -53,6 +58,15 @@ public record Calibration(
 
   /** With fewer, half of them are too few to fit, and each is held out alone. */
   private static final int DISTANCES_TO_HALVE = 20;
+
+  /** With fewer measured signals, the scatter and the held-out error are themselves guesses. */
+  private static final int ENOUGH_SAMPLES = 30;
+
+  /** Packets from one spot share its obstacles, so many packets make up for no lack of spots. */
+  private static final int ENOUGH_DISTANCES = 10;
+
+  /** Receivers report levels in whole decibels, so a smaller scatter cannot have been measured. */
+  private static final double MIN_SIGMA_DB = 1;
 
   /** The diffraction changes little between LoRa's bands. */
   private static final double TERRAIN_FREQUENCY_HZ = 868e6;
@@ -107,22 +121,24 @@ public record Calibration(
             .distinct()
             .sorted()
             .toList();
-    if (distancesM.size() < MIN_DISTANCES
-        || distancesM.get(distancesM.size() - 1) < MIN_DISTANCE_RATIO * distancesM.get(0)) {
-      throw measurements.error(
-          0,
-          "a fit needs signals from at least %d distances, the farthest %s times the nearest, but this has %d distances"
-                  .formatted(MIN_DISTANCES, Numbers.format(MIN_DISTANCE_RATIO), distancesM.size())
-              + measurements.warnings().stream().map(w -> ". " + w).collect(Collectors.joining()));
-    }
+    requireSpread(measurements, distancesM);
+    requireTiles(samples, setup.terrain());
     double heightM = medianHeightM(samples);
     List<Row> rows = samples.stream().map(sample -> row(sample, heightM, setup.terrain())).toList();
     Model model = Model.fit(rows);
     double referenceLossDb = model.line.coefficients().get(0);
     double exponent = model.line.coefficients().get(1);
-    if (!PropagationTable.accepts(exponent, referenceLossDb, model.line.sigma())) {
+    if (exponent <= 0) {
+      throw refusal(
+          measurements,
+          "the loss does not grow with the distance (the exponent would be %s); check that the columns are the right ones, and measure over a wider range of distances"
+              .formatted(Numbers.format(rounded(exponent, 2))));
+    }
+    double sigmaDb = cautiousSigmaDb(measurements, model.line.sigma(), distancesM.size());
+    if (!PropagationTable.accepts(rounded(exponent, 3), rounded(referenceLossDb, 2), sigmaDb)) {
       measurements.warn(
-          "the fit is outside what a scenario accepts; measure over a wider range of distances");
+          "the fit is outside what a scenario accepts (%s); measure over a wider range of distances"
+              .formatted(PropagationTable.limits()));
     }
     int lost = count(samples, Sample.Kind.LOST);
     DoubleSummaryStatistics range =
@@ -131,7 +147,7 @@ public record Calibration(
         FORMAT,
         rounded(referenceLossDb, 2),
         rounded(exponent, 3),
-        rounded(model.line.sigma(), 2),
+        sigmaDb,
         heightM,
         setup.terrain() == null ? null : rounded(model.weight, 2),
         rounded(heldOutRmsDb(rows, distancesM, seed), 2),
@@ -141,6 +157,87 @@ public record Calibration(
         rounded(range.getMin(), 0),
         rounded(range.getMax(), 0),
         measurements.warnings());
+  }
+
+  private static void requireSpread(Measurements measurements, List<Long> distancesM) {
+    List<Sample> samples = measurements.samples();
+    if (!samples.isEmpty() && count(samples, Sample.Kind.LOST) == samples.size()) {
+      throw refusal(
+          measurements, "every packet was lost; a fit needs some that were heard, so start nearer");
+    }
+    if (distancesM.size() < MIN_DISTANCES) {
+      throw refusal(
+          measurements,
+          "a fit needs measured signals from at least %d distances, but this has them from %s%s"
+              .formatted(
+                  MIN_DISTANCES,
+                  distancesM.isEmpty() ? "none" : Spelling.count(distancesM.size(), "distance"),
+                  count(samples, Sample.Kind.SATURATED) == 0
+                      ? ""
+                      : "; the others were too strong to be measured, so go farther"));
+    }
+    long nearestM = distancesM.get(0);
+    long farthestM = distancesM.get(distancesM.size() - 1);
+    if (farthestM < MIN_DISTANCE_RATIO * nearestM) {
+      throw refusal(
+          measurements,
+          "all signals were measured between %d and %d m, but a fit needs the farthest at least %s times as far as the nearest; measure nearer and farther too"
+              .formatted(nearestM, farthestM, Numbers.format(MIN_DISTANCE_RATIO)));
+    }
+  }
+
+  private static void requireTiles(List<Sample> samples, @Nullable Terrain terrain) {
+    if (terrain == null) {
+      return;
+    }
+    List<LatLon> places =
+        samples.stream()
+            .flatMap(sample -> Stream.of(sample.from(), sample.to()))
+            .map(end -> Objects.requireNonNull(end.place()))
+            .toList();
+    Optional<String> lack = terrain.lackFor(places);
+    if (lack.isPresent()) {
+      throw new BadInputException(terrain.source().toString(), 0, lack.get());
+    }
+  }
+
+  /** With the warnings so far, since rows that were left out may be the cause. */
+  private static BadInputException refusal(Measurements measurements, String cause) {
+    return measurements.error(
+        0,
+        cause + measurements.warnings().stream().map(w -> ". " + w).collect(Collectors.joining()));
+  }
+
+  /** Too small a scatter would make every link of a plan look certain. */
+  private static double cautiousSigmaDb(Measurements measurements, double fittedDb, int distances) {
+    int measured = count(measurements.samples(), Sample.Kind.EXACT);
+    boolean few = measured < ENOUGH_SAMPLES;
+    if (few || distances < ENOUGH_DISTANCES) {
+      measurements.warn(
+          "only %s at %s; the fit is rough until there are %d at %d or more distances"
+              .formatted(
+                  Spelling.count(measured, "measured signal"),
+                  Spelling.count(distances, "distance"),
+                  ENOUGH_SAMPLES,
+                  ENOUGH_DISTANCES));
+    }
+    double floorDb = few ? leastPresetSigmaDb() : MIN_SIGMA_DB;
+    if (fittedDb < floorDb) {
+      measurements.warn(
+          "the shadowing is raised from the fitted %s dB to %s dB, %s"
+              .formatted(
+                  Numbers.format(rounded(fittedDb, 1)),
+                  Numbers.format(floorDb),
+                  few ? "the least of any preset" : "the least that a receiver can measure"));
+    }
+    return rounded(Math.max(fittedDb, floorDb), 2);
+  }
+
+  private static double leastPresetSigmaDb() {
+    return Stream.of(Preset.values())
+        .mapToDouble(preset -> preset.at(TERRAIN_FREQUENCY_HZ).shadowingSigmaDb())
+        .min()
+        .orElseThrow();
   }
 
   private static double medianHeightM(List<Sample> samples) {
@@ -199,6 +296,14 @@ public record Calibration(
   private static double rounded(double value, int decimals) {
     double scale = Math.pow(10, decimals);
     return Math.rint(value * scale) / scale;
+  }
+
+  public boolean restsOnFewSamples() {
+    return heard - saturated < ENOUGH_SAMPLES;
+  }
+
+  public boolean suitsAScenario() {
+    return PropagationTable.accepts(exponent, referenceLossDb, shadowingSigmaDb);
   }
 
   /** The model as a scenario's {@code [propagation]} table. */

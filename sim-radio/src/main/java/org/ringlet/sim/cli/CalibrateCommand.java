@@ -102,7 +102,13 @@ final class CalibrateCommand implements Callable<Integer> {
     Output.warn(spec, fit.warnings());
     String table = fit.toToml(setup.terrain());
     if (model != null) {
-      Output.save(model, table, file);
+      if (!fit.suitsAScenario()) {
+        throw new BadInputException(
+            file.toString(),
+            0,
+            "no scenario would accept this fit, so " + model + " is not written");
+      }
+      Output.save(spec, model, table, file);
     }
     if (json) {
       Output.printJson(spec, fit);
@@ -118,9 +124,13 @@ final class CalibrateCommand implements Callable<Integer> {
         fit.farthestM());
     out.printf(
         Locale.ROOT,
-        "At distances that were kept out of the fit, its error is %.1f dB (RMS).%n%n%s%n",
+        "At distances that were kept out of the fit, its error is %.1f dB (RMS).%s%n%n%s%n",
         fit.heldOutRmsDb(),
+        fit.restsOnFewSamples() ? " With so few samples, the true error may be much larger." : "",
         table);
+    if (!fit.suitsAScenario()) {
+      return 0;
+    }
     out.println(
         model == null
             ? "Put this table in a scenario, or save it with --out FILE."

@@ -10,7 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.ringlet.node.text.BadInputException;
-import org.ringlet.node.text.TextFile;
+import org.ringlet.node.text.EditableFile;
 import picocli.CommandLine.Model.CommandSpec;
 
 /** What the simulator's commands print and save alike. */
@@ -33,14 +33,9 @@ final class Output {
   }
 
   /** Never over the file that the result was made from. */
-  static void save(Path file, String text, Path source) {
-    try {
-      requireOther(file, source);
-      Files.writeString(file, text);
-    } catch (IOException failure) {
-      throw new BadInputException(
-          file.toString(), 0, "cannot be written: " + TextFile.reason(failure));
-    }
+  static void save(CommandSpec command, Path file, String text, Path source) throws IOException {
+    requireOther(file, source);
+    warn(command, EditableFile.write(file, text, "sim " + command.name()).stream().toList());
   }
 
   static void requireOther(Path file, Path source) throws IOException {

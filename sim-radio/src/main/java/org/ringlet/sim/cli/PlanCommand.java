@@ -3,6 +3,7 @@ package org.ringlet.sim.cli;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
@@ -78,46 +79,58 @@ final class PlanCommand implements Callable<Integer> {
         Scenarios.load(scenarioOptions.source, scenarioOptions.overrides(), FOR_BARE_POSITIONS);
     Planner.Wishes wishes = wishes(scenario);
     Output.warn(spec, scenario.topology().warnings());
-    Plan plan = plan(scenario, wishes);
+    List<String> warned = new ArrayList<>();
+    Planner planner;
+    Plan plan;
+    try (ProgressBar bar = new ProgressBar(spec.commandLine().getErr())) {
+      planner = new Planner(scenario, wishes, listener(bar, warned));
+      plan = planner.plan();
+    }
     Plan.Advice advice = plan.advice();
-    Output.warn(spec, advice.warnings());
-    Output.save(file, plan.toToml(), source);
+    Output.warn(spec, advice.warnings().stream().filter(each -> !warned.contains(each)).toList());
+    Output.save(spec, file, plan.toToml(), source);
     if (json) {
       Output.printJson(spec, advice);
     } else {
       PrintWriter out = spec.commandLine().getOut();
       PlanText.print(plan, advice, out);
-      out.printf(
-          "%nThe plan is in %1$s. Build it with: ringlet provision DIR --plan %1$s --hat PRESET%n",
-          file);
+      out.println();
+      out.println(
+          advice.passed()
+              ? "The plan is in %1$s. Build it with: ringlet provision DIR --plan %1$s --hat PRESET"
+                  .formatted(file)
+              : "The best of the failed designs is in " + file + ". Do not build it as it is.");
     }
     if (!advice.passed()) {
       spec.commandLine()
           .getErr()
-          .println("No design kept up in the simulation. Send less often, or allow more gateways.");
+          .println("No design kept up in the simulation. " + planner.remedy());
     }
     return advice.passed() ? 0 : 1;
   }
 
-  private Plan plan(Scenario scenario, Planner.Wishes wishes) {
+  /** It adds the warnings that it has printed to the list. */
+  private Planner.Listener listener(ProgressBar bar, List<String> warned) {
     PrintWriter err = spec.commandLine().getErr();
-    try (ProgressBar bar = new ProgressBar(err)) {
-      Planner.Listener listener =
-          new Planner.Listener() {
-            @Override
-            public void onStep(String step) {
-              bar.close();
-              err.println(step + " ...");
-              err.flush();
-            }
+    return new Planner.Listener() {
+      @Override
+      public void onWarning(String warning) {
+        Output.warn(spec, List.of(warning));
+        warned.add(warning);
+      }
 
-            @Override
-            public void onProgress(double share) {
-              bar.show(Math.round(share * PROGRESS_STEPS), PROGRESS_STEPS);
-            }
-          };
-      return new Planner(scenario, wishes, listener).plan();
-    }
+      @Override
+      public void onStep(String step) {
+        bar.close();
+        err.println(step + " ...");
+        err.flush();
+      }
+
+      @Override
+      public void onProgress(double share) {
+        bar.show(Math.round(share * PROGRESS_STEPS), PROGRESS_STEPS);
+      }
+    };
   }
 
   private Planner.Wishes wishes(Scenario scenario) {

@@ -9,6 +9,7 @@ import org.ringlet.hal.Clock;
 import org.ringlet.node.cli.ProgressBar;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.sim.engine.Simulation;
+import org.ringlet.sim.inspect.Outliers;
 import org.ringlet.sim.report.Recording;
 import org.ringlet.sim.report.ReportPage;
 import org.ringlet.sim.results.AirCapture;
@@ -56,6 +57,7 @@ final class RunCommand implements Callable<Integer> {
     Scenario scenario = scenarioOptions.load();
     PrintWriter err = spec.commandLine().getErr();
     Output.warn(spec, scenario.topology().warnings());
+    Output.warn(spec, Outliers.warnings(scenario.topology()));
     Clock wall = Clock.monotonic();
     Simulation simulation = new Simulation(scenario);
     Tally tally = new Tally(simulation);

@@ -124,7 +124,9 @@ public record Inspection(
         duty,
         Area.of(topology),
         verdict,
-        Stream.concat(topology.warnings().stream(), limits.stream()).toList());
+        Stream.of(topology.warnings(), Outliers.warnings(topology), limits)
+            .flatMap(List::stream)
+            .toList());
   }
 
   private static int diameter(List<GatewaySite> sites) {

@@ -7,9 +7,11 @@ import java.util.Locale;
 import java.util.stream.Stream;
 import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.Numbers;
+import org.ringlet.node.text.Spelling;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.topology.Preset;
 import org.ringlet.sim.topology.Propagation;
+import org.ringlet.sim.topology.Topology;
 
 /** An inspection for a person to read. */
 public final class InspectionText {
@@ -32,7 +34,7 @@ public final class InspectionText {
     text.sheet.row(
         "Nodes", net.nodes() + (net.offline() > 0 ? " (" + net.offline() + " offline)" : ""));
     if (net.area() != null) {
-      text.area(net.area());
+      area(text.sheet, net.area());
     }
     if (net.verdict() == null) {
       text.links(net);
@@ -42,7 +44,15 @@ public final class InspectionText {
     }
   }
 
-  private void area(Area area) {
+  /** Shows where the nodes are, if they have positions. */
+  public static void area(Sheet sheet, Topology topology) {
+    Area area = Area.of(topology);
+    if (area != null) {
+      area(sheet, area);
+    }
+  }
+
+  private static void area(Sheet sheet, Area area) {
     sheet.row("Centre", Sheet.place(area.centre(), area.centreM()));
     sheet.row(
         "Extent",
@@ -92,27 +102,39 @@ public final class InspectionText {
     sheet.row("With a gateway at", String.join(", ", verdict.gateways()));
     sheet.row(
         "All nodes connected",
-        percent(verdict.allConnected()) + " of " + verdict.draws() + " draws");
+        format(
+            "a chance of %s, from %d random draws of the links",
+            percent(verdict.allConnected()), verdict.draws()));
     sheet.list(
         "Nodes at risk",
         verdict.nodes().stream().filter(node -> node.redundant() < LIKELY).toList(),
-        InspectionText::chances);
+        node -> chances(node, verdict));
     sheet.list(
         "Single points of failure",
         verdict.nodes().stream()
             .filter(node -> node.cutsOff() >= NOTABLE_CUT)
             .sorted(Comparator.comparingDouble(node -> -node.cutsOff()))
             .toList(),
-        node -> format("%s: cuts off %.1f on average", node.node(), node.cutsOff()));
+        node ->
+            format(
+                "%s: if it fails, on average %.1f other nodes lose their way to a gateway",
+                node.node(), node.cutsOff()));
     if (verdict.lora() != null) {
       duty(verdict.lora());
     }
   }
 
-  public static String chances(Verdict.NodeChance node) {
-    return format(
-        "%s: %s connected, %s if another node fails",
-        node.node(), percent(node.connected()), percent(node.redundant()));
+  public static String chances(Verdict.NodeChance node, Verdict verdict) {
+    String connected =
+        format("%s: %s chance to reach a gateway", node.node(), percent(node.connected()));
+    // Gateways are not taken to fail, so a lone node has no other that could.
+    boolean alone =
+        verdict.nodes().stream()
+            .map(Verdict.NodeChance::node)
+            .allMatch(name -> name.equals(node.node()) || verdict.gateways().contains(name));
+    return alone
+        ? connected
+        : format("%s, %s whichever other node fails", connected, percent(node.redundant()));
   }
 
   /** Rounded down, so that 100% means every draw. */
@@ -150,7 +172,10 @@ public final class InspectionText {
     sheet.list(
         "Single points of failure",
         net.singlePointsOfFailure(),
-        point -> point.node() + ": cuts off " + point.cutsOff());
+        point ->
+            format(
+                "%s: if it fails, %s cannot reach a gateway",
+                point.node(), Spelling.count(point.cutsOff(), "more node")));
     if (net.lora() != null) {
       duty(net.lora());
     }
@@ -167,6 +192,10 @@ public final class InspectionText {
             Numbers.format(lora.bandwidthKhz()),
             lora.bytes(),
             Durations.format(Math.round(lora.everySeconds() * 1e6))));
+    if (lora.duty() == 0) {
+      sheet.row("Busiest node", "none, since no node has a link to send its readings over");
+      return;
+    }
     sheet.row(
         "Busiest node",
         format(
@@ -176,9 +205,10 @@ public final class InspectionText {
             lora.duty() > lora.limit() ? "OVER" : "within",
             Numbers.format(100 * lora.limit())));
     sheet.row(
-        "Limit reached at",
+        "Shortest legal interval",
         format(
-            "a reading every %.0f s, before beacons and collisions", lora.shortestEverySeconds()));
+            "a reading every %.0f s, not counting beacons and collisions",
+            lora.shortestEverySeconds()));
   }
 
   @SuppressWarnings("AnnotateFormatMethod") // The annotation would be one more dependency.

@@ -28,7 +28,7 @@ public final class Sheet {
     items(all, describe);
   }
 
-  <T> void items(List<T> all, Function<T, String> describe) {
+  public <T> void items(List<T> all, Function<T, String> describe) {
     all.stream().limit(SHOWN).forEach(item -> out.println("  " + describe.apply(item)));
     if (all.size() > SHOWN) {
       out.println("  and " + (all.size() - SHOWN) + " more (--json lists all)");

@@ -3,6 +3,7 @@ package org.ringlet.sim.plan;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.sim.inspect.Load;
 import org.ringlet.sim.inspect.StackLimits;
@@ -12,6 +13,8 @@ import org.ringlet.sim.scenario.ScenarioWriter;
 import org.ringlet.sim.topology.LatLon;
 import org.ringlet.sim.topology.Position;
 import org.ringlet.sim.topology.Site;
+import org.ringlet.sim.topology.Topology;
+import org.ringlet.sim.topology.UsableLinks;
 
 /** The planner's advice, with the evidence for it. */
 public final class Plan {
@@ -45,8 +48,16 @@ public final class Plan {
   private final List<Trial> trials;
   private final List<Design> designs;
   private final Load load;
+  private final List<String> placeWarnings;
 
-  Plan(Design design, Trial trial, List<Trial> trials, List<Design> designs, Load load) {
+  Plan(
+      Design design,
+      Trial trial,
+      List<Trial> trials,
+      List<Design> designs,
+      Load load,
+      List<String> placeWarnings) {
+    this.placeWarnings = placeWarnings;
     this.design = design;
     this.trial = trial;
     this.trials = trials;
@@ -78,6 +89,8 @@ public final class Plan {
   public Advice advice() {
     Scenario scenario = scenario();
     Verdict verdict = Verdict.of(scenario, scenario.gateways(), load);
+    List<String> limits =
+        StackLimits.passedBy(scenario.expectedTopology(), scenario.gateways(), verdict.lora());
     return new Advice(
         FORMAT,
         trial.passed(),
@@ -98,7 +111,17 @@ public final class Plan {
                 Comparator.comparingInt(Alternative::spreadingFactor)
                     .thenComparingInt(Alternative::gateways))
             .toList(),
-        StackLimits.passedBy(scenario.expectedTopology(), scenario.gateways(), verdict.lora()));
+        Stream.concat(placeWarnings.stream(), limits.stream()).toList());
+  }
+
+  /** The groups of nodes that have a gateway, and are not expected to hear any other group. */
+  List<List<String>> parts() {
+    Topology expected = scenario().expectedTopology();
+    return new UsableLinks(expected)
+        .components().stream()
+            .map(nodes -> nodes.stream().sorted().map(expected::name).toList())
+            .filter(names -> names.stream().anyMatch(scenario().gateways()::contains))
+            .toList();
   }
 
   private Relay describe(Site relay) {

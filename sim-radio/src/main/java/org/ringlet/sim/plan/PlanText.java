@@ -2,9 +2,11 @@ package org.ringlet.sim.plan;
 
 import java.io.PrintWriter;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
+import org.ringlet.node.text.Spelling;
 import org.ringlet.sim.inspect.InspectionText;
 import org.ringlet.sim.inspect.Sheet;
 import org.ringlet.sim.inspect.Verdict;
@@ -15,8 +17,10 @@ public final class PlanText {
 
   public static void print(Plan plan, Plan.Advice advice, PrintWriter out) {
     Sheet sheet = new Sheet(out);
+    InspectionText.area(sheet, plan.scenario().topology());
     sheet.row("Spreading factor", Integer.toString(advice.spreadingFactor()));
     sheet.row("Gateways", String.join(", ", advice.gateways()));
+    parts(plan.parts(), advice.gateways(), sheet);
     sheet.list(
         "Relays to add",
         advice.relays(),
@@ -32,11 +36,13 @@ public final class PlanText {
     advice.verdict().nodes().stream()
         .filter(node -> !relays.contains(node.node()))
         .min(Comparator.comparingDouble(Verdict.NodeChance::redundant))
-        .ifPresent(node -> sheet.row("Weakest node", InspectionText.chances(node)));
+        .ifPresent(
+            node -> sheet.row("Weakest node", InspectionText.chances(node, advice.verdict())));
     out.println();
     trial(plan.trial(), sheet);
     out.println();
-    out.println("Designs that were weighed (airtime above 100% is too much)");
+    out.println(
+        "Designs that were compared (airtime: 100% is the most time that a plan may spend sending)");
     out.println("  SF  gateways  relays  airtime");
     for (Plan.Alternative each : advice.alternatives()) {
       out.printf(
@@ -59,6 +65,21 @@ public final class PlanText {
     }
   }
 
+  private static void parts(List<List<String>> parts, List<String> gateways, Sheet sheet) {
+    if (parts.size() < 2) {
+      return;
+    }
+    sheet.row("Separate parts", parts.size() + ", out of each other's range");
+    sheet.items(
+        parts,
+        part ->
+            part.size() == 1
+                ? part.get(0) + " alone"
+                : Spelling.count(part.size(), "node")
+                    + " around "
+                    + part.stream().filter(gateways::contains).collect(Collectors.joining(", ")));
+  }
+
   private static void trial(Trial trial, Sheet sheet) {
     sheet.row(
         "Simulation",
@@ -66,9 +87,18 @@ public final class PlanText {
             + (trial.failed() == null ? "" : ", with " + trial.failed() + " switched off halfway"));
     sheet.row(
         "Readings",
-        "%d of %d arrived, 99%% of those within %d s"
-            .formatted(trial.delivered(), trial.sent(), Math.round(trial.latencyP99S())));
-    sheet.list("Cut off in this draw", trial.cutOff(), name -> name);
+        "%d of %d arrived".formatted(trial.delivered(), trial.sent())
+            + (trial.delivered() == 0
+                ? ""
+                : "; 99%% of them took %d s or less"
+                    .formatted(Math.max(1, (long) Math.ceil(trial.latencyP99S())))));
+    sheet.row(
+        "Left without a gateway",
+        trial.cutOff().isEmpty()
+            ? "none"
+            : Spelling.count(trial.cutOff().size(), "node")
+                + " in this run, whose readings are not counted");
+    sheet.items(trial.cutOff(), name -> name);
     sheet.row(
         "Busiest hour",
         String.format(Locale.ROOT, "one node sent for %.1f%% of it", 100 * trial.worstDuty()));

@@ -62,6 +62,9 @@ public final class Planner {
 
   /** Is told what the planner is doing. */
   public interface Listener {
+    /** Comes before the search, which a mistake in the places may make long or hopeless. */
+    void onWarning(String warning);
+
     void onStep(String step);
 
     void onProgress(double share);
@@ -100,6 +103,8 @@ public final class Planner {
   }
 
   public Plan plan() {
+    List<String> warnings = PlaceChecks.warnings(sites.nodes());
+    warnings.forEach(listener::onWarning);
     // From the longest range down, since each design bounds the search for the next.
     for (LoraSettings lora : legalSettings()) {
       listener.onStep("Placing gateways and relays for SF" + lora.modulation().spreadingFactor());
@@ -107,8 +112,8 @@ public final class Planner {
     }
     if (designs.isEmpty()) {
       throw new BadInputException(
-          "more than %d relays would be needed; check the extent with sim inspect, or raise the antennas, or allow more gateways"
-              .formatted(relayLimit()));
+          "more than %d relays would be needed; check the extent with sim inspect, or raise the antennas%s"
+              .formatted(relayLimit(), orMoreGateways()));
     }
     designs.sort(
         Comparator.comparingDouble((Design design) -> Math.max(1, design.airtimeShare()))
@@ -136,7 +141,25 @@ public final class Planner {
         break;
       }
     }
-    return new Plan(tried.get(best), trials.get(best), trials, designs, wishes.load);
+    return new Plan(tried.get(best), trials.get(best), trials, designs, wishes.load, warnings);
+  }
+
+  /** What the user can change if no design passes. It names only limits that were set. */
+  public String remedy() {
+    return "Send less often (--every) or less (--bytes)"
+        + orMoreGateways()
+        + (wishes.keepsSpreadingFactor ? ", or leave the spreading factor to the planner" : "")
+        + ".";
+  }
+
+  private String orMoreGateways() {
+    boolean couldBeMore =
+        Objects.requireNonNullElse(wishes.gateways, scenario.gateways().size()) < sites.size() - 1;
+    return limitsGateways() && couldBeMore ? ", or ask for more gateways (--gateway-count)" : "";
+  }
+
+  private boolean limitsGateways() {
+    return !scenario.gateways().isEmpty() || wishes.gateways != null;
   }
 
   private List<LoraSettings> legalSettings() {
@@ -170,7 +193,7 @@ public final class Planner {
     GatewaySites choice = new GatewaySites(sites.nodes(), roles, radio.pathLoss());
     int named = scenario.gateways().size();
     int fewest = Math.max(Math.max(1, named), Objects.requireNonNullElse(wishes.gateways, 0));
-    int most = named > 0 || wishes.gateways != null ? fewest : Math.max(1, sites.size() / 2);
+    int most = limitsGateways() ? fewest : Math.max(1, sites.size() / 2);
     Design before = null;
     for (int count = fewest; count <= most; count = nextCount(count, before)) {
       int maxRelays = Math.min(relayLimit(), costBound() - Design.RELAYS_PER_GATEWAY * count);

@@ -7,9 +7,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.TomlSection;
 import org.ringlet.node.text.TomlValue;
+import org.ringlet.sim.topology.LatLon;
 import org.ringlet.sim.topology.Preset;
 import org.ringlet.sim.topology.Propagation;
 import org.ringlet.sim.topology.Site;
@@ -92,6 +95,16 @@ public final class PropagationTable {
         && sigmaDb <= MAX_SIGMA_DB;
   }
 
+  /** What {@link #accepts} asks, in words. */
+  public static String limits() {
+    return "an exponent from %s to %s, a loss at 1 m from 0 to %s dB, and shadowing up to %s dB"
+        .formatted(
+            Numbers.format(MIN_EXPONENT),
+            Numbers.format(MAX_EXPONENT),
+            Numbers.format(MAX_REFERENCE_LOSS_DB),
+            Numbers.format(MAX_SIGMA_DB));
+  }
+
   /** The settings for a preset's name, or for the {@code [propagation]} table of a file. */
   public static List<String> settings(String presetOrFile) {
     Path file = Topologies.resolve(Path.of(""), presetOrFile);
@@ -135,14 +148,28 @@ public final class PropagationTable {
     if (topology.nodes().stream().anyMatch(site -> site.latLon() == null)) {
       throw value.error("needs a latitude and a longitude, or UTM with a zone, for every node");
     }
+    Path source = Topologies.resolve(folder, value.text());
+    if (Files.notExists(source)) {
+      throw value.error("no such file or folder");
+    }
+    List<LatLon> places =
+        topology.nodes().stream().map(site -> Objects.requireNonNull(site.latLon())).toList();
+    Terrain terrain;
+    Optional<String> lack;
+    // A missing or broken tile is reported now, with this line, and also for a node without links.
     try {
-      Terrain terrain = new Terrain(Topologies.resolve(folder, value.text()));
-      // A missing tile is reported now, with this line, and also for a node that has no link.
-      topology.nodes().forEach(site -> terrain.heightM(Objects.requireNonNull(site.latLon())));
-      return terrain;
+      terrain = new Terrain(source);
+      lack = terrain.lackFor(places);
+      if (lack.isEmpty()) {
+        places.forEach(terrain::heightM);
+      }
     } catch (BadInputException wrong) {
       throw value.error(String.valueOf(wrong.getMessage()));
     }
+    if (lack.isPresent()) {
+      throw value.error(lack.get());
+    }
+    return terrain;
   }
 
   /** The table that reads back as this model, without the later keys that are at their default. */

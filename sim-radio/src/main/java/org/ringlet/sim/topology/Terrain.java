@@ -4,11 +4,15 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.TextFile;
@@ -30,6 +34,10 @@ public final class Terrain {
       Pattern.compile("(?i)([NS]\\d\\d[EW]\\d{3})(\\.\\w+)?\\.hgt(\\.gz|\\.zip)?");
 
   private record Corner(int latitude, int longitude) {
+    static Corner of(LatLon place) {
+      return new Corner((int) Math.floor(place.latitude()), (int) Math.floor(place.longitude()));
+    }
+
     String name() {
       return String.format(
           Locale.ROOT,
@@ -59,12 +67,6 @@ public final class Terrain {
     } catch (IOException failure) {
       throw new BadInputException(source.toString(), 0, TextFile.reason(failure));
     }
-    if (files.isEmpty()) {
-      throw new BadInputException(
-          source.toString(),
-          0,
-          "has no SRTM tile; a tile is named by its corner, such as N49E016.hgt");
-    }
   }
 
   public Path source() {
@@ -73,8 +75,7 @@ public final class Terrain {
 
   /** Above sea level. */
   public double heightM(LatLon place) {
-    Corner corner =
-        new Corner((int) Math.floor(place.latitude()), (int) Math.floor(place.longitude()));
+    Corner corner = Corner.of(place);
     return tiles
         .computeIfAbsent(corner, this::load)
         .heightM(place.latitude() - corner.latitude, place.longitude() - corner.longitude);
@@ -82,8 +83,47 @@ public final class Terrain {
 
   /** Whether there is a tile for this place. */
   public boolean covers(LatLon place) {
-    return files.containsKey(
-        new Corner((int) Math.floor(place.latitude()), (int) Math.floor(place.longitude())).name());
+    return files.containsKey(Corner.of(place).name());
+  }
+
+  /** Names all tiles that these places lack, so that the user can fetch them in one go. */
+  public Optional<String> lackFor(List<LatLon> places) {
+    Set<Corner> corners = places.stream().map(Corner::of).collect(Collectors.toSet());
+    List<String> needed = missing(corners.stream());
+    if (needed.isEmpty()) {
+      return Optional.empty();
+    }
+    List<String> crossed =
+        missing(besideDiagonals(corners).filter(corner -> !corners.contains(corner)));
+    return Optional.of(
+        (files.isEmpty() ? "has no SRTM tile, and needs the tile" : "lacks the tile")
+            + (needed.size() == 1 ? " " : "s ")
+            + String.join(", ", needed)
+            + (crossed.isEmpty() ? "" : "; paths may also cross " + String.join(", ", crossed)));
+  }
+
+  /** A path between two tiles that touch only at a corner leads over a third. */
+  private static Stream<Corner> besideDiagonals(Set<Corner> corners) {
+    Stream.Builder<Corner> beside = Stream.builder();
+    for (Corner south : corners) {
+      for (int east : new int[] {-1, 1}) {
+        if (corners.contains(new Corner(south.latitude + 1, south.longitude + east))) {
+          beside.add(new Corner(south.latitude + 1, south.longitude));
+          beside.add(new Corner(south.latitude, south.longitude + east));
+        }
+      }
+    }
+    return beside.build();
+  }
+
+  private List<String> missing(Stream<Corner> corners) {
+    return corners
+        .map(Corner::name)
+        .filter(name -> !files.containsKey(name))
+        .distinct()
+        .sorted()
+        .map(name -> name + ".hgt")
+        .toList();
   }
 
   private SrtmTile load(Corner corner) {

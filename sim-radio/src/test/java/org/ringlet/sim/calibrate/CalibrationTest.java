@@ -289,7 +289,10 @@ class CalibrationTest {
       delimiter = '@',
       value = {
         "a,b~1,2 @ has no known header",
-        "distance_m,path_loss_db~100,90~100,91 @ at least 3 distances",
+        "distance_m,path_loss_db~100,90~100,91 @ at least 3 distances, but this has them from 1 distance",
+        "distance_m,path_loss_db~297,90~300,91~303,92 @ between 297 and 303 m",
+        "distance_m,path_loss_db,heard~100,140,0~200,140,0 @ every packet was lost",
+        "distance_m,path_loss_db~100,130~200,120~400,111 @ does not grow with the distance",
         "distance_m,path_loss_db~100,-90 @ line 2: a path loss is a positive number",
         "distance_m,path_loss_db,heard~100,90,maybe @ line 2: heard must be 1 or 0",
         "distance_m,path_loss_db,heard~100,,0 @ line 2: the path loss is missing",
@@ -298,5 +301,39 @@ class CalibrationTest {
   void badMeasurementsAreRefused(String text, String cause) throws IOException {
     Path file = Files.writeString(folder.resolve("f"), text.replace('~', '\n'));
     Commands.run("sim", "calibrate", file).assertRefused(cause);
+  }
+
+  @Test
+  void aFewRowsOnALineGiveAWarningAndACautiousShadowing() throws IOException {
+    JsonNode fit = calibrate(List.of("distance_m,path_loss_db", "100,110", "200,120", "400,130"));
+    assertEquals(
+        Preset.FOREST.at(868e6).shadowingSigmaDb(), fit.get("shadowing_sigma_db").asDouble());
+    assertTrue(fit.get("warnings").toString().contains("only 3 measured signals"), fit::toString);
+    assertTrue(fit.get("warnings").toString().contains("raised from"), fit::toString);
+  }
+
+  @Test
+  void aFitThatNoScenarioAcceptsIsNotSaved() throws IOException {
+    Path log =
+        Files.writeString(
+            folder.resolve("f"), "distance_m,path_loss_db\n100,110\n200,111\n400,112");
+    Path model = folder.resolve("site.toml");
+    Commands.run("sim", "calibrate", log, "--out", model).assertRefused("is not written");
+    assertTrue(Files.notExists(model));
+  }
+
+  @Test
+  void onlyAnUneditedModelIsReplacedWithoutACopy() throws IOException {
+    List<String> log = List.of("distance_m,path_loss_db", "100,110", "200,120", "400,130");
+    Path model = folder.resolve("site.toml");
+    calibrate(log, "--out", model);
+    calibrate(log, "--out", model, "--antenna-height", 3);
+    for (String copy : List.of("site.1.toml", "site.2.toml")) {
+      assertTrue(Files.notExists(folder.resolve(copy)));
+      String edited = "# for " + copy + "\n" + Files.readString(model);
+      Files.writeString(model, edited);
+      calibrate(log, "--out", model);
+      assertEquals(edited, Files.readString(folder.resolve(copy)));
+    }
   }
 }

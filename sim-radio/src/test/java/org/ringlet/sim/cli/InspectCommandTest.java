@@ -18,8 +18,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.ringlet.hal.lora.Modulation;
+import org.ringlet.hal.lora.Region;
 import org.ringlet.node.cli.Main;
+import org.ringlet.sim.Commands;
 
 class InspectCommandTest {
   private final StringWriter out = new StringWriter();
@@ -120,5 +123,37 @@ class InspectCommandTest {
     assertEquals(2, run(line.split(" ", -1)));
     assertTrue(err.toString().contains(message), err.toString());
     assertFalse(err.toString().contains("Exception"));
+  }
+
+  @Test
+  void aMistypedSignIsNamed(@TempDir Path folder) throws IOException {
+    String rows = "name,lat,lon\ntypo,33.451,-70.66\na,-33.45,-70.66\nb,-33.46,-70.67\n";
+    Path file = Files.writeString(folder.resolve("f"), rows);
+    String warned = Commands.run("sim", "inspect", file).err();
+    assertTrue(warned.contains("typo, at 33.45100 N, 70.66000 W, is 7,4"), warned);
+    Files.writeString(file, rows.replace(",33", ",-33"));
+    assertEquals("", Commands.run("sim", "inspect", file).err());
+  }
+
+  @Test
+  void aLoneNodeGetsNoFiguresAboutOthers(@TempDir Path folder) throws IOException {
+    Path file = Files.writeString(folder.resolve("f"), "name,x,y\na,0,0\nb,15000,0\n");
+    String text = Commands.run("sim", "inspect", file, "--gateway", "a").out();
+    assertTrue(text.contains("chance to reach a gateway"), text);
+    assertFalse(text.contains("other node fails") || text.contains("every 0 s"), text);
+  }
+
+  @ParameterizedTest
+  @EnumSource(Region.class)
+  void aRegionAloneBringsItsUsualChannel(Region region) throws IOException {
+    JsonNode json =
+        Commands.run("sim", "inspect", "line:2", "--json", "--set", "lora.region=" + region).json();
+    assertEquals(region.name(), json.at("/lora/region").asText());
+  }
+
+  @Test
+  void aDefaultThatDoesNotFitIsNamedWithTheOptionThatChangesIt() {
+    Commands.run("sim", "inspect", "line:2", "--set", "lora.bandwidth_khz=500")
+        .assertRefused("the default \"lora.frequency_mhz=869.525\" (change it with --set)");
   }
 }

@@ -54,7 +54,7 @@ class VerdictTest {
     rows.replaceAll(row -> row.replace("old", "new"));
     Collections.shuffle(rows, random);
 
-    assertTrue(text.contains("connected, "), text);
+    assertTrue(text.contains("a gateway, "), text);
     assertEquals(
         text.replace("old", "new"),
         Commands.run("sim", "inspect", sites(rows), "--propagation", "town", "--seed", 9).out());

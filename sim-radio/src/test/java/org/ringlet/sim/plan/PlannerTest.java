@@ -158,6 +158,8 @@ class PlannerTest {
     assertEquals(1, plan.status());
     assertTrue(plan.out().contains("FAILED"), plan.out());
     assertTrue(plan.err().contains("the law allows"), plan.err());
+    assertFalse(plan.out().contains("Build it"), plan.out());
+    assertFalse(plan.err().contains("more gateways"), plan.err());
   }
 
   @Test
@@ -168,5 +170,35 @@ class PlannerTest {
     plan(FARMS, "--confidence", 100).assertRefused("from 50 to 99");
     Path sites = folder.resolve("sites.csv");
     Commands.run("sim", "plan", sites, "--out", sites).assertRefused("is the input");
+  }
+
+  @Test
+  void anEditedPlanIsKeptAndMistakesInThePlacesAreNamed() throws IOException {
+    Path file = Files.writeString(folder.resolve("plan.toml"), "# moved by hand\n");
+    Commands plan =
+        plan(
+            List.of(
+                "typo,33.451,-70.66",
+                "Top field,-33.45,-70.66",
+                "Top-field,-33.451,-70.66",
+                "c,-33.45,-70.661"),
+            "--set",
+            "lora.spreading_factor=7");
+    assertEquals("# moved by hand\n", Files.readString(folder.resolve("plan.1.toml")));
+    for (String warning : List.of("plan.1.toml", "typo, at 33.451", "would both be called")) {
+      assertEquals(
+          1, plan.err().lines().filter(line -> line.contains(warning)).count(), plan.err());
+    }
+    assertTrue(plan.out().contains("km north to south"), plan.out());
+    assertTrue(plan.out().contains("typo alone"), plan.out());
+
+    Files.writeString(file, Files.readString(file).replace("Top field", "a"));
+    assertEquals(0, Commands.run("provision", folder.resolve("desk"), "--plan", file).status());
+    List<Integer> ports = new ArrayList<>();
+    for (String gateway : Scenarios.load(file).gateways()) {
+      NodeFolder desk = new NodeFolder(folder.resolve("desk/" + gateway + "/node.toml"));
+      ports.add(GatewayTables.read(desk).http().address().getPort());
+    }
+    assertEquals(List.of(8080, 8081), ports.stream().sorted().toList());
   }
 }

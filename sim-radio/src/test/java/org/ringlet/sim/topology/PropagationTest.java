@@ -146,4 +146,13 @@ class PropagationTest {
     Path model = Files.writeString(folder.resolve("m.toml"), "[propagation]\nexponent = 0\n");
     Commands.run("sim", "inspect", file, "--propagation", model).assertRefused("m.toml, line 2");
   }
+
+  @Test
+  void allMissingTilesAreNamedAtOnce() throws IOException {
+    Path sites = Files.writeString(folder.resolve("f"), "name,lat,lon\na,1.99,2.99\nb,2.01,3.01\n");
+    Commands inspect = Commands.run("sim", "inspect", sites, "--terrain", folder);
+    inspect.assertRefused(
+        "\": has no SRTM tile, and needs the tiles N01E002.hgt, N02E003.hgt;"
+            + " paths may also cross N01E003.hgt, N02E002.hgt");
+  }
 }
