@@ -14,7 +14,6 @@ import org.ringlet.sim.topology.Topology;
  * so both directions share it, and any protocol on the same scenario meets the same weather.
  */
 final class Fading {
-  /** A link that delivers less than this in the long run is taken to deliver nothing. */
   /** With the 3 dB in which delivery falls to nothing, a hundredth of the sensitivity's power. */
   private static final double INTERFERENCE_REACH_DB = 17;
 

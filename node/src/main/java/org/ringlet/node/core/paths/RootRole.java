@@ -19,7 +19,8 @@ import org.ringlet.node.core.link.Neighbour;
  * hangs in the widest tree, which lets go of everyone when its root is really gone.
  */
 public final class RootRole implements LinkListener {
-  /** Only a corrupt tree holds on for so long; by then every stale copy has been replaced. */
+  /** Only a corrupt tree holds on for so long; by then every stale copy has been replaced. The
+   * election may be held up on the mesh's slowest radio, so these are that radio's beacons. */
   private static final int MAX_WAIT_BEACONS = 4;
 
   private final Context context;
@@ -85,7 +86,7 @@ public final class RootRole implements LinkListener {
     long waitedUs = context.nowUs() - electedSinceUs;
     if (knewLower
         && hangsInTree.getAsBoolean()
-        && waitedUs < MAX_WAIT_BEACONS * context.pace.beaconMaxUs()) {
+        && waitedUs < MAX_WAIT_BEACONS * context.meshPace().beaconMaxUs()) {
       confirmation.after(context.pace.answerUs());
     } else {
       set(isElected());
