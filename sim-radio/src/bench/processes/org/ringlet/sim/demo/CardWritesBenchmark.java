@@ -205,6 +205,10 @@ class CardWritesBenchmark {
               state,
               "SELECT count(DISTINCT reading_id), max(stored_ms - time_ms) FROM reading");
       System.out.println("readings stored, and the longest wait in ms: " + stored);
+      // On a starved machine links come and go, and each change is stored too.
+      System.out.println(
+          "changes of topology meanwhile: "
+              + sql(farm, gateway, state, "SELECT count(*) FROM topology WHERE time_ms > " + start.toEpochMilli()));
       assertTrue(stored.startsWith(readings + "|"), stored);
     } finally {
       nodes.forEach(RunningNode::close);

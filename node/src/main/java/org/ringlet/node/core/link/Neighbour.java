@@ -20,6 +20,11 @@ public final class Neighbour {
   /** A fall freezes no subtree, so it is taken at this share of the factor that a rise needs. */
   private static final double FALL_SHARE = 0.9;
 
+  /** A link that needs so many transmissions loses messages, so a smaller rise is taken. */
+  private static final int LOSSY_ETX = 4;
+
+  private static final double LOSSY_RISE = 1.5;
+
   /** A rise by this factor is taken at once. */
   private static final int COST_COLLAPSE = 3;
 
@@ -102,7 +107,9 @@ public final class Neighbour {
   boolean reviseCost(long nowUs) {
     int estimated = contact.cost();
     double factor = radio.tuning.costStep() * (1 + 2 / estimate().evidence());
-    if (estimated < cost * factor && estimated * FALL_SHARE * factor > cost) {
+    boolean lossy = estimated >= LOSSY_ETX * contact.unitCost();
+    double riseFactor = lossy ? Math.min(factor, LOSSY_RISE) : factor;
+    if (estimated < cost * riseFactor && estimated * FALL_SHARE * factor > cost) {
       return false;
     }
     long longestUs = MAX_REVISION_WAIT_BEACONS * radio.pace.beaconMaxUs();

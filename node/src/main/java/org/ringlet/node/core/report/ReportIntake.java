@@ -47,7 +47,7 @@ public final class ReportIntake {
       return;
     }
     context.tap.onReport(origin);
-    if (context.meshPace().isSlow() && origin != context.address) {
+    if (origin != context.address) {
       learnLinks(origin, datagram.payload());
     }
     Consumer<Datagram> application = listener.get();
@@ -56,7 +56,7 @@ public final class ReportIntake {
     }
   }
 
-  /** Where searches are costly, the links in a report are worth having at hand. */
+  /** They save searches, and lead to a node that the ring has wrongly closed over. */
   private void learnLinks(int origin, byte[] bytes) {
     try {
       Report report = Report.parse(bytes);
