@@ -208,7 +208,11 @@ class CardWritesBenchmark {
       // On a starved machine links come and go, and each change is stored too.
       System.out.println(
           "changes of topology meanwhile: "
-              + sql(farm, gateway, state, "SELECT count(*) FROM topology WHERE time_ms > " + start.toEpochMilli()));
+              + sql(
+                  farm,
+                  gateway,
+                  state,
+                  "SELECT count(*) FROM topology WHERE time_ms > " + start.toEpochMilli()));
       assertTrue(stored.startsWith(readings + "|"), stored);
     } finally {
       nodes.forEach(RunningNode::close);

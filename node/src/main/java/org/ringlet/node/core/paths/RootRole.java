@@ -19,8 +19,10 @@ import org.ringlet.node.core.link.Neighbour;
  * hangs in the widest tree, which lets go of everyone when its root is really gone.
  */
 public final class RootRole implements LinkListener {
-  /** Only a corrupt tree holds on for so long; by then every stale copy has been replaced. The
-   * election may be held up on the mesh's slowest radio, so these are that radio's beacons. */
+  /**
+   * Only a corrupt tree holds on for so long; by then every stale copy has been replaced. The
+   * election may be held up on the mesh's slowest radio, so these are that radio's beacons.
+   */
   private static final int MAX_WAIT_BEACONS = 4;
 
   private final Context context;
