@@ -205,8 +205,9 @@ const RingletMap = (() => {
         }));
         update("edges", layer.edges(graph).filter(({ source, target }) => ids.has(source) && ids.has(target))
           .map((edge) => ({ arrow: false, dashed: false, label: "", ...edge, id: `${edge.source} to ${edge.target}` })));
+        // In the batch, so that new elements are styled once, and where they will stay.
+        arrange(graph, layer);
       });
-      arrange(graph, layer);
     }
 
     /** Rings these nodes, and names the first. */

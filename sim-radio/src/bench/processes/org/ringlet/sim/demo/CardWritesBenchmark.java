@@ -173,6 +173,8 @@ class CardWritesBenchmark {
         nodes.add(farm.startHere(name));
       }
       Await.until("the mesh", () -> Programs.metric(dashboard, "node_up{") == SENSORS + 1);
+      // A device's first reading also writes a row for the device, which no later day does.
+      nodes.forEach(node -> node.mesh().submitReading(Ports.SENSOR, sample(0)));
       if (!Boolean.getBoolean("fresh")) {
         assertEquals("0", sql(farm, gateway, state, FILL_THE_LOG).substring(0, 1));
       }
@@ -213,7 +215,7 @@ class CardWritesBenchmark {
                   gateway,
                   state,
                   "SELECT count(*) FROM topology WHERE time_ms > " + start.toEpochMilli()));
-      assertTrue(stored.startsWith(readings + "|"), stored);
+      assertTrue(stored.startsWith(readings + SENSORS + "|"), stored);
     } finally {
       nodes.forEach(RunningNode::close);
     }
