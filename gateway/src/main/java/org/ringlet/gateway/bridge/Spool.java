@@ -185,8 +185,12 @@ final class Spool {
     List<Entry> entries = new ArrayList<>();
     messages.forEach(message -> entries.add(new Entry(end + entries.size(), message)));
     List<byte[]> records = new ArrayList<>();
+    // Most of what has gathered is in every reader's hands by now, and need never be written.
+    long oldestNeeded = oldestNeeded();
     Stream.concat(
-            tail.entries.stream().skip(tailTorn ? 0 : tail.entries.size() - gathered),
+            tail.entries.stream()
+                .skip(tailTorn ? 0 : tail.entries.size() - gathered)
+                .filter(entry -> entry.position >= oldestNeeded),
             entries.stream())
         .forEach(entry -> records.add(record(entry)));
     records.add(new WireWriter().u8(MARKS).bytes(Json.bytes(marks)).toBytes());

@@ -1,6 +1,7 @@
 package org.ringlet.gateway.bridge;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -61,5 +62,22 @@ class SpoolTest {
     assertEquals(List.of("00000002-00000009-0", "00000002-00000009-2"), sent);
     feed.onReceipt(sent);
     assertEquals(3, feed.position());
+  }
+
+  @Test
+  void ofWhatHasGatheredOnlyThatIsWrittenWhichAReaderStillLacks() throws IOException {
+    Spool spool = new Spool(folder);
+    add(spool, 0, 1);
+    for (int i = 1; i < 10; i++) {
+      assertTrue(spool.gather(Samples.reading(2, i, Samples.START, i)));
+    }
+    spool.markReaders(10, Map.of("0badc10c", 10L, "0badc10d", 8L));
+    spool.add(List.of());
+
+    Spool restarted = new Spool(folder);
+    assertEquals(
+        List.of(8L, 9L), restarted.from(1, 99).stream().map(Spool.Entry::position).toList());
+    assertEquals(10, restarted.end());
+    assertEquals(2, restarted.size());
   }
 }

@@ -36,6 +36,7 @@ import org.ringlet.node.api.Address;
 import org.ringlet.node.core.Node;
 import org.ringlet.node.core.NodeConfig;
 import org.ringlet.node.core.Platform;
+import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.base.Role;
 import org.ringlet.node.core.base.Tap;
@@ -62,7 +63,7 @@ public class Relay {
   static final int FRAMES = 100_000;
 
   private static final int FRAME_BYTES = 64;
-  private static final int UPLINK_OVERHEAD_BYTES = 28;
+  private static final int UPLINK_OVERHEAD_BYTES = 19;
   private static final NetworkKey KEY = new NetworkKey(0, new byte[NetworkKey.BYTES]);
   private static final Reception HEARD = Reception.of(Radio.EVERYONE, 1_000_000);
   private static final RadioProfile RADIO =
@@ -145,7 +146,7 @@ public class Relay {
         boot(
             1,
             (radio, frame, station, sense, purpose, tag) ->
-                relayed += frame.length == FRAME_BYTES ? 1 : 0,
+                relayed += purpose == Purpose.DATA && frame.length >= FRAME_BYTES ? 1 : 0,
             atUs -> {});
   }
 
