@@ -62,8 +62,10 @@ public final class FileStorage implements Storage {
   public void append(String name, byte[] bytes) throws IOException {
     Path file = file(name);
     if (Files.exists(file)) {
-      write(file, bytes, StandardOpenOption.APPEND);
-      DurableFiles.sync(file);
+      try (FileChannel channel = openForWriting(file, StandardOpenOption.APPEND)) {
+        writeAll(channel, bytes);
+        channel.force(true);
+      }
     } else {
       replace(name, bytes);
     }
@@ -75,7 +77,9 @@ public final class FileStorage implements Storage {
     // No name has a dot, so a draft left by power loss is never read, only overwritten.
     Path draft = directory.resolve(name + ".new");
     try {
-      write(draft, bytes, StandardOpenOption.TRUNCATE_EXISTING);
+      try (FileChannel channel = openForWriting(draft, StandardOpenOption.TRUNCATE_EXISTING)) {
+        writeAll(channel, bytes);
+      }
       DurableFiles.moveIntoPlace(draft, file);
     } catch (IOException e) {
       // Half a draft would keep the room that a full card needs.
@@ -91,13 +95,15 @@ public final class FileStorage implements Storage {
     return directory.resolve(name);
   }
 
-  private static void write(Path file, byte[] bytes, OpenOption mode) throws IOException {
+  private static FileChannel openForWriting(Path file, OpenOption mode) throws IOException {
     Set<OpenOption> options = Set.of(StandardOpenOption.CREATE, StandardOpenOption.WRITE, mode);
-    try (FileChannel channel = FileChannel.open(file, options, OWNER_ONLY_FILE)) {
-      ByteBuffer rest = ByteBuffer.wrap(bytes);
-      while (rest.hasRemaining()) {
-        channel.write(rest);
-      }
+    return FileChannel.open(file, options, OWNER_ONLY_FILE);
+  }
+
+  private static void writeAll(FileChannel channel, byte[] bytes) throws IOException {
+    ByteBuffer rest = ByteBuffer.wrap(bytes);
+    while (rest.hasRemaining()) {
+      channel.write(rest);
     }
   }
 

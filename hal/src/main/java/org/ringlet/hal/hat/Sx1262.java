@@ -167,8 +167,7 @@ final class Sx1262 implements Chip {
     setLength(frame.length);
     wiring.transfer(frame, WRITE_BUFFER, 0);
     wiring.switchAntenna(true);
-    // The chip's own timeout, in steps of 1/64 ms, ends a stuck transmission even if this process
-    // dies.
+    // The chip's own timeout, in 1/64 ms, ends a stuck transmission even if this process dies.
     int timeout = (int) Math.min(0xfffffe, (modulation.airtimeUs(frame.length) / 800 + 100) * 64);
     command(SET_TX, timeout >> 16, timeout >> 8, timeout);
   }

@@ -110,8 +110,7 @@ final class Wiring {
 
   private void awaitReady() throws IOException {
     long startNs = System.nanoTime();
-    // The time is taken before the pin is read, so a pause of this thread is never the chip's
-    // fault.
+    // The time is taken before the pin is read, so that a pause here is not blamed on the chip.
     for (long waitedUs = 0;
         busy != null && busy.isHigh();
         waitedUs = (System.nanoTime() - startNs) / 1000) {

@@ -42,7 +42,7 @@ public final class LiveCapture implements AutoCloseable {
       return new LiveCapture(
           file == null
               ? null
-              : new CaptureFile(file, radios, decrypt ? settings.keys() : List.of()));
+              : new CaptureFile(file, radios, decrypt ? settings.keysInForce() : List.of()));
     }
   }
 

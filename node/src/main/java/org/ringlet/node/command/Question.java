@@ -38,7 +38,7 @@ public abstract class Question implements TopLevelCommand, Callable<Integer> {
     if (Files.exists(folder.configFile()) && !Files.isReadable(folder.configFile())) {
       throw new IOException(ControlClient.OWNER_ONLY);
     }
-    Path state = folder.stateDirectory(NodeFolder.readVersioned(folder.configFile()));
+    Path state = folder.stateDirectory();
     return ControlClient.ask(
         state, request, attachment, spec.commandLine().getOut(), spec.commandLine().getErr());
   }

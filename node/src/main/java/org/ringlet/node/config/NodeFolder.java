@@ -66,6 +66,11 @@ public record NodeFolder(Path configFile, Path directory) {
     return directory().resolve(IDENTITY);
   }
 
+  /** Reads the configuration file, but checks nothing else in it. */
+  public Path stateDirectory() {
+    return stateDirectory(readVersioned(configFile));
+  }
+
   public Path stateDirectory(TomlSection toml) {
     Path usual = directory().equals(INSTALLED) ? INSTALLED_STATE : directory().resolve("state");
     return toml.find("state").map(this::resolve).orElse(usual);

@@ -7,14 +7,19 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.device.DeviceProvider.Opener;
 import org.ringlet.hal.device.Output;
 import org.ringlet.hal.device.Sensor;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.copy.CopyFolder;
+import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.base.Role;
+import org.ringlet.node.core.crypto.LinkKeys;
 import org.ringlet.node.core.crypto.NetworkKey;
 import org.ringlet.node.core.trust.Identity;
+import org.ringlet.node.core.trust.KeyStore;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.TomlSection;
 import org.ringlet.node.text.TomlValue;
@@ -119,6 +124,25 @@ public record NodeSettings(
   public Role role() {
     return leaf.map(each -> each.sleeps() ? Role.SLEEPING_LEAF : Role.LEAF)
         .orElse(gateway ? Role.GATEWAY : Role.RELAY);
+  }
+
+  /**
+   * The link keys that the node accepts, the one that it sends with first. After a revocation they
+   * are no longer those of the folder.
+   */
+  public List<NetworkKey> keysInForce() throws IOException {
+    LinkKeys inForce =
+        new KeyStore(
+                address.value(),
+                gateway,
+                keys,
+                identity.orElse(null),
+                FileStorage.at(stateDirectory),
+                new Counters())
+            .linkKeys();
+    return Stream.concat(Stream.of(inForce.sending()), inForce.accepted().stream())
+        .distinct()
+        .toList();
   }
 
   /** Reads the folder's names files afresh. */

@@ -35,7 +35,6 @@ final class Naming {
     return nameOf(address).map(name -> name + " (" + address + ")").orElse(address.toString());
   }
 
-  /** Open for further fields. */
   /** For a sentence: each one's name, or else its address. */
   String list(Collection<Address> nodes) {
     return nodes.stream()
@@ -43,6 +42,7 @@ final class Naming {
         .collect(Collectors.joining(", "));
   }
 
+  /** The caller may add further fields. */
   Map<String, Object> json(Address address) {
     Map<String, Object> node = new LinkedHashMap<>();
     node.put("address", address);

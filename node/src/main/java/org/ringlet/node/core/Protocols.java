@@ -177,8 +177,7 @@ public final class Protocols {
   }
 
   private void onGroupsChanged() {
-    // Through the widest tree, the root's role tells a false winner of the election from a true
-    // one.
+    // RootRole needs the widest tree to tell a false winner of the election from a true one.
     widest.wake();
     if (reporter != null) {
       reporter.onChange();

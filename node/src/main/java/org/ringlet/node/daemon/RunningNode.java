@@ -1,21 +1,15 @@
 package org.ringlet.node.daemon;
 
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadLocalRandom;
@@ -48,8 +42,6 @@ import org.tinylog.Logger;
 
 /** A whole node: radios, storage, devices, services, control channel and users' applications. */
 public final class RunningNode implements AutoCloseable {
-  /** Closing any channel to a locked file frees its lock, so this process keeps its own list. */
-  private static final Set<Path> STATE_IN_USE = ConcurrentHashMap.newKeySet();
 
   private static final Duration SAMPLE_POLL = Duration.ofMillis(20);
 
@@ -68,8 +60,7 @@ public final class RunningNode implements AutoCloseable {
 
   private volatile CoapCaller groupCaller;
 
-  /** In the order of closing, which is the reverse of opening. */
-  private final Deque<AutoCloseable> parts;
+  private final Resources parts;
 
   private RunningNode(
       NodeSettings settings,
@@ -77,7 +68,7 @@ public final class RunningNode implements AutoCloseable {
       WithoutRadio without,
       LiveCapture.Options captured,
       @Nullable BoardInstaller installer,
-      Deque<AutoCloseable> parts)
+      Resources parts)
       throws IOException {
     this.settings = settings;
     this.parts = parts;
@@ -171,14 +162,14 @@ public final class RunningNode implements AutoCloseable {
       LiveCapture.Options captured,
       @Nullable BoardInstaller installer)
       throws IOException {
-    Deque<AutoCloseable> parts = new ArrayDeque<>();
+    Resources parts = new Resources();
     try {
       RunningNode node = new RunningNode(settings, radios, without, captured, installer, parts);
       node.startControl();
       node.startApplications();
       return node;
     } catch (IOException | RuntimeException e) {
-      closeAll(parts);
+      parts.close();
       throw e;
     }
   }
@@ -195,12 +186,12 @@ public final class RunningNode implements AutoCloseable {
   }
 
   /** Takes the state directory for this node, and fails only if another node has it. */
-  private static void claim(Path state, WatchedStorage storage, Deque<AutoCloseable> parts)
+  private static void claim(Path state, WatchedStorage storage, Resources parts)
       throws IOException {
     boolean free = true;
     try {
       FileStorage.open(state);
-      free = lock(state.toRealPath(), parts);
+      free = StateLock.tryTake(state, parts);
     } catch (IOException e) {
       Logger.warn("{}", e.getMessage());
       storage.onFailure(e.getCause() instanceof IOException cause ? cause : e);
@@ -210,22 +201,9 @@ public final class RunningNode implements AutoCloseable {
     }
   }
 
-  /** Whether the state directory was free. It is held until {@code parts} are closed. */
-  public static boolean lock(Path state, Deque<AutoCloseable> parts) throws IOException {
-    if (!STATE_IN_USE.add(state)) {
-      return false;
-    }
-    parts.push(() -> STATE_IN_USE.remove(state));
-    FileChannel file =
-        FileChannel.open(
-            state.resolve("node.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-    parts.push(file);
-    return file.tryLock() != null;
-  }
-
   /** Opening an output puts it in its safe state. */
   private static Map<NodeSettings.OutputSettings, Output> openOutputs(
-      NodeSettings settings, Deque<AutoCloseable> parts) {
+      NodeSettings settings, Resources parts) {
     Map<NodeSettings.OutputSettings, Output> outputs = new LinkedHashMap<>();
     for (NodeSettings.OutputSettings each : settings.outputs()) {
       Reopening.OfOutput output = new Reopening.OfOutput(each.opener());
@@ -241,7 +219,7 @@ public final class RunningNode implements AutoCloseable {
   }
 
   private static void addSensors(
-      NodeSettings settings, NodeServices.Builder services, Deque<AutoCloseable> parts) {
+      NodeSettings settings, NodeServices.Builder services, Resources parts) {
     for (NodeSettings.SensorSettings each : settings.sensors()) {
       Reopening.OfSensor sensor = new Reopening.OfSensor(each.opener());
       parts.push(sensor);
@@ -325,17 +303,7 @@ public final class RunningNode implements AutoCloseable {
   }
 
   @Override
-  public synchronized void close() {
-    closeAll(parts);
-  }
-
-  private static void closeAll(Deque<AutoCloseable> parts) {
-    while (!parts.isEmpty()) {
-      try {
-        parts.pop().close();
-      } catch (Exception | LinkageError e) {
-        Logger.warn("While stopping: {}", e.toString());
-      }
-    }
+  public void close() {
+    parts.close();
   }
 }

@@ -44,8 +44,7 @@ final class BugReport {
       String title, Request.Verb verb, Supplier<NodeFolder> folder, PrintWriter out) {
     out.println("\n# " + title);
     try {
-      NodeFolder node = folder.get();
-      Path state = node.stateDirectory(NodeFolder.readVersioned(node.configFile()));
+      Path state = folder.get().stateDirectory();
       ControlClient.ask(state, Request.of(verb, false), ControlClient.Attachment.NONE, out, out);
     } catch (IOException | BadInputException e) {
       out.println(e.getMessage());

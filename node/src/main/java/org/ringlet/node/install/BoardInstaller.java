@@ -52,7 +52,7 @@ public final class BoardInstaller implements Installer {
   private final CompletableFuture<Restart> restart = new CompletableFuture<>();
   private final Map<ChangeKind, Integer> onTrial = new EnumMap<>(ChangeKind.class);
 
-  /** Also those that the card would not take. */
+  /** The last refusal of each kind, by its order's number, in case the card could not store it. */
   private final Map<ChangeKind, Map.Entry<Integer, Standing>> refusals =
       new EnumMap<>(ChangeKind.class);
 
@@ -65,7 +65,7 @@ public final class BoardInstaller implements Installer {
   /** Begins the trial of any settings that wait for one. */
   public BoardInstaller(NodeFolder board) {
     this.board = board;
-    this.state = board.stateDirectory(NodeFolder.readVersioned(board.configFile()));
+    this.state = board.stateDirectory();
     this.orderOfFolder = OrderNumbers.last(board.directory(), ChangeKind.SETTINGS);
     this.settingsSlots = new Slots(state, ChangeKind.SETTINGS);
     try {
@@ -186,9 +186,9 @@ public final class BoardInstaller implements Installer {
     if (tried && !ready) {
       return Standing.WAITING;
     }
-    Map.Entry<Integer, Standing> refusal = refusals.get(kind);
-    if (refusal != null && refusal.getKey() == number) {
-      return refusal.getValue();
+    Optional<Standing> refusal = refusalOf(kind, number);
+    if (refusal.isPresent()) {
+      return refusal.get();
     }
     try {
       Optional<Duration> move = slots(kind).moveTrial(number);
@@ -207,6 +207,12 @@ public final class BoardInstaller implements Installer {
     } catch (IOException | BadInputException e) {
       return Standing.refused(describe(e));
     }
+  }
+
+  private Optional<Standing> refusalOf(ChangeKind kind, int number) {
+    return Optional.ofNullable(refusals.get(kind))
+        .filter(refusal -> refusal.getKey() == number)
+        .map(Map.Entry::getValue);
   }
 
   private Standing judge(ChangeKind kind, int number, byte[] label) throws IOException {
@@ -314,7 +320,7 @@ public final class BoardInstaller implements Installer {
 
   @Override
   public synchronized void move(int number, Duration limit) {
-    if (isFree() && !refusals.containsKey(ChangeKind.SETTINGS)) {
+    if (isFree() && refusalOf(ChangeKind.SETTINGS, number).isEmpty()) {
       try {
         settingsSlots.offer(number, limit);
         Logger.info("Restarting on the channel of order {}", number);

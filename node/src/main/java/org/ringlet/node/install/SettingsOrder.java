@@ -204,8 +204,7 @@ public final class SettingsOrder {
   }
 
   private static Slots slotsOf(NodeFolder board) {
-    return new Slots(
-        board.stateDirectory(NodeFolder.readVersioned(board.configFile())), ChangeKind.SETTINGS);
+    return new Slots(board.stateDirectory(), ChangeKind.SETTINGS);
   }
 
   static NodeFolder with(NodeFolder board, Path slot) throws IOException {

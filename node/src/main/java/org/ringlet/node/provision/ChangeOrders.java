@@ -171,11 +171,7 @@ final class ChangeOrders {
     }
     // A number that is skipped does no harm, and one that is used twice would be refused.
     note(directory, kind, number);
-    try {
-      PrivateFiles.writePlain(out, order);
-    } catch (IOException e) {
-      throw new BadInputException(out.toString(), 0, "cannot be written: " + TextFile.reason(e));
-    }
+    PrivateFiles.writeOrder(out, order);
     return number;
   }
 

@@ -318,11 +318,7 @@ final class Network {
       throw new BadInputException(
           "a network can revoke at most " + Revocation.MAX_REVOKED + " nodes in all");
     }
-    try {
-      PrivateFiles.writePlain(out, result.orderFile());
-    } catch (IOException e) {
-      throw new BadInputException(out.toString(), 0, "cannot be written: " + TextFile.reason(e));
-    }
+    PrivateFiles.writeOrder(out, result.orderFile());
     PrivateFiles.writeSecret(
         directory.resolve(NodeFolder.KEYS),
         new KeyFile(List.of(KeyFile.Entry.of(result.linkKey()))).text());

@@ -7,6 +7,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import org.ringlet.hal.DurableFiles;
+import org.ringlet.node.text.BadInputException;
+import org.ringlet.node.text.TextFile;
 
 /** Writes whole files, which are private from their first byte. */
 final class PrivateFiles {
@@ -30,6 +32,15 @@ final class PrivateFiles {
 
   static void writePlain(Path file, byte[] bytes) throws IOException {
     write(file, bytes, "rw-r--r--");
+  }
+
+  /** The file that {@code --out} names, whose folder may well be mistyped. */
+  static void writeOrder(Path file, byte[] order) {
+    try {
+      writePlain(file, order);
+    } catch (IOException e) {
+      throw new BadInputException(file.toString(), 0, "cannot be written: " + TextFile.reason(e));
+    }
   }
 
   /** A file that others could not read stays so, since it may hold a password. */

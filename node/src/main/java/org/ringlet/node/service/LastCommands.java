@@ -34,7 +34,6 @@ final class LastCommands {
   private final Journal journal;
   private final RecentMap<String, Entry> entries = new RecentMap<>(MAX_RESOURCES);
   private boolean unreadable;
-  private boolean behind;
 
   LastCommands(Storage storage) {
     journal = new Journal(storage, "commands", VERSION, new Counters());
@@ -69,14 +68,14 @@ final class LastCommands {
       return;
     }
     try {
-      if (behind || journal.needsReplacing(0)) {
+      if (journal.needsReplacing(0)) {
         journal.replace(entries.values().stream().map(Entry::toBytes).toList());
       } else {
         journal.append(List.of(entry.toBytes()));
       }
-      behind = false;
+
     } catch (IOException e) {
-      behind = true;
+      Logger.debug("the last command of {} is not stored: {}", resource, e.getMessage());
     }
   }
 }

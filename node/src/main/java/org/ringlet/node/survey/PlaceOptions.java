@@ -4,12 +4,12 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
-import java.util.Deque;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.Clock;
+import org.ringlet.node.daemon.Resources;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Spelling;
 import picocli.CommandLine.Option;
@@ -41,8 +41,7 @@ final class PlaceOptions {
   private @Nullable String from;
 
   /** Adds what must be closed to {@code parts}. */
-  Supplier<Place> open(Deque<AutoCloseable> parts, InputStream keyboard, PrintWriter err)
-      throws IOException {
+  Supplier<Place> open(Resources parts, InputStream keyboard, PrintWriter err) throws IOException {
     if (gpsd == null) {
       if (from != null) {
         throw new BadInputException("--from goes only with --gpsd");

@@ -8,9 +8,7 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.Deque;
 import java.util.concurrent.Callable;
-import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -22,11 +20,11 @@ import org.ringlet.node.cli.TopLevelCommand;
 import org.ringlet.node.command.ConfigOption;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.config.RadioSettings;
-import org.ringlet.node.daemon.RunningNode;
+import org.ringlet.node.daemon.Resources;
+import org.ringlet.node.daemon.StateLock;
 import org.ringlet.node.install.SettingsOrder;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
-import org.tinylog.Logger;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -56,7 +54,7 @@ public final class SurveyCommand implements TopLevelCommand, Callable<Integer> {
   @Option(names = "--count", paramLabel = "N", description = "Default: until stopped.")
   private int count = Integer.MAX_VALUE;
 
-  private final Deque<AutoCloseable> parts = new ConcurrentLinkedDeque<>();
+  private final Resources parts = new Resources();
   private final Function<RadioSettings, Radio> drivers;
   private final InputStream keyboard;
 
@@ -83,20 +81,18 @@ public final class SurveyCommand implements TopLevelCommand, Callable<Integer> {
     }
     NodeSettings settings = NodeSettings.read(SettingsOrder.inForce(config.folder()));
     // Ctrl-C is the usual end, and must still log the last losses and stop the radio.
-    Runtime.getRuntime().addShutdownHook(new Thread(this::close, "survey shutdown"));
+    Runtime.getRuntime().addShutdownHook(new Thread(parts::close, "survey shutdown"));
     try {
       for (RadioSettings radio : settings.radios()) {
-        if (radio instanceof RadioSettings.OnHat hat) {
-          return survey(settings, radio, hat.lora());
-        } else if (radio instanceof RadioSettings.Rnode rnode) {
-          return survey(settings, radio, rnode.lora());
+        if (radio.modem().isPresent()) {
+          return survey(settings, radio, radio.modem().get());
         }
       }
       throw settings.toml().error("a survey needs a HAT or an RNode, and this node has neither");
     } catch (UncheckedIOException e) {
       throw new IOException("cannot write to " + log + ": " + e.getMessage(), e);
     } finally {
-      close();
+      parts.close();
     }
   }
 
@@ -128,12 +124,12 @@ public final class SurveyCommand implements TopLevelCommand, Callable<Integer> {
 
   private Transceiver start(NodeSettings settings, RadioSettings radio) throws IOException {
     FileStorage storage = FileStorage.open(settings.stateDirectory());
-    if (!RunningNode.lock(settings.stateDirectory().toRealPath(), parts)) {
+    if (!StateLock.tryTake(settings.stateDirectory(), parts)) {
       throw new IOException("the node has the radio; stop it first: sudo systemctl stop ringlet");
     }
     Radio driver = drivers.apply(radio);
     parts.push(driver);
-    return new Transceiver(driver, settings.address().value(), settings.keys(), storage);
+    return new Transceiver(driver, settings.address().value(), settings.keysInForce(), storage);
   }
 
   /** Each row goes to the card at once, since a walk may end with a flat battery. */
@@ -151,15 +147,5 @@ public final class SurveyCommand implements TopLevelCommand, Callable<Integer> {
         throw new UncheckedIOException(String.valueOf(e.getMessage()), e);
       }
     };
-  }
-
-  private synchronized void close() {
-    while (!parts.isEmpty()) {
-      try {
-        parts.pop().close();
-      } catch (Exception e) {
-        Logger.warn("Cannot end the survey cleanly: {}", e.getMessage());
-      }
-    }
   }
 }

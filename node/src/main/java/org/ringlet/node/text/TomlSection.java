@@ -51,11 +51,11 @@ public final class TomlSection {
     return this;
   }
 
-  /** In the order of the file. */
   public void remove(String key) {
     values.remove(key);
   }
 
+  /** In the order of the file. */
   public List<String> keys() {
     return List.copyOf(values.keySet());
   }

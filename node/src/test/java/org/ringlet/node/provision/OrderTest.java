@@ -2,6 +2,7 @@ package org.ringlet.node.provision;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.ringlet.node.daemon.Desk.assertHas;
 
@@ -18,6 +19,7 @@ import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.hal.Await;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.daemon.Desk;
@@ -174,6 +176,22 @@ class OrderTest {
 
       assertRefused(desk.ask("a", "node --check"), "is the identity of the node");
       assertRefused(desk.ask("b", "node --check"), "needs an identity");
+    }
+  }
+
+  @Test
+  void surveysAndCapturesUseTheKeyThatARevocationHasBrought() throws Exception {
+    try (Desk desk = new Desk(directory, "--gateway gw --node stolen")) {
+      revoke("stolen");
+      Desk.provision(directory, "--node later");
+      long newKey = desk.settings("later").keysInForce().get(0).fingerprint();
+      assertNotEquals(newKey, desk.settings("gw").keysInForce().get(0).fingerprint());
+
+      desk.start("gw");
+      desk.ask("gw", "apply --timeout 1ms " + directory.resolve("order"));
+
+      Await.until(
+          "the new key", () -> desk.settings("gw").keysInForce().get(0).fingerprint() == newKey);
     }
   }
 

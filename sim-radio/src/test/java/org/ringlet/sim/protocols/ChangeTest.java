@@ -77,21 +77,6 @@ class ChangeTest {
     public void keep(ChangeKind kind) {
       stages.put(installed, Stage.KEPT);
     }
-
-    @Override
-    public void move(int number, Duration limit) {
-      throw new AssertionError("software changes no channel");
-    }
-
-    @Override
-    public void goBack() {
-      throw new AssertionError("software changes no channel");
-    }
-
-    @Override
-    public void callOff(int number) {
-      throw new AssertionError("software changes no channel");
-    }
   }
 
   private void start(Run started, double formingS) {

@@ -99,8 +99,7 @@ public record Pace(long slotUs, long beatUs, long beaconMinUs, long beaconMaxUs,
     if (!isSlow()) {
       return 0;
     }
-    // Under a tight duty cycle, the gateway first needs all its airtime for handshakes and
-    // readings.
+    // Under a tight duty cycle, handshakes and readings first take all of a gateway's airtime.
     return isTight() ? 2 * patientAnswerUs() : Math.min(3 * answerUs(), LONGEST_SETTLING_US);
   }
 

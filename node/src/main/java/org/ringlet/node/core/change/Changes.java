@@ -24,6 +24,7 @@ import org.ringlet.node.core.link.Advertiser;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.link.Sections;
 import org.ringlet.node.core.link.Trail;
 import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.core.order.Orders;
@@ -410,7 +411,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
 
   @Override
   public int section() {
-    return 6;
+    return Sections.CHANGES;
   }
 
   @Override

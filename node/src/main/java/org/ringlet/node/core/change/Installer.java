@@ -25,21 +25,6 @@ public interface Installer {
         public void keep(ChangeKind kind) {
           throw new IllegalStateException("nothing is on trial");
         }
-
-        @Override
-        public void move(int number, Duration limit) {
-          throw new IllegalStateException("it has refused");
-        }
-
-        @Override
-        public void goBack() {
-          throw new IllegalStateException("it has refused");
-        }
-
-        @Override
-        public void callOff(int number) {
-          throw new IllegalStateException("it has refused");
-        }
       };
 
   /**
@@ -66,11 +51,22 @@ public interface Installer {
    *
    * @param limit after which it goes back even if the node hangs
    */
-  void move(int number, Duration limit);
+  default void move(int number, Duration limit) {
+    throw cannotMove();
+  }
 
   /** Restarts a node that has moved on its old channel. */
-  void goBack();
+  default void goBack() {
+    throw cannotMove();
+  }
 
   /** Gives up the settings that are ready. */
-  void callOff(int number);
+  default void callOff(int number) {
+    throw cannotMove();
+  }
+
+  /** The three methods of a move are called only on an installer that has reported READY. */
+  private static UnsupportedOperationException cannotMove() {
+    return new UnsupportedOperationException("this installer changes no channel");
+  }
 }

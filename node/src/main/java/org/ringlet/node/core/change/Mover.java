@@ -24,11 +24,15 @@ final class Mover {
   /** A leaf has to try both channels within one wake. */
   private static final long SHORTEST_LEAF_WAIT_US = 20 * Pace.SECOND_US;
 
+  /** No event tells that the installer is free again, so a node that is moving looks this often. */
+  private static final long REVIEW_US = Pace.SECOND_US;
+
   private final Context context;
   private final BooleanSupplier isInTouch;
   private final Supplier<Installer> installer;
   private final Runnable onEnded;
   private final Timers.Timer timer;
+  private final Timers.Timer withdrawal;
 
   private @Nullable Change change;
   private Standing standing = Standing.WAITING;
@@ -46,6 +50,7 @@ final class Mover {
     this.installer = installer;
     this.onEnded = onEnded;
     this.timer = context.timers.create(this::review);
+    this.withdrawal = context.timers.create(() -> installer.get().goBack());
     this.inTouchUs = context.nowUs();
   }
 
@@ -54,10 +59,7 @@ final class Mover {
       leaving = false;
       if (standing.stage() == Standing.Stage.MOVED) {
         // The move is withdrawn. The node stays only to pass the later order on.
-        context
-            .timers
-            .create(() -> installer.get().goBack())
-            .after(Move.spreadUs(context.meshPace()));
+        withdrawal.after(Move.spreadUs(context.meshPace()));
       }
     }
     change = latest;
@@ -90,7 +92,7 @@ final class Mover {
     if (change == null || !isMoving()) {
       return;
     }
-    timer.after(Pace.SECOND_US);
+    timer.after(REVIEW_US);
     if (isInTouch.getAsBoolean()) {
       inTouchUs = context.nowUs();
     }

@@ -15,6 +15,7 @@ import org.ringlet.node.core.link.Advertiser;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.link.Sections;
 import org.ringlet.node.core.paths.Rules;
 import org.ringlet.node.core.paths.ShortestPaths;
 import org.ringlet.node.core.wire.WireReader;
@@ -127,7 +128,7 @@ public final class Dag implements Advertiser, LinkListener {
 
   @Override
   public int section() {
-    return 2;
+    return Sections.DAG;
   }
 
   @Override

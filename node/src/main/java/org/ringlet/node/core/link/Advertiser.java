@@ -7,7 +7,7 @@ import org.ringlet.node.core.wire.WireWriter;
 public interface Advertiser {
   int NO_MARK = -1;
 
-  /** Its number in the beacon, from 0 to 7. */
+  /** One of {@link Sections}. */
   int section();
 
   /** Where frames are very short, a section that is not essential rides in every other beacon. */

@@ -90,8 +90,8 @@ final class Latecomers {
       heard.put(frame.source(), new Heard(key, reception.station()));
       byte[] message = kept.get(frame.source());
       if (message == null || boot.answers.attempts() > FREE_ANSWERS) {
-        link.keyPolicy.onLatecomer(
-            frame.source()); // What is kept may have been changed on its way.
+        // What is kept may have been changed on its way, so it is fetched afresh.
+        link.keyPolicy.onLatecomer(frame.source());
       } else {
         handOver(frame.source(), message);
       }

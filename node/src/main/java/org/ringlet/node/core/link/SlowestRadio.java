@@ -48,7 +48,7 @@ public final class SlowestRadio implements Advertiser, LinkListener {
 
   @Override
   public int section() {
-    return 4;
+    return Sections.SLOWEST_RADIO;
   }
 
   /** Where all radios are alike, nothing is said. */

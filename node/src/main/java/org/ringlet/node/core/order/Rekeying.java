@@ -14,6 +14,7 @@ import org.ringlet.node.core.link.KeyPolicy;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.link.Sections;
 import org.ringlet.node.core.trust.KeyStore;
 import org.ringlet.node.core.trust.Trust;
 import org.ringlet.node.core.uplink.Uplink;
@@ -228,7 +229,7 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
 
   @Override
   public int section() {
-    return 5;
+    return Sections.REVOCATION;
   }
 
   @Override

@@ -15,6 +15,7 @@ import org.ringlet.node.core.link.Contact;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.link.Sections;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
@@ -156,7 +157,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
 
   @Override
   public int section() {
-    return elects ? 1 : 0;
+    return elects ? Sections.ELECTION : Sections.PATHS;
   }
 
   @Override

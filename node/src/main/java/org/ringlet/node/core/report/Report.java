@@ -36,7 +36,7 @@ public record Report(
     Optional<Address> right,
     NodeState.Status status,
     int distance,
-    int airtimeMs,
+    long airtimeMs,
     int outbox,
     List<Link> links,
     Map<Integer, byte[]> extensions) {
@@ -49,7 +49,16 @@ public record Report(
   private static final int GATEWAY = 4;
   private static final int DUPLICATE = 8;
   private static final int NO_RING = 16;
-  private static final int QUALITY_STEPS = 63;
+  private static final int QUALITY_BITS = 6;
+  private static final int QUALITY_STEPS = (1 << QUALITY_BITS) - 1;
+  private static final int IS_PARENT = 0x1000;
+  private static final int IS_SUCCESSOR = 0x2000;
+
+  /** A varint holds 25 days of airtime, which a busy relay spends within a year. */
+  private static final int AIRTIME_LOW_BITS = 31;
+
+  private static final int AIRTIME_HIGH_EXTENSION = 6;
+
   private static final NodeState.Status[] STATUSES = NodeState.Status.values();
 
   /**
@@ -107,7 +116,7 @@ public record Report(
         now.right(),
         way.status(),
         way.distance(),
-        (int) Math.min(Integer.MAX_VALUE, now.airtime().toMillis()),
+        now.airtime().toMillis(),
         now.backlog(),
         links,
         all);
@@ -129,21 +138,37 @@ public record Report(
     WireReader in = new WireReader(bytes);
     WireReader.require(in.u8() == VERSION, "unknown version of report");
     int flags = in.u8();
+    int boot = in.i32();
+    int sequence = in.varint();
+    int uptimeS = in.varint();
+    int nextWithinS = in.varint();
+    int duplicateOf = (flags & DUPLICATE) != 0 ? in.address() : Addresses.NONE;
+    int left = (flags & NO_RING) != 0 ? Addresses.NONE : in.i32();
+    int right = (flags & NO_RING) != 0 ? Addresses.NONE : in.i32();
+    int distance = in.varint();
+    long airtimeMs = in.varint();
+    int outbox = in.varint();
+    List<Link> links = readLinks(in);
+    Map<Integer, byte[]> extensions = readExtensions(in);
+    byte[] airtimeHigh = extensions.remove(AIRTIME_HIGH_EXTENSION);
+    if (airtimeHigh != null) {
+      airtimeMs |= (long) new WireReader(airtimeHigh).varint() << AIRTIME_LOW_BITS;
+    }
     return new Report(
-        in.i32(),
-        in.varint(),
-        in.varint(),
-        in.varint(),
+        boot,
+        sequence,
+        uptimeS,
+        nextWithinS,
         (flags & GATEWAY) != 0,
-        Addresses.optional((flags & DUPLICATE) != 0 ? in.address() : Addresses.NONE),
-        Addresses.optional((flags & NO_RING) != 0 ? Addresses.NONE : in.i32()),
-        Addresses.optional((flags & NO_RING) != 0 ? Addresses.NONE : in.i32()),
+        Addresses.optional(duplicateOf),
+        Addresses.optional(left),
+        Addresses.optional(right),
         WireReader.choice(STATUSES, flags & STATUS_MASK),
-        in.varint(),
-        in.varint(),
-        in.varint(),
-        readLinks(in),
-        readExtensions(in));
+        distance,
+        airtimeMs,
+        outbox,
+        links,
+        extensions);
   }
 
   private static List<Link> readLinks(WireReader in) {
@@ -157,9 +182,9 @@ public record Report(
               address,
               cost,
               (bits & QUALITY_STEPS) / (double) QUALITY_STEPS,
-              ((bits >>> 6) & QUALITY_STEPS) / (double) QUALITY_STEPS,
-              (bits & 0x1000) != 0,
-              (bits & 0x2000) != 0));
+              ((bits >>> QUALITY_BITS) & QUALITY_STEPS) / (double) QUALITY_STEPS,
+              (bits & IS_PARENT) != 0,
+              (bits & IS_SUCCESSOR) != 0));
     }
     return links;
   }
@@ -186,13 +211,19 @@ public record Report(
       out.i32(left.map(Address::value).orElse(Addresses.NONE));
       out.i32(right.map(Address::value).orElse(Addresses.NONE));
     }
-    out.varint(distance).varint(airtimeMs).varint(outbox).u8(links.size());
+    out.varint(distance).varint(airtimeMs & Integer.MAX_VALUE).varint(outbox).u8(links.size());
     for (Link link : links) {
-      int roles = (link.parent ? 0x1000 : 0) | (link.successor ? 0x2000 : 0);
+      int roles = (link.parent ? IS_PARENT : 0) | (link.successor ? IS_SUCCESSOR : 0);
       out.i32(link.address.value()).u8(link.cost);
-      out.u16(roles | (steps(link.outbound) << 6) | steps(link.inbound));
+      out.u16(roles | (steps(link.outbound) << QUALITY_BITS) | steps(link.inbound));
     }
-    new TreeMap<>(extensions).forEach((id, bytes) -> out.u8(id).u8(bytes.length).bytes(bytes));
+    Map<Integer, byte[]> all = new TreeMap<>(extensions);
+    if (airtimeMs > Integer.MAX_VALUE) {
+      all.put(
+          AIRTIME_HIGH_EXTENSION,
+          new WireWriter().varint(airtimeMs >>> AIRTIME_LOW_BITS).toBytes());
+    }
+    all.forEach((id, bytes) -> out.u8(id).u8(bytes.length).bytes(bytes));
     return out.toBytes();
   }
 

@@ -13,6 +13,7 @@ import org.ringlet.node.core.link.Advertiser;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.LinkListener;
 import org.ringlet.node.core.link.Neighbour;
+import org.ringlet.node.core.link.Sections;
 import org.ringlet.node.core.paths.RootRole;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
@@ -150,7 +151,7 @@ public final class WidestTree implements Advertiser, LinkListener {
 
   @Override
   public int section() {
-    return 3;
+    return Sections.WIDEST_TREE;
   }
 
   @Override
