@@ -10,9 +10,9 @@ import org.ringlet.hal.Clock;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.bus.Board;
-import org.ringlet.hal.driver.Patience;
 import org.ringlet.hal.driver.RadioFault;
 import org.ringlet.hal.driver.SupervisedRadio;
+import org.ringlet.hal.driver.Timeouts;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.hal.lora.Modulation;
 import org.tinylog.Logger;
@@ -39,7 +39,7 @@ public final class HatRadio extends SupervisedRadio {
   private final Board board;
   private final Hat hat;
   private final LoraSettings settings;
-  private final Patience patience;
+  private final Timeouts timeouts;
   private final Clock clock = Clock.monotonic();
   private final Edges edges = new Edges();
 
@@ -56,7 +56,7 @@ public final class HatRadio extends SupervisedRadio {
    *
    * @throws IllegalArgumentException if the HAT cannot send with that power
    */
-  public HatRadio(Board board, Hat hat, LoraSettings settings, Patience patience) {
+  public HatRadio(Board board, Hat hat, LoraSettings settings, Timeouts timeouts) {
     super(
         hat.name(),
         profileOf(settings),
@@ -72,12 +72,12 @@ public final class HatRadio extends SupervisedRadio {
     this.board = board;
     this.hat = hat;
     this.settings = settings;
-    this.patience = patience;
+    this.timeouts = timeouts;
   }
 
   /** The HAT on this Raspberry Pi. */
   public static Radio of(Hat hat, LoraSettings settings) {
-    return new HatRadio(Board.raspberryPi(), hat, settings, Patience.DEFAULT);
+    return new HatRadio(Board.raspberryPi(), hat, settings, Timeouts.DEFAULT);
   }
 
   /** The same for every HAT, and for the simulator's LoRa radio. */
@@ -88,7 +88,7 @@ public final class HatRadio extends SupervisedRadio {
   @Override
   protected void open() throws IOException {
     if (wiring == null) {
-      wiring = new Wiring(board, hat, patience.answerUs(), edges::rise);
+      wiring = new Wiring(board, hat, timeouts.answerUs(), edges::rise);
     } else {
       wiring.claimInterrupt();
     }
@@ -96,7 +96,7 @@ public final class HatRadio extends SupervisedRadio {
     chip =
         switch (hat.family()) {
           case SX1262 -> new Sx1262(wiring, hat, settings);
-          case SX1276 -> new Sx1276(wiring, hat, settings, patience.answerUs());
+          case SX1276 -> new Sx1276(wiring, hat, settings, timeouts.answerUs());
         };
     chip.configure();
     listen(chip);
@@ -112,12 +112,12 @@ public final class HatRadio extends SupervisedRadio {
       }
       receive(chip);
       long nowUs = clock.nowUs();
-      if (nowUs - checkedAtUs >= patience.checkEveryUs()) {
+      if (nowUs - checkedAtUs >= timeouts.checkEveryUs()) {
         checkedAtUs = nowUs;
         if (!chip.isListening()) {
           throw new RadioFault("deaf_resets", "the chip has stopped listening");
         }
-        if (nowUs - heardAtUs > patience.silenceUs()) {
+        if (nowUs - heardAtUs > timeouts.silenceUs()) {
           throw new RadioFault("silence_resets", "nothing has been heard for a long time");
         }
       }
@@ -192,7 +192,7 @@ public final class HatRadio extends SupervisedRadio {
   }
 
   private int await(Chip radio, int event, long expectedUs, String counter) throws IOException {
-    long deadlineUs = clock.nowUs() + expectedUs + patience.answerUs();
+    long deadlineUs = clock.nowUs() + expectedUs + timeouts.answerUs();
     while (!isClosed()) {
       edges.awaitAfter(edgesSeen, POLL_US);
       boolean late = clock.nowUs() > deadlineUs;

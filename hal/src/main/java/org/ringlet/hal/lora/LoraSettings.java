@@ -78,7 +78,7 @@ public record LoraSettings(
   /**
    * These settings as an RNode puts them on the air. Its firmware adds a header, and picks its own
    * preamble: 24 ms, or 6 ms above 30 kbit/s, and at least 18 symbols. A longer preamble in the
-   * settings is taken as the owner's word that their firmware differs.
+   * settings is taken to mean that their firmware differs.
    */
   public LoraSettings withRnodes() {
     double targetUs = modulation.rateBps() > 30_000 ? 6_000 : 24_000;

@@ -11,9 +11,9 @@ import org.ringlet.hal.Clock;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Reception;
 import org.ringlet.hal.bus.SerialLine;
-import org.ringlet.hal.driver.Patience;
 import org.ringlet.hal.driver.RadioFault;
 import org.ringlet.hal.driver.SupervisedRadio;
+import org.ringlet.hal.driver.Timeouts;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.hal.lora.Modulation;
 import org.tinylog.Logger;
@@ -59,7 +59,7 @@ public final class RnodeRadio extends SupervisedRadio {
   private final String name;
   private final SerialLine.Opener port;
   private final LoraSettings settings;
-  private final Patience patience;
+  private final Timeouts timeouts;
   private final Clock clock = Clock.monotonic();
 
   private @Nullable Modem modem;
@@ -72,7 +72,7 @@ public final class RnodeRadio extends SupervisedRadio {
    * @throws IllegalArgumentException if the power is negative, or the firmware's long preamble
    *     breaks the region's dwell time
    */
-  public RnodeRadio(String name, SerialLine.Opener port, LoraSettings settings, Patience patience) {
+  public RnodeRadio(String name, SerialLine.Opener port, LoraSettings settings, Timeouts timeouts) {
     super(
         name,
         settings.withRnodes().profile(turnaroundUs(settings.modulation())),
@@ -89,11 +89,11 @@ public final class RnodeRadio extends SupervisedRadio {
     this.name = name;
     this.port = port;
     this.settings = settings.withRnodes();
-    this.patience = patience;
+    this.timeouts = timeouts;
   }
 
   public static Radio of(Path port, LoraSettings settings) {
-    return new RnodeRadio(port.toString(), SerialLine.at(port, BAUD), settings, Patience.DEFAULT);
+    return new RnodeRadio(port.toString(), SerialLine.at(port, BAUD), settings, Timeouts.DEFAULT);
   }
 
   private static long slotUs(Modulation modulation) {
@@ -143,7 +143,7 @@ public final class RnodeRadio extends SupervisedRadio {
 
   private void detect(Modem opened) throws IOException {
     for (int i = 0; i < DETECT_TRIES && !isClosed(); i++) {
-      byte[] answer = opened.ask(Modem.DETECT, new byte[] {DETECT_REQUEST}, patience.answerUs());
+      byte[] answer = opened.ask(Modem.DETECT, new byte[] {DETECT_REQUEST}, timeouts.answerUs());
       if (answer != null && answer[0] == DETECT_ANSWER) {
         return;
       }
@@ -161,10 +161,10 @@ public final class RnodeRadio extends SupervisedRadio {
       }
       modem.requireSound();
       long nowUs = clock.nowUs();
-      if (nowUs - checkedAtUs >= patience.checkEveryUs()) {
+      if (nowUs - checkedAtUs >= timeouts.checkEveryUs()) {
         checkedAtUs = nowUs;
         requireListening(modem);
-        if (nowUs - heardAtUs > patience.silenceUs()) {
+        if (nowUs - heardAtUs > timeouts.silenceUs()) {
           throw new RadioFault("silence_resets", "nothing has been heard for a long time");
         }
       }
@@ -235,7 +235,7 @@ public final class RnodeRadio extends SupervisedRadio {
     // The firmware does not answer while it sends.
     byte[] answer =
         opened.ask(
-            command, data, patience.answerUs() + profile().airtimeUs(profile().maxFrameBytes()));
+            command, data, timeouts.answerUs() + profile().airtimeUs(profile().maxFrameBytes()));
     if (answer == null) {
       throw new RadioFault("answer_timeouts", "the RNode on " + name + " does not answer");
     }

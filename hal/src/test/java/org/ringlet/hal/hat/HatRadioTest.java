@@ -24,7 +24,7 @@ import org.ringlet.hal.Await;
 import org.ringlet.hal.Inbox;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.Reception;
-import org.ringlet.hal.driver.Patience;
+import org.ringlet.hal.driver.Timeouts;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.hal.lora.Modulation;
 import org.ringlet.hal.lora.Region;
@@ -37,8 +37,8 @@ class HatRadioTest {
   private static final String SX1276 = "dragino-sx1276";
   private static final LoraSettings FAST =
       new LoraSettings(Region.US915, 915_000_000, new Modulation(7, 500_000, 5, 8), 17, 2);
-  private static final Patience CALM = new Patience(10_000, Long.MAX_VALUE, 30_000_000);
-  private static final Patience HASTY = new Patience(10_000, Long.MAX_VALUE, 1_000_000);
+  private static final Timeouts CALM = new Timeouts(10_000, Long.MAX_VALUE, 30_000_000);
+  private static final Timeouts HASTY = new Timeouts(10_000, Long.MAX_VALUE, 1_000_000);
 
   private record Station(ChipModel chip, Radio radio, Inbox inbox) {}
 
@@ -207,7 +207,7 @@ class HatRadioTest {
   @ParameterizedTest
   @ValueSource(strings = {SX1262, SX1276})
   void aChipThatClaimsToListenButHearsNothingIsReset(String hat) throws Exception {
-    Station a = start(hat, FAST, new Patience(10_000, 300_000, CALM.answerUs()));
+    Station a = start(hat, FAST, new Timeouts(10_000, 300_000, CALM.answerUs()));
     Station b = start(hat, FAST, CALM);
     a.chip.inject(Fault.DEAF);
     Await.until(
@@ -296,10 +296,10 @@ class HatRadioTest {
     a.inbox.expect(frame(12));
   }
 
-  private Station start(String name, LoraSettings settings, Patience patience) throws IOException {
+  private Station start(String name, LoraSettings settings, Timeouts timeouts) throws IOException {
     ChipModel chip = air.add(Hat.named(name));
     Station station =
-        new Station(chip, new HatRadio(chip, Hat.named(name), settings, patience), new Inbox());
+        new Station(chip, new HatRadio(chip, Hat.named(name), settings, timeouts), new Inbox());
     radios.add(station.radio);
     station.radio.start(station.inbox);
     return station;

@@ -21,7 +21,7 @@ import org.ringlet.hal.Inbox;
 import org.ringlet.hal.Radio;
 import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.Reception;
-import org.ringlet.hal.driver.Patience;
+import org.ringlet.hal.driver.Timeouts;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.hal.lora.Modulation;
 import org.ringlet.hal.lora.Region;
@@ -172,6 +172,6 @@ class RnodeRadioTest {
 
   private Radio radio(LoraSettings settings, long answerUs) {
     return new RnodeRadio(
-        "model", firmware::open, settings, new Patience(10_000, Long.MAX_VALUE, answerUs));
+        "model", firmware::open, settings, new Timeouts(10_000, Long.MAX_VALUE, answerUs));
   }
 }

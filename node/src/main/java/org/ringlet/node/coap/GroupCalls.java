@@ -42,13 +42,13 @@ final class GroupCalls implements AutoCloseable {
   private static final int MAX_SPREAD_MEMBERS = 256;
 
   /** This leaves each answer the time of about 32 short frames. */
-  private static final int MEMBERS_PER_PATIENCE = 32;
+  private static final int MEMBERS_PER_ANSWER_TIME = 32;
 
   private final Mesh mesh;
   private final MeshCoap local;
   private final Random random;
   private final Mesh.Subscription listening;
-  private final Map<Integer, Roll> rolls = new HashMap<>();
+  private final Map<Integer, PendingCall> calls = new HashMap<>();
   private int waitingAnswers;
 
   GroupCalls(Mesh mesh, MeshCoap local) {
@@ -71,38 +71,39 @@ final class GroupCalls implements AutoCloseable {
   }
 
   void call(String group, CoapCall call, Set<Address> expected, Consumer<GroupAnswer> result) {
-    if (rolls.size() >= MAX_CALLS) {
+    if (calls.size() >= MAX_CALLS) {
       result.accept(GroupAnswer.unsent(CoapAnswer.Status.OVER_BUDGET));
       return;
     }
     NodeState state = mesh.state();
     // The uptime keeps late answers from before a restart from matching.
-    Roll roll =
-        new Roll(random.nextInt() ^ Long.hashCode(state.uptime().toNanos()), expected, result);
-    rolls.put(roll.id, roll);
+    PendingCall pending =
+        new PendingCall(
+            random.nextInt() ^ Long.hashCode(state.uptime().toNanos()), expected, result);
+    calls.put(pending.id, pending);
     int members =
         expected.isEmpty() ? ASSUMED_MEMBERS : Math.min(MAX_SPREAD_MEMBERS, expected.size());
-    Duration leisure = mesh.patience().multipliedBy(members).dividedBy(MEMBERS_PER_PATIENCE);
+    Duration leisure = mesh.patience().multipliedBy(members).dividedBy(MEMBERS_PER_ANSWER_TIME);
     boolean member =
         state.groups().stream().anyMatch(each -> each.memberOf().equals(Optional.of(group)));
     Stamp stamp = local.stamp();
     if (member) {
-      local.send(mesh.address(), call, stamp, answer -> roll.add(mesh.address(), answer));
+      local.send(mesh.address(), call, stamp, answer -> pending.add(mesh.address(), answer));
     }
-    WireWriter request = new WireWriter().u8(VERSION).i32(roll.id).varint(leisure.toMillis());
+    WireWriter request = new WireWriter().u8(VERSION).i32(pending.id).varint(leisure.toMillis());
     mesh.sendToGroup(
         group,
         Ports.GROUP_COAP,
         call.write(stamp.write(request)).toBytes(),
         outcome -> {
           if (outcome == Outcome.NO_LISTENER && !member) {
-            roll.end(CoapAnswer.Status.UNREACHABLE);
+            pending.end(CoapAnswer.Status.UNREACHABLE);
           }
         });
-    mesh.schedule(leisure, roll::onLeisureOver);
+    mesh.schedule(leisure, pending::onLeisureOver);
     mesh.schedule(
         leisure.plus(MeshCoap.exchangeTime(mesh).dividedBy(2)),
-        () -> roll.end(CoapAnswer.Status.TIMED_OUT));
+        () -> pending.end(CoapAnswer.Status.TIMED_OUT));
   }
 
   private void onDatagram(Datagram datagram) {
@@ -110,15 +111,15 @@ final class GroupCalls implements AutoCloseable {
       WireReader in = new WireReader(datagram.payload());
       WireReader.require(in.u8() == VERSION, "another version");
       int id = in.i32();
-      Roll roll = rolls.get(id);
+      PendingCall pending = calls.get(id);
       if (datagram.group().isPresent()) {
         int leisureMs = in.varint();
         Stamp stamp = Stamp.read(in);
         if (mayServe(datagram, stamp)) {
           serve(datagram.source(), id, leisureMs, stamp, CoapCall.read(in));
         }
-      } else if (roll != null) {
-        roll.add(datagram.source(), CoapAnswer.read(in));
+      } else if (pending != null) {
+        pending.add(datagram.source(), CoapAnswer.read(in));
       }
     } catch (MalformedException | IllegalArgumentException e) {
       Logger.debug("A group's message was dropped: {}", e.getMessage());
@@ -162,7 +163,7 @@ final class GroupCalls implements AutoCloseable {
     listening.close();
   }
 
-  private final class Roll {
+  private final class PendingCall {
     final int id;
     private final Set<Address> missing;
     private final boolean membersKnown;
@@ -170,7 +171,7 @@ final class GroupCalls implements AutoCloseable {
     private final Map<Address, CoapAnswer> answers = new TreeMap<>();
     private boolean leisureOver;
 
-    Roll(int id, Set<Address> expected, Consumer<GroupAnswer> result) {
+    PendingCall(int id, Set<Address> expected, Consumer<GroupAnswer> result) {
       this.id = id;
       this.missing = new TreeSet<>(expected);
       this.membersKnown = !expected.isEmpty();
@@ -198,7 +199,7 @@ final class GroupCalls implements AutoCloseable {
     }
 
     void end(CoapAnswer.Status ifNobodyAnswered) {
-      if (rolls.remove(id, this)) {
+      if (calls.remove(id, this)) {
         result.accept(
             new GroupAnswer(
                 answers.isEmpty() ? ifNobodyAnswered : CoapAnswer.Status.ANSWERED,

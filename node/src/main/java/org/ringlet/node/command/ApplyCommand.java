@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "apply",
     description = "Hand an order to the running gateway, and show each node's progress.")
-public final class ApplyCommand extends Question {
+public final class ApplyCommand extends ControlCommand {
   private static final int MAX_NAME_CHARS = 100;
   private static final int MAX_RESTARTS = 16;
   private static final int TRIES_PER_RESTART = 60;

@@ -30,7 +30,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "copy",
     description = "Copy a file to or from a node. Run it on the gateway with the lowest address.")
-public final class CopyCommand extends Question {
+public final class CopyCommand extends ControlCommand {
   private static final Pattern REMOTE = Pattern.compile("([^/:]+):(.*)", Pattern.DOTALL);
   private static final int BLOCK_BYTES = 32 * 1024;
 

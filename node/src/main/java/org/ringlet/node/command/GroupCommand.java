@@ -14,7 +14,7 @@ import picocli.CommandLine.Parameters;
 
 /** {@code ringlet group}. */
 @Command(name = "group", description = "Send a CoAP request to a group, and list who answered.")
-public final class GroupCommand extends Question {
+public final class GroupCommand extends ControlCommand {
   @Parameters(index = "0", paramLabel = "GROUP", description = "The group's name.")
   private String group = "";
 

@@ -23,13 +23,13 @@ public final class Copies implements AutoCloseable {
   public static final int MAX_RATE_BPS = 1_000_000_000;
 
   private static final int MAX_COPIES = 16;
-  private static final int MAX_ERRANDS = 4;
+  private static final int MAX_SERVED = 4;
 
-  private final Lane lane;
+  private final CopyContext context;
   private final Optional<CopyFolder> folder;
   private final AtomicInteger ids;
   private final Map<Integer, Copy> copies = new LinkedHashMap<>();
-  private final Map<String, Errand> errands = new LinkedHashMap<>();
+  private final Map<String, ServedCopy> serving = new LinkedHashMap<>();
   private final List<Mesh.Subscription> subscriptions;
 
   /**
@@ -40,13 +40,13 @@ public final class Copies implements AutoCloseable {
    * @param firstId must differ from one start to the next
    */
   public Copies(Mesh mesh, Executor executor, Optional<CopyFolder> folder, int firstId) {
-    this.lane = new Lane(mesh, executor);
+    this.context = new CopyContext(mesh, executor);
     this.folder = folder;
     this.ids = new AtomicInteger(firstId);
     subscriptions =
         List.of(
             mesh.listen(
-                Ports.COPY, heard -> lane.read(heard.payload(), in -> onDatagram(heard, in))),
+                Ports.COPY, heard -> context.read(heard.payload(), in -> onDatagram(heard, in))),
             mesh.acceptStreams(Ports.COPY, new Arrivals()));
   }
 
@@ -55,14 +55,14 @@ public final class Copies implements AutoCloseable {
     int id = ids.getAndIncrement();
     Copy copy =
         new Copy(
-            lane,
+            context,
             id,
             order,
             result -> {
               copies.remove(id);
               verdict.accept(result);
             });
-    lane.run(
+    context.run(
         () -> {
           if (copies.size() >= MAX_COPIES
               || copies.values().stream()
@@ -98,11 +98,11 @@ public final class Copies implements AutoCloseable {
       refuse(from, id, Verdict.Cause.OTHER_VERSION);
     } else if (folder.isEmpty()) {
       refuse(from, id, Verdict.Cause.OFF);
-    } else if (!heard.isProven() && lane.mesh.state().isProtected()) {
-      Refusals.count(lane.mesh, Counter.REFUSED_UNPROTECTED);
+    } else if (!heard.isProven() && context.mesh.state().isProtected()) {
+      Refusals.count(context.mesh, Counter.REFUSED_UNPROTECTED);
       refuse(from, id, Verdict.Cause.FORBIDDEN);
     } else if (!folder.get().allowed().test(from)) {
-      Refusals.count(lane.mesh, Counter.REFUSED_FORBIDDEN);
+      Refusals.count(context.mesh, Counter.REFUSED_FORBIDDEN);
       refuse(from, id, Verdict.Cause.FORBIDDEN);
     } else {
       serve(from, Wire.Ask.read(id, kind == Wire.PUT, in), folder.get());
@@ -110,35 +110,36 @@ public final class Copies implements AutoCloseable {
   }
 
   private void serve(Address from, Wire.Ask ask, CopyFolder within) {
-    NodeState state = lane.mesh.state();
+    NodeState state = context.mesh.state();
     if (!from.equals(state.root()) || state.widest().parent().isEmpty()) {
       return; // If the trees are still settling, the root will ask again.
     }
-    Errand earlier = errands.get(ask.name());
+    ServedCopy earlier = serving.get(ask.name());
     if (earlier != null && earlier.ask.equals(ask)) {
       earlier.greet();
     } else if (earlier != null) {
       // The root has restarted. By its next ask, the earlier reservation is free again.
       earlier.close();
-    } else if (errands.size() >= MAX_ERRANDS) {
+    } else if (serving.size() >= MAX_SERVED) {
       refuse(from, ask.id(), Verdict.Cause.BUSY);
     } else {
-      Errand errand = new Errand(lane, from, ask, closed -> errands.remove(ask.name(), closed));
-      errands.put(ask.name(), errand);
-      errand.start(within);
+      ServedCopy served =
+          new ServedCopy(context, from, ask, closed -> serving.remove(ask.name(), closed));
+      serving.put(ask.name(), served);
+      served.start(within);
     }
   }
 
   private void refuse(Address to, int id, Verdict.Cause cause) {
-    lane.mesh.send(to, Ports.COPY, Wire.verdict(id, Verdict.of(cause)), outcome -> {});
+    context.mesh.send(to, Ports.COPY, Wire.verdict(id, Verdict.of(cause)), outcome -> {});
   }
 
   @Override
   public void close() {
     subscriptions.forEach(Mesh.Subscription::close);
-    lane.run(
+    context.run(
         () -> {
-          List.copyOf(errands.values()).forEach(Errand::close);
+          List.copyOf(serving.values()).forEach(ServedCopy::close);
           List.copyOf(copies.values()).forEach(copy -> copy.end(Verdict.of(Verdict.Cause.STALLED)));
         });
   }
@@ -147,8 +148,8 @@ public final class Copies implements AutoCloseable {
     /** A stream that no copy claims is left over from before a restart. */
     @Override
     public void onOpen(ReservedStream stream) {
-      lane.after(
-          lane.patience().multipliedBy(4),
+      context.after(
+          context.answerTime().multipliedBy(4),
           () -> {
             if (copyOn(stream).isEmpty()) {
               stream.close();
@@ -158,7 +159,7 @@ public final class Copies implements AutoCloseable {
 
     @Override
     public void onMessage(ReservedStream stream, byte[] payload) {
-      lane.read(
+      context.read(
           payload,
           in -> {
             Wire.Step step = Wire.Step.read(in);
@@ -174,7 +175,7 @@ public final class Copies implements AutoCloseable {
 
     @Override
     public void onEnd(ReservedStream stream, ReservedStream.End end) {
-      lane.run(() -> copyOn(stream).ifPresent(Copy::dropStream));
+      context.run(() -> copyOn(stream).ifPresent(Copy::dropStream));
     }
   }
 }

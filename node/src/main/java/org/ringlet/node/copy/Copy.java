@@ -33,7 +33,7 @@ public final class Copy {
 
   final Order order;
   final int id;
-  private final Lane lane;
+  private final CopyContext context;
   private final Consumer<Verdict> onEnd;
   private volatile Progress progress = new Progress(0, 0, 0, "");
   private Wire.Content content = Wire.Content.UNKNOWN;
@@ -46,8 +46,8 @@ public final class Copy {
   private boolean ended;
   private int unreachable;
 
-  Copy(Lane lane, int id, Order order, Consumer<Verdict> onEnd) {
-    this.lane = lane;
+  Copy(CopyContext context, int id, Order order, Consumer<Verdict> onEnd) {
+    this.context = context;
     this.id = id;
     this.order = order;
     this.onEnd = onEnd;
@@ -59,7 +59,7 @@ public final class Copy {
 
   /** Frees the stream, and keeps what has arrived for the next attempt. */
   public void cancel() {
-    lane.run(() -> end(Verdict.of(Verdict.Cause.STALLED)));
+    context.run(() -> end(Verdict.of(Verdict.Cause.STALLED)));
   }
 
   void start() {
@@ -80,22 +80,24 @@ public final class Copy {
     }
     Duration timeout =
         order.timeout.isZero()
-            ? USUAL_TIMEOUT.plus(lane.patience().multipliedBy(8))
+            ? USUAL_TIMEOUT.plus(context.answerTime().multipliedBy(8))
             : order.timeout;
     if (moved) {
       stalled = Duration.ZERO;
-    } else if (!lane.mesh.state().root().equals(lane.mesh.address())) {
+    } else if (!context.mesh.state().root().equals(context.mesh.address())) {
       end(Verdict.of(Verdict.Cause.NOT_ROOT));
     } else if (stalled.compareTo(timeout) >= 0) {
       end(Verdict.of(Verdict.Cause.STALLED));
     } else {
       byte[] ask = new Wire.Ask(id, order.put, order.rateBps, content, order.name).toBytes();
-      lane.mesh.send(order.node, Ports.COPY, ask, outcome -> lane.run(() -> onAsked(outcome)));
+      context.mesh.send(
+          order.node, Ports.COPY, ask, outcome -> context.run(() -> onAsked(outcome)));
     }
     moved = false;
-    Duration pause = lane.patience().plus(transfer == null ? Duration.ZERO : transfer.lull());
+    Duration pause =
+        context.answerTime().plus(transfer == null ? Duration.ZERO : transfer.longestGap());
     stalled = stalled.plus(pause);
-    lane.after(pause, this::watch);
+    context.after(pause, this::watch);
   }
 
   private void onAsked(Outcome outcome) {
@@ -125,13 +127,13 @@ public final class Copy {
     begun = true;
     try {
       if (source != null) {
-        transfer = new Sender(lane, stream, source, this::end);
+        transfer = new Sender(context, stream, source, this::end);
       } else if (offered.bytes() > CopyFolder.MAX_FILE_BYTES) {
         throw new Refusal(Verdict.Cause.TOO_LARGE, CopyFolder.MAX_FILE_BYTES);
       } else {
         content = offered;
         sink = new PartialFile(order.local, offered);
-        transfer = new Receiver(lane, stream, sink, this::end);
+        transfer = new Receiver(context, stream, sink, this::end);
       }
     } catch (IOException e) {
       stream.close();
@@ -156,7 +158,7 @@ public final class Copy {
       transfer.stream.close();
       transfer = null;
     }
-    Lane.release(sink);
+    CopyContext.release(sink);
     sink = null;
   }
 
@@ -164,7 +166,7 @@ public final class Copy {
     if (!ended) {
       ended = true;
       dropStream();
-      Lane.release(source);
+      CopyContext.release(source);
       if (verdict.cause() == Verdict.Cause.DONE) {
         progress =
             new Progress(content.bytes(), content.bytes(), progress.rateBps, content.sha256());

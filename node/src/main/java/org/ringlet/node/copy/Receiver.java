@@ -16,11 +16,11 @@ final class Receiver extends Transfer {
   private boolean heard;
   private boolean asking;
 
-  Receiver(Lane lane, ReservedStream stream, PartialFile file, Consumer<Verdict> onEnd) {
-    super(lane, stream, onEnd);
+  Receiver(CopyContext context, ReservedStream stream, PartialFile file, Consumer<Verdict> onEnd) {
+    super(context, stream, onEnd);
     this.file = file;
-    lane.run(() -> attempt(this::finishIfWhole));
-    lane.run(this::watch);
+    context.run(() -> attempt(this::finishIfWhole));
+    context.run(this::watch);
   }
 
   @Override
@@ -64,7 +64,7 @@ final class Receiver extends Transfer {
       wantedAt = file.length();
       stream.send(
           Wire.Step.WANT.begin().varint(wantedAt).toBytes(),
-          outcome -> lane.run(() -> asking = false));
+          outcome -> context.run(() -> asking = false));
     }
   }
 
@@ -75,7 +75,7 @@ final class Receiver extends Transfer {
         want();
       }
       heard = false;
-      lane.after(lull().multipliedBy(1L << silences), this::watch);
+      context.after(longestGap().multipliedBy(1L << silences), this::watch);
     }
   }
 }

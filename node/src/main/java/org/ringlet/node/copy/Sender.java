@@ -15,8 +15,8 @@ final class Sender extends Transfer {
   private int next;
   private int queued;
 
-  Sender(Lane lane, ReservedStream stream, SourceFile file, Consumer<Verdict> onEnd) {
-    super(lane, stream, onEnd);
+  Sender(CopyContext context, ReservedStream stream, SourceFile file, Consumer<Verdict> onEnd) {
+    super(context, stream, onEnd);
     this.file = file;
   }
 
@@ -45,7 +45,7 @@ final class Sender extends Transfer {
       byte[] message = Wire.Step.DATA.begin().varint(next).bytes(chunk).toBytes();
       next += chunk.length;
       queued++;
-      stream.send(message, outcome -> lane.run(this::onLeft));
+      stream.send(message, outcome -> context.run(this::onLeft));
     }
   }
 

@@ -22,14 +22,14 @@ abstract class Transfer {
   private static final int FAST_CHUNK_BYTES =
       Mesh.MAX_PAYLOAD_BYTES - DATA_HEADER_BYTES - Trust.MAX_OVERHEAD_BYTES;
 
-  final Lane lane;
+  final CopyContext context;
   final ReservedStream stream;
   final int chunkBytes;
   private final Consumer<Verdict> onEnd;
   boolean stopped;
 
-  Transfer(Lane lane, ReservedStream stream, Consumer<Verdict> onEnd) {
-    this.lane = lane;
+  Transfer(CopyContext context, ReservedStream stream, Consumer<Verdict> onEnd) {
+    this.context = context;
     this.stream = stream;
     this.onEnd = onEnd;
     chunkBytes =
@@ -38,7 +38,7 @@ abstract class Transfer {
             : Math.max(
                 16,
                 Math.min(
-                    FAST_CHUNK_BYTES, lane.mesh.unfragmentedBytes() - Trust.MAX_OVERHEAD_BYTES));
+                    FAST_CHUNK_BYTES, context.mesh.unfragmentedBytes() - Trust.MAX_OVERHEAD_BYTES));
   }
 
   /** How many bytes the receiver is known to have. */
@@ -47,7 +47,7 @@ abstract class Transfer {
   abstract void handle(Wire.Step step, WireReader in) throws IOException;
 
   /** Longer than the gap between two messages of a healthy transfer, in either direction. */
-  final Duration lull() {
+  final Duration longestGap() {
     return Duration.ofMillis(1000 + 2L * CHUNKS_PER_HAVE * chunkBytes * 8000 / stream.rateBps());
   }
 

@@ -284,8 +284,8 @@ public final class Node implements Mesh, Refusals {
     if (to == null) {
       long lifetimeUs = protocols.uplink.pace().lifetimeUs();
       submit(
-          new Delivery.Order(port, payload.clone(), lifetimeUs, tag, outcome),
-          order -> protocols.sendToGateway(order));
+          new Delivery.Request(port, payload.clone(), lifetimeUs, tag, outcome),
+          request -> protocols.sendToGateway(request));
     } else {
       sendTo(to, false, port, payload, tag, outcome);
     }
@@ -299,21 +299,21 @@ public final class Node implements Mesh, Refusals {
       @Nullable Object tag,
       Consumer<Outcome> outcome) {
     submit(
-        orderFor(to, port, payload, tag, outcome),
-        order -> protocols.send(to.value(), order, confirmed));
+        requestFor(to, port, payload, tag, outcome),
+        request -> protocols.send(to.value(), request, confirmed));
   }
 
-  private Delivery.Order orderFor(
+  private Delivery.Request requestFor(
       Address to, int port, byte[] payload, @Nullable Object tag, Consumer<Outcome> outcome) {
     long lifetimeUs = protocols.unicast.paceTo(to.value()).lifetimeUs();
-    return new Delivery.Order(port, payload.clone(), lifetimeUs, tag, outcome);
+    return new Delivery.Request(port, payload.clone(), lifetimeUs, tag, outcome);
   }
 
   @Override
   public void sendSealed(Address to, int port, byte[] payload, Consumer<Outcome> outcome) {
     submit(
-        orderFor(to, port, payload, null, outcome),
-        order -> protocols.trust.send(to.value(), order, true));
+        requestFor(to, port, payload, null, outcome),
+        request -> protocols.trust.send(to.value(), request, true));
   }
 
   @Override
@@ -332,12 +332,12 @@ public final class Node implements Mesh, Refusals {
     send(null, port, payload, null, outcome);
   }
 
-  private void submit(Delivery.Order order, Consumer<Delivery.Order> carrier) {
-    check(order.port(), order.payload().length);
+  private void submit(Delivery.Request request, Consumer<Delivery.Request> carrier) {
+    check(request.port(), request.payload().length);
     if (stopped) {
-      order.outcome().accept(Outcome.NODE_DOWN);
+      request.outcome().accept(Outcome.NODE_DOWN);
     } else {
-      run(() -> carrier.accept(order));
+      run(() -> carrier.accept(request));
     }
   }
 
@@ -428,8 +428,8 @@ public final class Node implements Mesh, Refusals {
     Groups.idOf(group);
     requireRelay("sends to no groups");
     submit(
-        new Delivery.Order(port, payload.clone(), protocols.groups.lifetimeUs(), tag, outcome),
-        order -> protocols.sendToGroup(group, order, alwaysSigned));
+        new Delivery.Request(port, payload.clone(), protocols.groups.lifetimeUs(), tag, outcome),
+        request -> protocols.sendToGroup(group, request, alwaysSigned));
   }
 
   @Override

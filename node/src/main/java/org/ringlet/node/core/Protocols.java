@@ -186,40 +186,40 @@ public final class Protocols {
 
   private void sendReport(byte[] report, Consumer<Outcome> outcome) {
     long lifetimeUs = REPORT_LIFETIMES * uplink.pace().lifetimeUs();
-    sendToGateway(new Delivery.Order(Ports.REPORT, report, lifetimeUs, null, outcome));
+    sendToGateway(new Delivery.Request(Ports.REPORT, report, lifetimeUs, null, outcome));
   }
 
-  void sendToGateway(Delivery.Order order) {
-    delivery.send(order, toGateway::send);
+  void sendToGateway(Delivery.Request request) {
+    delivery.send(request, toGateway::send);
   }
 
   /** Seals it if its port is one of those that identities protect. */
-  void send(int to, Delivery.Order order, boolean confirmed) {
-    if (isProtected(order)) {
-      trust.send(to, order, confirmed);
+  void send(int to, Delivery.Request request, boolean confirmed) {
+    if (isProtected(request)) {
+      trust.send(to, request, confirmed);
     } else {
-      sendPlain(to, order, confirmed);
+      sendPlain(to, request, confirmed);
     }
   }
 
-  void sendToGroup(String group, Delivery.Order order, boolean alwaysSigned) {
-    if (alwaysSigned || isProtected(order)) {
-      trust.sendSigned(group, order);
+  void sendToGroup(String group, Delivery.Request request, boolean alwaysSigned) {
+    if (alwaysSigned || isProtected(request)) {
+      trust.sendSigned(group, request);
     } else {
-      sendPlainToGroup(group, order);
+      sendPlainToGroup(group, request);
     }
   }
 
-  private boolean isProtected(Delivery.Order order) {
-    return trust.keys().hasIdentity() && Ports.isProtected(order.port());
+  private boolean isProtected(Delivery.Request request) {
+    return trust.keys().hasIdentity() && Ports.isProtected(request.port());
   }
 
-  private void sendPlain(int to, Delivery.Order order, boolean confirmed) {
-    delivery.send(order, packet -> unicast.send(to, packet, confirmed));
+  private void sendPlain(int to, Delivery.Request request, boolean confirmed) {
+    delivery.send(request, packet -> unicast.send(to, packet, confirmed));
   }
 
-  private void sendPlainToGroup(String group, Delivery.Order order) {
-    delivery.send(order, packet -> groups.send(group, packet));
+  private void sendPlainToGroup(String group, Delivery.Request request) {
+    delivery.send(request, packet -> groups.send(group, packet));
   }
 
   /** Starts an order of any kind; see {@link Orders#apply} and {@link Changes#apply}. */
@@ -260,13 +260,13 @@ public final class Protocols {
 
   private final class Carriers implements Trust.Carrier {
     @Override
-    public void send(int to, Delivery.Order order) {
-      sendPlain(to, order, false);
+    public void send(int to, Delivery.Request request) {
+      sendPlain(to, request, false);
     }
 
     @Override
-    public void sendToGroup(String group, Delivery.Order order) {
-      sendPlainToGroup(group, order);
+    public void sendToGroup(String group, Delivery.Request request) {
+      sendPlainToGroup(group, request);
     }
 
     @Override

@@ -12,11 +12,11 @@ import org.tinylog.Logger;
 
 /**
  * Tells systemd's watchdog that the service is alive, for as long as it is. If a part hangs or a
- * vital thread has died, the word stays out, and systemd restarts the service.
+ * vital thread has died, no ping is sent, and systemd restarts the service.
  */
 public final class Watchdog implements AutoCloseable {
-  /** So that one or two words may be late on a busy board. */
-  private static final int WORDS_PER_TIMEOUT = 4;
+  /** So that one or two pings may be late on a busy board. */
+  private static final int PINGS_PER_TIMEOUT = 4;
 
   private static final int NOTIFY_TIMEOUT_S = 10;
 
@@ -28,7 +28,7 @@ public final class Watchdog implements AutoCloseable {
     Watchdog watchdog = new Watchdog();
     String timeoutUs = Objects.toString(System.getenv("WATCHDOG_USEC"), "");
     if (timeoutUs.matches("[1-9]\\d{3,15}") && System.getenv("NOTIFY_SOCKET") != null) {
-      watchdog.start(Long.parseLong(timeoutUs) / WORDS_PER_TIMEOUT, Watchdog::notifySystemd);
+      watchdog.start(Long.parseLong(timeoutUs) / PINGS_PER_TIMEOUT, Watchdog::notifySystemd);
     }
     return watchdog;
   }

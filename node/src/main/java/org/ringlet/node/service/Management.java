@@ -14,15 +14,15 @@ import org.ringlet.node.core.base.Addresses;
 
 /** {@code /log} and {@code /restart}, which only gateways may use. */
 record Management(Supplier<String> warnings, Runnable restart) {
-  /** Before a restart, the answer gets this share of the mesh's patience to leave. */
+  /** Before a restart, the answer gets this share of the mesh's answer time to leave. */
   private static final int ANSWER_SHARE = 8;
 
   private static boolean isGateway(Address node) {
     return Addresses.isOfGateway(node.value());
   }
 
-  /** {@code order} keeps a request that is repeated after the restart from causing another. */
-  List<Resource> resources(Mesh mesh, CommandOrder order) {
+  /** {@code sequencer} keeps a request that is repeated after the restart from causing another. */
+  List<Resource> resources(Mesh mesh, CommandSequencer sequencer) {
     return List.of(
         new CoapResource("log") {
           @Override
@@ -38,7 +38,7 @@ record Management(Supplier<String> warnings, Runnable restart) {
         new CoapResource("restart") {
           @Override
           public void handlePOST(CoapExchange exchange) {
-            order.submit(
+            sequencer.submit(
                 exchange,
                 Management::isGateway,
                 done -> {

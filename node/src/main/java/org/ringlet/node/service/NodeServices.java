@@ -31,8 +31,8 @@ public final class NodeServices implements AutoCloseable {
     Mesh mesh = builder.mesh;
     Intervals intervals = new Intervals(builder.storage);
     LastCommands commands = new LastCommands(builder.storage);
-    Function<String, CommandOrder> order =
-        device -> new CommandOrder(mesh, device, commands, this::endpoint);
+    Function<String, CommandSequencer> sequencer =
+        device -> new CommandSequencer(mesh, device, commands, this::endpoint);
     CoapResource sensors = new CoapResource("sensors", false);
     CoapResource outputs = new CoapResource("outputs", false);
     devices = new ArrayList<>();
@@ -46,7 +46,7 @@ public final class NodeServices implements AutoCloseable {
                     each.sensor,
                     each.interval,
                     intervals,
-                    order.apply(name),
+                    sequencer.apply(name),
                     builder.worker(name))));
     builder.outputs.forEach(
         (name, each) ->
@@ -58,13 +58,13 @@ public final class NodeServices implements AutoCloseable {
                     each.output,
                     each.maxOn,
                     each.allowed,
-                    order.apply(name),
+                    sequencer.apply(name),
                     builder.worker(name))));
     List<Resource> resources = new ArrayList<>(List.of(sensors, outputs));
     resources.addAll(StateResource.all(mesh, builder.name));
     if (builder.management != null) {
       // No device's name has a slash.
-      resources.addAll(builder.management.resources(mesh, order.apply("/restart")));
+      resources.addAll(builder.management.resources(mesh, sequencer.apply("/restart")));
     }
     coap = new MeshCoap(mesh, resources);
     mesh.schedule(Duration.ZERO, () -> devices.forEach(DeviceResource::begin));

@@ -24,7 +24,7 @@ final class OutputResource extends DeviceResource {
 
   private final Output output;
   private final Predicate<Address> allowed;
-  private final CommandOrder order;
+  private final CommandSequencer sequencer;
   private final @Nullable Duration maxOn;
 
   /** The value in which it opened; NaN before that. Only the device's thread sets it. */
@@ -39,13 +39,13 @@ final class OutputResource extends DeviceResource {
       Output output,
       @Nullable Duration maxOn,
       Predicate<Address> allowed,
-      CommandOrder order,
+      CommandSequencer sequencer,
       DeviceWorker worker) {
     super(mesh, Sample.Kind.OUTPUT, name, worker);
     this.output = output;
     this.maxOn = maxOn;
     this.allowed = allowed;
-    this.order = order;
+    this.sequencer = sequencer;
   }
 
   @Override
@@ -80,7 +80,7 @@ final class OutputResource extends DeviceResource {
     if (value.isEmpty() || !Double.isFinite(value.getAsDouble())) {
       exchange.respond(ResponseCode.BAD_REQUEST, "send a number, on, off or one SenML value");
     } else {
-      order.submit(exchange, allowed, done -> set(value.getAsDouble(), done));
+      sequencer.submit(exchange, allowed, done -> set(value.getAsDouble(), done));
     }
   }
 
@@ -103,7 +103,7 @@ final class OutputResource extends DeviceResource {
             fail(failure);
           }
           done.accept(
-              CommandOrder.response(
+              CommandSequencer.response(
                   refused ? ResponseCode.BAD_REQUEST : ResponseCode.SERVICE_UNAVAILABLE,
                   DeviceWorker.describe(failure)));
         });

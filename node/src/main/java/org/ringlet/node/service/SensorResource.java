@@ -17,7 +17,7 @@ final class SensorResource extends DeviceResource {
 
   private final Sensor sensor;
   private final Intervals intervals;
-  private final CommandOrder order;
+  private final CommandSequencer sequencer;
   private final Duration configured;
   private Duration interval;
   private Mesh.Subscription next = () -> {};
@@ -29,13 +29,13 @@ final class SensorResource extends DeviceResource {
       Sensor sensor,
       Duration configured,
       Intervals intervals,
-      CommandOrder order,
+      CommandSequencer sequencer,
       DeviceWorker worker) {
     super(mesh, Sample.Kind.SENSOR, name, worker);
     this.sensor = sensor;
     this.intervals = intervals;
     this.configured = configured;
-    this.order = order;
+    this.sequencer = sequencer;
     this.interval = intervals.of(name, configured);
     add(new IntervalResource());
   }
@@ -99,7 +99,7 @@ final class SensorResource extends DeviceResource {
     public void handlePUT(CoapExchange exchange) {
       try {
         Duration wanted = parse(exchange.getRequestText().strip());
-        order.submit(exchange, anyone -> true, done -> done.accept(choose(wanted)));
+        sequencer.submit(exchange, anyone -> true, done -> done.accept(choose(wanted)));
       } catch (BadInputException e) {
         exchange.respond(ResponseCode.BAD_REQUEST, e.getMessage());
       }
@@ -109,7 +109,7 @@ final class SensorResource extends DeviceResource {
       try {
         intervals.store(SensorResource.this.getName(), configured, wanted);
       } catch (IOException e) {
-        return CommandOrder.response(
+        return CommandSequencer.response(
             ResponseCode.INTERNAL_SERVER_ERROR, "not stored: " + e.getMessage());
       }
       interval = wanted;

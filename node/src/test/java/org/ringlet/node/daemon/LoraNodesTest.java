@@ -17,7 +17,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.ringlet.hal.Await;
 import org.ringlet.hal.Radio;
-import org.ringlet.hal.driver.Patience;
+import org.ringlet.hal.driver.Timeouts;
 import org.ringlet.hal.hat.HatRadio;
 import org.ringlet.hal.model.Air;
 import org.ringlet.node.api.Datagram;
@@ -75,7 +75,7 @@ class LoraNodesTest {
 
   static Radio modelled(Air air, Desk desk, String node, int radio) throws IOException {
     RadioSettings.OnHat onHat = (RadioSettings.OnHat) desk.settings(node).radios().get(radio);
-    return new HatRadio(air.add(onHat.hat()), onHat.hat(), onHat.lora(), Patience.DEFAULT);
+    return new HatRadio(air.add(onHat.hat()), onHat.hat(), onHat.lora(), Timeouts.DEFAULT);
   }
 
   private static void assertDelivers(RunningNode from, RunningNode to, int bytes) throws Exception {

@@ -13,33 +13,33 @@ import org.ringlet.hal.Await;
 class WatchdogTest {
   @Test
   void itIsSilentWhileACallbackHoldsTheNodeUp(@TempDir Path directory) throws Exception {
-    AtomicInteger words = new AtomicInteger();
+    AtomicInteger pings = new AtomicInteger();
     AtomicInteger checks = new AtomicInteger();
     try (Desk desk = new Desk(directory, "--node a");
         Watchdog watchdog = new Watchdog()) {
       RunningNode node = desk.start("a");
       watchdog.watch("the node", () -> checks.incrementAndGet() > 0 && node.isAlive());
-      watchdog.start(1000, words::incrementAndGet);
-      Await.until("a word", () -> words.get() > 0);
+      watchdog.start(1000, pings::incrementAndGet);
+      Await.until("a ping", () -> pings.get() > 0);
       AtomicInteger whileHeld = new AtomicInteger(-1);
       node.mesh()
           .schedule(
               Duration.ZERO,
               () -> {
-                int before = words.get();
+                int before = pings.get();
                 LockSupport.parkNanos(200_000_000);
-                whileHeld.set(words.get() - before);
+                whileHeld.set(pings.get() - before);
               });
       Await.until("the callback", () -> whileHeld.get() >= 0);
-      assertTrue(whileHeld.get() <= 1, "only a word that was under way may come");
-      int after = words.get();
-      Await.until("further words", () -> words.get() > after + 1);
+      assertTrue(whileHeld.get() <= 1, "only a ping that was under way may come");
+      int after = pings.get();
+      Await.until("further pings", () -> pings.get() > after + 1);
 
       watchdog.watch("a dead part", () -> checks.incrementAndGet() < 0);
       int checked = checks.get();
-      int spoken = words.get();
+      int sent = pings.get();
       Await.until("further checks", () -> checks.get() > checked + 20);
-      assertTrue(words.get() <= spoken + 1);
+      assertTrue(pings.get() <= sent + 1);
     }
   }
 }

@@ -35,7 +35,7 @@ import org.ringlet.hal.Radio;
 import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.Reception;
 import org.ringlet.hal.Storage;
-import org.ringlet.hal.driver.Patience;
+import org.ringlet.hal.driver.Timeouts;
 import org.ringlet.hal.hat.Hat;
 import org.ringlet.hal.hat.HatRadio;
 import org.ringlet.hal.lora.LoraSettings;
@@ -254,7 +254,7 @@ class SurveyTest {
     SurveyCommand survey =
         new SurveyCommand(
             radio ->
-                new HatRadio(chip, hat, ((RadioSettings.OnHat) radio).lora(), Patience.DEFAULT),
+                new HatRadio(chip, hat, ((RadioSettings.OnHat) radio).lora(), Timeouts.DEFAULT),
             InputStream.nullInputStream());
     return new CommandLine(survey).setOut(new PrintWriter(out)).setErr(new PrintWriter(out));
   }

@@ -15,9 +15,9 @@ public enum Purpose {
   REPORT,
   /** Readings, datagrams and the content of streams. */
   DATA,
-  /** A gateway's word that it has a reading. */
+  /** A gateway's confirmation that it has a reading. */
   RECEIPT,
-  /** A neighbour's word that it has a frame. */
+  /** A neighbour's confirmation that it has a frame. */
   ACKNOWLEDGEMENT,
   /** Any frame that repeats one which went unacknowledged. */
   RETRY,

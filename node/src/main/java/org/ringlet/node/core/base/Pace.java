@@ -83,11 +83,11 @@ public record Pace(long slotUs, long beatUs, long beaconMinUs, long beaconMaxUs,
 
   /** How long an answer from across the mesh may take before the question is asked again. */
   public long answerUs() {
-    return Math.min(patientAnswerUs(), lifetimeUs / 4);
+    return Math.min(longAnswerUs(), lifetimeUs / 4);
   }
 
   /** The same where no datagram's lifetime presses, as for receipts and the ring. */
-  public long patientAnswerUs() {
+  public long longAnswerUs() {
     return ANSWER_BEATS * beatUs;
   }
 
@@ -100,7 +100,7 @@ public record Pace(long slotUs, long beatUs, long beaconMinUs, long beaconMaxUs,
       return 0;
     }
     // Under a tight duty cycle, handshakes and readings first take all of a gateway's airtime.
-    return isTight() ? 2 * patientAnswerUs() : Math.min(3 * answerUs(), LONGEST_SETTLING_US);
+    return isTight() ? 2 * longAnswerUs() : Math.min(3 * answerUs(), LONGEST_SETTLING_US);
   }
 
   /** {@code baseUs} doubled so many times, up to a limit. */

@@ -35,9 +35,9 @@ final class Change {
   private enum Entry {
     NOTICE,
     PAGE,
-    /** The gateway has this node's last word. */
+    /** The gateway has this node's final status. */
     REPORTED,
-    /** On the keeper: a node's standing. */
+    /** On the coordinator: a node's standing. */
     MEMBER,
     MOVE;
 
@@ -49,10 +49,10 @@ final class Change {
   final Notice notice;
 
   /** The gateway at which it was applied, which has all of it. Relays could alter this. */
-  private int keeper;
+  private int coordinator;
 
-  /** On the keeper: each target's standing. */
-  final Map<Integer, Standing> roster = new TreeMap<>(Integer::compareUnsigned);
+  /** On the coordinator: each target's standing. */
+  final Map<Integer, Standing> statuses = new TreeMap<>(Integer::compareUnsigned);
 
   final Move move = new Move();
 
@@ -66,9 +66,9 @@ final class Change {
   /** Until the index is here: the chains of the order before, which this one may name again. */
   private List<Chain> former = List.of();
 
-  Change(Notice notice, int keeper, Journal journal, Context context) {
+  Change(Notice notice, int coordinator, Journal journal, Context context) {
     this.notice = notice;
-    this.keeper = keeper;
+    this.coordinator = coordinator;
     this.journal = journal;
     this.context = context;
     chains.add(new Chain(notice.index()));
@@ -100,14 +100,14 @@ final class Change {
   private void restore(Entry entry, WireReader in) {
     switch (entry) {
       case PAGE -> extend(in.varint(), in.rest());
-      case MEMBER -> roster.put(in.address(), Standing.read(in));
+      case MEMBER -> statuses.put(in.address(), Standing.read(in));
       case MOVE -> move.restore(in, context.nowUs());
       default -> reported = true;
     }
   }
 
   /**
-   * On the keeper.
+   * On the coordinator.
    *
    * @param force let a gateway move even if the order leaves nodes out
    */
@@ -120,14 +120,14 @@ final class Change {
     }
     for (int member : file.members) {
       if (partFor(member) != INDEX) {
-        roster.putIfAbsent(member, Standing.WAITING);
+        statuses.putIfAbsent(member, Standing.WAITING);
       }
     }
     move.tokens = file.tokens;
     if (move.step() == Move.Step.NONE) {
       move.leftOut =
           file.members.stream()
-              .filter(member -> !force && !roster.containsKey(member))
+              .filter(member -> !force && !statuses.containsKey(member))
               .limit(MAX_LISTED)
               .toList();
     }
@@ -139,7 +139,7 @@ final class Change {
   }
 
   WireWriter offer(WireWriter out) {
-    return move.signal(context.nowUs()).write(notice.write(out).i32(keeper));
+    return move.signal(context.nowUs()).write(notice.write(out).i32(coordinator));
   }
 
   /** Rises with the order's number and with each step of its move. Beacons carry it. */
@@ -152,14 +152,14 @@ final class Change {
     flush();
   }
 
-  int keeper() {
-    return keeper;
+  int coordinator() {
+    return coordinator;
   }
 
-  void setKeeper(int gateway) {
-    if (gateway != keeper) {
-      keeper = gateway;
-      roster.clear();
+  void setCoordinator(int gateway) {
+    if (gateway != coordinator) {
+      coordinator = gateway;
+      statuses.clear();
       storeAnew();
     }
   }
@@ -249,9 +249,9 @@ final class Change {
   }
 
   void setStanding(int member, Standing standing) {
-    roster.put(member, standing);
+    statuses.put(member, standing);
     unwritten.add(memberRecord(member, standing));
-    if (standing.stage().isForKeeper()) {
+    if (standing.stage().isForCoordinator()) {
       flush();
     }
   }
@@ -276,14 +276,14 @@ final class Change {
 
   void storeAll() throws IOException {
     List<byte[]> records = new ArrayList<>();
-    records.add(notice.write(Entry.NOTICE.begin()).i32(keeper).toBytes());
+    records.add(notice.write(Entry.NOTICE.begin()).i32(coordinator).toBytes());
     records.add(move.store(Entry.MOVE.begin()).toBytes());
     for (int number = 0; number < chains.size(); number++) {
       for (int page = 0; page < chains.get(number).held(); page++) {
         records.add(pageRecord(number, chains.get(number).page(page)));
       }
     }
-    roster.forEach((member, standing) -> records.add(memberRecord(member, standing)));
+    statuses.forEach((member, standing) -> records.add(memberRecord(member, standing)));
     if (reported) {
       records.add(Entry.REPORTED.begin().toBytes());
     }

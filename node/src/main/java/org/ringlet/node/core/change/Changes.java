@@ -54,11 +54,11 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
   private final Orders orders;
   private final Map<ChangeKind, Journal> journals = new EnumMap<>(ChangeKind.class);
   private final Map<ChangeKind, Change> changes = new EnumMap<>(ChangeKind.class);
-  private final Map<ChangeKind, Adoption> adoptions = new EnumMap<>(ChangeKind.class);
-  private final Spread spread;
-  private final Roster roster;
-  private final MoveCoordinator coordinator;
-  private final Timers.Timer asker;
+  private final Map<ChangeKind, Installation> installations = new EnumMap<>(ChangeKind.class);
+  private final PageTransfer transfer;
+  private final StatusCollector collector;
+  private final MoveCoordinator moves;
+  private final Timers.Timer askTimer;
   private final Backoff questions = new Backoff();
 
   /** The {@link Change#version}s of each neighbour that is ahead in some kind. */
@@ -67,7 +67,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
   /** A signature is slow to check, so a notice that was not asked for waits after a false one. */
   private final Set<Map.Entry<Neighbour, ChangeKind>> asked = new HashSet<>();
 
-  private long waryUntilUs;
+  private long distrustUntilUs;
 
   /** Throws {@link IOException} if what is stored cannot be read. */
   public Changes(
@@ -83,25 +83,26 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     this.link = link;
     this.trust = trust;
     this.orders = orders;
-    this.spread =
-        new Spread(
+    this.transfer =
+        new PageTransfer(
             context,
             link,
             uplink,
             trust,
             orders,
             changes,
-            () -> adoptions.values().forEach(Adoption::onProgress));
-    this.coordinator = new MoveCoordinator(context, trust, this::announce);
-    this.roster = new Roster(context, link, trust, orders, changes, coordinator::onNews);
-    this.asker = context.timers.create(this::ask);
+            () -> installations.values().forEach(Installation::onProgress));
+    this.moves = new MoveCoordinator(context, trust, this::announce);
+    this.collector = new StatusCollector(context, link, trust, orders, changes, moves::onNews);
+    this.askTimer = context.timers.create(this::ask);
     if (!trust.canProve()) {
       return; // It could check no signature.
     }
     for (ChangeKind kind : KINDS) {
       Journal journal = Change.journal(kind, storage, context.counters);
       journals.put(kind, journal);
-      adoptions.put(kind, new Adoption(context, link, uplink, trust, orders, spread, installer));
+      installations.put(
+          kind, new Installation(context, link, uplink, trust, orders, transfer, installer));
       Change stored = Change.restore(journal, context);
       if (stored != null && stored.notice.kind() == kind) {
         hold(stored);
@@ -113,37 +114,38 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     orders.carry(this);
   }
 
-  private Adoption adoption(ChangeKind kind) {
-    return Objects.requireNonNull(adoptions.get(kind));
+  private Installation installation(ChangeKind kind) {
+    return Objects.requireNonNull(installations.get(kind));
   }
 
   private void hold(Change change) {
     changes.put(change.notice.kind(), change);
-    adoption(change.notice.kind()).follow(change);
-    spread.onNews();
-    coordinator.onNews(change);
+    installation(change.notice.kind()).follow(change);
+    transfer.onNews();
+    moves.onNews(change);
     onVersionChanged(change);
   }
 
   private void onVersionChanged(Change change) {
     ahead.values().removeIf(versions -> !isAhead(versions));
     questions.reset();
-    if (!change.roster.isEmpty()) {
-      roster.onApplied();
+    if (!change.statuses.isEmpty()) {
+      collector.onApplied();
     }
   }
 
   private void announce(Change change, Move.Signal signal) {
     change.move.take(signal, context.nowUs());
     change.storeMove();
-    adoption(change.notice.kind()).onProgress();
+    installation(change.notice.kind()).onProgress();
     onVersionChanged(change);
     link.announce();
   }
 
-  private Change begin(Notice notice, int keeper) {
+  private Change begin(Notice notice, int coordinator) {
     Change change =
-        new Change(notice, keeper, Objects.requireNonNull(journals.get(notice.kind())), context);
+        new Change(
+            notice, coordinator, Objects.requireNonNull(journals.get(notice.kind())), context);
     Change before = changes.get(notice.kind());
     if (before != null) {
       change.inherit(before);
@@ -179,14 +181,14 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     boolean same = isHeld(notice);
     requireAcceptable(notice, force);
     Change change = held != null && same ? held : begin(notice, context.address);
-    change.setKeeper(context.address);
+    change.setCoordinator(context.address);
     change.fill(file, force);
     change.storeAll();
     hold(change);
     link.announce();
     if (same) {
-      // The others may still take another gateway for the keeper.
-      adoption(notice.kind()).onReminded();
+      // The others may still take another gateway for the coordinator.
+      installation(notice.kind()).onReminded();
       file.members.stream()
           .filter(member -> Addresses.isOfGateway(member) && member != context.address)
           .forEach(gateway -> orders.sendForChanges(gateway, change.offer(Type.NOTICE.toAnyone())));
@@ -213,10 +215,10 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
                       ? "order " + number(notice.kind())
                       : "another with that number"));
     }
-    if (held != null && same && held.keeper() != context.address && !force) {
+    if (held != null && same && held.coordinator() != context.address && !force) {
       throw new IllegalArgumentException(
           "this order was applied at gateway %s; watch it there, or give --force if that one is lost"
-              .formatted(new Address(held.keeper())));
+              .formatted(new Address(held.coordinator())));
     }
     if (held != null && !same && !force && isStillMoving(held)) {
       throw new IllegalArgumentException(
@@ -227,7 +229,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
 
   private boolean isStillMoving(Change change) {
     return change.move.step() == Move.Step.CONFIRMED
-        && change.roster.keySet().stream().anyMatch(member -> roster.isOwedBy(change, member));
+        && change.statuses.keySet().stream().anyMatch(member -> collector.isOwedBy(change, member));
   }
 
   /**
@@ -247,7 +249,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
   /** Empty unless the latest order of this kind was applied here. */
   public Optional<Progress> progress(ChangeKind kind) {
     Change change = changes.get(kind);
-    if (change == null || change.keeper() != context.address) {
+    if (change == null || change.coordinator() != context.address) {
       return Optional.empty();
     }
     return Optional.of(progressOf(change));
@@ -255,7 +257,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
 
   private Progress progressOf(Change change) {
     Map<Address, Standing> nodes = new LinkedHashMap<>();
-    change.roster.forEach(
+    change.statuses.forEach(
         (member, standing) -> {
           if (!trust.keys().isRevoked(member)) {
             nodes.put(new Address(member), standing);
@@ -278,19 +280,19 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
 
   /** How long they take to cross a link whose sender serves no other. */
   public static long leastTimeUs(int bytes, Pace pace) {
-    return new Chain.Head(bytes, 0, 0).pages() * Spread.gapUs(pace);
+    return new Chain.Head(bytes, 0, 0).pages() * PageTransfer.gapUs(pace);
   }
 
   /** Whether a leaf has nothing to fetch or to tell. */
   public boolean isIdle() {
     return ahead.isEmpty()
-        && spread.isIdle()
-        && adoptions.values().stream().allMatch(Adoption::isIdle);
+        && transfer.isIdle()
+        && installations.values().stream().allMatch(Installation::isIdle);
   }
 
   /** A leaf has reached a gateway, and is about to sleep. */
   public void onWakeComplete() {
-    adoptions.values().forEach(Adoption::onWakeComplete);
+    installations.values().forEach(Installation::onWakeComplete);
   }
 
   /** Writes the pages that are only in memory. */
@@ -303,27 +305,27 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
       case ASK -> {
         Change change = changes.get(ChangeKind.read(in));
         if (change != null) {
-          spread.send(from, change.offer(Type.NOTICE.toNeighbour()));
+          transfer.send(from, change.offer(Type.NOTICE.toNeighbour()));
         }
       }
       case NOTICE -> {
         Notice notice = Notice.read(in);
-        int keeper = in.address();
+        int coordinator = in.address();
         WireReader.require(asked.remove(Map.entry(from, notice.kind())), "not asked for");
-        take(notice, keeper, Move.Signal.read(in));
+        take(notice, coordinator, Move.Signal.read(in));
       }
-      case WANT -> spread.onWant(from, in);
-      case PAGES -> spread.onPages(from, in);
-      case STOP -> spread.onStop(from, in);
+      case WANT -> transfer.onWant(from, in);
+      case PAGES -> transfer.onPages(from, in);
+      case STOP -> transfer.onStop(from, in);
       default -> throw new MalformedException("not for a neighbour");
     }
   }
 
-  private void take(Notice notice, int keeper, Move.Signal signal) {
+  private void take(Notice notice, int coordinator, Move.Signal signal) {
     if (notice.number() < number(notice.kind())) {
       trust.refuse(Counter.REFUSED_REPEATED);
     } else if (notice.number() > number(notice.kind())) {
-      takeLater(notice, keeper);
+      takeLater(notice, coordinator);
     }
     Change held = changes.get(notice.kind());
     if (held != null && held.notice.number() == notice.number()) {
@@ -342,32 +344,32 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     }
   }
 
-  private void takeLater(Notice notice, int keeper) {
+  private void takeLater(Notice notice, int coordinator) {
     if (!notice.isSignedBy(ownerKey())) {
-      waryUntilUs = context.nowUs() + context.pace.beaconMinUs();
+      distrustUntilUs = context.nowUs() + context.pace.beaconMinUs();
       trust.refuse(Counter.REFUSED_FORGED);
     } else {
-      Change change = begin(notice, keeper);
+      Change change = begin(notice, coordinator);
       change.storeAnew();
       hold(change);
       link.announce();
     }
   }
 
-  /** The keeper's reminder. */
+  /** The coordinator's reminder. */
   private void onNotice(WireReader in) {
     Notice notice = Notice.read(in);
-    int keeper = in.address();
+    int coordinator = in.address();
     Move.Signal signal = Move.Signal.read(in);
     Change held = changes.get(notice.kind());
     if (held != null && held.notice.number() == notice.number()) {
       if (context.gateway) {
-        held.setKeeper(keeper);
+        held.setCoordinator(coordinator);
       }
       takeStep(held, signal);
-      adoption(notice.kind()).onReminded();
-    } else if (context.nowUs() >= waryUntilUs) {
-      take(notice, keeper, signal);
+      installation(notice.kind()).onReminded();
+    } else if (context.nowUs() >= distrustUntilUs) {
+      take(notice, coordinator, signal);
     }
   }
 
@@ -377,25 +379,25 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     WireReader.require(type == Type.NOTICE || context.gateway, "only for a gateway");
     switch (type) {
       case NOTICE -> onNotice(in);
-      case WANT -> spread.onWant(source, in);
-      case PAGES -> spread.onPages(null, in);
-      case WORD -> roster.onWord(source, Trail.read(in), in);
-      case NOTED -> orders.answerForChanges(Trail.read(in), in.rest());
+      case WANT -> transfer.onWant(source, in);
+      case PAGES -> transfer.onPages(null, in);
+      case STATUS -> collector.onStatus(source, Trail.read(in), in);
+      case STATUS_ACK -> orders.answerForChanges(Trail.read(in), in.rest());
       default -> throw new MalformedException("not for a datagram");
     }
   }
 
   @Override
   public void onQuestion(Trail trail, WireReader in) {
-    WireReader.require(Type.of(in.u8()) == Type.WORD, "not a question");
-    roster.onWord(Addresses.NONE, trail, in);
+    WireReader.require(Type.of(in.u8()) == Type.STATUS, "not a question");
+    collector.onStatus(Addresses.NONE, trail, in);
   }
 
   @Override
   public void onAnswer(WireReader in) {
     switch (Type.of(in.u8())) {
       case NOTICE -> onNotice(in);
-      case NOTED -> adoption(ChangeKind.read(in)).onNoted(in.rest());
+      case STATUS_ACK -> installation(ChangeKind.read(in)).onAcknowledged(in.rest());
       default -> throw new MalformedException("not an answer");
     }
   }
@@ -403,7 +405,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
   @Override
   public void onCheckIn(int leaf, Trail trail) {
     for (Change change : changes.values()) {
-      if (roster.isOwedBy(change, leaf)) {
+      if (collector.isOwedBy(change, leaf)) {
         orders.answerForChanges(trail, change.offer(Type.NOTICE.toAnyone()).toBytes());
       }
     }
@@ -431,7 +433,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
     List<Integer> versions = Arrays.stream(KINDS).map(kind -> in.varint()).toList();
     if (isAhead(versions)) {
       ahead.put(from, versions);
-      asker.within(context.leaf ? 0 : context.random.nextLong(context.pace.beaconGraceUs()));
+      askTimer.within(context.leaf ? 0 : context.random.nextLong(context.pace.beaconGraceUs()));
     } else {
       ahead.remove(from);
     }
@@ -447,18 +449,18 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
       return;
     }
     Pace pace = context.pace;
-    if (context.nowUs() >= questions.dueUs(1, pace.patientAnswerUs(), pace.beaconMaxUs())) {
+    if (context.nowUs() >= questions.dueUs(1, pace.longAnswerUs(), pace.beaconMaxUs())) {
       questions.note(context.nowUs());
       Map.Entry<Neighbour, List<Integer>> chosen =
           List.copyOf(ahead.entrySet()).get(context.random.nextInt(ahead.size()));
       for (ChangeKind kind : KINDS) {
         if (chosen.getValue().get(kind.ordinal()) > version(kind)) {
           asked.add(Map.entry(chosen.getKey(), kind));
-          spread.send(chosen.getKey(), kind.write(Type.ASK.toNeighbour()));
+          transfer.send(chosen.getKey(), kind.write(Type.ASK.toNeighbour()));
         }
       }
     }
-    asker.within(questions.dueUs(1, pace.patientAnswerUs(), pace.beaconMaxUs()) - context.nowUs());
+    askTimer.within(questions.dueUs(1, pace.longAnswerUs(), pace.beaconMaxUs()) - context.nowUs());
   }
 
   @Override

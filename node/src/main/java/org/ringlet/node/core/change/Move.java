@@ -16,8 +16,8 @@ import org.ringlet.node.core.wire.WireWriter;
  * What a node knows of a <em>move</em>: an order of settings that takes nodes off a channel, and so
  * must take effect everywhere at once.
  *
- * <p>The keeper announces each {@link Step} by revealing a token from the order's file. The signed
- * notice has the tokens' hashes, so any node can pass a step on and none can make one up.
+ * <p>The coordinator announces each {@link Step} by revealing a token from the order's file. The
+ * signed notice has the tokens' hashes, so any node can pass a step on and none can make one up.
  */
 public final class Move {
   /** In the order of their numbers. A step replaces only one that comes earlier here. */
@@ -30,7 +30,7 @@ public final class Move {
   }
 
   /**
-   * On the keeper.
+   * On the coordinator.
    *
    * @param leftOut nodes that the order does not name, though it moves a gateway
    * @param unheard nodes that were not heard on the new channel in time
@@ -117,7 +117,7 @@ public final class Move {
   /** It has left for the new channel, and not run on the old one since. */
   boolean away;
 
-  /** These three only on the keeper. */
+  /** These three only on the coordinator. */
   byte[] tokens = new byte[0];
 
   List<Integer> leftOut = List.of();
@@ -129,13 +129,13 @@ public final class Move {
    * @param sleep between its wakes; zero unless it is a leaf that sleeps
    */
   public static Duration trialFor(Pace pace, Duration sleep) {
-    long trialUs = pace.isSlow() ? TRIAL_ANSWERS * pace.patientAnswerUs() : FAST_TRIAL_US;
+    long trialUs = pace.isSlow() ? TRIAL_ANSWERS * pace.longAnswerUs() : FAST_TRIAL_US;
     return Duration.ofMillis(trialUs / 1000).plus(sleep.multipliedBy(TRIAL_WAKES));
   }
 
   /** Ample for a step to reach every node. */
   static long spreadUs(Pace pace) {
-    return pace.isSlow() ? COUNTDOWN_ANSWERS * pace.patientAnswerUs() : FAST_COUNTDOWN_US;
+    return pace.isSlow() ? COUNTDOWN_ANSWERS * pace.longAnswerUs() : FAST_COUNTDOWN_US;
   }
 
   private static byte[] hash(byte[] token) {
@@ -183,7 +183,7 @@ public final class Move {
     return signal.trialS * Pace.SECOND_US;
   }
 
-  /** On the keeper. */
+  /** On the coordinator. */
   Signal reveal(Step step, int countdownS, int trialS) {
     return new Signal(step, cut(tokens, step), countdownS, Math.min(LONGEST_S, trialS));
   }

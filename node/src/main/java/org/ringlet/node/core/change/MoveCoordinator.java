@@ -16,8 +16,8 @@ import org.ringlet.node.core.change.Standing.Stage;
 import org.ringlet.node.core.trust.Trust;
 
 /**
- * The keeper's side of a {@link Move}. It counts down once every node is ready, and confirms once
- * it has heard every node on the new channel. Otherwise it calls the move off.
+ * The coordinator's side of a {@link Move}. It counts down once every node is ready, and confirms
+ * once it has heard every node on the new channel. Otherwise it calls the move off.
  */
 final class MoveCoordinator {
   private final Context context;
@@ -42,10 +42,12 @@ final class MoveCoordinator {
   }
 
   private void review() {
-    if (change == null || change.keeper() != context.address || change.move.tokens.length == 0) {
+    if (change == null
+        || change.coordinator() != context.address
+        || change.move.tokens.length == 0) {
       return;
     }
-    Map<Integer, Standing> nodes = new LinkedHashMap<>(change.roster);
+    Map<Integer, Standing> nodes = new LinkedHashMap<>(change.statuses);
     nodes.keySet().removeIf(trust.keys()::isRevoked);
     if (change.move.step() == Move.Step.NONE) {
       gather(change, nodes);

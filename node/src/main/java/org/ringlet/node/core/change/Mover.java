@@ -9,8 +9,9 @@ import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
 
 /**
- * Takes a node that is ready for a {@link Move} to the new channel, and back. Only the keeper's
- * last step ends that. Until a node has heard it, it tries both channels in turn, ever more rarely.
+ * Takes a node that is ready for a {@link Move} to the new channel, and back. Only the
+ * coordinator's last step ends that. Until a node has heard it, it tries both channels in turn,
+ * ever more rarely.
  */
 final class Mover {
   /** As parts of its trial: how long a node first waits on the old channel, and on the new. */
@@ -111,7 +112,7 @@ final class Mover {
     return standing.trialS() * Pace.SECOND_US;
   }
 
-  /** With time for a last step that the keeper takes at the very end. */
+  /** With time for a last step that the coordinator takes at the very end. */
   private long longestStayUs(Move move) {
     return Math.max(ownTrialUs(), move.trialUs()) + 2 * Move.spreadUs(context.meshPace());
   }
@@ -143,7 +144,7 @@ final class Mover {
   private boolean isTimeToLeave(Move move) {
     boolean begun = move.step() != Move.Step.NONE;
     if (context.sleeps) {
-      long waitUs = Math.max(SHORTEST_LEAF_WAIT_US, 2 * Spread.leafPatienceUs(context.pace));
+      long waitUs = Math.max(SHORTEST_LEAF_WAIT_US, 2 * PageTransfer.leafTimeoutUs(context.pace));
       return !returned && (begun || aloneUs() >= waitUs);
     }
     if (begun && move.tries == 0) {

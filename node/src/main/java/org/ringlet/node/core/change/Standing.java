@@ -12,7 +12,7 @@ import org.ringlet.node.core.wire.WireWriter;
  * @param reason for the owner, if it has refused or gone back; otherwise empty
  */
 public record Standing(Stage stage, int percent, int trialS, String reason) {
-  /** In the order of their numbers. A node's word replaces only one that comes earlier here. */
+  /** In the order of their numbers. A node's status replaces only one that comes earlier here. */
   public enum Stage {
     WAITING,
     FETCHING,
@@ -29,8 +29,8 @@ public record Standing(Stage stage, int percent, int trialS, String reason) {
       return compareTo(ON_TRIAL) > 0;
     }
 
-    /** Whether a node repeats this until the keeper has stored it. */
-    boolean isForKeeper() {
+    /** Whether a node repeats this until the coordinator has stored it. */
+    boolean isForCoordinator() {
       return isFinal() || this == READY || this == MOVED;
     }
   }

@@ -15,9 +15,9 @@ enum Type {
   /** Takes a {@link #WANT} back. */
   STOP,
   /** A node's standing. */
-  WORD,
-  /** A gateway has that word. */
-  NOTED;
+  STATUS,
+  /** A gateway has that status. */
+  STATUS_ACK;
 
   private static final Type[] ALL = values();
 

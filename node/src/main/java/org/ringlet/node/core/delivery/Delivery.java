@@ -43,7 +43,7 @@ public final class Delivery {
    * @param outcome is called exactly once
    */
   @SuppressWarnings("ArrayRecordComponent") // It is only passed on, never compared.
-  public record Order(
+  public record Request(
       int port, byte[] payload, long lifetimeUs, @Nullable Object tag, Consumer<Outcome> outcome) {}
 
   private record Seen(long atUs, long forgetUs, Outcome outcome) {}
@@ -72,12 +72,12 @@ public final class Delivery {
   }
 
   /** Makes a datagram and hands it to a carrier. */
-  public void send(Order order, Consumer<Packet> carrier) {
-    Packet packet = Packet.create(context, ++lastId & 0xffffff, order);
+  public void send(Request request, Consumer<Packet> carrier) {
+    Packet packet = Packet.create(context, ++lastId & 0xffffff, request);
     packet.setSender(
         outcome -> {
           awaited.remove(packet);
-          context.guard(() -> order.outcome.accept(outcome));
+          context.guard(() -> request.outcome.accept(outcome));
         });
     if (awaited.size() >= MAX_AWAITED) {
       packet.finish(Outcome.QUEUE_FULL);

@@ -60,10 +60,11 @@ public final class Packet implements Message {
     this.tag = tag;
   }
 
-  static Packet create(Context context, int id, Delivery.Order order) {
-    Header header = new Header(context.address, order.port(), Age.encode(order.lifetimeUs()), id);
-    long waitUs = Math.min(order.lifetimeUs(), context.meshPace().lifetimeUs());
-    return new Packet(context, header, order.payload(), context.nowUs() + waitUs, order.tag());
+  static Packet create(Context context, int id, Delivery.Request request) {
+    Header header =
+        new Header(context.address, request.port(), Age.encode(request.lifetimeUs()), id);
+    long waitUs = Math.min(request.lifetimeUs(), context.meshPace().lifetimeUs());
+    return new Packet(context, header, request.payload(), context.nowUs() + waitUs, request.tag());
   }
 
   /** Reads the rest of a message that has itself been under way for so long. */
@@ -154,7 +155,7 @@ public final class Packet implements Message {
     report(outcome);
   }
 
-  /** Tells the sender what another node has decided, and counted. Only the first word counts. */
+  /** Tells the sender what another node has decided, and counted. Only the first call counts. */
   public void report(Outcome outcome) {
     Consumer<Outcome> awaiting = sender;
     sender = null;

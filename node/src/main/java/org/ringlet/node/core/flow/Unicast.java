@@ -126,7 +126,7 @@ public final class Unicast implements Router.Listener {
     long startUs = context.nowUs();
     Consumer<Outcome> done = outcome -> result.accept(traces.describe(to, outcome, startUs));
     delivery.send(
-        new Delivery.Order(Ports.DISCARD, new byte[0], paceTo(to).lifetimeUs(), null, done),
+        new Delivery.Request(Ports.DISCARD, new byte[0], paceTo(to).lifetimeUs(), null, done),
         packet -> send(to, packet, true));
   }
 

@@ -50,7 +50,7 @@ public final class Session {
 
   /**
    * Follows a change of the network's keys. The challenges and counters stay, so neither end needs
-   * a word from the other, and no route changes.
+   * a message from the other, and no route changes.
    */
   public void use(LinkKeys keys) {
     if (!keys.sending().equals(sealingKey)) {

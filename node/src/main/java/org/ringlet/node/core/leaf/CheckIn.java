@@ -23,7 +23,7 @@ import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
 
 /**
- * A leaf's word with a gateway. It carries the leaf's report, shows the gateway the way to the
+ * A leaf's exchange with a gateway. It carries the leaf's report, shows the gateway the way to the
  * leaf, and is answered with whether anything waits there.
  *
  * <p>A leaf that sleeps checks in once in each wake. One that stays on does so whenever its host

@@ -14,7 +14,7 @@ public final class Wake {
   /** By default it gives up after this long, or after {@link Pace#answerUs} if that is longer. */
   private static final long USUAL_LIMIT_US = 2 * Pace.MINUTE_US;
 
-  /** Its last word to its host may wait so many slots for the channel. */
+  /** Its closing frame to its host may wait so many slots for the channel. */
   private static final int FAREWELL_SLOTS = 16;
 
   /**

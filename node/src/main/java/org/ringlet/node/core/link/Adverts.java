@@ -156,7 +156,7 @@ final class Adverts {
 
   /**
    * Saves a leaf the first poll. Its host's offer may be a recording, but only from the boot that
-   * has just answered; and no loop can come of a wrong word with a leaf.
+   * has just answered; and no loop can come of stale variables at a leaf.
    */
   void introduceBy(Neighbour host, Advert offer) {
     host.introduced = true;

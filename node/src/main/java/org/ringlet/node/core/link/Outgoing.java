@@ -32,7 +32,7 @@ public abstract class Outgoing {
   public static Outgoing control(
       Context context, Priority priority, Purpose purpose, WireWriter message) {
     Pace pace = context.meshPace();
-    long deadlineUs = context.nowUs() + Math.max(pace.lifetimeUs(), 2 * pace.patientAnswerUs());
+    long deadlineUs = context.nowUs() + Math.max(pace.lifetimeUs(), 2 * pace.longAnswerUs());
     return new Outgoing(priority, purpose, context.address, deadlineUs, null) {
       @Override
       protected WireWriter encode() {

@@ -105,7 +105,7 @@ public final class HostPolicy implements LinkPolicy, LinkListener {
       link.greet(offer, Motive.NEEDED, 0);
     } else if (host == null) {
       solicit(QUICK_SOLICITATIONS, context.pace.answerUs());
-    } else if (host.contact().etx() > POOR_ETX || !standingOf(host.contact()).isConnected()) {
+    } else if (host.contact().etx() > POOR_ETX || !positionOf(host.contact()).isConnected()) {
       solicit(1, context.pace.beaconMaxUs());
     }
   }
@@ -153,11 +153,11 @@ public final class HostPolicy implements LinkPolicy, LinkListener {
   }
 
   private int costOf(Contact contact) {
-    return standingOf(contact).costForLeaf(contact);
+    return positionOf(contact).costForLeaf(contact);
   }
 
-  private Standing standingOf(Contact contact) {
-    return Standing.of(contact, paths, election);
+  private TreePosition positionOf(Contact contact) {
+    return TreePosition.of(contact, paths, election);
   }
 
   private void solicit(int quickOnes, long longestUs) {

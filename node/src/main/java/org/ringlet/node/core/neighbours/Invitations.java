@@ -37,7 +37,7 @@ final class Invitations {
     return invited != null;
   }
 
-  void onBeacon(Contact contact, Standing its, Standing own, boolean stranger) {
+  void onBeacon(Contact contact, TreePosition its, TreePosition own, boolean stranger) {
     if (invited != null) {
       otherOffers += isAsGood(its, own) ? 1 : 0;
       return;
@@ -58,7 +58,7 @@ final class Invitations {
     }
   }
 
-  private boolean isWorseOff(Standing its, Standing own, Contact contact) {
+  private boolean isWorseOff(TreePosition its, TreePosition own, Contact contact) {
     if (own.isConnected() && its.isConnected()) {
       int offer = own.gatewayDistance() + contact.cost();
       return offer + 2 * contact.unitCost() <= its.gatewayDistance();
@@ -68,7 +68,7 @@ final class Invitations {
     return own.isConnected() ? its.isolated() : settled && own.outvotes(its);
   }
 
-  private static boolean isAsGood(Standing its, Standing own) {
+  private static boolean isAsGood(TreePosition its, TreePosition own) {
     return own.isConnected()
         ? its.isConnected() && its.gatewayDistance() <= own.gatewayDistance()
         : its.root() == own.root();

@@ -40,7 +40,7 @@ final class LeafOffers {
     this.timer = context.timers.create(this::offer);
   }
 
-  void onAsked(Contact leaf, Standing own) {
+  void onAsked(Contact leaf, TreePosition own) {
     Pace pace = leaf.pace();
     if (context.nowUs()
         < leaf.invitations.dueUs(FREE_OFFERS, pace.beaconMinUs(), pace.answerUs())) {

@@ -84,7 +84,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   /** One that can wait is tried again after at most so many longest beacon intervals. */
   private static final int LONGEST_RETRY_BEACONS = 24;
 
-  private record Wish(Need need, Contact contact, int cost) {}
+  private record Candidate(Need need, Contact contact, int cost) {}
 
   private final Context context;
   private final Link link;
@@ -102,11 +102,11 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   private double pendingDraw;
 
   /**
-   * A contact's word may be older than a loss that it has suffered too, or rest on this very node.
-   * So it counts only if it was given since this node's own standing last got worse, or if it was
-   * better than that.
+   * A contact's beacon may be older than a loss that it has suffered too, or rest on this very
+   * node. So it counts only if it was given since this node's own position last got worse, or if it
+   * was better than that.
    */
-  private Standing best;
+  private TreePosition best;
 
   private long worseSinceUs;
 
@@ -120,16 +120,16 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     this.invitations = new Invitations(context, link);
     this.leafOffers = new LeafOffers(context, link);
     this.review = context.timers.create(this::review);
-    this.best = Standing.of(paths, election);
+    this.best = TreePosition.of(paths, election);
     this.worseSinceUs = context.nowUs();
     link.setPolicy(this);
     link.listen(this);
-    paths.listen(this::onStandingChanged);
-    election.listen(this::onStandingChanged);
+    paths.listen(this::onPositionChanged);
+    election.listen(this::onPositionChanged);
   }
 
-  private void onStandingChanged() {
-    Standing now = Standing.of(paths, election);
+  private void onPositionChanged() {
+    TreePosition now = TreePosition.of(paths, election);
     boolean wasWhole = best.root() != Addresses.NONE;
     if (now.root() == Addresses.NONE || (best.isConnected() && !now.isConnected())) {
       worseSinceUs = context.nowUs();
@@ -144,16 +144,16 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   @Override
   public void onBeacon(Contact contact) {
     if (contact.isLeaf()) {
-      leafOffers.onAsked(contact, Standing.of(paths, election));
+      leafOffers.onAsked(contact, TreePosition.of(paths, election));
       return;
     }
     leafOffers.onOtherOffer();
     Neighbour known = link.neighbour(contact.address());
     if (known != null && !contact.improvesOn(known) && !invitations.isPending()) {
-      return; // Most beacons are such, and reading their standing would be wasted.
+      return; // Most beacons are such, and reading their position would be wasted.
     }
-    Standing its = Standing.of(contact, paths, election);
-    Standing own = Standing.of(paths, election);
+    TreePosition its = TreePosition.of(contact, paths, election);
+    TreePosition own = TreePosition.of(paths, election);
     invitations.onBeacon(contact, its, own, known == null);
     if (contact.address() == context.address || (known != null && contact.improvesOn(known))) {
       greetNow(contact, Motive.NEEDED);
@@ -161,7 +161,7 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
       if (contact.isOptionalWelcome() && contact.etx() < OPTIONAL_ETX) {
         greetNow(contact, Motive.OPTIONAL);
       }
-      if (wishFor(contact, its, own, uses.wayCost(treeOf(own))) != null) {
+      if (candidateFor(contact, its, own, uses.wayCost(treeOf(own))) != null) {
         reviewSoon();
       }
     }
@@ -260,29 +260,29 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
             .anyMatch(each -> !each.isEstablished() && !each.isSuspect())) {
       return;
     }
-    Wish wish = mostUrgentWish();
-    if (wish == null) {
+    Candidate candidate = mostUrgentCandidate();
+    if (candidate == null) {
       pending = null;
       return;
     }
-    if (wish.need != pending) {
-      pending = wish.need;
+    if (candidate.need != pending) {
+      pending = candidate.need;
       pendingSinceUs = context.nowUs();
       pendingDraw = context.random.nextDouble();
     }
-    long leftUs = pendingSinceUs + waitUs(wish) - context.nowUs();
+    long leftUs = pendingSinceUs + waitUs(candidate) - context.nowUs();
     if (leftUs > 0) {
       review.within(leftUs);
     } else {
       pending = null;
-      link.greet(wish.contact, wish.need.motive, 0);
+      link.greet(candidate.contact, candidate.need.motive, 0);
     }
   }
 
-  private long waitUs(Wish wish) {
-    Contact contact = wish.contact;
-    double beaconMins = wish.need.beaconMins;
-    if (wish.need == Need.WAY && !contact.wasLost()) {
+  private long waitUs(Candidate candidate) {
+    Contact contact = candidate.contact;
+    double beaconMins = candidate.need.beaconMins;
+    if (candidate.need == Need.WAY && !contact.wasLost()) {
       double extra = WAIT_PER_EXTRA_ETX * Math.max(0, contact.etx() - GOOD_ETX);
       beaconMins = Math.min(MAX_WAY_BEACON_MINS, beaconMins + extra);
     }
@@ -291,23 +291,26 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
     return (long) (meanUs * (0.5 + pendingDraw) + spreadUs * pendingDraw);
   }
 
-  private @Nullable Wish mostUrgentWish() {
-    Standing own = Standing.of(paths, election);
+  private @Nullable Candidate mostUrgentCandidate() {
+    TreePosition own = TreePosition.of(paths, election);
     int wayCost = uses.wayCost(treeOf(own));
-    Wish chosen = null;
+    Candidate chosen = null;
     for (Contact contact : link.contacts()) {
       if (contact.address() == context.address || link.neighbour(contact.address()) != null) {
         continue;
       }
-      Wish wish = wishFor(contact, Standing.of(contact, paths, election), own, wayCost);
-      if (wish != null && isReady(wish) && (chosen == null || precedes(wish, chosen))) {
-        chosen = wish;
+      Candidate candidate =
+          candidateFor(contact, TreePosition.of(contact, paths, election), own, wayCost);
+      if (candidate != null
+          && isReady(candidate)
+          && (chosen == null || precedes(candidate, chosen))) {
+        chosen = candidate;
       }
     }
     return chosen;
   }
 
-  private static boolean precedes(Wish one, Wish other) {
+  private static boolean precedes(Candidate one, Candidate other) {
     if (one.need != other.need) {
       return one.need.compareTo(other.need) < 0;
     }
@@ -315,16 +318,18 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
   }
 
   /** However well it is heard, it must not keep a node from trying the others. */
-  private static boolean seemsDeaf(Wish wish) {
-    return !wish.contact.wasLost() && wish.contact.failedGreetings.attempts() >= UNHEARD_GREETINGS;
+  private static boolean seemsDeaf(Candidate candidate) {
+    return !candidate.contact.wasLost()
+        && candidate.contact.failedGreetings.attempts() >= UNHEARD_GREETINGS;
   }
 
   /** Where no gateway can be reached, the root stands in for one. */
-  private ShortestPaths treeOf(Standing own) {
+  private ShortestPaths treeOf(TreePosition own) {
     return own.isolated() ? election : paths;
   }
 
-  private @Nullable Wish wishFor(Contact contact, Standing its, Standing own, int wayCost) {
+  private @Nullable Candidate candidateFor(
+      Contact contact, TreePosition its, TreePosition own, int wayCost) {
     ShortestPaths tree = treeOf(own);
     int unit = contact.unitCost();
     boolean recent = contact.advertUs() > worseSinceUs || contact.wasLost();
@@ -332,12 +337,12 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
       boolean notBelow =
           best.isConnected() && its.gatewayDistance() < best.gatewayDistance() + unit;
       return notBelow || (recent && !own.isConnected())
-          ? new Wish(Need.WAY, contact, its.gatewayDistance() + contact.cost())
+          ? new Candidate(Need.WAY, contact, its.gatewayDistance() + contact.cost())
           : null;
     }
     if (its.outvotes(own) && recent) {
       // Poor links come last, whatever lies behind them.
-      return new Wish(Need.MERGE, contact, its.rootDistance() + 2 * contact.cost());
+      return new Candidate(Need.MERGE, contact, its.rootDistance() + 2 * contact.cost());
     }
     boolean sameTree = own.isolated() ? its.root() == own.root() : its.isConnected();
     if (!sameTree || !tree.isCorrect() || tree.distance() == 0 || !hasRoomToImprove(contact)) {
@@ -349,27 +354,28 @@ public final class NeighbourPolicy implements LinkPolicy, LinkListener {
       return null;
     }
     if (cost + unit / 2 <= wayCost) {
-      return new Wish(Need.SHORTER, contact, cost);
+      return new Candidate(Need.SHORTER, contact, cost);
     }
     return contact.etx() <= SPARE_ETX && uses.nearerNeighbours(tree) < SUCCESSORS_WANTED
-        ? new Wish(Need.SPARE, contact, cost)
+        ? new Candidate(Need.SPARE, contact, cost)
         : null;
   }
 
   /** If it is not, but will be, the review comes again then. */
-  private boolean isReady(Wish wish) {
-    Contact contact = wish.contact;
-    boolean urgent = wish.need.motive == Motive.NEEDED;
+  private boolean isReady(Candidate candidate) {
+    Contact contact = candidate.contact;
+    boolean urgent = candidate.need.motive == Motive.NEEDED;
     // Where beacons are rare, a link that has faded would be back long before one says so, and
     // on a weak link that is a node's only hope it takes hours to hear one.
-    boolean persists = contact.wasLost() || (wish.need == Need.WAY && link.neighbours().isEmpty());
+    boolean persists =
+        contact.wasLost() || (candidate.need == Need.WAY && link.neighbours().isEmpty());
     int unheard = persists && contact.pace().isSlow() ? LOST_GREETINGS : UNHEARD_GREETINGS;
     boolean worthAnother = urgent && contact.failedGreetings.attempts() < unheard;
     if (!worthAnother && !isHeardSinceFailure(contact)) {
       return false;
     }
     long readyUs = Math.max(retryUs(contact, urgent), link.heldUntilUs(contact, urgent));
-    if (wish.need == Need.MERGE && !Standing.of(contact, paths, election).isConnected()) {
+    if (candidate.need == Need.MERGE && !TreePosition.of(contact, paths, election).isConnected()) {
       long startUs = context.nowUs() - context.uptimeUs();
       readyUs =
           Math.max(readyUs, startUs + GATEWAY_NEWS_BEACON_MINS * contact.pace().beaconMinUs());

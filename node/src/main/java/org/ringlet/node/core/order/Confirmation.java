@@ -6,7 +6,7 @@ import org.ringlet.node.core.crypto.Derive;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
-/** A node's word on how far it has come with an order, under the key of its readings. */
+/** How far a node has come with a revocation, authenticated with the key of its readings. */
 record Confirmation(int address, int order, boolean retired) {
   static Confirmation read(WireReader in) {
     return new Confirmation(in.address(), in.varint(), in.u8() != 0);

@@ -23,7 +23,7 @@ import org.ringlet.node.core.wire.WireWriter;
 
 /**
  * Carries the messages about orders. Nodes ask their nearest gateway. If that is not the
- * <em>keeper</em>, which has the whole order, it passes question and answer on in datagrams.
+ * <em>coordinator</em>, which has the whole order, it passes question and answer on in datagrams.
  */
 public final class Orders {
   /** The first byte of a message, in the order of their numbers. */
@@ -33,7 +33,7 @@ public final class Orders {
     CONFIRMATION,
     /** Asks for a node's piece. */
     FETCH,
-    /** The keeper has a confirmation. */
+    /** The coordinator has a confirmation. */
     CONFIRMED,
     /** Between gateways: a trail, and the question that came on it. */
     QUESTION,
@@ -68,7 +68,7 @@ public final class Orders {
   private final Link link;
   private final Trust trust;
   private final KeyStore keys;
-  private final BiConsumer<Integer, Delivery.Order> datagrams;
+  private final BiConsumer<Integer, Delivery.Request> datagrams;
   private final Runnable onChange;
   private final Questions questions;
   private final Rekeying rekeying;
@@ -90,7 +90,7 @@ public final class Orders {
       Uplink uplink,
       Trust trust,
       Storage storage,
-      BiConsumer<Integer, Delivery.Order> datagrams,
+      BiConsumer<Integer, Delivery.Request> datagrams,
       Runnable onChange)
       throws IOException {
     this.context = context;
@@ -164,12 +164,12 @@ public final class Orders {
       switch (WireReader.choice(TYPES, in.u8())) {
         case PIECE -> {
           if (onPiece(in)) {
-            keys.setKeeper(source);
+            keys.setCoordinator(source);
           }
         }
         case QUESTION -> {
           Trail trail = Trail.read(in);
-          answerAsKeeper(
+          answerAsCoordinator(
               in, answer -> send(source, trail.write(Type.ANSWER.begin()).bytes(answer)));
         }
         case ANSWER -> questions.answer(Trail.read(in), in.rest());
@@ -188,17 +188,17 @@ public final class Orders {
       return;
     }
     boolean answered =
-        answerAsKeeper(new WireReader(question), answer -> questions.answer(trail, answer));
+        answerAsCoordinator(new WireReader(question), answer -> questions.answer(trail, answer));
     // The order may have been applied at two gateways, and then both wait for each confirmation.
     if ((!answered || question[0] == Type.CONFIRMATION.ordinal())
-        && keys.keeper() != Addresses.NONE
-        && !keys.isRevoked(keys.keeper())) {
-      send(keys.keeper(), trail.write(Type.QUESTION.begin()).bytes(question));
+        && keys.coordinator() != Addresses.NONE
+        && !keys.isRevoked(keys.coordinator())) {
+      send(keys.coordinator(), trail.write(Type.QUESTION.begin()).bytes(question));
     }
   }
 
-  /** Returns false if this node is not the keeper. */
-  private boolean answerAsKeeper(WireReader question, Consumer<byte[]> answer) {
+  /** Returns false if this node is not the coordinator. */
+  private boolean answerAsCoordinator(WireReader question, Consumer<byte[]> answer) {
     Type type = WireReader.choice(TYPES, question.u8());
     if (rollout == null || !rollout.isUnderWayOrDone()) {
       return false;
@@ -212,15 +212,16 @@ public final class Orders {
       return true;
     }
     WireReader.require(type == Type.CONFIRMATION, "not a question");
-    Confirmation word = Confirmation.read(question);
-    if (word.order() != keys.order()) {
+    Confirmation confirmation = Confirmation.read(question);
+    if (confirmation.order() != keys.order()) {
       trust.refuse(Counter.REFUSED_STALE);
-    } else if (!word.isMadeWith(keys.readingKeysOf(word.address()), question.rest())) {
+    } else if (!confirmation.isMadeWith(
+        keys.readingKeysOf(confirmation.address()), question.rest())) {
       trust.refuse(Counter.REFUSED_FORGED);
     } else {
-      trust.peers().onProven(word.address());
-      rollout.onConfirmed(word);
-      answer.accept(word.write(Type.CONFIRMED.begin()).toBytes());
+      trust.peers().onProven(confirmation.address());
+      rollout.onConfirmed(confirmation);
+      answer.accept(confirmation.write(Type.CONFIRMED.begin()).toBytes());
     }
     return true;
   }
@@ -255,12 +256,15 @@ public final class Orders {
     // The search for a node that is off is costly, so it is cut short.
     long lifetimeUs = 2 * context.meshPace().answerUs();
     datagrams.accept(
-        to, new Delivery.Order(Ports.ORDERS, message.toBytes(), lifetimeUs, null, outcome -> {}));
+        to, new Delivery.Request(Ports.ORDERS, message.toBytes(), lifetimeUs, null, outcome -> {}));
   }
 
-  void confirm(Confirmation word) {
+  void confirm(Confirmation confirmation) {
     questions.ask(
-        word.write(Type.CONFIRMATION.begin()).bytes(word.tag(keys.ownReadingKey())).toBytes());
+        confirmation
+            .write(Type.CONFIRMATION.begin())
+            .bytes(confirmation.tag(keys.ownReadingKey()))
+            .toBytes());
   }
 
   void fetchFor(int address) {

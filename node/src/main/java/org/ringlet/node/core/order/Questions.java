@@ -75,7 +75,7 @@ final class Questions {
     }
   }
 
-  private final class Ascent implements Uplink.Cargo {
+  private final class Ascent implements Uplink.Forwardable {
     private final Trail trail;
     private final int origin;
     private final byte[] question;

@@ -42,9 +42,9 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
   private final Trust trust;
   private final KeyStore keys;
   private final Orders orders;
-  private final Timers.Timer switcher;
-  private final Timers.Timer retirer;
-  private final Timers.Timer asker;
+  private final Timers.Timer switchTimer;
+  private final Timers.Timer retireTimer;
+  private final Timers.Timer askTimer;
   private final Backoff questions = new Backoff();
   private final Map<Neighbour, Integer> advertised = new HashMap<>();
   private boolean unconfirmed;
@@ -60,20 +60,20 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
     this.trust = trust;
     this.keys = trust.keys();
     this.orders = orders;
-    this.switcher = context.timers.create(this::switchKey);
-    this.retirer = context.timers.create(this::retire);
-    this.asker = context.timers.create(this::ask);
+    this.switchTimer = context.timers.create(this::switchKey);
+    this.retireTimer = context.timers.create(this::retire);
+    this.askTimer = context.timers.create(this::ask);
     link.setKeyPolicy(this);
     link.advertise(this);
     link.listen(this);
     uplink.onWayFound(
         () -> {
           if (!isIdle()) {
-            asker.within(context.random.nextLong(spreadUs()));
+            askTimer.within(context.random.nextLong(spreadUs()));
           }
         });
     if (keys.phase() == KeyStore.Phase.SWITCHED) {
-      retirer.after(retireUs());
+      retireTimer.after(retireUs());
     }
     if (keys.takeConfirmingBoot() || keys.phase() != KeyStore.Phase.RETIRED) {
       confirmAnew();
@@ -81,7 +81,7 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
   }
 
   private long retireUs() {
-    return RETIRE_ANSWERS * context.pace.patientAnswerUs();
+    return RETIRE_ANSWERS * context.pace.longAnswerUs();
   }
 
   @Override
@@ -125,7 +125,7 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
     if (order.number > keys.order()) {
       keys.add(order.number, unwrapped.link(), unwrapped.readingSecret(), order.revoked);
       late = false;
-      retirer.cancel();
+      retireTimer.cancel();
       onChanged();
       link.announce();
       confirmAnew();
@@ -133,8 +133,8 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
         switchNow(); // It has taken the place of a key with the same id.
       }
     } else {
-      unconfirmed = true; // The keeper asks because it has no confirmation.
-      asker.within(0);
+      unconfirmed = true; // The coordinator asks because it has no confirmation.
+      askTimer.within(0);
     }
     return true;
   }
@@ -143,14 +143,14 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
   public void onOtherKeyHeard(NetworkKey key) {
     if (keys.phase() == KeyStore.Phase.ADDED && keys.linkKeys().isNewerThanSending(key)) {
       heard = key;
-      switcher.within(0);
+      switchTimer.within(0);
     }
   }
 
   /** On the gateway that drives the order. */
   void switchNow() {
     heard = keys.linkKeys().newest();
-    switcher.within(0);
+    switchTimer.within(0);
   }
 
   private void switchKey() {
@@ -163,7 +163,7 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
     onChanged();
     link.announce();
     if (keys.phase() == KeyStore.Phase.SWITCHED) {
-      retirer.after(late || context.leaf ? 0 : context.jitter(retireUs()));
+      retireTimer.after(late || context.leaf ? 0 : context.jitter(retireUs()));
     }
   }
 
@@ -181,11 +181,11 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
   private void confirmAnew() {
     unconfirmed = true;
     questions.reset();
-    asker.after(0);
+    askTimer.after(0);
   }
 
-  void onConfirmed(Confirmation word) {
-    if (word.equals(confirmation())) {
+  void onConfirmed(Confirmation confirmation) {
+    if (confirmation.equals(confirmation())) {
       unconfirmed = false;
       keys.onConfirmed();
     }
@@ -210,7 +210,7 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
     }
     Pace pace = context.meshPace();
     long longestUs = LONGEST_RETRY_BEACONS * pace.beaconMaxUs();
-    if (context.nowUs() >= questions.dueUs(1, pace.patientAnswerUs(), longestUs)) {
+    if (context.nowUs() >= questions.dueUs(1, pace.longAnswerUs(), longestUs)) {
       questions.note(context.nowUs());
       if (isBehind()) {
         orders.fetchFor(context.address);
@@ -218,8 +218,8 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
         orders.confirm(confirmation());
       }
     }
-    long leftUs = questions.dueUs(1, pace.patientAnswerUs(), longestUs) - context.nowUs();
-    asker.within(Math.max(0, leftUs) + context.random.nextLong(spreadUs()));
+    long leftUs = questions.dueUs(1, pace.longAnswerUs(), longestUs) - context.nowUs();
+    askTimer.within(Math.max(0, leftUs) + context.random.nextLong(spreadUs()));
   }
 
   /** All who hear one beacon ask, and each needs some frames. */
@@ -248,8 +248,8 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
   @Override
   public void readSection(Neighbour from, WireReader in, int mark) {
     advertised.put(from, in.varint());
-    if (isBehind() && !asker.isSet()) {
-      asker.after(context.random.nextLong(spreadUs()));
+    if (isBehind() && !askTimer.isSet()) {
+      askTimer.after(context.random.nextLong(spreadUs()));
     }
   }
 

@@ -219,13 +219,13 @@ public final class Rollout {
         && trust.peers().mayBeUnprotected(member.address);
   }
 
-  void onConfirmed(Confirmation word) {
+  void onConfirmed(Confirmation confirmation) {
     Revocation held = held();
-    Member member = members.get(word.address());
-    Step step = word.retired() ? Step.DONE : Step.HAS_NEW_KEY;
+    Member member = members.get(confirmation.address());
+    Step step = confirmation.retired() ? Step.DONE : Step.HAS_NEW_KEY;
     if (held == null
         || member == null
-        || word.order() != held.number
+        || confirmation.order() != held.number
         || step.compareTo(member.step) <= 0) {
       return;
     }
@@ -283,28 +283,30 @@ public final class Rollout {
     }
     boolean adding = keys.phase() == KeyStore.Phase.ADDED;
     Step awaited = adding ? Step.HAS_NEW_KEY : Step.DONE;
-    List<Member> owing =
+    List<Member> unconfirmed =
         members.values().stream().filter(member -> member.step.compareTo(awaited) < 0).toList();
-    long quietAtUs = progressUs + QUIET_ANSWERS * context.meshPace().patientAnswerUs();
+    long quietAtUs = progressUs + QUIET_ANSWERS * context.meshPace().longAnswerUs();
     if (!adding) {
       // Nodes confirm unasked, so the rest are asked only once that has ebbed.
-      remind(held, owing, quietAtUs);
-    } else if (owing.isEmpty()
+      remind(held, unconfirmed, quietAtUs);
+    } else if (unconfirmed.isEmpty()
         || (context.nowUs() >= quietAtUs
             && !link.neighbours().isEmpty()
-            && owing.stream().noneMatch(this::blocks))) {
+            && unconfirmed.stream().noneMatch(this::blocks))) {
       orders.switchNow();
     } else {
-      timer.after(context.meshPace().patientAnswerUs());
-      // A gateway has nobody to ask until the keeper has made itself known.
+      timer.after(context.meshPace().longAnswerUs());
+      // A gateway has nobody to ask until the coordinator has made itself known.
       remind(
-          held, owing.stream().filter(member -> Addresses.isOfGateway(member.address)).toList(), 0);
+          held,
+          unconfirmed.stream().filter(member -> Addresses.isOfGateway(member.address)).toList(),
+          0);
     }
   }
 
   /** Sends one piece at a time in a datagram, with spare airtime, and ever more rarely. */
-  private void remind(Revocation held, List<Member> owing, long notBeforeUs) {
-    Member next = owing.stream().min(Comparator.comparingLong(this::dueUs)).orElse(null);
+  private void remind(Revocation held, List<Member> unconfirmed, long notBeforeUs) {
+    Member next = unconfirmed.stream().min(Comparator.comparingLong(this::dueUs)).orElse(null);
     if (next == null) {
       return;
     }

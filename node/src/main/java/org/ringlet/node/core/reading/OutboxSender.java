@@ -64,9 +64,9 @@ final class OutboxSender {
   private final Outbox outbox;
   private final Uplink uplink;
   private final Consumer<ReadingCopy> carrier;
-  private final Timers.Timer sender;
+  private final Timers.Timer sendTimer;
   private final Timers.Timer timeout;
-  private final Timers.Timer asker;
+  private final Timers.Timer askTimer;
   private final List<Outbox.Entry> sent = new ArrayList<>();
   private final Map<Integer, Backoff> refusedPorts = new HashMap<>();
 
@@ -98,9 +98,9 @@ final class OutboxSender {
     this.outbox = outbox;
     this.uplink = uplink;
     this.carrier = carrier;
-    this.sender = context.timers.create(this::sendMore);
+    this.sendTimer = context.timers.create(this::sendMore);
     this.timeout = context.timers.create(this::onTimeout);
-    this.asker = context.timers.create(this::wantReceipt);
+    this.askTimer = context.timers.create(this::wantReceipt);
     this.lastSubmittedUs = context.nowUs();
     this.headStart = context.random.nextInt(context.pace.tuning().readingsPerReceipt() * 3 / 4 + 1);
     this.usualGapUs = context.pace.beaconMaxUs();
@@ -114,7 +114,7 @@ final class OutboxSender {
     checkingStored = !sent.isEmpty();
     uplink.onWayFound(this::onWayFound);
     uplink.onBreak(this::onBreak);
-    sender.after(context.pace.answerUs());
+    sendTimer.after(context.pace.answerUs());
   }
 
   /** The readings that are not just waiting for their turn to be receipted. */
@@ -136,7 +136,7 @@ final class OutboxSender {
     usualGapUs =
         Math.max(context.nowUs() - lastSubmittedUs, (long) (GAP_DECAY * (double) usualGapUs));
     lastSubmittedUs = context.nowUs();
-    sender.within(0);
+    sendTimer.within(0);
   }
 
   /** A whole partition gets its way back at once, and its backlogs must not start at once. */
@@ -144,7 +144,7 @@ final class OutboxSender {
     Pace pace = uplink.pace();
     long spreadUs =
         context.sleeps ? 0 : Math.min(pace.answerUs(), outbox.size() * pace.beaconMinUs());
-    sender.within(context.random.nextLong(spreadUs + 1));
+    sendTimer.within(context.random.nextLong(spreadUs + 1));
     if (timeouts > 0) {
       timeouts = 0;
       timeout.within(context.jitter(pace.answerUs()));
@@ -155,7 +155,7 @@ final class OutboxSender {
     Pace pace = uplink.pace();
     boolean underWay = !sent.isEmpty() && context.nowUs() - lastSentUs < pace.lifetimeUs();
     if (underWay || sent.stream().anyMatch(entry -> entry.deferred)) {
-      asker.within(context.jitter(2 * pace.answerUs()));
+      askTimer.within(context.jitter(2 * pace.answerUs()));
     }
   }
 
@@ -191,7 +191,7 @@ final class OutboxSender {
       Pace pace = uplink.pace();
       long idleUs = Math.max(pace.answerUs(), (long) (IDLE_GAPS * (double) usualGapUs));
       long latestUs = oldestSentUs + UNASKED_BEACONS * pace.beaconMaxUs();
-      asker.at(Math.min(context.nowUs() + idleUs, latestUs));
+      askTimer.at(Math.min(context.nowUs() + idleUs, latestUs));
     }
     for (int i = 0; i < batch.size(); i++) {
       boolean last = i == batch.size() - 1;
@@ -225,7 +225,7 @@ final class OutboxSender {
     if (refusals == null || dueUs <= context.nowUs()) {
       return false;
     }
-    sender.within(dueUs - context.nowUs());
+    sendTimer.within(dueUs - context.nowUs());
     return true;
   }
 
@@ -262,7 +262,7 @@ final class OutboxSender {
       receiptWanted = false;
       headStart = 0;
       Pace pace = uplink.pace();
-      long baseUs = 2 * Math.max(roundTripUs, pace.patientAnswerUs());
+      long baseUs = 2 * Math.max(roundTripUs, pace.longAnswerUs());
       timeout.after(context.jitter(Pace.backOff(baseUs, timeouts, 2 * pace.beaconMaxUs())));
     }
     ReadingCopy copy = new ReadingCopy(context, seals, outbox, entry, kind, askedFrom, mayDefer);
@@ -277,7 +277,7 @@ final class OutboxSender {
       entry.sent = false;
       sent.remove(entry);
     }
-    sender.within(dropped ? uplink.pace().answerUs() : 0);
+    sendTimer.within(dropped ? uplink.pace().answerUs() : 0);
   }
 
   private void onTimeout() {
@@ -288,8 +288,8 @@ final class OutboxSender {
     if (queued == 0) { // Else the question may not have left, and another would queue behind it.
       sendMore();
     }
-    if (question == null && !asker.isSet()) {
-      asker.after(uplink.pace().answerUs());
+    if (question == null && !askTimer.isSet()) {
+      askTimer.after(uplink.pace().answerUs());
     }
   }
 
@@ -316,7 +316,7 @@ final class OutboxSender {
         && asked.last.sequence() == receipt.asked()) {
       onAnswered(asked, receipt.deferred());
     }
-    sender.within(0);
+    sendTimer.within(0);
   }
 
   private void onAnswered(Question asked, boolean deferred) {
@@ -339,11 +339,11 @@ final class OutboxSender {
     }
     sent.removeIf(entry -> !entry.deferred && asked.about.contains(entry));
     if (deferred) {
-      asker.after(Ledger.SYNC_INTERVAL_US + uplink.pace().answerUs());
+      askTimer.after(Ledger.SYNC_INTERVAL_US + uplink.pace().answerUs());
     }
     window = complete ? Math.min(MAX_WINDOW, 2 * window) : window;
     oldestSentUs = asked.askedUs;
-    if (!sent.isEmpty() && !asker.isSet()) {
+    if (!sent.isEmpty() && !askTimer.isSet()) {
       receiptWanted = true;
     }
   }

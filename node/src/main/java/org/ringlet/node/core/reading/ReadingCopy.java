@@ -23,7 +23,7 @@ import org.ringlet.node.core.wire.WireWriter;
  * A copy of a reading on its way to a gateway, or a bare question about earlier ones. One that asks
  * for a receipt gathers the trail on which that goes back.
  */
-final class ReadingCopy implements Uplink.Cargo {
+final class ReadingCopy implements Uplink.Forwardable {
   private static final int ASKS = 1;
   private static final int BARE = 2;
   private static final int AGE_UNCERTAIN = 4;

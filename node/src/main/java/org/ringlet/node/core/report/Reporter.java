@@ -29,7 +29,7 @@ public final class Reporter implements LinkListener {
   private static final int FIRST_DEFERRAL_SETTLINGS = 4;
 
   /** What is worth a report when it changes. The signal is not, since it changes all the time. */
-  private record Gist(
+  private record Summary(
       Map<Address, Integer> costs,
       Optional<Address> left,
       Optional<Address> right,
@@ -44,7 +44,7 @@ public final class Reporter implements LinkListener {
   private final Supplier<TrustReport> trust;
   private final BiConsumer<byte[], Consumer<Outcome>> sender;
   private final Timers.Timer timer;
-  private @Nullable Gist reported;
+  private @Nullable Summary reported;
   private long reportedUs;
   private double recentReports;
   private int sequence;
@@ -177,14 +177,17 @@ public final class Reporter implements LinkListener {
     urgent = false;
     NodeState now = state.get();
     TreeReport trees = TreeReport.of(now);
-    Gist gist = gistOf(now, trees, trust.get());
-    if (!gist.equals(reported) || context.nowUs() - reportedUs >= periodUs() / 2) {
+    Summary summary = summaryOf(now, trees, trust.get());
+    if (!summary.equals(reported) || context.nowUs() - reportedUs >= periodUs() / 2) {
       recentReports = recentReports() + 1;
       reportedUs = context.nowUs();
-      reported = gist;
+      reported = summary;
       Map<Integer, byte[]> extensions =
           Map.of(
-              TreeReport.EXTENSION, trees.toBytes(), TrustReport.EXTENSION, gist.trust.toBytes());
+              TreeReport.EXTENSION,
+              trees.toBytes(),
+              TrustReport.EXTENSION,
+              summary.trust.toBytes());
       Report report =
           Report.of(now, link.neighbours(), context.bootId, sequence++, periodUs(), extensions);
       sender.accept(report.toBytes(), this::onOutcome);
@@ -200,9 +203,9 @@ public final class Reporter implements LinkListener {
     }
   }
 
-  private static Gist gistOf(NodeState now, TreeReport trees, TrustReport trust) {
+  private static Summary summaryOf(NodeState now, TreeReport trees, TrustReport trust) {
     Map<Address, Integer> costs = new HashMap<>();
     now.neighbours().forEach(link -> costs.put(link.address(), link.cost()));
-    return new Gist(costs, now.left(), now.right(), now.uplink(), trees, trust);
+    return new Summary(costs, now.left(), now.right(), now.uplink(), trees, trust);
   }
 }

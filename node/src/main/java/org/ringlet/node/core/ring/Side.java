@@ -146,7 +146,7 @@ final class Side {
       return;
     }
     if (!inDemand && ring.mustYield()) {
-      timer.after(context.jitter(context.meshPace().patientAnswerUs()));
+      timer.after(context.jitter(context.meshPace().longAnswerUs()));
       return;
     }
     inDemand = false;
@@ -158,7 +158,7 @@ final class Side {
       confirmed = false;
       Pace pace = context.meshPace();
       timer.after(
-          context.jitter(Pace.backOff(2 * pace.patientAnswerUs(), retries++, periodUs(pace) / 2)));
+          context.jitter(Pace.backOff(2 * pace.longAnswerUs(), retries++, periodUs(pace) / 2)));
     } else {
       retries = 0;
       rest();

@@ -376,7 +376,7 @@ public final class Router implements LinkListener {
           envelope.sentUs
               + USEFUL_ANSWER_TIMES
                   * (envelope.type.priority() == Priority.BACKGROUND
-                      ? context.meshPace().patientAnswerUs()
+                      ? context.meshPace().longAnswerUs()
                       : context.meshPace().answerUs()),
           envelope.tag);
       this.envelope = envelope;

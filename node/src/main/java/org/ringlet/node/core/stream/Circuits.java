@@ -49,9 +49,9 @@ final class Circuits implements LinkListener {
   }
 
   /** What a reservation is for. */
-  record Order(int origin, int stream, int port, int rateBps) {
-    static Order read(WireReader in) {
-      return new Order(in.address(), in.i32(), in.u8(), Math.max(1, in.varint()));
+  record Reservation(int origin, int stream, int port, int rateBps) {
+    static Reservation read(WireReader in) {
+      return new Reservation(in.address(), in.i32(), in.u8(), Math.max(1, in.varint()));
     }
 
     WireWriter write(WireWriter out) {
@@ -62,15 +62,15 @@ final class Circuits implements LinkListener {
   /** One hop's part. {@code below} is toward the source and {@code above} toward the root. */
   static final class Circuit {
     final int id;
-    final Order order;
+    final Reservation reservation;
     final @Nullable Neighbour below;
     final @Nullable Neighbour above;
     @Nullable Endpoint endpoint;
     long refreshedUs;
 
-    Circuit(int id, Order order, @Nullable Neighbour below, @Nullable Neighbour above) {
+    Circuit(int id, Reservation reservation, @Nullable Neighbour below, @Nullable Neighbour above) {
       this.id = id;
-      this.order = order;
+      this.reservation = reservation;
       this.below = below;
       this.above = above;
     }
@@ -102,18 +102,18 @@ final class Circuits implements LinkListener {
     long sum = 0;
     for (Circuit circuit : circuits.values()) {
       if (neighbour.equals(circuit.below) || neighbour.equals(circuit.above)) {
-        sum += circuit.order.rateBps;
+        sum += circuit.reservation.rateBps;
       }
     }
     return sum;
   }
 
   /** Starts a circuit here, toward a parent whose link has the rate free. */
-  Circuit start(Order order, Neighbour parent, Endpoint endpoint) {
-    Circuit circuit = new Circuit(context.random.nextInt(), order, null, parent);
+  Circuit start(Reservation reservation, Neighbour parent, Endpoint endpoint) {
+    Circuit circuit = new Circuit(context.random.nextInt(), reservation, null, parent);
     circuit.endpoint = endpoint;
     add(circuit);
-    send(parent, order.write(message(Step.RESERVE, circuit.id)));
+    send(parent, reservation.write(message(Step.RESERVE, circuit.id)));
     return circuit;
   }
 
@@ -128,7 +128,7 @@ final class Circuits implements LinkListener {
     int id = in.i32();
     Circuit circuit = circuits.get(id);
     if (step == Step.RESERVE) {
-      reserve(from, id, Order.read(in));
+      reserve(from, id, Reservation.read(in));
       return;
     }
     if (circuit == null || !(from.equals(circuit.below) || from.equals(circuit.above))) {
@@ -168,19 +168,19 @@ final class Circuits implements LinkListener {
   }
 
   /** Both ends of a link check it, since each counts every circuit on it, whichever way it runs. */
-  private void reserve(Neighbour from, int id, Order order) {
+  private void reserve(Neighbour from, int id, Reservation reservation) {
     Neighbour parent = streams.parent();
     long availableBps = Math.min(streams.freeBps(from), streams.flowBps());
     if (circuits.containsKey(id) || from.equals(parent) || (parent == null && !streams.isRoot())) {
       send(from, release(id, LOST)); // The tree is changing under it.
-    } else if (order.rateBps > availableBps || circuits.size() >= MAX_CIRCUITS) {
+    } else if (reservation.rateBps > availableBps || circuits.size() >= MAX_CIRCUITS) {
       long offeredBps = circuits.size() >= MAX_CIRCUITS ? 0 : availableBps;
       send(from, release(id, new ReservedStream.End(ReservedStream.Reason.REFUSED, offeredBps)));
     } else {
-      Circuit circuit = new Circuit(id, order, from, parent);
+      Circuit circuit = new Circuit(id, reservation, from, parent);
       add(circuit);
       if (parent != null) {
-        send(parent, order.write(message(Step.RESERVE, id)));
+        send(parent, reservation.write(message(Step.RESERVE, id)));
       } else {
         streams.onReachedRoot(circuit);
       }
@@ -202,7 +202,7 @@ final class Circuits implements LinkListener {
     long deadlineUs = context.nowUs() + context.meshPace().lifetimeUs();
     link.send(
         to,
-        new Outgoing(Priority.BULK, Purpose.DATA, circuit.order.origin, deadlineUs, null) {
+        new Outgoing(Priority.BULK, Purpose.DATA, circuit.reservation.origin, deadlineUs, null) {
           @Override
           protected WireWriter encode() {
             return message(Step.DATA, circuit.id).bytes(payload);
@@ -291,7 +291,10 @@ final class Circuits implements LinkListener {
         int id = noise.random().nextInt();
         add(
             new Circuit(
-                id, new Order(noise.address(), id, 0, 1 + noise.upTo(1 << 20)), below, above));
+                id,
+                new Reservation(noise.address(), id, 0, 1 + noise.upTo(1 << 20)),
+                below,
+                above));
       }
     }
   }

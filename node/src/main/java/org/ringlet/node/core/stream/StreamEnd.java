@@ -19,7 +19,7 @@ final class StreamEnd implements ReservedStream, Circuits.Endpoint {
   /** A frame's headers and tag, and its acknowledgement. */
   private static final int OVERHEAD_BYTES = 40;
 
-  final Circuits.Order order;
+  final Circuits.Reservation reservation;
 
   private final Context context;
   private final Streams streams;
@@ -46,10 +46,15 @@ final class StreamEnd implements ReservedStream, Circuits.Endpoint {
     }
   }
 
-  StreamEnd(Context context, Streams streams, Circuits.Order order, int peer, Handler handler) {
+  StreamEnd(
+      Context context,
+      Streams streams,
+      Circuits.Reservation reservation,
+      int peer,
+      Handler handler) {
     this.context = context;
     this.streams = streams;
-    this.order = order;
+    this.reservation = reservation;
     this.peer = peer;
     this.handler = handler;
     this.pacer = context.timers.create(this::sendNext);
@@ -59,17 +64,17 @@ final class StreamEnd implements ReservedStream, Circuits.Endpoint {
   }
 
   private boolean isSource() {
-    return order.origin() == context.address;
+    return reservation.origin() == context.address;
   }
 
   void reserve() {
     Neighbour parent = streams.parent();
     if (parent == null) {
       onReleased(Circuits.LOST);
-    } else if (order.rateBps() > streams.flowBps()) {
+    } else if (reservation.rateBps() > streams.flowBps()) {
       onReleased(new End(Reason.REFUSED, streams.flowBps()));
     } else {
-      circuit = streams.circuits.start(order, parent, this);
+      circuit = streams.circuits.start(reservation, parent, this);
     }
   }
 
@@ -131,7 +136,7 @@ final class StreamEnd implements ReservedStream, Circuits.Endpoint {
     Queued next = queue.remove();
     nextSendUs =
         context.nowUs()
-            + 8 * Pace.SECOND_US * (next.payload.length + OVERHEAD_BYTES) / order.rateBps();
+            + 8 * Pace.SECOND_US * (next.payload.length + OVERHEAD_BYTES) / reservation.rateBps();
     pacer.at(nextSendUs);
     streams.circuits.transmit(circuit, next.payload, outcome -> tell(next, outcome));
   }
@@ -177,7 +182,7 @@ final class StreamEnd implements ReservedStream, Circuits.Endpoint {
 
   @Override
   public long rateBps() {
-    return order.rateBps();
+    return reservation.rateBps();
   }
 
   @Override

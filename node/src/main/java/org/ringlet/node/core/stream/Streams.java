@@ -26,7 +26,7 @@ public final class Streams {
   private final IntFunction<ReservedStream.@Nullable Handler> acceptors;
   private final Consumer<Runnable> entry;
   private final Runnable onChange;
-  private final Map<Circuits.Order, StreamEnd> ends = new LinkedHashMap<>();
+  private final Map<Circuits.Reservation, StreamEnd> ends = new LinkedHashMap<>();
 
   /**
    * Makes the widest tree too, as each needs the other.
@@ -64,23 +64,24 @@ public final class Streams {
 
   public void open(int port, int rateBps, ReservedStream.Handler handler) {
     tree.wake();
-    Circuits.Order order =
-        new Circuits.Order(context.address, context.random.nextInt(), port, rateBps);
-    StreamEnd end = new StreamEnd(context, this, order, role.rootAddress(), handler);
+    Circuits.Reservation reservation =
+        new Circuits.Reservation(context.address, context.random.nextInt(), port, rateBps);
+    StreamEnd end = new StreamEnd(context, this, reservation, role.rootAddress(), handler);
     if (role.isRoot() || ends.size() >= MAX_STREAMS) {
       end.end(new ReservedStream.End(ReservedStream.Reason.REFUSED, 0));
     } else {
-      ends.put(order, end);
+      ends.put(reservation, end);
       end.reserve();
     }
   }
 
   void onReachedRoot(Circuits.Circuit circuit) {
-    StreamEnd end = ends.get(circuit.order);
-    ReservedStream.Handler handler = acceptors.apply(circuit.order.port());
+    StreamEnd end = ends.get(circuit.reservation);
+    ReservedStream.Handler handler = acceptors.apply(circuit.reservation.port());
     if (end == null && handler != null && ends.size() < MAX_STREAMS) {
-      end = new StreamEnd(context, this, circuit.order, circuit.order.origin(), handler);
-      ends.put(circuit.order, end);
+      end =
+          new StreamEnd(context, this, circuit.reservation, circuit.reservation.origin(), handler);
+      ends.put(circuit.reservation, end);
     }
     if (end == null) {
       circuits.free(circuit, new ReservedStream.End(ReservedStream.Reason.NO_LISTENER, 0));
@@ -94,7 +95,7 @@ public final class Streams {
   }
 
   void forget(StreamEnd end) {
-    ends.remove(end.order);
+    ends.remove(end.reservation);
   }
 
   void enter(Runnable call) {

@@ -5,7 +5,7 @@ import org.ringlet.node.core.crypto.Curves;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.core.wire.WireWriter;
 
-/** The owner's word that two public keys belong to an address. */
+/** The owner's signed statement that two public keys belong to an address. */
 public final class Certificate {
   public static final int BYTES = Integer.BYTES + 2 * Curves.KEY_BYTES + Curves.SIGNATURE_BYTES;
 

@@ -121,7 +121,7 @@ final class GroupSignatures {
       byte[] reminder = new WireWriter().i64(highest).toBytes();
       trust.send(
           address,
-          new Delivery.Order(Ports.SEALED, reminder, pace.lifetimeUs(), null, outcome -> {}),
+          new Delivery.Request(Ports.SEALED, reminder, pace.lifetimeUs(), null, outcome -> {}),
           false);
     }
     return false;

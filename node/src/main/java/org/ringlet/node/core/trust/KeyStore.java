@@ -61,7 +61,7 @@ public final class KeyStore {
   /** The newest first. A gateway accepts an earlier one until it retires the old link key. */
   private List<byte[]> readingSecrets = List.of();
 
-  private int keeper = Addresses.NONE;
+  private int coordinator = Addresses.NONE;
   private int confirmingBoots;
 
   /** Throws {@link IOException} if what is stored cannot be read. */
@@ -100,7 +100,7 @@ public final class KeyStore {
     long owner = in.i64();
     int storedOrder = in.varint();
     Phase storedPhase = WireReader.choice(PHASES, in.u8());
-    int storedKeeper = in.i32();
+    int storedCoordinator = in.i32();
     int boots = in.u8();
     LinkKeys stored = LinkKeys.read(in);
     List<byte[]> secrets = in.list(each -> each.bytes(Hkdf.BYTES));
@@ -111,12 +111,12 @@ public final class KeyStore {
       return; // The board has been given another node's folder, or a newer one.
     }
     order = storedOrder;
-    keeper = storedKeeper;
+    coordinator = storedCoordinator;
     confirmingBoots = boots;
     readingSecrets = secrets;
     revoked.addAll(storedRevoked);
     fingerprints.addAll(known);
-    // A key that this node has never had was put into its folder by hand, and is the later word.
+    // A key that this node has never had was put into its folder by hand, and so is newer.
     if (linkKeys.accepted().stream().allMatch(key -> known.contains(key.fingerprint()))) {
       linkKeys = stored;
       phase = storedPhase;
@@ -131,7 +131,7 @@ public final class KeyStore {
   private void store() {
     linkKeys.accepted().forEach(key -> fingerprints.add(key.fingerprint()));
     WireWriter out = new WireWriter().i64(fingerprintOf(identity())).varint(order);
-    linkKeys.write(out.u8(phase.ordinal()).i32(keeper).u8(confirmingBoots));
+    linkKeys.write(out.u8(phase.ordinal()).i32(coordinator).u8(confirmingBoots));
     out.list(readingSecrets, WireWriter::bytes);
     out.list(fingerprints.stream().limit(MAX_FINGERPRINTS).toList(), WireWriter::i64);
     out.list(revoked, WireWriter::i32);
@@ -185,13 +185,13 @@ public final class KeyStore {
   }
 
   /** On a gateway: the other gateway that has the whole of the latest order, if any. */
-  public int keeper() {
-    return keeper;
+  public int coordinator() {
+    return coordinator;
   }
 
-  public void setKeeper(int other) {
-    if (gateway && other != keeper && other != address) {
-      keeper = other;
+  public void setCoordinator(int other) {
+    if (gateway && other != coordinator && other != address) {
+      coordinator = other;
       store();
     }
   }

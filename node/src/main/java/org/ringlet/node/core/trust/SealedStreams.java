@@ -37,7 +37,7 @@ final class SealedStreams implements ReservedStream.Handler {
       trust.refuse(Counter.REFUSED_REVOKED);
     } else {
       try {
-        trust.conversationWith(peer).openFromStream(port, message, taker);
+        trust.channelTo(peer).openFromStream(port, message, taker);
       } catch (MalformedException e) {
         trust.refuse(Counter.REFUSED_FORGED);
       }
@@ -54,7 +54,7 @@ final class SealedStreams implements ReservedStream.Handler {
     byte[] message =
         trust.peers().mayBeUnprotected(peer)
             ? payload
-            : trust.conversationWith(peer).sealForStream(port, payload);
+            : trust.channelTo(peer).sealForStream(port, payload);
     if (message == null) {
       outcome.accept(Outcome.UNPROTECTED);
     } else {

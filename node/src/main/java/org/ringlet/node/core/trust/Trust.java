@@ -29,13 +29,13 @@ public final class Trust {
   /** What sealing adds to a stream's message, at most. */
   public static final int MAX_OVERHEAD_BYTES = PairSession.MAX_OVERHEAD_BYTES;
 
-  private static final int MAX_CONVERSATIONS = 512;
+  private static final int MAX_CHANNELS = 512;
 
   /** The mesh's plain datagrams, on which the protected ones travel. */
   public interface Carrier {
-    void send(int to, Delivery.Order order);
+    void send(int to, Delivery.Request request);
 
-    void sendToGroup(String group, Delivery.Order order);
+    void sendToGroup(String group, Delivery.Request request);
 
     Pace paceTo(int address);
   }
@@ -46,7 +46,7 @@ public final class Trust {
   private final Peers peers;
   private final IntFunction<@Nullable Consumer<Datagram>> listeners;
   private final GroupSignatures groups;
-  private final RecentMap<Integer, Conversation> conversations = new RecentMap<>(MAX_CONVERSATIONS);
+  private final RecentMap<Integer, SealedChannel> channels = new RecentMap<>(MAX_CHANNELS);
   private Consumer<Counter> onRefused = cause -> {};
 
   /** Throws {@link IOException} if what is stored cannot be read. */
@@ -93,32 +93,35 @@ public final class Trust {
    *
    * @param confirmed an application has asked for it; otherwise it is one of a protected port
    */
-  public void send(int to, Delivery.Order order, boolean confirmed) {
+  public void send(int to, Delivery.Request request, boolean confirmed) {
     if (!canProve() || keys.isRevoked(to)) {
-      refuseToSend(order);
+      refuseToSend(request);
     } else if (to == context.address) {
-      boolean heard = hasListener(order.port());
-      deliver(new Datagram(new Address(to), order.port(), order.payload(), Optional.empty(), true));
-      context.guard(() -> order.outcome().accept(heard ? Outcome.DELIVERED : Outcome.NO_LISTENER));
+      boolean heard = hasListener(request.port());
+      deliver(
+          new Datagram(new Address(to), request.port(), request.payload(), Optional.empty(), true));
+      context.guard(
+          () -> request.outcome().accept(heard ? Outcome.DELIVERED : Outcome.NO_LISTENER));
     } else {
-      conversationWith(to).send(order, confirmed);
+      channelTo(to).send(request, confirmed);
     }
   }
 
-  public void sendSigned(String group, Delivery.Order order) {
+  public void sendSigned(String group, Delivery.Request request) {
     if (canProve()) {
-      byte[] signed = groups.sign(group, order.port(), order.payload());
+      byte[] signed = groups.sign(group, request.port(), request.payload());
       carrier.sendToGroup(
           group,
-          new Delivery.Order(Ports.SEALED, signed, order.lifetimeUs(), null, order.outcome()));
+          new Delivery.Request(
+              Ports.SEALED, signed, request.lifetimeUs(), null, request.outcome()));
     } else {
-      refuseToSend(order);
+      refuseToSend(request);
     }
   }
 
-  private void refuseToSend(Delivery.Order order) {
+  private void refuseToSend(Delivery.Request request) {
     context.dropped(null, Outcome.UNPROTECTED);
-    context.guard(() -> order.outcome().accept(Outcome.UNPROTECTED));
+    context.guard(() -> request.outcome().accept(Outcome.UNPROTECTED));
   }
 
   /** The handler as the streams of a port need it. {@code entry} runs a call as a node's event. */
@@ -172,41 +175,41 @@ public final class Trust {
 
   private void dispatch(int source, Step step, WireReader in, byte[] whole) {
     // Anyone can make up a source, so only one that has shown a certificate gets a place.
-    Conversation known = conversations.get(source);
-    Conversation conversation = known != null ? known : new Conversation(this, source);
+    SealedChannel known = channels.get(source);
+    SealedChannel channel = known != null ? known : new SealedChannel(this, source);
     switch (step) {
       case HELLO -> {
-        if (conversation.pair.onHello(in) && known == null) {
-          admit(conversation);
+        if (channel.pair.onHello(in) && known == null) {
+          admit(channel);
         }
       }
-      case WELCOME -> conversation.pair.onWelcome(in, whole);
-      case NO_IDENTITY -> conversation.pair.onNoIdentity(in);
-      case RESET -> conversation.onReset(in);
-      default -> conversation.onSealed(whole);
+      case WELCOME -> channel.pair.onWelcome(in, whole);
+      case NO_IDENTITY -> channel.pair.onNoIdentity(in);
+      case RESET -> channel.onReset(in);
+      default -> channel.onSealed(whole);
     }
   }
 
-  Conversation conversationWith(int address) {
-    Conversation conversation =
+  SealedChannel channelTo(int address) {
+    SealedChannel channel =
         Objects.requireNonNullElseGet(
-            conversations.get(address), () -> new Conversation(this, address));
-    admit(conversation);
-    return conversation;
+            channels.get(address), () -> new SealedChannel(this, address));
+    admit(channel);
+    return channel;
   }
 
   /** One that is pushed out still ends its datagrams, by its own timer. */
-  private void admit(Conversation conversation) {
-    conversations.put(conversation.pair.address, conversation);
+  private void admit(SealedChannel channel) {
+    channels.put(channel.pair.address, channel);
   }
 
   /** Whether every sealed datagram has had its outcome. */
   public boolean isIdle() {
-    return conversations.values().stream().allMatch(Conversation::isIdle);
+    return channels.values().stream().allMatch(SealedChannel::isIdle);
   }
 
   public void dropAll() {
-    List.copyOf(conversations.values()).forEach(Conversation::dropAll);
+    List.copyOf(channels.values()).forEach(SealedChannel::dropAll);
   }
 
   void deliver(Datagram datagram) {
@@ -226,7 +229,7 @@ public final class Trust {
 
   void carry(int to, byte[] message, Consumer<Outcome> outcome) {
     carrier.send(
-        to, new Delivery.Order(Ports.SEALED, message, paceTo(to).lifetimeUs(), null, outcome));
+        to, new Delivery.Request(Ports.SEALED, message, paceTo(to).lifetimeUs(), null, outcome));
   }
 
   Pace paceTo(int address) {

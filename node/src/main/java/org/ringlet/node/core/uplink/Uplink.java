@@ -31,7 +31,7 @@ public final class Uplink {
   private static final int TOLERANCE_DIVISOR = 3;
 
   /** Anything on its way to a gateway. It ends here forwarded or dropped. */
-  public interface Cargo extends Message {
+  public interface Forwardable extends Message {
     WireWriter encode();
 
     /** As for {@link Outgoing}. */
@@ -93,15 +93,18 @@ public final class Uplink {
     return next != null && (next.isUnderPressure() || !link.hasSpareAirtime());
   }
 
-  public void send(Cargo cargo) {
-    Neighbour next = nextHop(cargo.origin());
+  public void send(Forwardable message) {
+    Neighbour next = nextHop(message.origin());
     if (next != null) {
-      link.send(next, new Hop(cargo));
+      link.send(next, new Hop(message));
     } else if (isIsolated() && context.nowUs() - lastWayUs > context.meshPace().lifetimeUs()) {
-      cargo.finish(Outcome.ISOLATED);
+      message.finish(Outcome.ISOLATED);
     } else {
       waiting.hold(
-          cargo, this, () -> send(cargo), () -> isIsolated() ? Outcome.ISOLATED : Outcome.EXPIRED);
+          message,
+          this,
+          () -> send(message),
+          () -> isIsolated() ? Outcome.ISOLATED : Outcome.EXPIRED);
     }
   }
 
@@ -167,21 +170,22 @@ public final class Uplink {
   }
 
   private final class Hop extends Outgoing {
-    private final Cargo cargo;
+    private final Forwardable message;
 
-    Hop(Cargo cargo) {
-      super(Priority.DATA, cargo.purpose(), cargo.origin(), cargo.deadlineUs(), cargo.tag());
-      this.cargo = cargo;
+    Hop(Forwardable message) {
+      super(
+          Priority.DATA, message.purpose(), message.origin(), message.deadlineUs(), message.tag());
+      this.message = message;
     }
 
     @Override
     protected WireWriter encode() {
-      return cargo.encode();
+      return message.encode();
     }
 
     @Override
     protected int headerBytes() {
-      return cargo.headerBytes();
+      return message.headerBytes();
     }
 
     @Override
@@ -196,17 +200,17 @@ public final class Uplink {
 
     @Override
     protected void onAcknowledged() {
-      cargo.finish(Outcome.FORWARDED);
+      message.finish(Outcome.FORWARDED);
     }
 
     @Override
     protected void onReturned(boolean mayHaveArrived) {
-      send(cargo);
+      send(message);
     }
 
     @Override
     protected void onDropped(Outcome cause) {
-      cargo.finish(cause);
+      message.finish(cause);
     }
   }
 }

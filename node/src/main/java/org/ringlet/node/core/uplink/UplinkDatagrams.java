@@ -43,7 +43,7 @@ public final class UplinkDatagrams {
     }
   }
 
-  private record Ascent(Packet packet, int hopsLeft) implements Uplink.Cargo {
+  private record Ascent(Packet packet, int hopsLeft) implements Uplink.Forwardable {
     @Override
     public int origin() {
       return packet.origin();

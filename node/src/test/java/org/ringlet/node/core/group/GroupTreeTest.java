@@ -74,9 +74,9 @@ class GroupTreeTest {
   private List<Outcome> send(int count) {
     List<Outcome> outcomes = new ArrayList<>();
     for (int i = 0; i < count; i++) {
-      Delivery.Order order =
-          new Delivery.Order(16, new byte[1], groups.lifetimeUs(), null, outcomes::add);
-      delivery.send(order, packet -> groups.send("valves", packet));
+      Delivery.Request request =
+          new Delivery.Request(16, new byte[1], groups.lifetimeUs(), null, outcomes::add);
+      delivery.send(request, packet -> groups.send("valves", packet));
       links.settle();
     }
     return outcomes;

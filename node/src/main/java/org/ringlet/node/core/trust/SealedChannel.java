@@ -21,7 +21,7 @@ import org.ringlet.node.core.wire.WireWriter;
  * The sealed datagrams between this node and one other. Only a sealed acknowledgement makes one
  * {@link Outcome#DELIVERED}; what relays say can end it as a drop, and no more.
  */
-final class Conversation implements Pair.Listener {
+final class SealedChannel implements Pair.Listener {
   private static final int MAX_OPEN = 64;
   private static final int RESET_ECHO_BYTES = 4;
 
@@ -32,8 +32,8 @@ final class Conversation implements Pair.Listener {
   private static final int GRACE_DIVISOR = 8;
 
   /** A datagram until its deadline, or until it is acknowledged. */
-  private static final class Letter {
-    final Delivery.Order order;
+  private static final class PendingSend {
+    final Delivery.Request request;
     final boolean confirmed;
     final long deadlineUs;
     @Nullable PairSession session;
@@ -43,8 +43,8 @@ final class Conversation implements Pair.Listener {
     long repeatUs = Timers.NEVER;
     boolean reported;
 
-    Letter(Delivery.Order order, boolean confirmed, long deadlineUs) {
-      this.order = order;
+    PendingSend(Delivery.Request request, boolean confirmed, long deadlineUs) {
+      this.request = request;
       this.confirmed = confirmed;
       this.deadlineUs = deadlineUs;
     }
@@ -54,12 +54,12 @@ final class Conversation implements Pair.Listener {
   private final Trust trust;
   private final Context context;
   private final Timers.Timer timer;
-  private final List<Letter> letters = new ArrayList<>();
+  private final List<PendingSend> sends = new ArrayList<>();
 
   /** Until when the peer is taken to have no identity, without being asked again. */
   private long unprotectedUntilUs = Long.MIN_VALUE;
 
-  Conversation(Trust trust, int address) {
+  SealedChannel(Trust trust, int address) {
     this.trust = trust;
     this.context = trust.context;
     this.pair = new Pair(trust, address, this);
@@ -69,97 +69,98 @@ final class Conversation implements Pair.Listener {
   /**
    * One that is not {@code confirmed} is a service's, and goes plain to a node with no identity.
    */
-  void send(Delivery.Order order, boolean confirmed) {
-    Letter letter = new Letter(order, confirmed, context.nowUs() + order.lifetimeUs());
-    if (letters.size() >= MAX_OPEN) {
+  void send(Delivery.Request request, boolean confirmed) {
+    PendingSend pending =
+        new PendingSend(request, confirmed, context.nowUs() + request.lifetimeUs());
+    if (sends.size() >= MAX_OPEN) {
       // One that has left is kept only in case the peer has restarted.
-      letters.stream().filter(each -> each.reported).findFirst().ifPresent(letters::remove);
+      sends.stream().filter(each -> each.reported).findFirst().ifPresent(sends::remove);
     }
-    if (letters.size() >= MAX_OPEN) {
-      drop(letter, Outcome.QUEUE_FULL);
+    if (sends.size() >= MAX_OPEN) {
+      drop(pending, Outcome.QUEUE_FULL);
       return;
     }
-    letters.add(letter);
-    timer.within(overdueUs(letter) - context.nowUs());
+    sends.add(pending);
+    timer.within(overdueUs(pending) - context.nowUs());
     PairSession session = pair.current();
     if (session != null) {
-      seal(letter, session);
+      seal(pending, session);
     } else if (context.nowUs() < unprotectedUntilUs
         && trust.peers().mayBeUnprotected(pair.address)) {
-      sendPlain(letter);
+      sendPlain(pending);
     } else {
-      pair.greet(letter.deadlineUs);
+      pair.greet(pending.deadlineUs);
     }
   }
 
-  private void seal(Letter letter, PairSession session) {
-    Step step = letter.confirmed ? Step.CONFIRMED : Step.DATA;
-    letter.session = session;
-    letter.sealed =
-        session.seal(step, letter.deadlineUs, letter.order.port(), letter.order.payload());
-    letter.counter = session.sent();
-    letter.firstSentUs = context.nowUs();
-    carry(letter);
+  private void seal(PendingSend pending, PairSession session) {
+    Step step = pending.confirmed ? Step.CONFIRMED : Step.DATA;
+    pending.session = session;
+    pending.sealed =
+        session.seal(step, pending.deadlineUs, pending.request.port(), pending.request.payload());
+    pending.counter = session.sent();
+    pending.firstSentUs = context.nowUs();
+    carry(pending);
   }
 
-  private void carry(Letter letter) {
-    letter.repeatUs = Timers.NEVER;
+  private void carry(PendingSend pending) {
+    pending.repeatUs = Timers.NEVER;
     trust.carry(
         pair.address,
-        letter.sealed,
+        pending.sealed,
         outcome -> {
-          if (!letter.confirmed) {
-            report(letter, outcome.isDrop() ? outcome : Outcome.FORWARDED);
-          } else if (outcome == Outcome.UNREACHABLE && letters.remove(letter)) {
-            report(letter, outcome);
+          if (!pending.confirmed) {
+            report(pending, outcome.isDrop() ? outcome : Outcome.FORWARDED);
+          } else if (outcome == Outcome.UNREACHABLE && sends.remove(pending)) {
+            report(pending, outcome);
           } else {
-            letter.repeatUs =
+            pending.repeatUs =
                 context.nowUs() + context.jitter(trust.paceTo(pair.address).answerUs());
-            timer.within(letter.repeatUs - context.nowUs());
+            timer.within(pending.repeatUs - context.nowUs());
           }
         });
   }
 
-  private void sendPlain(Letter letter) {
-    if (letter.confirmed) {
-      drop(letter, Outcome.UNPROTECTED);
+  private void sendPlain(PendingSend pending) {
+    if (pending.confirmed) {
+      drop(pending, Outcome.UNPROTECTED);
     } else {
-      letters.remove(letter);
-      trust.carrier.send(pair.address, letter.order);
+      sends.remove(pending);
+      trust.carrier.send(pair.address, pending.request);
     }
   }
 
-  private void drop(Letter letter, Outcome cause) {
-    letters.remove(letter);
-    if (!letter.reported) {
+  private void drop(PendingSend pending, Outcome cause) {
+    sends.remove(pending);
+    if (!pending.reported) {
       context.dropped(null, cause);
-      report(letter, cause);
+      report(pending, cause);
     }
   }
 
-  private void report(Letter letter, Outcome outcome) {
-    if (!letter.reported) {
-      letter.reported = true;
-      context.guard(() -> letter.order.outcome().accept(outcome));
+  private void report(PendingSend pending, Outcome outcome) {
+    if (!pending.reported) {
+      pending.reported = true;
+      context.guard(() -> pending.request.outcome().accept(outcome));
     }
   }
 
-  private static long overdueUs(Letter letter) {
-    return letter.deadlineUs + letter.order.lifetimeUs() / GRACE_DIVISOR;
+  private static long overdueUs(PendingSend pending) {
+    return pending.deadlineUs + pending.request.lifetimeUs() / GRACE_DIVISOR;
   }
 
   private void onTimer() {
     long nowUs = context.nowUs();
-    for (Letter letter : List.copyOf(letters)) {
-      if (nowUs >= overdueUs(letter)) {
-        drop(letter, letter.session == null ? Outcome.EXPIRED : Outcome.UNCONFIRMED);
+    for (PendingSend pending : List.copyOf(sends)) {
+      if (nowUs >= overdueUs(pending)) {
+        drop(pending, pending.session == null ? Outcome.EXPIRED : Outcome.UNCONFIRMED);
         continue;
       }
-      timer.within(overdueUs(letter) - nowUs);
-      if (letter.repeatUs > nowUs) {
-        timer.within(Math.min(letter.repeatUs, overdueUs(letter)) - nowUs);
-      } else if (nowUs < letter.deadlineUs && letters.contains(letter)) {
-        carry(letter);
+      timer.within(overdueUs(pending) - nowUs);
+      if (pending.repeatUs > nowUs) {
+        timer.within(Math.min(pending.repeatUs, overdueUs(pending)) - nowUs);
+      } else if (nowUs < pending.deadlineUs && sends.contains(pending)) {
+        carry(pending);
       }
     }
   }
@@ -170,15 +171,15 @@ final class Conversation implements Pair.Listener {
    */
   @Override
   public void onSession(PairSession session, long peerStartedUs) {
-    for (Letter letter : List.copyOf(letters)) {
-      PairSession former = letter.session;
+    for (PendingSend pending : List.copyOf(sends)) {
+      PairSession former = pending.session;
       boolean restarted = former != null && former.peerBoot != session.peerBoot;
-      if (former == null || (restarted && peerStartedUs <= letter.firstSentUs)) {
-        if (context.nowUs() < letter.deadlineUs && letters.contains(letter)) {
-          seal(letter, session);
+      if (former == null || (restarted && peerStartedUs <= pending.firstSentUs)) {
+        if (context.nowUs() < pending.deadlineUs && sends.contains(pending)) {
+          seal(pending, session);
         }
       } else if (restarted && peerStartedUs != Timers.NEVER) {
-        drop(letter, Outcome.MAYBE_DUPLICATE);
+        drop(pending, Outcome.MAYBE_DUPLICATE);
       }
     }
   }
@@ -191,19 +192,19 @@ final class Conversation implements Pair.Listener {
 
   @Override
   public void onUnreachable() {
-    waiting().forEach(letter -> drop(letter, Outcome.UNREACHABLE));
+    waiting().forEach(pending -> drop(pending, Outcome.UNREACHABLE));
   }
 
-  private List<Letter> waiting() {
-    return letters.stream().filter(letter -> letter.session == null).toList();
+  private List<PendingSend> waiting() {
+    return sends.stream().filter(pending -> pending.session == null).toList();
   }
 
   void dropAll() {
-    List.copyOf(letters).forEach(letter -> drop(letter, Outcome.NODE_DOWN));
+    List.copyOf(sends).forEach(pending -> drop(pending, Outcome.NODE_DOWN));
   }
 
   boolean isIdle() {
-    return letters.stream().allMatch(letter -> letter.reported);
+    return sends.stream().allMatch(pending -> pending.reported);
   }
 
   void onSealed(byte[] message) {
@@ -223,11 +224,11 @@ final class Conversation implements Pair.Listener {
 
   void onReset(WireReader in) {
     byte[] echo = in.bytes(RESET_ECHO_BYTES);
-    letters.stream()
-        .filter(letter -> Arrays.equals(echo, echoOf(letter.sealed)))
-        .filter(letter -> letter.session != null && letter.session.equals(pair.current()))
+    sends.stream()
+        .filter(pending -> Arrays.equals(echo, echoOf(pending.sealed)))
+        .filter(pending -> pending.session != null && pending.session.equals(pair.current()))
         .findFirst()
-        .ifPresent(letter -> pair.greet(letter.deadlineUs));
+        .ifPresent(pending -> pair.greet(pending.deadlineUs));
   }
 
   private void onOpened(PairSession session, PairSession.Opened message) {
@@ -273,10 +274,10 @@ final class Conversation implements Pair.Listener {
   private void onAcknowledged(PairSession session, WireReader in) {
     int counter = in.varint();
     Outcome outcome = in.u8() != 0 ? Outcome.DELIVERED : Outcome.NO_LISTENER;
-    for (Letter letter : List.copyOf(letters)) {
-      if (session.equals(letter.session) && letter.counter == counter) {
-        letters.remove(letter);
-        report(letter, outcome);
+    for (PendingSend pending : List.copyOf(sends)) {
+      if (session.equals(pending.session) && pending.counter == counter) {
+        sends.remove(pending);
+        report(pending, outcome);
       }
     }
   }

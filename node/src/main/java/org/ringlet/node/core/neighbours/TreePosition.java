@@ -13,17 +13,17 @@ import org.ringlet.node.core.paths.ShortestPaths;
  * @param gatewayDistance or {@link ShortestPaths#UNKNOWN}
  * @param isolated it has found that no gateway can be reached
  */
-record Standing(int root, int rootDistance, int gatewayDistance, boolean isolated) {
-  static Standing of(ShortestPaths paths, ShortestPaths election) {
+record TreePosition(int root, int rootDistance, int gatewayDistance, boolean isolated) {
+  static TreePosition of(ShortestPaths paths, ShortestPaths election) {
     return of(paths.position(), election.position());
   }
 
-  static Standing of(Contact contact, ShortestPaths paths, ShortestPaths election) {
+  static TreePosition of(Contact contact, ShortestPaths paths, ShortestPaths election) {
     return of(paths.positionOf(contact), election.positionOf(contact));
   }
 
-  private static Standing of(ShortestPaths.Position toGateway, ShortestPaths.Position toRoot) {
-    return new Standing(
+  private static TreePosition of(ShortestPaths.Position toGateway, ShortestPaths.Position toRoot) {
+    return new TreePosition(
         toRoot.status() == Rules.Status.CORRECT ? toRoot.root() : Addresses.NONE,
         toRoot.distance(),
         toGateway.status() == Rules.Status.CORRECT ? toGateway.distance() : ShortestPaths.UNKNOWN,
@@ -44,7 +44,7 @@ record Standing(int root, int rootDistance, int gatewayDistance, boolean isolate
   }
 
   /** Whether both are settled, in different parts of the mesh, and this one's root would win. */
-  boolean outvotes(Standing other) {
+  boolean outvotes(TreePosition other) {
     return root != Addresses.NONE
         && other.root != Addresses.NONE
         && Addresses.isLower(root, other.root);

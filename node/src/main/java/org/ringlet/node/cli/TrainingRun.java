@@ -12,7 +12,7 @@ import org.ringlet.hal.Threads;
  * Runs two throw-away nodes on loopback until one answers the other, so that the JVM can list the
  * classes that a node needs. {@code packaging/make-archive} puts those in a class-data archive.
  */
-public final class Rehearsal {
+public final class TrainingRun {
   private static final int MAX_PINGS = 300;
   private static final long PING_INTERVAL_MS = 200;
 
@@ -25,7 +25,7 @@ public final class Rehearsal {
       every = "1s"
       """;
 
-  private Rehearsal() {}
+  private TrainingRun() {}
 
   /** Takes an empty folder to work in. */
   public static void main(String[] args) throws IOException, InterruptedException {

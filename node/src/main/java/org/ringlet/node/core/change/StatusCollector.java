@@ -17,10 +17,10 @@ import org.ringlet.node.core.trust.Trust;
 import org.ringlet.node.core.wire.WireReader;
 
 /**
- * A gateway's side of the nodes' words. Any gateway can end a trial. A last word is answered only
- * by the keeper, so that its node repeats it until the keeper has it.
+ * Takes the nodes' status messages at a gateway. Any gateway can end a trial. A final status is
+ * answered only by the coordinator, so that its node repeats it until the coordinator has it.
  */
-final class Roster {
+final class StatusCollector {
   private static final int GAP_BEACON_MINS = 2;
   private static final int LONGEST_PAUSE_BEACONS = 24;
 
@@ -34,7 +34,7 @@ final class Roster {
   private final ArrayDeque<Map.Entry<Change, Integer>> round = new ArrayDeque<>();
   private int rounds;
 
-  Roster(
+  StatusCollector(
       Context context,
       Link link,
       Trust trust,
@@ -62,62 +62,68 @@ final class Roster {
   }
 
   /**
-   * Takes a word.
+   * Takes a status.
    *
    * @param via the gateway that has passed it on, or {@link Addresses#NONE}
    */
-  void onWord(int via, Trail trail, WireReader in) {
-    Word word = Word.read(in);
+  void onStatus(int via, Trail trail, WireReader in) {
+    StatusMessage message = StatusMessage.read(in);
     byte[] tag = in.rest();
-    if (trust.keys().isRevoked(word.address())) {
+    if (trust.keys().isRevoked(message.address())) {
       trust.refuse(Counter.REFUSED_REVOKED);
       return;
     }
     Optional<byte[]> key =
-        trust.keys().readingKeysOf(word.address()).stream()
-            .filter(each -> MessageDigest.isEqual(tag, word.tag(each)))
+        trust.keys().readingKeysOf(message.address()).stream()
+            .filter(each -> MessageDigest.isEqual(tag, message.tag(each)))
             .findFirst();
     if (key.isEmpty()) {
       trust.refuse(Counter.REFUSED_FORGED);
       return;
     }
-    Change change = changes.get(word.kind());
-    if (change != null && change.notice.number() > word.number()) {
+    Change change = changes.get(message.kind());
+    if (change != null && change.notice.number() > message.number()) {
       return; // Withdrawn or replaced, so a trial of it is to fail.
     }
-    boolean keeps =
+    boolean coordinates =
         change != null
-            && change.notice.number() == word.number()
-            && change.keeper() == context.address;
-    if (change != null && keeps) {
-      note(change, word);
+            && change.notice.number() == message.number()
+            && change.coordinator() == context.address;
+    if (change != null && coordinates) {
+      note(change, message);
     } else if (change != null && via == Addresses.NONE) {
       orders.sendForChanges(
-          change.keeper(), word.write(trail.write(Type.WORD.toAnyone())).bytes(tag));
+          change.coordinator(), message.write(trail.write(Type.STATUS.toAnyone())).bytes(tag));
     }
-    Standing.Stage stage = word.standing().stage();
-    if (stage.isForKeeper() ? keeps : stage == Standing.Stage.ON_TRIAL && via == Addresses.NONE) {
-      byte[] noted =
-          word.kind().write(Type.NOTED.toAnyone()).bytes(word.notedTag(key.get())).toBytes();
+    Standing.Stage stage = message.standing().stage();
+    if (stage.isForCoordinator()
+        ? coordinates
+        : stage == Standing.Stage.ON_TRIAL && via == Addresses.NONE) {
+      byte[] ack =
+          message
+              .kind()
+              .write(Type.STATUS_ACK.toAnyone())
+              .bytes(message.ackTag(key.get()))
+              .toBytes();
       if (via == Addresses.NONE) {
-        orders.answerForChanges(trail, noted);
+        orders.answerForChanges(trail, ack);
       } else {
-        orders.sendForChanges(via, trail.write(Type.NOTED.toAnyone()).bytes(noted));
+        orders.sendForChanges(via, trail.write(Type.STATUS_ACK.toAnyone()).bytes(ack));
       }
     }
   }
 
-  private void note(Change change, Word word) {
-    Standing known = change.roster.get(word.address());
-    if (known != null && word.standing().isBeyond(known)) {
-      change.setStanding(word.address(), word.standing());
+  private void note(Change change, StatusMessage message) {
+    Standing known = change.statuses.get(message.address());
+    if (known != null && message.standing().isBeyond(known)) {
+      change.setStanding(message.address(), message.standing());
       remindLater();
       onNews.accept(change);
     }
   }
 
   boolean isOwedBy(Change change, int member) {
-    Standing known = change.roster.get(member);
+    Standing known = change.statuses.get(member);
     if (known == null || known.stage().isFinal() || trust.keys().isRevoked(member)) {
       return false;
     }
@@ -133,7 +139,7 @@ final class Roster {
   private void remind() {
     if (round.isEmpty()) {
       for (Change change : changes.values()) {
-        change.roster.keySet().stream()
+        change.statuses.keySet().stream()
             .filter(member -> isOwedBy(change, member))
             .forEach(member -> round.add(Map.entry(change, member)));
       }

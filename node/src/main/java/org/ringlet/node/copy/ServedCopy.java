@@ -10,7 +10,7 @@ import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.core.base.Ports;
 
 /** A node's side of one copy. It lasts as long as its stream; the root asks again for another. */
-final class Errand implements ReservedStream.Handler {
+final class ServedCopy implements ReservedStream.Handler {
   /**
    * By default a copy takes half of what is free, which leaves room for readings and for others.
    */
@@ -20,16 +20,16 @@ final class Errand implements ReservedStream.Handler {
   private static final int MUCH_WIDER = 16;
 
   final Wire.Ask ask;
-  private final Lane lane;
+  private final CopyContext context;
   private final Address root;
-  private final Consumer<Errand> onClosed;
+  private final Consumer<ServedCopy> onClosed;
   private @Nullable SourceFile source;
   private @Nullable PartialFile sink;
   private @Nullable Transfer transfer;
   private boolean closed;
 
-  Errand(Lane lane, Address root, Wire.Ask ask, Consumer<Errand> onClosed) {
-    this.lane = lane;
+  ServedCopy(CopyContext context, Address root, Wire.Ask ask, Consumer<ServedCopy> onClosed) {
+    this.context = context;
     this.root = root;
     this.ask = ask;
     this.onClosed = onClosed;
@@ -48,7 +48,7 @@ final class Errand implements ReservedStream.Handler {
       } else {
         sink = new PartialFile(path, ask.content());
       }
-      reserve(ask.rateBps() > 0 ? ask.rateBps() : lane.mesh.state().widest().flowBps() / SHARE);
+      reserve(ask.rateBps() > 0 ? ask.rateBps() : context.mesh.state().widest().flowBps() / SHARE);
     } catch (IOException e) {
       end(Verdict.of(e));
     }
@@ -58,13 +58,13 @@ final class Errand implements ReservedStream.Handler {
     if (rateBps < Copies.MIN_RATE_BPS) {
       end(new Verdict(Verdict.Cause.RATE, rateBps * SHARE));
     } else {
-      lane.mesh.openStream(Ports.COPY, Math.min(rateBps, Copies.MAX_RATE_BPS), this);
+      context.mesh.openStream(Ports.COPY, Math.min(rateBps, Copies.MAX_RATE_BPS), this);
     }
   }
 
   @Override
   public void onOpen(ReservedStream stream) {
-    lane.run(
+    context.run(
         () -> {
           if (closed || !stream.peer().equals(root)) {
             stream.close();
@@ -73,10 +73,10 @@ final class Errand implements ReservedStream.Handler {
           }
           transfer =
               source != null
-                  ? new Sender(lane, stream, source, this::end)
-                  : new Receiver(lane, stream, Objects.requireNonNull(sink), this::end);
+                  ? new Sender(context, stream, source, this::end)
+                  : new Receiver(context, stream, Objects.requireNonNull(sink), this::end);
           greet();
-          lane.after(lane.patience(), () -> watchWidth(stream));
+          context.after(context.answerTime(), () -> watchWidth(stream));
         });
   }
 
@@ -93,17 +93,17 @@ final class Errand implements ReservedStream.Handler {
     if (closed || ask.rateBps() > 0) {
       return;
     }
-    if (Math.min(lane.mesh.state().widest().flowBps(), Copies.MAX_RATE_BPS)
+    if (Math.min(context.mesh.state().widest().flowBps(), Copies.MAX_RATE_BPS)
         > MUCH_WIDER * stream.rateBps()) {
       close();
     } else {
-      lane.after(lane.patience(), () -> watchWidth(stream));
+      context.after(context.answerTime(), () -> watchWidth(stream));
     }
   }
 
   @Override
   public void onMessage(ReservedStream stream, byte[] payload) {
-    lane.read(
+    context.read(
         payload,
         in -> {
           if (transfer != null) {
@@ -114,7 +114,7 @@ final class Errand implements ReservedStream.Handler {
 
   @Override
   public void onEnd(ReservedStream stream, ReservedStream.End end) {
-    lane.run(
+    context.run(
         () -> {
           if (closed || transfer != null || end.reason() != ReservedStream.Reason.REFUSED) {
             close();
@@ -127,7 +127,7 @@ final class Errand implements ReservedStream.Handler {
   }
 
   private void end(Verdict verdict) {
-    lane.mesh.send(root, Ports.COPY, Wire.verdict(ask.id(), verdict), outcome -> {});
+    context.mesh.send(root, Ports.COPY, Wire.verdict(ask.id(), verdict), outcome -> {});
     close();
   }
 
@@ -138,8 +138,8 @@ final class Errand implements ReservedStream.Handler {
         transfer.stopped = true;
         transfer.stream.close();
       }
-      Lane.release(source);
-      Lane.release(sink);
+      CopyContext.release(source);
+      CopyContext.release(sink);
       onClosed.accept(this);
     }
   }

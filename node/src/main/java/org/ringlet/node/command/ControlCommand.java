@@ -19,7 +19,7 @@ import picocli.CommandLine.Spec;
 
 /** A command that the running node answers. */
 @SuppressWarnings("NullAway.Init") // picocli sets the fields.
-public abstract class Question implements TopLevelCommand, Callable<Integer> {
+public abstract class ControlCommand implements TopLevelCommand, Callable<Integer> {
   @Spec CommandSpec spec;
   @Mixin private ConfigOption config;
 
@@ -44,7 +44,7 @@ public abstract class Question implements TopLevelCommand, Callable<Integer> {
   }
 
   @Command(name = "status", description = "Show the running node's uplink, radios and counters.")
-  public static final class Status extends Question {
+  public static final class Status extends ControlCommand {
     @Override
     Request request() {
       return Request.of(Verb.STATUS, json);
@@ -55,7 +55,7 @@ public abstract class Question implements TopLevelCommand, Callable<Integer> {
       name = "neighbours",
       aliases = "neighbors",
       description = "List the running node's two-way links.")
-  public static final class Neighbours extends Question {
+  public static final class Neighbours extends ControlCommand {
     @Override
     Request request() {
       return Request.of(Verb.NEIGHBOURS, json);
@@ -63,7 +63,7 @@ public abstract class Question implements TopLevelCommand, Callable<Integer> {
   }
 
   @Command(name = "logs", description = "On a gateway: show a node's recent warnings.")
-  public static final class Logs extends Question {
+  public static final class Logs extends ControlCommand {
     @Parameters(paramLabel = "NODE", description = "A name, or an address.")
     private String target = "";
 
@@ -74,7 +74,7 @@ public abstract class Question implements TopLevelCommand, Callable<Integer> {
   }
 
   @Command(name = "restart", description = "On a gateway: restart a node.")
-  public static final class Restart extends Question {
+  public static final class Restart extends ControlCommand {
     @Parameters(paramLabel = "NODE", description = "A name, or an address.")
     private String target = "";
 
@@ -84,7 +84,7 @@ public abstract class Question implements TopLevelCommand, Callable<Integer> {
     }
   }
 
-  abstract static class Probe extends Question {
+  abstract static class Probe extends ControlCommand {
     @Parameters(paramLabel = "NODE", description = "A name, or an address.")
     String target = "";
 

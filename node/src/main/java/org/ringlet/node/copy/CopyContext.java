@@ -13,14 +13,14 @@ import org.ringlet.node.core.wire.WireReader;
 import org.tinylog.Logger;
 
 /** Moves the node's callbacks to the one executor that owns all copies, and may wait for a disk. */
-final class Lane {
+final class CopyContext {
   private static final int MAX_WAITING_MESSAGES = 256;
 
   final Mesh mesh;
   private final Executor executor;
   private final AtomicInteger waiting = new AtomicInteger();
 
-  Lane(Mesh mesh, Executor executor) {
+  CopyContext(Mesh mesh, Executor executor) {
     this.mesh = mesh;
     this.executor = executor;
   }
@@ -49,7 +49,7 @@ final class Lane {
     }
   }
 
-  Duration patience() {
+  Duration answerTime() {
     return Duration.ofMillis(Math.max(2000, mesh.patience().toMillis()));
   }
 

@@ -26,7 +26,7 @@ import org.ringlet.node.core.trust.Refusals;
  * <p>The stamps of one sender compare as they are. Those of two senders share no clock, so the node
  * asks each sender for its uptime, and reckons from it when the command was issued.
  */
-final class CommandOrder {
+final class CommandSequencer {
   private static final int MAX_WAITING = 8;
 
   /** Longer than any sender on any radio goes on trying a command. */
@@ -34,8 +34,10 @@ final class CommandOrder {
 
   private static final int MAX_CLOCK_TRIES = 3;
 
-  /** A clock's answer that took more than this share of the mesh's patience is asked for again. */
-  private static final int PROMPT_ANSWERS_PER_PATIENCE = 4;
+  /**
+   * A clock's answer that took more than this share of the mesh's answer time is asked for again.
+   */
+  private static final int PROMPT_ANSWER_DIVISOR = 4;
 
   /** Carries a command out. */
   interface Action {
@@ -63,7 +65,7 @@ final class CommandOrder {
   private final Deque<Waiting> queue = new ArrayDeque<>();
   private @Nullable Issue inForce;
 
-  CommandOrder(Mesh mesh, String resource, LastCommands stored, Supplier<MeshCoap> coap) {
+  CommandSequencer(Mesh mesh, String resource, LastCommands stored, Supplier<MeshCoap> coap) {
     this.mesh = mesh;
     this.resource = resource;
     this.stored = stored;
@@ -152,8 +154,7 @@ final class CommandOrder {
               boolean sameBoot = clock.hasClockOf(issue.stamp);
               long ageMs = clock.uptimeMs() - (sameBoot ? issue.stamp.uptimeMs() : 0);
               issue.latestMs = Math.min(issue.latestMs, nowMs() - ageMs);
-              boolean slow =
-                  nowMs() - askedMs > mesh.patience().toMillis() / PROMPT_ANSWERS_PER_PATIENCE;
+              boolean slow = nowMs() - askedMs > mesh.patience().toMillis() / PROMPT_ANSWER_DIVISOR;
               if (slow && tries > 1) {
                 date(issue, tries - 1, unused -> done.accept(sameBoot));
               } else {

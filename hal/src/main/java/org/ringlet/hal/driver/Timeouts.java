@@ -8,6 +8,6 @@ package org.ringlet.hal.driver;
  *     deaf while claiming to listen
  * @param answerUs how long the device may take over anything, airtime apart
  */
-public record Patience(long checkEveryUs, long silenceUs, long answerUs) {
-  public static final Patience DEFAULT = new Patience(1_000_000, 30 * 60_000_000L, 1_000_000);
+public record Timeouts(long checkEveryUs, long silenceUs, long answerUs) {
+  public static final Timeouts DEFAULT = new Timeouts(1_000_000, 30 * 60_000_000L, 1_000_000);
 }

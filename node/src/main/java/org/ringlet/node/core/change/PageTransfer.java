@@ -30,9 +30,9 @@ import org.ringlet.node.core.wire.WireWriter;
 /**
  * Moves pages. A node asks its next hop toward a gateway for the chains that it needs, or has been
  * asked for, and keeps what it gets. So a page crosses a link about once, and only a link that
- * leads to a target. A gateway asks the keeper, in datagrams.
+ * leads to a target. A gateway asks the coordinator, in datagrams.
  */
-final class Spread implements LinkListener {
+final class PageTransfer implements LinkListener {
   /**
    * A node sends one page in so many beats. On LoRa a page takes four slots, so that is 6% of the
    * time at most, and leaves the channel to the readings.
@@ -44,10 +44,10 @@ final class Spread implements LinkListener {
   private static final int PAGE_BYTES = Chain.PAGE_CONTENT_BYTES + Chain.HASH_BYTES;
 
   /** A source shares its gaps among all who ask, so it gets so many answer times for a page. */
-  private static final int PATIENCE_ANSWERS = 4;
+  private static final int TIMEOUT_ANSWERS = 4;
 
   /** A leaf stays awake for the next page for so many slots. */
-  private static final int LEAF_PATIENCE_SLOTS = 64;
+  private static final int LEAF_TIMEOUT_SLOTS = 64;
 
   private static final int MAX_FETCHES = 2048;
   private static final int MAX_SUBSCRIPTIONS = 4096;
@@ -77,8 +77,8 @@ final class Spread implements LinkListener {
   private final Orders orders;
   private final Map<ChangeKind, Change> changes;
   private final Runnable onProgress;
-  private final Timers.Timer asker;
-  private final Timers.Timer server;
+  private final Timers.Timer askTimer;
+  private final Timers.Timer serveTimer;
   private final Map<ChainId, Fetch> fetches = new LinkedHashMap<>();
 
   /** The next page for each; whoever was served longest ago comes first. */
@@ -88,7 +88,7 @@ final class Spread implements LinkListener {
   private final Map<Pace, Long> gapEndsUs = new HashMap<>();
   private long awakeUntilUs;
 
-  Spread(
+  PageTransfer(
       Context context,
       Link link,
       Uplink uplink,
@@ -103,15 +103,15 @@ final class Spread implements LinkListener {
     this.orders = orders;
     this.changes = changes;
     this.onProgress = onProgress;
-    this.asker = context.timers.create(this::askAll);
-    this.server = context.timers.create(this::serve);
+    this.askTimer = context.timers.create(this::askAll);
+    this.serveTimer = context.timers.create(this::serve);
     link.listen(this);
     uplink.onWayFound(this::askSoon);
   }
 
   private void askSoon() {
     if (!fetches.isEmpty()) {
-      asker.within(0);
+      askTimer.within(0);
     }
   }
 
@@ -128,16 +128,16 @@ final class Spread implements LinkListener {
     if (!isComplete(id) && !fetches.containsKey(id) && fetches.size() < MAX_FETCHES) {
       fetches.put(id, new Fetch());
       stayAwake();
-      asker.within(0);
+      askTimer.within(0);
     }
   }
 
   private void stayAwake() {
-    awakeUntilUs = context.nowUs() + leafPatienceUs(context.pace);
+    awakeUntilUs = context.nowUs() + leafTimeoutUs(context.pace);
   }
 
-  static long leafPatienceUs(Pace pace) {
-    return Math.max(Pace.SECOND_US, LEAF_PATIENCE_SLOTS * pace.slotUs());
+  static long leafTimeoutUs(Pace pace) {
+    return Math.max(Pace.SECOND_US, LEAF_TIMEOUT_SLOTS * pace.slotUs());
   }
 
   private @Nullable Change change(ChainId id) {
@@ -165,37 +165,37 @@ final class Spread implements LinkListener {
   void onNews() {
     fetches.keySet().removeIf(this::isVoid);
     subscribers.keySet().removeIf(each -> isVoid(each.chain));
-    asker.within(0);
-    server.within(0);
+    askTimer.within(0);
+    serveTimer.within(0);
   }
 
   private void askAll() {
     fetches.keySet().removeIf(this::isComplete);
     Pace pace = context.meshPace();
-    long patienceUs = PATIENCE_ANSWERS * pace.patientAnswerUs();
+    long timeoutUs = TIMEOUT_ANSWERS * pace.longAnswerUs();
     fetches.forEach(
         (id, fetch) -> {
           Chain chain = chain(id);
           if (chain != null
-              && context.nowUs() >= dueUs(fetch, patienceUs)
+              && context.nowUs() >= dueUs(fetch, timeoutUs)
               && ask(id, fetch, chain.held())) {
             fetch.tries.note(context.nowUs());
           }
-          long leftUs = dueUs(fetch, patienceUs) - context.nowUs();
-          asker.within(leftUs > 0 ? leftUs : patienceUs);
+          long leftUs = dueUs(fetch, timeoutUs) - context.nowUs();
+          askTimer.within(leftUs > 0 ? leftUs : timeoutUs);
         });
   }
 
-  private long dueUs(Fetch fetch, long patienceUs) {
-    long limitUs = Math.max(patienceUs, context.meshPace().beaconMaxUs());
-    return Math.max(fetch.notBeforeUs, fetch.tries.dueUs(1, patienceUs, limitUs));
+  private long dueUs(Fetch fetch, long timeoutUs) {
+    long limitUs = Math.max(timeoutUs, context.meshPace().beaconMaxUs());
+    return Math.max(fetch.notBeforeUs, fetch.tries.dueUs(1, timeoutUs, limitUs));
   }
 
   private boolean ask(ChainId id, Fetch fetch, int page) {
     if (context.gateway) {
-      int keeper = Objects.requireNonNull(change(id)).keeper();
-      if (keeper != context.address) {
-        orders.sendForChanges(keeper, id.write(Type.WANT.toAnyone()).varint(page));
+      int coordinator = Objects.requireNonNull(change(id)).coordinator();
+      if (coordinator != context.address) {
+        orders.sendForChanges(coordinator, id.write(Type.WANT.toAnyone()).varint(page));
       }
       return true;
     }
@@ -222,7 +222,7 @@ final class Spread implements LinkListener {
       return;
     }
     subscribers.put(subscriber, page);
-    server.within(0);
+    serveTimer.within(0);
     fetch(subscriber.chain);
   }
 
@@ -254,7 +254,7 @@ final class Spread implements LinkListener {
       send(from, id.write(Type.STOP.toNeighbour()));
     }
     if (change == null || chain == null || fetch == null || first != chain.held()) {
-      return; // After a gap, the source is asked again when patience has run out.
+      return; // After a gap, the source is asked again at the timeout.
     }
     do {
       if (!change.add(id.number, in.bytes(Math.min(PAGE_BYTES, in.remaining())))) {
@@ -265,7 +265,7 @@ final class Spread implements LinkListener {
     fetch.tries.reset();
     if (from == null) {
       fetch.notBeforeUs = context.nowUs() + PAGES_PER_DATAGRAM * gapUs(context.meshPace());
-      asker.within(0);
+      askTimer.within(0);
     } else {
       fetch.tries.note(context.nowUs());
     }
@@ -274,7 +274,7 @@ final class Spread implements LinkListener {
       fetches.remove(id);
       onNews();
     }
-    server.within(0);
+    serveTimer.within(0);
     onProgress.run();
   }
 
@@ -297,7 +297,7 @@ final class Spread implements LinkListener {
       long gapUs = gapUs(to.pace());
       long waitUs = to.isLeaf() ? 0 : gapEndsUs.getOrDefault(to.pace(), 0L) - context.nowUs();
       if (waitUs > 0 || (to.pace().isSlow() && !link.hasSpareAirtime())) {
-        server.within(waitUs > 0 ? waitUs : gapUs);
+        serveTimer.within(waitUs > 0 ? waitUs : gapUs);
         continue;
       }
       gapEndsUs.put(to.pace(), context.nowUs() + context.jitter(gapUs));
@@ -341,14 +341,14 @@ final class Spread implements LinkListener {
     @Override
     protected void onAcknowledged() {
       beingServed.remove(subscriber.neighbour);
-      server.within(0);
+      serveTimer.within(0);
     }
 
     @Override
     protected void onReturned(boolean mayHaveArrived) {
       beingServed.remove(subscriber.neighbour);
       subscribers.replace(subscriber, number);
-      server.within(gapUs(subscriber.neighbour.pace()));
+      serveTimer.within(gapUs(subscriber.neighbour.pace()));
     }
 
     @Override

@@ -16,7 +16,7 @@ import org.ringlet.node.core.trust.Trust;
 import org.ringlet.node.core.uplink.Uplink;
 
 /** Takes this node through its part of the latest order of one kind, and tells a gateway. */
-final class Adoption {
+final class Installation {
   /** A trial lasts for so many answer times, in which the node's relays may restart too. */
   private static final int TRIAL_ANSWERS = 16;
 
@@ -39,42 +39,42 @@ final class Adoption {
   private final Uplink uplink;
   private final Trust trust;
   private final Orders orders;
-  private final Spread spread;
+  private final PageTransfer transfer;
   private final Supplier<Installer> installer;
-  private final Timers.Timer reviewer;
-  private final Timers.Timer teller;
+  private final Timers.Timer reviewTimer;
+  private final Timers.Timer reportTimer;
   private final Mover mover;
   private final Backoff tries = new Backoff();
   private @Nullable Change change;
   private Standing standing = Standing.WAITING;
-  private boolean untold;
+  private boolean unreported;
   private boolean installing;
 
   /** Its part in one piece, for as long as the installer is too busy to take it. */
   private byte @Nullable [] content;
 
-  Adoption(
+  Installation(
       Context context,
       Link link,
       Uplink uplink,
       Trust trust,
       Orders orders,
-      Spread spread,
+      PageTransfer transfer,
       Supplier<Installer> installer) {
     this.context = context;
     this.link = link;
     this.uplink = uplink;
     this.trust = trust;
     this.orders = orders;
-    this.spread = spread;
+    this.transfer = transfer;
     this.installer = installer;
-    this.reviewer = context.timers.create(this::review);
-    this.teller = context.timers.create(this::tell);
+    this.reviewTimer = context.timers.create(this::review);
+    this.reportTimer = context.timers.create(this::report);
     this.mover = new Mover(context, this::isInTouch, installer, this::onProgress);
     uplink.onWayFound(
         () -> {
-          if (untold) {
-            tellAnew();
+          if (unreported) {
+            reportAnew();
           }
         });
   }
@@ -83,16 +83,16 @@ final class Adoption {
   void follow(Change latest) {
     change = latest;
     standing = Standing.WAITING;
-    untold = false;
+    unreported = false;
     installing = false;
     content = null;
     mover.follow(latest, standing);
-    reviewer.within(0);
+    reviewTimer.within(0);
   }
 
   void onProgress() {
     if (change != null) {
-      reviewer.within(0);
+      reviewTimer.within(0);
     }
   }
 
@@ -101,19 +101,19 @@ final class Adoption {
   }
 
   boolean isIdle() {
-    // A last word needs the keeper, and that may be gone for good.
+    // A final status needs the coordinator, and that may be gone for good.
     boolean waited =
-        standing.stage().isForKeeper()
+        standing.stage().isForCoordinator()
             && tries.attempts() > 0
-            && context.nowUs() - tries.lastUs() > Spread.leafPatienceUs(context.pace);
-    return (!untold || waited) && !installing && !reviewer.isSet() && mover.isIdle();
+            && context.nowUs() - tries.lastUs() > PageTransfer.leafTimeoutUs(context.pace);
+    return (!unreported || waited) && !installing && !reviewTimer.isSet() && mover.isIdle();
   }
 
   private void review() {
     if (change == null) {
       return;
     }
-    spread.fetch(change, Change.INDEX);
+    transfer.fetch(change, Change.INDEX);
     int part = change.partFor(context.address);
     if (part == Change.INDEX) {
       return;
@@ -133,8 +133,8 @@ final class Adoption {
     }
     if (!now.equals(standing)) {
       standing = now;
-      untold = !now.equals(Standing.WAITING) && !(now.stage().isFinal() && change.isReported());
-      tellAnew();
+      unreported = !now.equals(Standing.WAITING) && !(now.stage().isFinal() && change.isReported());
+      reportAnew();
     }
     mover.follow(change, standing);
   }
@@ -147,11 +147,10 @@ final class Adoption {
   private Standing obtain(Change wanted, int part) {
     Chain chain = Objects.requireNonNull(wanted.chain(part));
     if (chain.isComplete()) {
-      long trialUs =
-          Math.max(SHORTEST_TRIAL_US, TRIAL_ANSWERS * context.meshPace().patientAnswerUs());
+      long trialUs = Math.max(SHORTEST_TRIAL_US, TRIAL_ANSWERS * context.meshPace().longAnswerUs());
       installing = true;
       content = content == null ? chain.content() : content;
-      reviewer.after(Pace.SECOND_US);
+      reviewTimer.after(Pace.SECOND_US);
       installer
           .get()
           .install(
@@ -162,27 +161,27 @@ final class Adoption {
               Duration.ofMillis(trialUs / 1000));
       return standing;
     }
-    spread.fetch(wanted, part);
+    transfer.fetch(wanted, part);
     int percent = 100 * chain.held() / chain.head.pages();
     return chain.head.pages() < LONG_PAGES
         ? Standing.WAITING
         : new Standing(Standing.Stage.FETCHING, percent - percent % PROGRESS_STEP, "");
   }
 
-  /** The keeper asks, because it has no last word of this node. */
+  /** The coordinator asks, because it has no final status of this node. */
   void onReminded() {
-    untold = !standing.equals(Standing.WAITING);
-    tellAnew();
+    unreported = !standing.equals(Standing.WAITING);
+    reportAnew();
   }
 
-  private void tellAnew() {
+  private void reportAnew() {
     tries.reset();
     long spreadUs = context.leaf ? 1 : SPREAD_BEACON_MINS * context.pace.beaconMinUs();
-    teller.within(context.random.nextLong(spreadUs));
+    reportTimer.within(context.random.nextLong(spreadUs));
   }
 
-  private void tell() {
-    if (!untold || change == null) {
+  private void report() {
+    if (!unreported || change == null) {
       return;
     }
     boolean onTrial =
@@ -190,36 +189,37 @@ final class Adoption {
     Pace pace = context.meshPace();
     long longestUs =
         switch (standing.stage()) {
-          case ON_TRIAL -> pace.patientAnswerUs();
-          case MOVED -> LONGEST_MOVED_RETRY_ANSWERS * pace.patientAnswerUs();
+          case ON_TRIAL -> pace.longAnswerUs();
+          case MOVED -> LONGEST_MOVED_RETRY_ANSWERS * pace.longAnswerUs();
           default -> LONGEST_RETRY_BEACONS * pace.beaconMaxUs();
         };
-    teller.after(context.jitter(Pace.backOff(pace.patientAnswerUs(), tries.attempts(), longestUs)));
+    reportTimer.after(
+        context.jitter(Pace.backOff(pace.longAnswerUs(), tries.attempts(), longestUs)));
     if (onTrial ? isInTouch() : uplink.hasWay()) {
       tries.note(context.nowUs());
-      untold = standing.stage() != Standing.Stage.FETCHING;
-      Word word = word(change);
+      unreported = standing.stage() != Standing.Stage.FETCHING;
+      StatusMessage message = message(change);
       orders.askForChanges(
-          word.write(Type.WORD.toAnyone()).bytes(word.tag(trust.keys().ownReadingKey())));
+          message.write(Type.STATUS.toAnyone()).bytes(message.tag(trust.keys().ownReadingKey())));
     }
   }
 
-  private Word word(Change about) {
-    return new Word(
+  private StatusMessage message(Change about) {
+    return new StatusMessage(
         context.address, about.notice.kind(), about.notice.number(), context.bootId, standing);
   }
 
-  /** An answer to an earlier word cannot be told from a forged one, so neither is counted. */
-  void onNoted(byte[] tag) {
+  /** An answer to an earlier status cannot be told from a forged one, so neither is counted. */
+  void onAcknowledged(byte[] tag) {
     if (change == null
-        || !untold
-        || !MessageDigest.isEqual(tag, word(change).notedTag(trust.keys().ownReadingKey()))) {
+        || !unreported
+        || !MessageDigest.isEqual(tag, message(change).ackTag(trust.keys().ownReadingKey()))) {
       return;
     }
-    untold = false;
+    unreported = false;
     if (standing.stage() == Standing.Stage.ON_TRIAL) {
       installer.get().keep(change.notice.kind());
-      reviewer.within(0);
+      reviewTimer.within(0);
     } else if (standing.stage().isFinal()) {
       change.setReported();
     }
