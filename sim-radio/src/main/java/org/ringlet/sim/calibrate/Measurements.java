@@ -5,7 +5,9 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.OptionalDouble;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
@@ -15,6 +17,7 @@ import org.ringlet.sim.calibrate.Sample.End;
 import org.ringlet.sim.input.InputFile;
 import org.ringlet.sim.input.Rows.Row;
 import org.ringlet.sim.input.Table;
+import org.ringlet.sim.input.Units;
 import org.ringlet.sim.topology.LatLon;
 import org.ringlet.sim.topology.SignalLevel;
 import org.ringlet.sim.topology.Site;
@@ -28,6 +31,8 @@ final class Measurements {
 
   private static final double MAX_DISTANCE_M = 1e6;
   private static final double MAX_LOSS_DB = 250;
+
+  private static final Set<String> SURVEY_ONLY_COLUMNS = Set.of("time", "probe", "direction");
 
   private record Omission(int firstLine, int rows) {}
 
@@ -120,7 +125,7 @@ final class Measurements {
     if (distance == null) {
       return null;
     }
-    double metres = distance * table.unit(Field.DISTANCE, Table.LENGTH_UNITS);
+    double metres = distance * table.unit(Field.DISTANCE, Units.LENGTHS);
     if (metres < 0 || metres > MAX_DISTANCE_M) {
       throw error(row.line(), Numbers.format(metres) + " m is not the length of a radio link");
     }
@@ -161,11 +166,11 @@ final class Measurements {
   }
 
   private double heightM(Row row, Field field, double usualM) {
-    Double height = table.smallNumber(row, field);
+    String height = table.text(row, field);
     try {
-      return height == null
+      return Table.isBlank(height)
           ? usualM
-          : Site.requireAntennaHeightM(height * table.unit(field, Table.LENGTH_UNITS));
+          : Site.requireAntennaHeightM(Units.heightM(table.heading(field), height));
     } catch (IllegalArgumentException wrong) {
       throw error(row.line(), String.valueOf(wrong.getMessage()));
     }
@@ -176,6 +181,7 @@ final class Measurements {
     if (setup.describesRadio()) {
       warn("gives the path loss itself, so the radio's settings are not used");
     }
+    warnOfUnknownColumns();
     if (!table.has(Field.HEARD)) {
       warn(
           "has no column called heard; if lost packets are missing from it, the fit is too hopeful far out");
@@ -193,6 +199,21 @@ final class Measurements {
       } else {
         add(row, new Sample(distanceM, lossDb, kind, sender(row), receiver(row)));
       }
+    }
+  }
+
+  private void warnOfUnknownColumns() {
+    List<String> unknown =
+        table.columnsBesides(List.of(Field.values())).stream()
+            .map(Objects.requireNonNull(table.header())::cell)
+            .filter(heading -> !heading.isEmpty() && !SURVEY_ONLY_COLUMNS.contains(heading))
+            .map(Spelling::quote)
+            .toList();
+    if (!unknown.isEmpty()) {
+      warn(
+          "columns that are not used: "
+              + String.join(", ", unknown)
+              + "; a fit takes distance_m, path_loss_db, heard, tx_height_m and rx_height_m");
     }
   }
 

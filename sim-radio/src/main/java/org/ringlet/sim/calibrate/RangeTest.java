@@ -50,9 +50,9 @@ final class RangeTest {
 
   static void read(Measurements log) {
     RangeTest test = new RangeTest(log);
-    if (log.setup.powerDbm() == null) {
+    if (!log.setup.describesWholeRadio()) {
       log.warn(
-          "does not tell its radio, so %s are assumed; see --help for the options that correct this"
+          "does not give the radio's settings, so it is read as measured with %s; see --help for the options that change them"
               .formatted(test.radio.describe()));
     }
     List<Packet> packets = test.packets();

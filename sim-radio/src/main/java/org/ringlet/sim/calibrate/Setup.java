@@ -46,8 +46,15 @@ public record Setup(
   }
 
   boolean describesRadio() {
-    return Stream.of(powerDbm, antennaGainDbi, spreadingFactor, bandwidthKhz)
-        .anyMatch(Objects::nonNull);
+    return radioOptions().anyMatch(Objects::nonNull);
+  }
+
+  boolean describesWholeRadio() {
+    return radioOptions().allMatch(Objects::nonNull);
+  }
+
+  private Stream<@Nullable Number> radioOptions() {
+    return Stream.of(powerDbm, antennaGainDbi, spreadingFactor, bandwidthKhz);
   }
 
   double senderHeightM() {

@@ -3,11 +3,9 @@ package org.ringlet.sim.cli;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.BadInputException;
-import org.ringlet.node.text.Numbers;
-import org.ringlet.node.text.Spelling;
+import org.ringlet.sim.input.Units;
 import org.ringlet.sim.scenario.PropagationTable;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Scenarios;
@@ -72,13 +70,9 @@ final class ScenarioOptions {
     return new Scenarios.Overrides(seed, gateways, all);
   }
 
-  /** Reads 4, 2,5 and 4m alike. */
   static double antennaHeightM(String text) {
-    OptionalDouble heightM = Numbers.parse(text.replaceFirst("\\s*m$", ""));
     try {
-      return Site.requireAntennaHeightM(
-          heightM.orElseThrow(
-              () -> new BadInputException(Spelling.quote(text) + " is not a height in metres")));
+      return Site.requireAntennaHeightM(Units.heightM("", text));
     } catch (IllegalArgumentException wrong) {
       throw new BadInputException(String.valueOf(wrong.getMessage()));
     }

@@ -40,7 +40,9 @@ public final class Rows {
     int line = 1;
     int rows = 0;
     try (JsonParser parser = CSV.createParser(text)) {
-      parser.setSchema(CsvSchema.emptySchema().withColumnSeparator(delimiter));
+      CsvSchema schema = CsvSchema.emptySchema().withColumnSeparator(delimiter);
+      // A table that is drawn in a terminal quotes nothing, so a quote there is part of a name.
+      parser.setSchema(delimiter == '│' ? schema.withoutQuoteChar() : schema);
       while (parser.nextToken() == JsonToken.START_ARRAY) {
         List<String> cells = new ArrayList<>();
         int lines = 1;

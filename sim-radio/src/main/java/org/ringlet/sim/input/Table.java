@@ -1,7 +1,6 @@
 package org.ringlet.sim.input;
 
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -10,30 +9,22 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
 import org.ringlet.sim.input.Rows.Row;
 
-/** A spreadsheet's text: finds its delimiter and its header, and reads its numbers. */
+/** A spreadsheet's text: its rows, its columns by their meaning, and its numbers. */
 public final class Table {
-  public static final Map<String, Double> LENGTH_UNITS =
-      Map.of("m", 1.0, "metres", 1.0, "meters", 1.0, "km", 1e3, "ft", 0.3048);
 
-  private static final List<Character> DELIMITERS = List.of('\t', ';', ',', '|', '│', ' ');
-  private static final int MAX_LINES_ABOVE_HEADER = 100;
-  private static final int MAX_HEADER_CHARS = 10_000;
   private static final Pattern MAYBE_THOUSANDS = Pattern.compile("[+-]?[1-9]\\d{0,2}[.,]\\d{3}");
   private static final Pattern GROUPED =
       Pattern.compile("[+-]?[1-9]\\d{0,2}([., '’\u202f])\\d{3}(\\1\\d{3}){0,5}((?!\\1)[.,]\\d+)?");
-  private static final Pattern UNIT = Pattern.compile("[(\\[]([^)\\]]*)[)\\]]");
+  private static final Pattern SMALL_UNIT = Pattern.compile("(?i)(°|dBm?)$");
   private static final Pattern RULING = Pattern.compile("[-=+: \\u2500-\\u257f]{3,}+");
   private static final Set<String> BLANKS =
       Set.of("", "-", "na", "n/a", "#n/a", "nan", "null", "none");
@@ -83,81 +74,22 @@ public final class Table {
     return RULING.matcher(String.join("", row.cells())).matches();
   }
 
-  private record Header(Row row, char delimiter) {}
-
-  static boolean hasHeader(TextFile file, Layout layout) {
-    return findHeader(firstLines(file), layout).isPresent();
-  }
-
-  private static List<String> firstLines(TextFile file) {
-    return file.text().lines().limit(MAX_LINES_ABOVE_HEADER).toList();
-  }
-
-  private static Optional<Header> findHeader(List<String> lines, Layout layout) {
-    List<Header> weak = new ArrayList<>();
-    for (int i = 0; i < lines.size(); i++) {
-      for (char delimiter : DELIMITERS) {
-        List<String> cells = cells(lines.get(i).replaceFirst("^#\\s*", ""), delimiter);
-        Set<Heading> known = headings(cells, delimiter, layout);
-        Header header = new Header(new Row(i + 1, cells), delimiter);
-        if (layout.required().stream().anyMatch(known::containsAll)) {
-          return Optional.of(header);
-        }
-        List<String> below = lines.subList(i + 1, lines.size());
-        boolean nothingBelow = i == 0 && below.stream().allMatch(String::isBlank);
-        if (known.stream()
-            .map(layout.lone()::get)
-            .anyMatch(
-                cell ->
-                    cell != null
-                        && (nothingBelow || below.stream().anyMatch(cell.asPredicate())))) {
-          weak.add(header);
-        }
-      }
-    }
-    // A title may be that one word too, so a line of several cells comes first.
-    return weak.stream().min(Comparator.comparing(header -> header.row.cells().size() == 1));
-  }
-
   /** Without a header of this layout, the table has none, and all its lines are rows. */
   public static Table of(TextFile file, Layout layout) {
-    List<String> lines = firstLines(file);
-    Optional<Header> header = findHeader(lines, layout);
+    Optional<Header> header = Header.find(file, layout);
     if (header.isPresent()) {
-      return new Table(file, layout, header.get().delimiter, header.get().row);
+      return new Table(file, layout, header.get().delimiter(), header.get().row());
     }
     List<String> data =
-        lines.stream().filter(line -> !line.isBlank() && !line.startsWith("#")).toList();
-    for (char delimiter : DELIMITERS) {
+        Header.firstLines(file).stream()
+            .filter(line -> !line.isBlank() && !line.startsWith("#"))
+            .toList();
+    for (char delimiter : Header.DELIMITERS) {
       if (2 * data.stream().filter(line -> line.indexOf(delimiter) >= 0).count() >= data.size()) {
         return new Table(file, layout, delimiter, null);
       }
     }
     return new Table(file, layout, ',', null);
-  }
-
-  private static List<String> cells(String line, char delimiter) {
-    List<String> cells = new ArrayList<>();
-    try {
-      if (line.length() <= MAX_HEADER_CHARS) {
-        Rows.split(TextFile.of("", line), delimiter, row -> cells.addAll(row.cells()));
-      }
-      return cells;
-    } catch (BadInputException notWithThisDelimiter) {
-      return List.of();
-    }
-  }
-
-  private static Set<Heading> headings(List<String> cells, char delimiter, Layout layout) {
-    Set<Heading> known =
-        cells.stream().flatMap(cell -> layout.heading(cell).stream()).collect(Collectors.toSet());
-    // A title such as "Links from May to June" has the right words too.
-    if (delimiter == ' '
-        && (known.size() < cells.size() - 1
-            || cells.stream().anyMatch(cell -> cell.matches(".*[,;].*")))) {
-      return Set.of();
-    }
-    return known;
   }
 
   private void readHeader(Row headings) {
@@ -201,7 +133,7 @@ public final class Table {
 
   /** The indices of all columns under the header but these. */
   public List<Integer> columnsBesides(List<? extends Heading> used) {
-    List<Integer> taken = used.stream().map(column -> columns.getOrDefault(column, -1)).toList();
+    List<Integer> taken = used.stream().map(this::indexOf).toList();
     return IntStream.range(0, Objects.requireNonNull(header).cells().size())
         .boxed()
         .filter(i -> !taken.contains(i))
@@ -210,14 +142,16 @@ public final class Table {
 
   /** The factor that a heading such as "x (km)" asks for. */
   public double unit(Heading column, Map<String, Double> units) {
-    Matcher unit = UNIT.matcher(heading(column).toLowerCase(Locale.ROOT));
-    Double factor = unit.find() ? units.get(unit.group(1).strip()) : Double.valueOf(1);
-    if (factor == null) {
-      throw file.error(
-          Objects.requireNonNull(header).line(),
-          Spelling.unknown("unit", unit.group(1), units.keySet().stream().sorted().toList()));
+    try {
+      return Units.ofHeading(heading(column), units);
+    } catch (IllegalArgumentException unknown) {
+      throw file.error(Objects.requireNonNull(header).line(), String.valueOf(unknown.getMessage()));
     }
-    return factor;
+  }
+
+  /** -1 if the table has no such column. */
+  public int indexOf(Heading column) {
+    return columns.getOrDefault(column, -1);
   }
 
   /** Names a column of a table that has no header. */
@@ -238,19 +172,19 @@ public final class Table {
   }
 
   public String text(Row row, Heading column) {
-    return row.cell(columns.getOrDefault(column, -1));
+    return row.cell(indexOf(column));
   }
 
   public static boolean isBlank(String cell) {
     return BLANKS.contains(cell.toLowerCase(Locale.ROOT));
   }
 
-  /** For qualities and degrees, which are too small to have thousands. Null where blank. */
+  /**
+   * For qualities, degrees and decibels, which are too small to have thousands. Null where blank.
+   */
   public @Nullable Double smallNumber(Row row, Heading column) {
     String cell = text(row, column);
-    return isBlank(cell)
-        ? null
-        : parse(row, column, cell.endsWith("°") ? cell.substring(0, cell.length() - 1) : cell);
+    return isBlank(cell) ? null : parse(row, column, SMALL_UNIT.matcher(cell).replaceFirst(""));
   }
 
   /** For metres and rates, where 1,500 and 1.500 each have two readings. Null where blank. */
@@ -316,6 +250,9 @@ public final class Table {
             () ->
                 file.error(
                     row.line(),
-                    column.word() + " " + Spelling.quote(text(row, column)) + " is not a number"));
+                    Spelling.printable(heading(column))
+                        + " "
+                        + Spelling.quote(text(row, column))
+                        + " is not a number"));
   }
 }

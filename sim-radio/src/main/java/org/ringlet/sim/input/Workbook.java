@@ -35,12 +35,15 @@ final class Workbook {
   static InputFile read(Archive archive, Layout layout) {
     Map<String, String> parts = new HashMap<>();
     List<String> strings = new ArrayList<>();
+    TimeStyles times = new TimeStyles();
     for (Map<String, String> relation : attributesOf("Relationship", archive.text(RELATIONS))) {
       String target = relation.getOrDefault("Target", "");
       String part = target.startsWith("/") ? target.substring(1) : FOLDER + target;
       parts.put(relation.getOrDefault("Id", ""), part);
       if (relation.getOrDefault("Type", "").endsWith("/sharedStrings")) {
         Xml.walk(archive.text(part), new SharedStrings(strings));
+      } else if (relation.getOrDefault("Type", "").endsWith("/styles")) {
+        Xml.walk(archive.text(part), times);
       }
     }
     List<Map<String, String>> sheets = attributesOf("sheet", archive.text(INDEX));
@@ -53,7 +56,8 @@ final class Workbook {
     InputFile firstFilled = null;
     int leftChars = InputFile.MAX_BYTES;
     for (int i = 0; i < sheets.size(); i++) {
-      Sheet sheet = new Sheet(archive.name() + ", sheet " + titles.get(i), strings, leftChars);
+      Sheet sheet =
+          new Sheet(archive.name() + ", sheet " + titles.get(i), strings, times, leftChars);
       Xml.walk(archive.text(parts.getOrDefault(sheets.get(i).get("id"), "")), sheet);
       leftChars -= sheet.text.length();
       List<String> others = new ArrayList<>(titles);
@@ -64,7 +68,7 @@ final class Workbook {
               others.isEmpty()
                   ? List.of()
                   : List.of("only this sheet is read, and not " + String.join(", ", others)));
-      if (Table.hasHeader(read.text(), layout)) {
+      if (Header.find(read.text(), layout).isPresent()) {
         return read;
       }
       if (firstFilled == null && !read.text().text().isBlank()) {
@@ -139,6 +143,7 @@ final class Workbook {
   private static final class Sheet extends Strings {
     private final String name;
     private final List<String> strings;
+    private final TimeStyles times;
     private final int maxChars;
     private final StringBuilder text = new StringBuilder();
     private int row;
@@ -146,8 +151,10 @@ final class Workbook {
     private int writtenRow = 1;
     private int writtenColumn = 1;
     private String type = "";
+    private String style = "";
 
-    Sheet(String name, List<String> strings, int maxChars) {
+    Sheet(String name, List<String> strings, TimeStyles times, int maxChars) {
+      this.times = times;
       this.name = name;
       this.strings = strings;
       this.maxChars = maxChars;
@@ -167,6 +174,7 @@ final class Workbook {
                 ? cell.group(1).chars().reduce(0, (sum, letter) -> 26 * sum + letter - 'A' + 1)
                 : column + 1;
         type = attributes.getOrDefault("t", "n");
+        style = attributes.getOrDefault("s", "0");
       }
     }
 
@@ -189,6 +197,9 @@ final class Workbook {
         return strings.get(Integer.parseInt(stored));
       }
       OptionalDouble number = type.equals("n") ? Numbers.parse(stored) : OptionalDouble.empty();
+      if (number.isPresent() && times.showsTime(style)) {
+        return TimeStyles.format(number.getAsDouble());
+      }
       return number.isEmpty()
           ? stored
           : Numbers.format(

@@ -336,4 +336,13 @@ class CalibrationTest {
       assertEquals(edited, Files.readString(folder.resolve(copy)));
     }
   }
+
+  @Test
+  void aColumnThatTheFitDoesNotUseIsNamed() throws IOException {
+    JsonNode fit =
+        calibrate(
+            List.of(
+                "time,distance_m,path_loss_db,mast", "t,100,110,9", "t,200,120,9", "t,400,130,9"));
+    assertTrue(fit.get("warnings").toString().contains("not used: \\\"mast\\\";"), fit::toString);
+  }
 }

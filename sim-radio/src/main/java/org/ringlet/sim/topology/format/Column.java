@@ -79,13 +79,17 @@ enum Column implements Heading {
       "utmnorthing",
       "ycoord",
       "pointy"),
-  ZONE("zone", "utmzone", "gridzone", "epsg"),
+  ZONE("zone", "utmzone", "gridzone", "zonenumber", "epsg"),
+  BAND("band", "zoneletter", "latitudeband", "utmband"),
   HEMISPHERE("hemisphere"),
   LATITUDE(
       "latitude",
       "lat",
       "decimallatitude",
       "latitudedeg",
+      "latdeg",
+      "latitudedegrees",
+      "latdegrees",
       "latdd",
       "gpslatitude",
       "gpslat",
@@ -97,10 +101,20 @@ enum Column implements Heading {
       "long",
       "decimallongitude",
       "longitudedeg",
+      "londeg",
+      "longdeg",
+      "longitudedegrees",
+      "londegrees",
       "londd",
       "gpslongitude",
       "gpslon",
       "advlon"),
+  LATITUDE_MINUTES("latitudemin", "latmin", "latitudeminutes", "latminutes"),
+  LATITUDE_SECONDS("latitudesec", "latsec", "latitudeseconds", "latseconds"),
+  LONGITUDE_MINUTES("longitudemin", "lonmin", "longmin", "longitudeminutes", "lonminutes"),
+  LONGITUDE_SECONDS("longitudesec", "lonsec", "longsec", "longitudeseconds", "lonseconds"),
+  NORTH_SOUTH("ns", "latns", "latdir", "latref", "latituderef", "gpslatituderef", "lathemisphere"),
+  EAST_WEST("ew", "lonew", "londir", "lonref", "longituderef", "gpslongituderef", "lonhemisphere"),
   VERBATIM_LATITUDE("verbatimlatitude"),
   VERBATIM_LONGITUDE("verbatimlongitude"),
   COORDINATES(
@@ -157,7 +171,7 @@ enum Column implements Heading {
 
   @Override
   public boolean mayRepeat() {
-    return EnumSet.of(TIME, ID, NAME, LONG_NAME, LABEL, RSSI, SNR, ZONE, COORDINATES)
+    return EnumSet.of(TIME, ID, NAME, LONG_NAME, LABEL, RSSI, SNR, ZONE, BAND, COORDINATES)
         .contains(this);
   }
 

@@ -1,6 +1,8 @@
 package org.ringlet.sim.topology.format;
 
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,6 +29,8 @@ final class CsvFormats {
   /** An SNR tells a level only together with the bandwidth that it was measured in. */
   private static final int ASSUMED_BANDWIDTH_HZ = 125_000;
 
+  private record Signal(int line, OptionalDouble levelDbm, long rateBps) {}
+
   private CsvFormats() {}
 
   static void read(TextFile file, Listing listing) {
@@ -50,6 +54,7 @@ final class CsvFormats {
         table, bySignal ? List.of(Column.RSSI, Column.SNR) : stated.stream().toList(), listing);
     ToDoubleFunction<Row> pdr = quality(table, listing);
     double rateUnit = table.unit(Column.RATE, RATE_UNITS);
+    Map<Listing.Ends, List<Signal>> signals = new LinkedHashMap<>();
     for (Row row : table.rows()) {
       if (table.text(row, Column.TARGET).isEmpty()) {
         throw listing.error(
@@ -63,11 +68,28 @@ final class CsvFormats {
           listing.ends(row.line(), table.text(row, Column.SOURCE), table.text(row, Column.TARGET));
       long rateBps = listing.rateBps(row.line(), rate == null ? null : rate * rateUnit);
       if (bySignal) {
-        listing.heard(row.line(), ends, levelDbm(table, row, listing), rateBps);
+        signals
+            .computeIfAbsent(ends, absent -> new ArrayList<>())
+            .add(new Signal(row.line(), levelDbm(table, row, listing), rateBps));
       } else {
         listing.link(row.line(), ends, pdr.applyAsDouble(row), rateBps);
       }
     }
+    signals.forEach((ends, rows) -> listMedian(ends, rows, listing));
+  }
+
+  /** A log has a row for each packet, and its best packet says little about the link. */
+  private static void listMedian(Listing.Ends ends, List<Signal> rows, Listing listing) {
+    if (rows.size() > 1) {
+      listing.warn(
+          rows.get(1).line,
+          "the link from {} to {} is repeated; its median signal counts",
+          ends.from(),
+          ends.to());
+    }
+    rows.sort(Comparator.comparingDouble(row -> row.levelDbm.orElse(Double.NEGATIVE_INFINITY)));
+    Signal median = rows.get((rows.size() - 1) / 2);
+    listing.heard(median.line, ends, median.levelDbm, median.rateBps);
   }
 
   private static void warnOfUnusedColumns(Table table, List<Column> quality, Listing listing) {

@@ -6,10 +6,12 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
+import org.ringlet.sim.input.Heading;
 import org.ringlet.sim.input.Xml;
 import org.ringlet.sim.topology.LatLon;
 import org.ringlet.sim.topology.Position;
@@ -159,9 +161,40 @@ record Element(int line, String key, @Nullable String text, List<Element> childr
         label.isEmpty() || label.equals(name) ? null : label,
         position,
         latLon,
-        numberOf(listing, "antenna_height_m")
-            .map(m -> listing.antennaHeightM(line, m))
-            .orElse(null),
+        antennaHeightM(listing),
         says("is_online", false) || says("offline", true));
+  }
+
+  /**
+   * The first filled attribute whose key a table would take for one of these columns, in their
+   * order.
+   */
+  Optional<Element> attribute(Column... meanings) {
+    return Stream.of(meanings)
+        .flatMap(
+            meaning ->
+                children.stream()
+                    .filter(
+                        child ->
+                            child.text != null
+                                && !child.text.isBlank()
+                                && Heading.find(child.key, List.of(meaning)).isPresent()))
+        .findFirst();
+  }
+
+  @Nullable Double antennaHeightM(Listing listing) {
+    return attribute(Column.ANTENNA_HEIGHT)
+        .map(height -> listing.antennaHeightM(height.line, height.key, String.valueOf(height.text)))
+        .orElse(null);
+  }
+
+  /** For maps' attributes. In a drawing of a graph, a height is only that of a box. */
+  void warnOfUnusedHeight(Listing listing) {
+    if (attribute(Column.ANTENNA_HEIGHT).isEmpty()) {
+      children.stream()
+          .filter(child -> child.key.matches("(?i).*(height|antenna).*"))
+          .forEach(
+              child -> listing.warn(child.line, "{} is not used" + Listing.HEIGHT_HINT, child.key));
+    }
   }
 }

@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.sim.topology.LatLon;
@@ -29,7 +30,8 @@ final class GeoJson {
     List<Element> others = new ArrayList<>();
     for (Element feature : part(root, "features").children()) {
       Element geometry = part(feature, "geometry");
-      if (!geometry.textOf("type").equalsIgnoreCase("Point")) {
+      Optional<Element> point = point(geometry);
+      if (point.isEmpty()) {
         others.add(feature);
         continue;
       }
@@ -39,13 +41,24 @@ final class GeoJson {
         throw listing.error(
             feature.line(), "two points have the name " + Spelling.quote(site.name()));
       }
-      LatLon place = place(part(geometry, "coordinates"), listing);
+      properties.warnOfUnusedHeight(listing);
+      LatLon place = place(point.get(), listing);
       names.putIfAbsent(place, site.name());
       listing.node(
           feature.line(),
           new Site(site.name(), site.label(), null, place, site.antennaHeightM(), site.offline()));
     }
     others.forEach(feature -> readLine(feature, names, listing));
+  }
+
+  /** A point's coordinates. QGIS writes the points of some layers as MultiPoints of one. */
+  private static Optional<Element> point(Element geometry) {
+    Element coordinates = part(geometry, "coordinates");
+    String type = geometry.textOf("type");
+    if (type.equalsIgnoreCase("MultiPoint") && coordinates.children().size() == 1) {
+      return Optional.of(coordinates.children().get(0));
+    }
+    return type.equalsIgnoreCase("Point") ? Optional.of(coordinates) : Optional.empty();
   }
 
   private static String id(Element feature, int index, Listing listing) {
@@ -75,7 +88,14 @@ final class GeoJson {
     } else if (geometry.textOf("type").equalsIgnoreCase("LineString") && course.size() > 1) {
       String from = names.get(place(course.get(0), listing));
       String to = names.get(place(course.get(course.size() - 1), listing));
-      ends = from == null || to == null ? null : new Listing.Ends(from, to);
+      if (from != null && to != null) {
+        listing.warn(
+            feature.line(),
+            "the line from {} to {} is taken as a radio link, so no links are predicted; remove it if it is none",
+            from,
+            to);
+        ends = new Listing.Ends(from, to);
+      }
     }
     if (ends == null) {
       listing.warn(

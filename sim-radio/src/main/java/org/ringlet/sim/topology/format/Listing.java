@@ -17,6 +17,8 @@ import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.node.text.TextFile;
+import org.ringlet.sim.input.Table;
+import org.ringlet.sim.input.Units;
 import org.ringlet.sim.topology.LatLon;
 import org.ringlet.sim.topology.Link;
 import org.ringlet.sim.topology.LinkChange;
@@ -29,6 +31,8 @@ final class Listing {
   static final String TOO_MANY_NODES = "has more nodes than the limit of " + Topology.MAX_NODES;
   static final String TOO_MANY_LINKS = "has more links than the limit of " + Topology.MAX_PAIRS;
   static final String FIRST_GRAPH_ONLY = "only the file's first graph is read";
+
+  static final String HEIGHT_HINT = "; call an antenna's height above the ground antenna_height_m";
 
   private static final Pattern WHOLE_AS_DECIMAL = Pattern.compile("\\d+\\.0");
 
@@ -43,8 +47,6 @@ final class Listing {
 
   private record Change(long atUs, Ends ends, double pdr) {}
 
-  private record Warning(int line, String text, int count) {}
-
   private final TextFile file;
   private final Map<String, Integer> firstLines = new LinkedHashMap<>();
   private final Map<String, Site> listed = new LinkedHashMap<>();
@@ -52,7 +54,7 @@ final class Listing {
   private final Map<Ends, Quality> implied = new LinkedHashMap<>();
   private final Map<String, Integer> repeats = new HashMap<>();
   private final List<Change> changes = new ArrayList<>();
-  private final Map<String, Warning> warnings = new LinkedHashMap<>();
+  private final Warnings warnings = new Warnings();
 
   Listing(TextFile file) {
     this.file = file;
@@ -74,19 +76,9 @@ final class Listing {
     }
   }
 
-  /** Warnings of one template are told once, with a count. Its arguments are users' text. */
+  /** Each {} in the template stands for one of the words, which are the user's text. */
   void warn(int line, String template, String... words) {
-    Warning first = warnings.get(template);
-    if (first != null) {
-      warnings.put(template, new Warning(first.line, first.text, first.count + 1));
-      return;
-    }
-    String[] parts = template.split("\\{}", -1);
-    StringBuilder text = new StringBuilder(parts[0]);
-    for (int i = 1; i < parts.length; i++) {
-      text.append(Spelling.quote(words[i - 1])).append(parts[i]);
-    }
-    warnings.put(template, new Warning(line, text.toString(), 1));
+    warnings.add(line, template, words);
   }
 
   /** The node that an id means: 8, "8" and 8.0 are one, and so are both spellings of an accent. */
@@ -205,9 +197,7 @@ final class Listing {
   }
 
   private static Quality better(Quality a, Quality b) {
-    if (a.levelDbm != null && b.levelDbm != null) {
-      return b.levelDbm > a.levelDbm ? b : a;
-    }
+
     return b.pdr > a.pdr || (b.pdr == a.pdr && b.rateBps > a.rateBps) ? b : a;
   }
 
@@ -254,8 +244,11 @@ final class Listing {
     return new Position(xM + 0.0, yM + 0.0);
   }
 
-  double antennaHeightM(int line, double heightM) {
-    return blame(line, () -> Site.requireAntennaHeightM(heightM));
+  /** Null where the value is blank. The heading may give the unit. */
+  @Nullable Double antennaHeightM(int line, String heading, String value) {
+    return Table.isBlank(value)
+        ? null
+        : blame(line, () -> Site.requireAntennaHeightM(Units.heightM(heading, value)));
   }
 
   LatLon latLon(int line, String latitude, String longitude) {
@@ -282,8 +275,9 @@ final class Listing {
     if (firstLines.isEmpty()) {
       throw error(
           0,
-          warnings.values().stream()
-              .map(warning -> "; " + warning.text)
+          warnings
+              .causes()
+              .map(cause -> "; " + cause)
               .collect(Collectors.joining("", "lists no nodes and no links", "")));
     }
     Topology.Builder builder = Topology.builder();
@@ -323,10 +317,7 @@ final class Listing {
     } else {
       warnOfPoorLinks();
     }
-    for (Warning warning : warnings.values()) {
-      String more = warning.count > 1 ? " (and " + (warning.count - 1) + " more like it)" : "";
-      builder.warning(BadInputException.located(file.name(), warning.line, warning.text + more));
-    }
+    warnings.located(file.name()).forEach(builder::warning);
     return builder.build();
   }
 

@@ -46,6 +46,7 @@ final class NodeLists {
                   user.textOf("custom_name", "longName", "long_name", "adv_name", "name"),
                   user.textOf("shortName", "short_name", "id", "node_id"),
                   node.textOf("id", "num", "public_key"),
+                  node.attribute(Column.NAME, Column.LABEL).map(Element::text).orElse(""),
                   node.key())
               .filter(text -> !text.isBlank())
               .findFirst()
@@ -61,7 +62,12 @@ final class NodeLists {
       position
           .numberOf(listing, "precisionBits", "precision_bits")
           .ifPresent(bits -> warnOfBlur(node.line(), name, bits, listing));
-      listing.marker(node.line(), name, listing.latLon(node.line(), latitude, longitude), null);
+      node.warnOfUnusedHeight(listing);
+      listing.marker(
+          node.line(),
+          name,
+          listing.latLon(node.line(), latitude, longitude),
+          node.antennaHeightM(listing));
     }
   }
 

@@ -1,6 +1,8 @@
 package org.ringlet.sim.topology.format;
 
 import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Objects;
@@ -15,6 +17,7 @@ import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.sim.input.Rows.Row;
 import org.ringlet.sim.input.Table;
+import org.ringlet.sim.input.Units;
 import org.ringlet.sim.topology.LatLon;
 import org.ringlet.sim.topology.Position;
 import org.ringlet.sim.topology.format.Degrees.Axis;
@@ -50,7 +53,10 @@ final class PositionColumns {
   private final Table table;
   private final Listing listing;
   private final int headerLine;
-  private final List<Column> columns;
+
+  /** The coordinates first, and then the columns that complete them. */
+  private final List<Column> columns = new ArrayList<>();
+
   private final Function<Row, Optional<Place>> reader;
 
   PositionColumns(Table table, Listing listing) {
@@ -58,26 +64,26 @@ final class PositionColumns {
     this.listing = listing;
     this.headerLine = Objects.requireNonNull(table.header()).line();
     if (has(Column.LATITUDE, Column.LONGITUDE)) {
-      columns = List.of(Column.LATITUDE, Column.LONGITUDE);
-      reader = this::degrees;
+      Collections.addAll(columns, Column.LATITUDE, Column.LONGITUDE);
+      reader = inDegrees();
     } else if (has(Column.VERBATIM_LATITUDE, Column.VERBATIM_LONGITUDE)) {
-      columns = List.of(Column.VERBATIM_LATITUDE, Column.VERBATIM_LONGITUDE);
-      reader = this::degrees;
+      Collections.addAll(columns, Column.VERBATIM_LATITUDE, Column.VERBATIM_LONGITUDE);
+      reader = inDegrees();
     } else if (!has(Column.X, Column.Y)) {
       table.prefer(Column.COORDINATES, cell -> LIKE_COORDINATES.matcher(cell).find());
-      columns = List.of(Column.COORDINATES);
+      Collections.addAll(columns, Column.COORDINATES);
       reader = this::combined;
     } else if (areDegrees()) {
       listing.warn(
           headerLine,
           "x and y look like degrees, and are read as longitude and latitude; if they are metres, call them x (m) and y (m)");
-      columns = List.of(Column.Y, Column.X);
-      reader = this::degrees;
+      Collections.addAll(columns, Column.Y, Column.X);
+      reader = inDegrees();
     } else if (areUtm()) {
-      columns = List.of(Column.X, Column.Y, Column.ZONE, Column.HEMISPHERE);
+      Collections.addAll(columns, Column.X, Column.Y, Column.ZONE, Column.HEMISPHERE, Column.BAND);
       reader = this::utm;
     } else {
-      columns = List.of(Column.X, Column.Y);
+      Collections.addAll(columns, Column.X, Column.Y);
       reader = this::metres;
     }
   }
@@ -158,25 +164,22 @@ final class PositionColumns {
             .anyMatch(metres -> metres != null && Utm.isEasting(metres));
   }
 
-  private Optional<Place> degrees(Row row) {
-    return onEarth(
-        row,
-        new LatLon(
-            angle(row, columns.get(0), Axis.LATITUDE), angle(row, columns.get(1), Axis.LONGITUDE)));
-  }
-
-  /** A heading such as "Longitude (°W)" gives the sign. */
-  private double angle(Row row, Column column, Axis axis) {
-    double degrees = Degrees.parse(table.text(row, column), axis);
-    return table.heading(column).matches("(?i).*[(\\[](°|deg\\w*)? ?(s|w|south|west)[)\\]]")
-        ? -Math.abs(degrees)
-        : degrees;
+  private Function<Row, Optional<Place>> inDegrees() {
+    AngleColumns latitude = new AngleColumns(table, columns.get(0), Axis.LATITUDE);
+    AngleColumns longitude = new AngleColumns(table, columns.get(1), Axis.LONGITUDE);
+    Stream.concat(latitude.further(), longitude.further()).forEach(columns::add);
+    return row -> onEarth(row, new LatLon(latitude.degrees(row), longitude.degrees(row)));
   }
 
   private Optional<Place> utm(Row row) {
     String zone = table.text(row, Column.ZONE);
     if (zone.matches("\\d\\d?")) {
       String half = table.text(row, Column.HEMISPHERE);
+
+      // A column called band may as well give a frequency.
+      if (half.isEmpty() && table.text(row, Column.BAND).matches("\\p{Alpha}")) {
+        half = table.text(row, Column.BAND);
+      }
       if (half.isEmpty()) {
         listing.warn(
             row.line(), "the zone {} has no letter, and is taken as north of the equator", zone);
@@ -193,7 +196,7 @@ final class PositionColumns {
   }
 
   private double length(Row row, Column column) {
-    return table.unit(column, Table.LENGTH_UNITS)
+    return table.unit(column, Units.LENGTHS)
         * Objects.requireNonNull(table.largeNumber(row, column));
   }
 
@@ -210,7 +213,14 @@ final class PositionColumns {
     if (utm.matches()) {
       return onEarth(row, Utm.toLatLon(utm.group(1), number(utm.group(2)), number(utm.group(3))));
     }
-    boolean longitudeFirst = table.heading(Column.COORDINATES).matches("(?i).*(lon|lng).*lat.*");
+    String heading = table.heading(Column.COORDINATES);
+    boolean longitudeFirst = heading.matches("(?i).*(lon|lng).*lat.*");
+    if (cell.startsWith("[") && !heading.matches("(?i).*lat.*")) {
+      listing.warn(
+          row.line(),
+          "{} is read with the latitude first; if it is from GeoJSON, call the column lon_lat",
+          cell);
+    }
     return onEarth(row, Degrees.parsePair(cell, longitudeFirst ? Axis.LONGITUDE : Axis.LATITUDE));
   }
 
@@ -237,7 +247,11 @@ final class PositionColumns {
   }
 
   private Optional<Place> onPlane(Row row, double xM, double yM) {
-    if (Math.min(Math.abs(xM), Math.abs(yM)) > MERCATOR_LIKE_M) {
+    // One large coordinate is usual in a national grid or UTM, whose headings often say so.
+    boolean namedAsGrid =
+        table.has(Column.X) && table.heading(Column.X).matches("(?i).*(east|utm).*");
+    if (Math.min(Math.abs(xM), Math.abs(yM)) > MERCATOR_LIKE_M
+        || (!namedAsGrid && Math.max(Math.abs(xM), Math.abs(yM)) > MERCATOR_LIKE_M)) {
       listing.warn(
           row.line(),
           "x and y are taken as true metres; if they are Web Mercator (EPSG:3857), which stretches distances, export degrees");

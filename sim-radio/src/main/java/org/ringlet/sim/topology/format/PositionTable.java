@@ -112,11 +112,8 @@ final class PositionTable {
   }
 
   private @Nullable Double antennaHeightM(Row row) {
-    Double height = table.smallNumber(row, Column.ANTENNA_HEIGHT);
-    return height == null
-        ? null
-        : listing.antennaHeightM(
-            row.line(), height * table.unit(Column.ANTENNA_HEIGHT, Table.LENGTH_UNITS));
+    return listing.antennaHeightM(
+        row.line(), table.heading(Column.ANTENNA_HEIGHT), table.text(row, Column.ANTENNA_HEIGHT));
   }
 
   /** The first gives the names, and the last of several the labels. */
@@ -180,7 +177,7 @@ final class PositionTable {
           header.line(),
           "columns that are not used: "
               + String.join(", ", Collections.nCopies(unused.size(), "{}"))
-              + (likeHeight ? "; call an antenna's height above the ground antenna_height_m" : ""),
+              + (likeHeight ? Listing.HEIGHT_HINT : ""),
           unused.toArray(String[]::new));
     }
   }

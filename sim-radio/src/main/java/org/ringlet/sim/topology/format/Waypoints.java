@@ -42,7 +42,12 @@ final class Waypoints {
   }
 
   private static void readPlacemark(Element placemark, Listing listing) {
+    Element fields = fields(placemark);
     String name = placemark.contentOf("name");
+    if (name.isEmpty()) {
+      name = fields.attribute(Column.NAME, Column.ID, Column.LABEL).map(Element::text).orElse("");
+    }
+    fields.warnOfUnusedHeight(listing);
     List<Element> points = placemark.find("MultiGeometry").orElse(placemark).all("Point");
     if (points.isEmpty()) {
       listing.warn(placemark.line(), "the placemark {} is not a point, and is left out", name);
@@ -52,16 +57,36 @@ final class Waypoints {
       if (numbers.length < 2 || numbers.length > 3) {
         throw listing.error(point.line(), "coordinates must be longitude,latitude[,altitude]");
       }
+      Double heightM = fields.antennaHeightM(listing);
       // Any other altitude is above the sea, or is not in use.
-      Double heightM =
-          numbers.length == 3 && point.contentOf("altitudeMode").equals("relativeToGround")
-              ? Element.leaf(point.line(), "altitude", numbers[2]).number(listing)
-              : null;
+      if (heightM == null
+          && numbers.length == 3
+          && point.contentOf("altitudeMode").equals("relativeToGround")
+          && Element.leaf(point.line(), "altitude", numbers[2]).number(listing) != 0) {
+        heightM = listing.antennaHeightM(point.line(), "altitude", numbers[2]);
+      }
       listing.marker(
-          point.line(),
-          name,
-          listing.latLon(point.line(), numbers[1], numbers[0]),
-          heightM == null || heightM == 0 ? null : listing.antennaHeightM(point.line(), heightM));
+          point.line(), name, listing.latLon(point.line(), numbers[1], numbers[0]), heightM);
     }
+  }
+
+  /** A layer's columns: QGIS writes them as SimpleData, and Google My Maps as Data. */
+  private static Element fields(Element placemark) {
+    Element fields = Element.branch(placemark.line(), "");
+    for (Element extended : placemark.all("ExtendedData")) {
+      for (Element data : extended.all("Data")) {
+        fields
+            .children()
+            .add(Element.leaf(data.line(), data.textOf("name"), data.contentOf("value")));
+      }
+      for (Element schema : extended.all("SchemaData")) {
+        for (Element data : schema.all("SimpleData")) {
+          fields
+              .children()
+              .add(Element.leaf(data.line(), data.textOf("name"), data.textOf(Element.TEXT)));
+        }
+      }
+    }
+    return fields;
   }
 }
