@@ -15,14 +15,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
-import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.ringlet.node.api.Mesh;
-import org.ringlet.node.api.NodeState;
 import org.ringlet.node.copy.Copies;
 import org.ringlet.node.copy.Copy;
 import org.ringlet.node.copy.CopyFolder;
@@ -87,34 +85,18 @@ class CopyTest {
     return begin("g", "s", put, "log", 0);
   }
 
-  private void until(BooleanSupplier condition) {
-    for (int tenths = 0; !condition.getAsBoolean(); tenths++) {
-      assertTrue(tenths < 20_000, verdicts::toString);
-      run.pass(0.1);
-    }
-  }
-
   private void untilHalf(Copy copy) {
-    until(() -> copy.progress().doneBytes() > MEGABYTE / 2);
+    run.until(0.1, () -> copy.progress().doneBytes() > MEGABYTE / 2);
   }
 
   private Verdict verdict() {
-    until(() -> !verdicts.isEmpty());
+    run.until(0.1, () -> !verdicts.isEmpty());
     return verdicts.remove(0);
   }
 
   private Cause attempt(boolean put, String name) {
     begin("g", "s", put, name, 0);
     return verdict().cause();
-  }
-
-  private long reservedBps(String at) {
-    return run.node(at).state().neighbours().stream().mapToLong(NodeState.Link::reservedBps).sum();
-  }
-
-  private void reboot(String name) {
-    run.simulation.kill(run.board(name));
-    run.pass(3).simulation.revive(run.board(name));
   }
 
   @ParameterizedTest
@@ -132,7 +114,7 @@ class CopyTest {
               () -> run.node("a").submitReading(Run.PORT, new byte[20]));
     }
     untilHalf(begin(put));
-    assertTrue(reservedBps("b") > 0 && ages.size() > 5, ages::toString);
+    assertTrue(run.reservedBps("b") > 0 && ages.size() > 5, ages::toString);
     assertTrue(ages.stream().allMatch(age -> age.toSeconds() < 1), ages::toString);
     assertFalse(Files.exists(put ? remote : local));
     run.simulation.kill(run.board("b"));
@@ -144,7 +126,7 @@ class CopyTest {
     assertArrayEquals(content, Files.readAllBytes(put ? remote : local));
     run.pass(5);
     assertEquals(30, ages.size());
-    assertEquals(0, reservedBps("g") + reservedBps("a"));
+    assertEquals(0, run.reservedBps("g") + run.reservedBps("a"));
   }
 
   @ParameterizedTest
@@ -153,7 +135,7 @@ class CopyTest {
     boolean put = words.startsWith("put");
     byte[] content = write(put ? local : remote, MEGABYTE);
     untilHalf(begin(put));
-    reboot(words.substring(4));
+    run.reboot(words.substring(4), 3);
     run.frames.clear();
     if (words.endsWith("g")) {
       begin(put);
@@ -186,7 +168,7 @@ class CopyTest {
     write(remote, 100_000);
     Files.writeString(local, "old");
     Copy copy = begin(false);
-    until(() -> copy.progress().doneBytes() > 0);
+    run.until(0.1, () -> copy.progress().doneBytes() > 0);
     write(remote, 100_001);
     assertEquals(Cause.CHECKSUM, verdict().cause());
     assertEquals("old", Files.readString(local));

@@ -10,7 +10,6 @@ import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.ringlet.hal.device.Output;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
@@ -21,28 +20,26 @@ import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.service.NodeServices;
 
 class GroupCallTest {
-  private static final String LORA =
-      "radio = 'lora'\n[lora]\nregion = 'EU868'\nfrequency_mhz = 869.525\nspreading_factor = 7\nbandwidth_khz = 125";
 
   private final List<String> switched = new ArrayList<>();
   private final Set<Address> members = new HashSet<>();
   private Run run;
 
   private void start(String radio) {
-    run = new Run("topology = 'grid:4x4'", "gateways = ['0']", radio);
+    run = new Run("topology = 'grid:4x4'", "gateways = ['0']", "radio = '" + radio + "'", Run.LORA);
     run.simulation.onBoot(
         board -> {
           board.node().listenForReadings(Ports.SENSOR, reading -> true);
           NodeServices.builder(board.node(), board.storage(), board.name())
               .withoutThreads()
-              .output("valve", new Valve(board.name()))
+              .output("valve", new Valve(value -> switched.add(board.name())))
               .start();
           if (Integer.parseInt(board.name()) % 2 == 1) {
             board.node().join("valves");
             members.add(board.address());
           }
         });
-    run.pass(radio.equals(LORA) ? 7200 : 60);
+    run.pass(radio.equals("lora") ? 7200 : 60);
   }
 
   private GroupAnswer call(int from, String group, Set<Address> expected) {
@@ -55,7 +52,7 @@ class GroupCallTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"radio = 'wifi'", LORA})
+  @ValueSource(strings = {"wifi", "lora"})
   void eachMemberRunsItOnceAndAnswers(String radio) {
     start(radio);
     GroupAnswer result = call(0, "valves", members);
@@ -67,33 +64,12 @@ class GroupCallTest {
 
   @Test
   void aCallerThatIsAMemberAnswersTooAndTheDeadAreMissed() {
-    start("radio = 'wifi'");
+    start("wifi");
     run.simulation.kill(run.board(15));
     GroupAnswer result = call(5, "valves", members);
     assertEquals(7, result.answers().size());
     assertEquals(7, switched.size());
     assertEquals(List.of(run.board(15).address()), result.missing());
     assertEquals(CoapAnswer.Status.UNREACHABLE, call(0, "nobody", Set.of()).status());
-  }
-
-  private final class Valve implements Output {
-    private final String node;
-
-    Valve(String node) {
-      this.node = node;
-    }
-
-    @Override
-    public void set(double value) {
-      switched.add(node);
-    }
-
-    @Override
-    public double get() {
-      return 0;
-    }
-
-    @Override
-    public void close() {}
   }
 }

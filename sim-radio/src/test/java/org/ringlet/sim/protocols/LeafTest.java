@@ -5,6 +5,8 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.ringlet.sim.protocols.Run.HOUR_S;
+import static org.ringlet.sim.protocols.Run.TEN_PERCENT_MHZ;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -24,24 +26,7 @@ import org.ringlet.sim.engine.Observer;
 import org.ringlet.sim.results.Summary;
 
 class LeafTest {
-  private static final int HOUR_S = 3600;
   private static final byte[] PAYLOAD = {1, 2, 3};
-
-  private static Run lora(String topology, double megahertz, String... more) {
-    return new Run(
-        "topology = '" + topology + "'",
-        "radio = 'lora'",
-        "gateways = ['0']",
-        String.join("\n", more),
-        "[lora]\nregion = 'EU868'\nbandwidth_khz = 125\nspreading_factor = 7",
-        "frequency_mhz = " + megahertz);
-  }
-
-  private static void awaitWake(Run run, Object leaf) {
-    while (!run.board(leaf).isUp()) {
-      run.pass(0.001);
-    }
-  }
 
   @Test
   void wakesChangeNobodysRoutes() {
@@ -83,7 +68,8 @@ class LeafTest {
   @ParameterizedTest
   @ValueSource(doubles = {869.525, 868.1})
   void wakesStayShortForDays(double megahertz) {
-    Run run = lora("line:4", megahertz, "[leaves]\nnodes = ['3']\nevery = '15m'\nstop = '47h'");
+    Run run =
+        Run.lora("line:4", megahertz, 7, "[leaves]\nnodes = ['3']\nevery = '15m'\nstop = '47h'");
     Summary summary = run.pass(48 * HOUR_S).tally.summary(0);
 
     assertEquals(1, summary.traffic().get("reading").share());
@@ -94,9 +80,10 @@ class LeafTest {
   @Test
   void withoutAGatewayItSleepsAtItsLimitAndCatchesUpLater() {
     Run run =
-        lora(
+        Run.lora(
             "line:3",
-            869.525,
+            TEN_PERCENT_MHZ,
+            7,
             "[leaves]\nnodes = ['2']\nevery = '1h'\nstop = '30h'",
             "[[fault]]\nat = '2h'\naction = 'kill'\nnodes = ['0']\nlasts = '24h'");
     Summary summary = run.pass(31 * HOUR_S).tally.summary(0);
@@ -107,7 +94,9 @@ class LeafTest {
 
   @Test
   void whatWaitsAtTheGatewayKeepsItAwakeAndReachesIt() {
-    Run run = lora("line:4", 869.525, "[leaves]\nnodes = ['3']\nevery = '1h'").pass(2 * HOUR_S);
+    Run run =
+        Run.lora("line:4", TEN_PERCENT_MHZ, 7, "[leaves]\nnodes = ['3']\nevery = '1h'")
+            .pass(2 * HOUR_S);
     Address leaf = run.board(3).address();
     List<Outcome> outcomes = new ArrayList<>();
     List<Report> reports = new ArrayList<>();
@@ -120,7 +109,7 @@ class LeafTest {
                 reports.add(Report.parse(report.payload()));
               }
             });
-    awaitWake(run, 3);
+    run.until(0.001, run.board(3)::isUp);
     List<Datagram> inbox = run.listen(3);
     run.pass(20);
     run.node(0).sendConfirmed(leaf, Run.PORT, PAYLOAD, outcomes::add);
@@ -158,7 +147,7 @@ class LeafTest {
 
   @Test
   void itTakesAnotherHostWhenItsOwnDiesOrRestarts() {
-    Run run = lora("grid:2x2", 869.525, "[leaves]\nnodes = ['3']").pass(HOUR_S);
+    Run run = Run.lora("grid:2x2", TEN_PERCENT_MHZ, 7, "[leaves]\nnodes = ['3']").pass(HOUR_S);
     run.listen(3);
     String first = run.neighbours(3).get(0);
     run.simulation.kill(run.board(first));
@@ -179,9 +168,10 @@ class LeafTest {
   @Test
   void leavesThatMoveOrAreCorruptedDeliverTheirReadings() {
     Run run =
-        lora(
+        Run.lora(
             "field:30:3000x3000",
-            869.525,
+            TEN_PERCENT_MHZ,
+            7,
             "[leaves]\nnodes = ['5', '6', '7']",
             Run.traffic("reading", "30m", "5h", "5m"),
             "[[move]]\nnodes = ['5', '6', '7']\nspeed_mps = 5",

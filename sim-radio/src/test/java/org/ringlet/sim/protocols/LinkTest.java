@@ -23,8 +23,6 @@ import org.ringlet.node.core.frame.OpenFrame;
 import org.ringlet.node.core.link.Neighbour;
 
 class LinkTest {
-  private static final String LORA =
-      "[lora]\nregion = 'EU868'\nfrequency_mhz = 869.525\nspreading_factor = 7\nbandwidth_khz = 125";
 
   @Test
   void aWifiCrowdFormsThoughCarrierSenseMissesFrames() {
@@ -83,7 +81,7 @@ class LinkTest {
   @Test
   void theLargestPayloadCrossesLoraInFragments() {
     Run run =
-        new Run("topology = 'line:4'", "radio = 'lora'", "gateways = []", "loss = 0.1", LORA)
+        new Run("topology = 'line:4'", "radio = 'lora'", "gateways = []", "loss = 0.1", Run.LORA)
             .pass(600);
     List<Datagram> inbox = run.listen(3);
     byte[] payload = new byte[Mesh.MAX_PAYLOAD_BYTES];

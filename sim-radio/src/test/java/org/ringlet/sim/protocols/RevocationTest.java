@@ -34,8 +34,7 @@ import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Scenarios;
 
 class RevocationTest {
-  static final String LORA =
-      "[lora]\nregion = 'EU868'\nfrequency_mhz = 869.525\nspreading_factor = 7\nbandwidth_khz = 125";
+  static final String LORA = Run.LORA;
 
   private final SplittableRandom random = new SplittableRandom(1);
   private Run run;
@@ -76,11 +75,6 @@ class RevocationTest {
         .toList();
   }
 
-  private void reboot(Object name) {
-    run.simulation.kill(run.board(name));
-    run.pass(5).simulation.revive(run.board(name));
-  }
-
   @Test
   void theRevokedNodeCanNeitherJoinNorRead() {
     start(Run.ideal("grid:3x3", Run.traffic("reading", "0s", "10m", "5s")), 60);
@@ -93,7 +87,7 @@ class RevocationTest {
 
     long retiredUs = run.simulation.nowUs();
     run.board(4).setAddress(new Address(0x12345678));
-    reboot(4);
+    run.reboot(4, 5);
     run.pass(600);
 
     assertEquals(List.of(), run.neighbours(4));
@@ -123,10 +117,11 @@ class RevocationTest {
     run.node(gateway).apply(order(busiest), false);
     for (int minutes = 0; minutes < 120 && !unconfirmed(gateway).isEmpty(); minutes++) {
       run.pass(55);
-      reboot(
+      run.reboot(
           minutes % 12 == 5
               ? gateway
-              : minutes < 40 ? Draws.one(run.simulation.boards(), random) : busiest);
+              : minutes < 40 ? Draws.one(run.simulation.boards(), random) : busiest,
+          5);
     }
     long tookS = (run.simulation.nowUs() - startUs) / Run.SECOND_US;
     System.out.println("all have confirmed after " + tookS + " s");
@@ -153,9 +148,9 @@ class RevocationTest {
     run.pass(120);
     assertEquals(List.of("3", "4", "8", "9"), unconfirmed(0));
 
-    reboot(0);
+    run.reboot(0, 5);
     run.board(2).setStorage(new MemoryStorage());
-    reboot(2);
+    run.reboot(2, 5);
     away.forEach(name -> run.simulation.revive(run.board(name)));
     run.pass(300);
 
@@ -194,7 +189,7 @@ class RevocationTest {
     byte[] order = order(3);
     run.node(0).apply(order, false);
     run.pass(3000).board(0).setStorage(new MemoryStorage());
-    reboot(0);
+    run.reboot(0, 5);
     run.node(0).apply(order, false);
     run.pass(700);
     assertEquals(List.of(), unconfirmed(0));
@@ -230,7 +225,7 @@ class RevocationTest {
     byte[] order = order(3);
     run.node(0).apply(order, false);
     run.pass(60).board(0).setStorage(new MemoryStorage());
-    reboot(0);
+    run.reboot(0, 5);
     assertEquals(List.of(), run.pass(120).neighbours(0));
 
     run.node(0).apply(order, false);

@@ -2,12 +2,15 @@ package org.ringlet.sim.protocols;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
+import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.Node;
 import org.ringlet.sim.engine.Board;
@@ -24,7 +27,13 @@ import org.ringlet.sim.scenario.Scenarios;
 /** A simulation under a test's control, with what its observers saw. */
 final class Run implements Observer {
   static final long SECOND_US = 1_000_000;
+  static final int HOUR_S = 3600;
   static final int PORT = Mesh.FIRST_USER_PORT;
+
+  /** In the sub-band that allows a duty cycle of 10%. */
+  static final double TEN_PERCENT_MHZ = 869.525;
+
+  static final String LORA = loraTable(TEN_PERCENT_MHZ, 7);
 
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   record Sent(long atUs, Board board, byte[] frame, Message message) {}
@@ -54,6 +63,21 @@ final class Run implements Observer {
         String.join("\n", more));
   }
 
+  /** The topology is a generator or an inline table. */
+  static Run lora(String topology, double megahertz, int spreadingFactor, String... more) {
+    return new Run(
+        "topology = " + (topology.startsWith("{") ? topology : "'" + topology + "'"),
+        "radio = 'lora'",
+        "gateways = ['0']",
+        String.join("\n", more),
+        loraTable(megahertz, spreadingFactor));
+  }
+
+  private static String loraTable(double megahertz, int spreadingFactor) {
+    return "[lora]\nregion = 'EU868'\nbandwidth_khz = 125\nfrequency_mhz = %s\nspreading_factor = %s"
+        .formatted(megahertz, spreadingFactor);
+  }
+
   static String traffic(String kind, String start, String stop, String every) {
     return "[[traffic]]\nkind = '%s'\nstart = '%s'\nstop = '%s'\nevery = '%s'\nbytes = 20"
         .formatted(kind, start, stop, every);
@@ -72,6 +96,24 @@ final class Run implements Observer {
   Run pass(double seconds) {
     simulation.runUntil(simulation.nowUs() + (long) (seconds * 1e6));
     return this;
+  }
+
+  /** Runs in steps until the condition holds, and fails after an hour of virtual time. */
+  void until(double stepS, BooleanSupplier condition) {
+    long deadlineUs = simulation.nowUs() + HOUR_S * SECOND_US;
+    while (!condition.getAsBoolean()) {
+      assertTrue(simulation.nowUs() < deadlineUs, "not within an hour");
+      pass(stepS);
+    }
+  }
+
+  void reboot(Object name, double offS) {
+    simulation.kill(board(name));
+    pass(offS).simulation.revive(board(name));
+  }
+
+  long reservedBps(Object name) {
+    return node(name).state().neighbours().stream().mapToLong(NodeState.Link::reservedBps).sum();
   }
 
   Board board(Object name) {
@@ -119,7 +161,7 @@ final class Run implements Observer {
   void assertConverged() {
     Judge judge = new Judge(simulation);
     for (Board board : simulation.boards().stream().filter(Board::isRelaying).toList()) {
-      assertNull(judge.ghostFault(board), board.name());
+      assertNull(judge.staleNeighbourFault(board), board.name());
       assertNull(judge.joinFault(board), board.name());
       assertNull(judge.uplinkFault(board), board.name());
       assertNull(judge.rootFault(board), board.name());

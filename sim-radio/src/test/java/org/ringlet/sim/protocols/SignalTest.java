@@ -15,7 +15,7 @@ import org.ringlet.node.core.report.SignalReport;
 /** What reports say of links on LoRa. */
 class SignalTest {
   private static List<Report> reportsOf(String topology) {
-    Run run = new Run(topology, "radio = 'lora'", "gateways = ['0']", RevocationTest.LORA);
+    Run run = new Run(topology, "radio = 'lora'", "gateways = ['0']", Run.LORA);
     List<Report> reports = new ArrayList<>();
     run.pass(0)
         .node(0)

@@ -2,6 +2,8 @@ package org.ringlet.sim.protocols;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.ringlet.sim.protocols.Run.HOUR_S;
+import static org.ringlet.sim.protocols.Run.TEN_PERCENT_MHZ;
 
 import java.util.ArrayList;
 import java.util.Collections;
@@ -27,21 +29,9 @@ import org.ringlet.sim.results.Tally;
 
 /** Small LoRa meshes in the situations that cost most airtime or once broke them. */
 class SlowRadioTest {
-  private static final int HOUR_S = 3600;
 
-  private static Run lora(String topology, double megahertz, int factor, String... more) {
-    return new Run(
-        "topology = " + (topology.startsWith("{") ? topology : "'" + topology + "'"),
-        "radio = 'lora'",
-        "gateways = ['0']",
-        String.join("\n", more),
-        "[lora]\nregion = 'EU868'\nbandwidth_khz = 125",
-        "frequency_mhz = " + megahertz,
-        "spreading_factor = " + factor);
-  }
-
-  private static Run roomy(String topology, int factor, String... more) {
-    return lora(topology, 869.525, factor, more);
+  private static Run atTenPercent(String topology, int factor, String... more) {
+    return Run.lora(topology, TEN_PERCENT_MHZ, factor, more);
   }
 
   private static long longestLatencyS(Run run) {
@@ -52,7 +42,8 @@ class SlowRadioTest {
   @Test
   void aCrowdOpensOnlyTheSessionsThatItNeeds() {
     Run run =
-        roomy("field:20:30x30", 10, Run.traffic("uplink", "10m", "2h", "30m")).pass(3 * HOUR_S);
+        atTenPercent("field:20:30x30", 10, Run.traffic("uplink", "10m", "2h", "30m"))
+            .pass(3 * HOUR_S);
 
     assertEquals(1, run.delivery("uplink").share());
     assertEquals(19, run.count(0, "sessions_opened"));
@@ -65,7 +56,7 @@ class SlowRadioTest {
   /** Each repeat crosses the same jam, so together they would keep it up for ever. */
   @Test
   void confirmedDatagramsCatchUpAfterAJam() {
-    Run run = roomy("line:5", 12).pass(6 * HOUR_S);
+    Run run = atTenPercent("line:5", 12).pass(6 * HOUR_S);
     run.listen(4);
     List<Outcome> outcomes = new ArrayList<>();
     for (int sent = 0; sent < 150; sent++) {
@@ -79,7 +70,7 @@ class SlowRadioTest {
 
   @Test
   void sixtyInOneRoomJoinAtTheSlowestPreset() {
-    Run run = roomy("field:60:20x20", 12, "conditions = 'field'").pass(6 * HOUR_S);
+    Run run = atTenPercent("field:60:20x20", 12, "conditions = 'field'").pass(6 * HOUR_S);
 
     assertTrue(
         run.simulation.boards().stream().skip(1).noneMatch(each -> each.successors().isEmpty()));
@@ -87,7 +78,8 @@ class SlowRadioTest {
 
   @Test
   void readingsGoRoundADeadRelayAlsoFromNodesWhoseOnlySuccessorItWas() {
-    Run run = roomy("grid:4x4", 7, Run.traffic("reading", "10m", "4h", "10m")).pass(3 * HOUR_S);
+    Run run =
+        atTenPercent("grid:4x4", 7, Run.traffic("reading", "10m", "4h", "10m")).pass(3 * HOUR_S);
 
     run.simulation.kill(run.board(1));
     run.pass(2 * HOUR_S);
@@ -98,7 +90,7 @@ class SlowRadioTest {
 
   @Test
   void aGatewayReportsAgainWhenItsLateBridgeAsks() {
-    Run run = roomy("line:2", 7).pass(2 * HOUR_S);
+    Run run = atTenPercent("line:2", 7).pass(2 * HOUR_S);
     List<Datagram> reports = new ArrayList<>();
     run.node(0).listen(Ports.REPORT, reports::add);
 
@@ -114,7 +106,7 @@ class SlowRadioTest {
     String links =
         "['0', '1'], ['1', '2'], ['2', '3'], {from = '0', to = '3', pdr = 1, pdr_back = 0.05}";
     Run run =
-        roomy("{links = [" + links + "]}", 9, Run.traffic("uplink", "2h", "40h", "15m"))
+        atTenPercent("{links = [" + links + "]}", 9, Run.traffic("uplink", "2h", "40h", "15m"))
             .pass(41 * HOUR_S);
 
     assertEquals(1, run.delivery("uplink").share());
@@ -123,7 +115,7 @@ class SlowRadioTest {
 
   @Test
   void aRelayThatHasStoppedRestartingIsLetInWithinMinutes() {
-    Run run = roomy("line:3", 7).pass(HOUR_S);
+    Run run = atTenPercent("line:3", 7).pass(HOUR_S);
     for (int boot = 0; boot < 30; boot++) {
       run.simulation.kill(run.board(1));
       run.simulation.revive(run.board(1));
@@ -135,7 +127,7 @@ class SlowRadioTest {
 
   @Test
   void anOnlyLinkIsBackWithinMinutesOfALongFade() {
-    Run run = roomy("line:3", 7, Run.traffic("reading", "0s", "9h", "10m")).pass(HOUR_S);
+    Run run = atTenPercent("line:3", 7, Run.traffic("reading", "0s", "9h", "10m")).pass(HOUR_S);
     Runnable there = run.cut(1, 2);
     Runnable back = run.cut(2, 1);
     assertEquals(List.of(), run.pass(40 * 60).neighbours(2));
@@ -149,7 +141,7 @@ class SlowRadioTest {
   @Test
   void underATightDutyCycleTheRingDoesNotHoldUpReadings() {
     Run run =
-        lora("line:20", 868.1, 7, Run.traffic("reading", "20m", "3h", "30m")).pass(4 * HOUR_S);
+        Run.lora("line:20", 868.1, 7, Run.traffic("reading", "20m", "3h", "30m")).pass(4 * HOUR_S);
 
     assertEquals(1, run.delivery("reading").share());
     assertTrue(longestLatencyS(run) < 300, longestLatencyS(run) + " s");
@@ -162,12 +154,13 @@ class SlowRadioTest {
             .mapToObj("['0', '%d']"::formatted)
             .collect(Collectors.joining(","));
 
-    assertEquals(180, roomy("{links = [" + links + "]}", 7).pass(2 * HOUR_S).neighbours(0).size());
+    assertEquals(
+        180, atTenPercent("{links = [" + links + "]}", 7).pass(2 * HOUR_S).neighbours(0).size());
   }
 
   @Test
   void receiptsAreRareAndAHealthyNodeHasNoBacklog() {
-    Run run = roomy("line:2", 7, Run.traffic("reading", "0s", "40h", "15m")).pass(HOUR_S);
+    Run run = atTenPercent("line:2", 7, Run.traffic("reading", "0s", "40h", "15m")).pass(HOUR_S);
     int fullest = 0;
     for (int hour = 0; hour < 24; hour++) {
       NodeState state = run.pass(HOUR_S).node(1).state();
@@ -188,7 +181,7 @@ class SlowRadioTest {
 
   @Test
   void aReadingThatDiesWithARelayIsSentAgain() {
-    Run run = roomy("line:3", 7, Run.traffic("reading", "10m", "2h", "10m")).pass(HOUR_S);
+    Run run = atTenPercent("line:3", 7, Run.traffic("reading", "10m", "2h", "10m")).pass(HOUR_S);
     Runnable mend = run.cut(1, 0);
     run.pass(11 * 60).simulation.kill(run.board(1));
     mend.run();
@@ -201,7 +194,7 @@ class SlowRadioTest {
 
   @Test
   void aDeadRelayIsReportedWithinMinutesOfTheFirstReadingThatMissesIt() {
-    Run run = roomy("grid:2x2", 7).pass(3 * HOUR_S);
+    Run run = atTenPercent("grid:2x2", 7).pass(3 * HOUR_S);
     run.node(0).listenForReadings(Run.PORT, reading -> true);
     run.node(3).submitReading(Run.PORT, new byte[20]);
     long sentBefore = run.pass(60).count(1, "frames_sent");
@@ -229,7 +222,8 @@ class SlowRadioTest {
   @Test
   void aDestinationOnAFastRadioRemembersADatagramForAsLongAsItsSlowOriginRetries() {
     Run run =
-        roomy("{links = [['0', '1'], {from = '1', to = '2', radio = 'wifi'}]}", 7).pass(HOUR_S);
+        atTenPercent("{links = [['0', '1'], {from = '1', to = '2', radio = 'wifi'}]}", 7)
+            .pass(HOUR_S);
     List<Datagram> inbox = run.listen(2);
     List<Outcome> outcomes = new ArrayList<>();
     Runnable mend = run.cut(1, 0);

@@ -25,7 +25,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.ringlet.hal.MemoryStorage;
 import org.ringlet.hal.Storage;
-import org.ringlet.hal.device.Output;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Outcome;
@@ -88,7 +87,7 @@ class StolenRelayTest {
         NodeServices.builder(node, board.storage(), board.name()).withoutThreads();
     if (board.index() == VICTIM) {
       Predicate<Address> allowed = sender -> !node.state().isProtected() || sender.equals(gateway);
-      services.output("valve", new Valve(), null, allowed);
+      services.output("valve", new Valve(switched::add), null, allowed);
       node.listen(Run.PORT, inbox::add);
       node.join("valves");
     }
@@ -143,9 +142,7 @@ class StolenRelayTest {
     List<CoapAnswer> answers = new ArrayList<>();
     CoapCaller.of(run.node(from))
         .call(run.board(VICTIM).address(), CoapCall.put("/outputs/valve", value), answers::add);
-    while (answers.isEmpty()) {
-      run.pass(0.1);
-    }
+    run.until(0.1, () -> !answers.isEmpty());
     return answers.get(0);
   }
 
@@ -474,9 +471,7 @@ class StolenRelayTest {
         .start(
             new Copy.Order(run.board(VICTIM).address(), true, "remote", local, 0, Duration.ZERO),
             verdicts::add);
-    while (verdicts.isEmpty()) {
-      run.pass(1);
-    }
+    run.until(1, () -> !verdicts.isEmpty());
     return verdicts.get(0).cause();
   }
 
@@ -534,23 +529,5 @@ class StolenRelayTest {
 
     assertEquals("4.01", put(THIEF, "on").code());
     assertEquals(List.of(), switched);
-  }
-
-  private final class Valve implements Output {
-    private double value;
-
-    @Override
-    public void set(double wanted) {
-      value = wanted;
-      switched.add(wanted);
-    }
-
-    @Override
-    public double get() {
-      return value;
-    }
-
-    @Override
-    public void close() {}
   }
 }

@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.ringlet.node.api.NodeState;
 import org.ringlet.node.api.ReservedStream;
 import org.ringlet.node.core.Protocols;
 import org.ringlet.sim.engine.Board;
@@ -54,10 +53,6 @@ class StreamTest {
     return events;
   }
 
-  private long reservedBps(String at) {
-    return run.node(at).state().neighbours().stream().mapToLong(NodeState.Link::reservedBps).sum();
-  }
-
   @BeforeEach
   void accept() {
     run.node("g").acceptStreams(Run.PORT, root);
@@ -68,7 +63,7 @@ class StreamTest {
     assertEquals(900_000, run.node("s").state().widest().flowBps());
     Events source = open("s", Run.PORT, 80_000);
     run.pass(1);
-    assertEquals(2 * 80_000, reservedBps("b"));
+    assertEquals(2 * 80_000, run.reservedBps("b"));
     for (int i = 0; i < 50; i++) {
       byte[] kilobit = new byte[960];
       kilobit[0] = (byte) i;
@@ -116,8 +111,8 @@ class StreamTest {
     run.pass(1);
     assertEquals(List.of(2), root.messages);
     assertEquals(1, root.opened.size());
-    assertEquals(200_000, reservedBps("g"));
-    assertEquals(2 * 200_000, reservedBps("c"));
+    assertEquals(200_000, run.reservedBps("g"));
+    assertEquals(2 * 200_000, run.reservedBps("c"));
   }
 
   @Test
@@ -127,7 +122,7 @@ class StreamTest {
     run.pass(300).simulation.kill(run.board("s"));
     closing.opened.get(0).close();
     run.pass(120);
-    assertEquals(0, reservedBps("a") + reservedBps("b") + reservedBps("g"));
+    assertEquals(0, run.reservedBps("a") + run.reservedBps("b") + run.reservedBps("g"));
     assertEquals(
         List.of(ReservedStream.Reason.CLOSED, ReservedStream.Reason.LOST),
         root.ends.stream().map(ReservedStream.End::reason).toList());
@@ -138,6 +133,6 @@ class StreamTest {
     Events source = open("s", Run.PORT + 1, 1000);
     run.pass(1);
     assertEquals(ReservedStream.Reason.NO_LISTENER, source.ends.get(0).reason());
-    assertEquals(0, reservedBps("a"));
+    assertEquals(0, run.reservedBps("a"));
   }
 }
