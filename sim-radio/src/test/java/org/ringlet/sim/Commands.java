@@ -22,10 +22,19 @@ public record Commands(int status, String out, String err) {
     return new Commands(status, out.toString(), err.toString());
   }
 
+  /** The line is split at its blanks; further arguments, such as paths, are not. */
+  public static Commands line(String line, Object... more) {
+    return run(Stream.concat(Stream.of(line.split(" ", -1)), Stream.of(more)).toArray());
+  }
+
+  public Commands assertSucceeded() {
+    assertEquals(0, status, out + err);
+    return this;
+  }
+
   /** Of a command that must have succeeded. */
   public JsonNode json() throws IOException {
-    assertEquals(0, status, err);
-    return new ObjectMapper().readTree(out);
+    return new ObjectMapper().readTree(assertSucceeded().out);
   }
 
   public void assertRefused(String cause) {

@@ -6,7 +6,6 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
-import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
@@ -45,7 +44,6 @@ import org.ringlet.hal.device.Measurement;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.Reading;
-import org.ringlet.node.cli.Main;
 import org.ringlet.node.coap.CoapCall;
 import org.ringlet.node.config.KeyFile;
 import org.ringlet.node.config.NodeFolder;
@@ -103,11 +101,7 @@ class ReleaseSamplesTest {
   }
 
   private static String ringlet(Object... arguments) {
-    StringWriter text = new StringWriter();
-    PrintWriter out = new PrintWriter(text);
-    String[] words = Stream.of(arguments).map(Object::toString).toArray(String[]::new);
-    assertEquals(0, Main.run(out, out, words), text::toString);
-    return text.toString();
+    return Commands.run(arguments).assertSucceeded().out();
   }
 
   @Test

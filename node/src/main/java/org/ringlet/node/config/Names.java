@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -92,6 +93,26 @@ public final class Names {
             .replaceAll("-*[^\\p{L}\\p{M}\\p{N}_-]+-*", "-");
     return name.substring(
         0, name.offsetByCodePoints(0, Math.min(MAX_CHARS, name.codePointCount(0, name.length()))));
+  }
+
+  /**
+   * The nearest name, or an {@link IllegalArgumentException} if there is none or it is taken.
+   *
+   * @param taken starts empty, and is filled by the calls for one network
+   */
+  public static String claimNearestName(String text, Map<String, String> taken) {
+    String name = nearestName(text);
+    if (name.isEmpty()) {
+      throw new IllegalArgumentException(
+          "the name " + Spelling.quote(text) + " needs a letter or a digit");
+    }
+    String other = taken.putIfAbsent(name.toLowerCase(Locale.ROOT), text);
+    if (other != null) {
+      throw new IllegalArgumentException(
+          "%s and %s would both be called %s; rename one"
+              .formatted(Spelling.quote(other), Spelling.quote(text), name));
+    }
+    return name;
   }
 
   public static String text(Collection<Member> members) {

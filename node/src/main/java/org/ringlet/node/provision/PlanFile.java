@@ -8,7 +8,6 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import org.ringlet.hal.lora.LoraSettings;
@@ -43,16 +42,7 @@ final class PlanFile {
     Map<String, String> byFolder = new HashMap<>();
     for (TomlValue node : topology.section().list("nodes")) {
       TomlValue given = node.isSection() ? node.section().get("name") : node;
-      String name = Names.nearestName(given.text());
-      if (name.isEmpty()) {
-        throw given.error("a name needs a letter or a digit");
-      }
-      String other = byFolder.put(name.toLowerCase(Locale.ROOT), given.text());
-      if (other != null) {
-        throw given.error(
-            "%s and %s would both be called %s; rename one"
-                .formatted(Spelling.quote(other), Spelling.quote(given.text()), name));
-      }
+      String name = given.blame(() -> Names.claimNearestName(given.text(), byFolder));
       names.put(given.text(), name);
       gateways.put(name, false);
       if (!name.equals(given.text())) {

@@ -5,18 +5,15 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 import org.ringlet.hal.lora.LoraSettings;
-import org.ringlet.hal.lora.Modulation;
-import org.ringlet.hal.lora.Region;
 import org.ringlet.sim.engine.Simulation;
 import org.ringlet.sim.scenario.Scenario;
+import org.ringlet.sim.scenario.Scenarios;
 import org.ringlet.sim.topology.Generators;
 import org.ringlet.sim.topology.Topology;
 import org.ringlet.sim.topology.UsableLinks;
 
 /** The LoRa networks of the benchmarks: nodes scattered evenly, about a dozen in range of each. */
 final class Fields {
-  static final long MINUTE_US = 60_000_000;
-  static final long HOUR_US = 60 * MINUTE_US;
   static final int PAYLOAD_BYTES = 20;
 
   private static final double SPACING_M = 750;
@@ -28,8 +25,7 @@ final class Fields {
    * site.
    */
   static Scenario.Builder connected(int nodes, long seed) {
-    LoraSettings lora =
-        new LoraSettings(Region.EU868, 869_525_000, new Modulation(7, 125_000, 5, 8), 14, 2);
+    LoraSettings lora = Scenarios.defaultLora();
     double sideM = SPACING_M * Math.sqrt(nodes);
     for (long draw = 1000 * seed; ; draw++) {
       Scenario.Builder builder =

@@ -1,5 +1,7 @@
 package org.ringlet.sim.bench;
 
+import static org.ringlet.node.text.Durations.HOUR_US;
+
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.BitSet;
@@ -23,7 +25,6 @@ final class FloodingModel implements Station {
   private static final int RESENDS = 3;
   private static final int MAX_QUEUED = 16;
   private static final long PROCESSING_US = 4_500_000;
-  private static final long HOUR_US = 3_600_000_000L;
 
   private record Packet(int id, int hopsLeft, int window, boolean own) {}
 
@@ -67,10 +68,10 @@ final class FloodingModel implements Station {
   private void resend(Packet packet, int left) {
     if (!echoed.get(packet.id)) {
       enqueue(packet);
-      long patienceUs =
+      long timeoutUs =
           2 * airtimeUs() + ((1L << WINDOW_MAX) + 2 * WINDOW_MAX) * slotUs + PROCESSING_US;
       if (left > 0) {
-        simulation.timeline().after(patienceUs, () -> resend(packet, left - 1));
+        simulation.timeline().after(timeoutUs, () -> resend(packet, left - 1));
       }
     }
   }

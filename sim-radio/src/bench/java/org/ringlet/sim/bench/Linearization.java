@@ -16,6 +16,7 @@ import org.jgrapht.util.SupplierUtil;
 import org.ringlet.node.core.ring.Ring;
 import org.ringlet.node.core.route.Envelope;
 import org.ringlet.node.core.route.Router;
+import org.ringlet.node.text.Durations;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Draws;
 import org.ringlet.sim.engine.Simulation;
@@ -32,7 +33,7 @@ import org.ringlet.sim.topology.Topology;
  */
 public final class Linearization {
   private static final long SEED = 1;
-  private static final long LIMIT_US = 30 * Fields.MINUTE_US;
+  private static final long LIMIT_US = 30 * Durations.MINUTE_US;
 
   /** Well within the 200 neighbours that a node holds. */
   private static final int MAX_DEGREE = 64;

@@ -1,7 +1,7 @@
 package org.ringlet.sim.bench;
 
-import static org.ringlet.sim.bench.Fields.HOUR_US;
-import static org.ringlet.sim.bench.Fields.MINUTE_US;
+import static org.ringlet.node.text.Durations.HOUR_US;
+import static org.ringlet.node.text.Durations.MINUTE_US;
 
 import java.util.ArrayList;
 import java.util.BitSet;

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import org.ringlet.node.text.Durations;
 import org.ringlet.sim.engine.Simulation;
 import org.ringlet.sim.results.Summary;
 import org.ringlet.sim.results.Tally;
@@ -18,8 +19,8 @@ import org.ringlet.sim.scenario.Traffic;
  */
 public final class Upheaval {
   private static final int SEEDS = 3;
-  private static final long START_US = Fields.HOUR_US;
-  private static final long STOP_US = 7 * Fields.HOUR_US;
+  private static final long START_US = Durations.HOUR_US;
+  private static final long STOP_US = 7 * Durations.HOUR_US;
 
   private Upheaval() {}
 
@@ -36,7 +37,7 @@ public final class Upheaval {
   }
 
   private static List<Fault> deaths(int count) {
-    long minuteUs = Fields.MINUTE_US;
+    long minuteUs = Durations.MINUTE_US;
     return List.of(
         new Fault(
             START_US,
@@ -74,10 +75,10 @@ public final class Upheaval {
   private static Summary run(UnaryOperator<Scenario.Builder> change, boolean single, int seed) {
     Traffic traffic =
         Traffic.of(
-            Traffic.Kind.UPLINK, START_US, STOP_US, 5 * Fields.MINUTE_US, Fields.PAYLOAD_BYTES);
+            Traffic.Kind.UPLINK, START_US, STOP_US, 5 * Durations.MINUTE_US, Fields.PAYLOAD_BYTES);
     Scenario.Builder field =
         Fields.connected(100, seed)
-            .durationUs(STOP_US + 20 * Fields.MINUTE_US)
+            .durationUs(STOP_US + 20 * Durations.MINUTE_US)
             .traffic(List.of(traffic));
     Simulation simulation = new Simulation(change.apply(field).build());
     Tally tally = new Tally(simulation);

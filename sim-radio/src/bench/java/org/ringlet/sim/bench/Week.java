@@ -14,6 +14,7 @@ import java.util.TreeMap;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.core.base.AddressMap;
 import org.ringlet.node.core.base.RecentMap;
+import org.ringlet.node.text.Durations;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Simulation;
 import org.ringlet.sim.scenario.Scenarios;
@@ -23,7 +24,7 @@ import org.ringlet.sim.scenario.Scenarios;
  */
 public final class Week {
   private static final int DAYS = 7;
-  private static final long DAY_US = 24 * Fields.HOUR_US;
+  private static final long DAY_US = 24 * Durations.HOUR_US;
   private static final String SCENARIO =
       """
       duration = "168h"

@@ -77,13 +77,13 @@ final class PlanCommand implements Callable<Integer> {
     Output.requireOther(file, source);
     Scenario scenario =
         Scenarios.load(scenarioOptions.source, scenarioOptions.overrides(), FOR_BARE_POSITIONS);
-    Planner.Wishes wishes = wishes(scenario);
+    Planner.Requirements requirements = requirements(scenario);
     Output.warn(spec, scenario.topology().warnings());
     List<String> warned = new ArrayList<>();
     Planner planner;
     Plan plan;
     try (ProgressBar bar = new ProgressBar(spec.commandLine().getErr())) {
-      planner = new Planner(scenario, wishes, listener(bar, warned));
+      planner = new Planner(scenario, requirements, listener(bar, warned));
       plan = planner.plan();
     }
     Plan.Advice advice = plan.advice();
@@ -133,7 +133,7 @@ final class PlanCommand implements Callable<Integer> {
     };
   }
 
-  private Planner.Wishes wishes(Scenario scenario) {
+  private Planner.Requirements requirements(Scenario scenario) {
     double percent = Numbers.parse(confidence.replace("%", "")).orElse(Double.NaN);
     if (!(percent >= MIN_CONFIDENCE && percent <= MAX_CONFIDENCE)) {
       throw new BadInputException("--confidence must be a percentage from 50 to 99");
@@ -144,7 +144,7 @@ final class PlanCommand implements Callable<Integer> {
           "--gateway-count must be from %d to %d"
               .formatted(fewest, scenario.topology().size() - 1));
     }
-    return new Planner.Wishes(
+    return new Planner.Requirements(
         loadOptions.of(scenario),
         percent / 100,
         gateways,

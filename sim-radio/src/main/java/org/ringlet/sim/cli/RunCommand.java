@@ -15,6 +15,7 @@ import org.ringlet.sim.report.ReportPage;
 import org.ringlet.sim.results.AirCapture;
 import org.ringlet.sim.results.StateFile;
 import org.ringlet.sim.results.Summary;
+import org.ringlet.sim.results.SummaryText;
 import org.ringlet.sim.results.Tally;
 import org.ringlet.sim.results.TraceFile;
 import org.ringlet.sim.scenario.Scenario;
@@ -57,7 +58,7 @@ final class RunCommand implements Callable<Integer> {
     Scenario scenario = scenarioOptions.load();
     PrintWriter err = spec.commandLine().getErr();
     Output.warn(spec, scenario.topology().warnings());
-    Output.warn(spec, Outliers.warnings(scenario.topology()));
+    Output.warn(spec, Outliers.warnings(scenario));
     Clock wall = Clock.monotonic();
     Simulation simulation = new Simulation(scenario);
     Tally tally = new Tally(simulation);
@@ -90,8 +91,14 @@ final class RunCommand implements Callable<Integer> {
     Path report = folder.resolve("report.html");
     ReportPage.write(report, simulation, recording, tally, summary);
     PrintWriter out = spec.commandLine().getOut();
-    summary.print(out);
+    SummaryText.print(summary, out);
     out.println();
+    if (scenario.topology().linksFromPositions() && scenario.propagation().shadowingSigmaDb() > 0) {
+      out.println(
+          "This run drew the links' shadowing at random; another seed or other names give other links.");
+      out.println(
+          "For the chances over many draws, use: ringlet sim inspect " + scenarioOptions.source);
+    }
     out.println("Results are in " + folder + "; open " + report);
     return 0;
   }

@@ -6,7 +6,7 @@ import picocli.CommandLine.Command;
 /** {@code ringlet sim}, which only holds its subcommands. */
 @Command(
     name = "sim",
-    description = "Rehearses a mesh on simulated radios.",
+    description = "Plans and simulates a mesh.",
     subcommands = {
       RunCommand.class,
       SweepCommand.class,

@@ -182,7 +182,7 @@ public final class Board {
     return null;
   }
 
-  /** More than one only where twins share an address. */
+  /** More than one only where an address is duplicated. */
   private List<Board> inRangeAt(int otherAddress) {
     List<Board> found = new ArrayList<>(1);
     for (Board other : simulation.holdersOf(otherAddress)) {
@@ -200,8 +200,7 @@ public final class Board {
   void boot(NetworkKey key, Identity issued) {
     NodeConfig config =
         new NodeConfig(address, role, List.of(key), hasIdentity ? issued : null, profiles());
-    Transmitter transmitter =
-        (radio, frame, to, sense, purpose, tag) -> transmit(radio, frame, to, sense, purpose, tag);
+    Transmitter transmitter = this::transmit;
     LongConsumer alarm = atUs -> setAlarm(clock.trueUs(atUs));
     try {
       node =
@@ -365,7 +364,8 @@ public final class Board {
 
     @Override
     public void onRingChanged() {
-      simulation.register(node().address(), Board.this); // It may have stepped aside for a twin.
+      simulation.register(
+          node().address(), Board.this); // It may have given up a duplicate address.
       Ring ring = node().protocols().ring;
       String left = simulation.nameOf(ring.left());
       String right = simulation.nameOf(ring.right());
@@ -378,7 +378,7 @@ public final class Board {
       return message == null ? null : new Copy(message, Board.this, null);
     }
 
-    /** On a board this is logged. In a rehearsal it is a finding, and ends the run. */
+    /** On a board this is logged. In a simulation it ends the run. */
     @Override
     public void onListenerError(RuntimeException error) {
       simulation.onApplicationError(Board.this, error);

@@ -34,7 +34,7 @@ final class Corruption {
     this.random = random;
   }
 
-  void strike(List<Board> chosen) {
+  void inject(List<Board> chosen) {
     simulation.tell(observer -> observer.onCorrupt(simulation.nowUs()));
     List<Board> victims =
         chosen.stream()

@@ -11,7 +11,7 @@ import org.ringlet.sim.topology.Topology;
 
 /**
  * How links vary in the field. What varies slowly is a function of the seed, the pair and the time,
- * so both directions share it, and any protocol on the same scenario meets the same weather.
+ * so both directions share it, and any protocol on the same scenario meets the same fading.
  */
 final class Fading {
   /** With the 3 dB in which delivery falls to nothing, a hundredth of the sensitivity's power. */
@@ -81,7 +81,7 @@ final class Fading {
     return new Pair(new SplittableRandom(seed + number).nextLong());
   }
 
-  /** The weather between two boards. */
+  /** The fading between two boards. */
   final class Pair {
     private final long pairSeed;
 

@@ -18,11 +18,11 @@ final class Faults {
   }
 
   void schedule(Fault fault, RandomGenerator random) {
-    Runnable strike = () -> strike(fault, random);
+    Runnable inject = () -> inject(fault, random);
     if (fault.everyUs() == 0) {
-      simulation.timeline().at(fault.atUs(), strike);
+      simulation.timeline().at(fault.atUs(), inject);
     } else {
-      simulation.timeline().repeat(fault.atUs(), fault.everyUs(), fault.stopUs(), strike);
+      simulation.timeline().repeat(fault.atUs(), fault.everyUs(), fault.stopUs(), inject);
     }
   }
 
@@ -33,7 +33,7 @@ final class Faults {
     }
   }
 
-  private void strike(Fault fault, RandomGenerator random) {
+  private void inject(Fault fault, RandomGenerator random) {
     List<Board> victims = victims(fault, random);
     Runnable undo =
         switch (fault.action()) {
@@ -54,7 +54,7 @@ final class Faults {
                 .cut((a, b) -> pairs.contains(new Fault.Pair(a.name(), b.name())));
           }
           case CORRUPT -> {
-            new Corruption(simulation, random).strike(victims);
+            new Corruption(simulation, random).inject(victims);
             yield () -> {};
           }
         };

@@ -20,7 +20,7 @@ public final class Links {
     final Board to;
     final RadioKind radio;
     final long rateBps;
-    final Fading.Pair weather;
+    final Fading.Pair pairFading;
 
     /** The mean level; NaN for a link from a table. */
     double receivedDbm = Double.NaN;
@@ -32,12 +32,12 @@ public final class Links {
     private double pdr;
     private @Nullable Path back;
 
-    private Path(Board from, Board to, RadioKind radio, long rateBps, Fading.Pair weather) {
+    private Path(Board from, Board to, RadioKind radio, long rateBps, Fading.Pair pairFading) {
       this.from = from;
       this.to = to;
       this.radio = radio;
       this.rateBps = rateBps;
-      this.weather = weather;
+      this.pairFading = pairFading;
     }
 
     public Board to() {
@@ -118,7 +118,7 @@ public final class Links {
         radio == RadioKind.LORA && lora != null ? lora.modulation().rateBps() : listedRateBps;
     Path back = between(to, from);
     Path path =
-        new Path(from, to, radio, rateBps, back == null ? fading.pair(from, to) : back.weather);
+        new Path(from, to, radio, rateBps, back == null ? fading.pair(from, to) : back.pairFading);
     if (back != null) {
       path.back = back;
       back.back = path;

@@ -19,11 +19,6 @@ final class LoraMedium extends SharedMedium {
   /** A receiver locks on to the last five symbols of the preamble. */
   private static final int LOCK_SYMBOLS = 5;
 
-  /** The least SNR that the chips decode: this at SF7, and lower with each factor above. */
-  private static final double SF7_SNR_FLOOR_DB = -7.5;
-
-  private static final double SNR_GAIN_PER_FACTOR_DB = 2.5;
-
   /** The chips report no more than about this, however strong the signal. */
   private static final double MAX_SNR_DB = 11;
 
@@ -37,10 +32,9 @@ final class LoraMedium extends SharedMedium {
         random,
         timing(lora.modulation(), simulation.scenario().conditions()));
     Modulation modulation = lora.modulation();
-    double snrFloorDb =
-        SF7_SNR_FLOOR_DB - SNR_GAIN_PER_FACTOR_DB * (modulation.spreadingFactor() - 7);
+
     this.profile = HatRadio.profileOf(lora);
-    this.noiseDbm = modulation.sensitivityDbm() - snrFloorDb;
+    this.noiseDbm = modulation.sensitivityDbm() - modulation.snrFloorDb();
   }
 
   private static Timing timing(Modulation modulation, Conditions conditions) {

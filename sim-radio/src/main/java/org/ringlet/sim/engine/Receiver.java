@@ -91,10 +91,10 @@ final class Receiver {
         && earlier.dbm >= sensitivityDbm
         && lockedAtUs <= later.startUs
         && earlier.wasIntactUntil(lockedAtUs)
-        && !onlyGrazes(earlier, later);
+        && !endsEarlyInPreamble(earlier, later);
   }
 
-  private boolean onlyGrazes(Signal interferer, Signal wanted) {
+  private boolean endsEarlyInPreamble(Signal interferer, Signal wanted) {
     return interferer.endUs <= wanted.startUs + timing.graceUs();
   }
 
@@ -104,7 +104,7 @@ final class Receiver {
     if (!(leadDb <= -CAPTURE_DB)) {
       earlier.garble(later.startUs);
     }
-    if (Double.isNaN(leadDb) || (leadDb < CAPTURE_DB && !onlyGrazes(earlier, later))) {
+    if (Double.isNaN(leadDb) || (leadDb < CAPTURE_DB && !endsEarlyInPreamble(earlier, later))) {
       later.miss();
     }
   }
@@ -117,7 +117,7 @@ final class Receiver {
         double othersMw = 0;
         for (int j = 0; j < arriving.size(); j++) {
           Signal other = arriving.get(j);
-          if (j != i && other.endUs > nowUs && !onlyGrazes(other, wanted)) {
+          if (j != i && other.endUs > nowUs && !endsEarlyInPreamble(other, wanted)) {
             othersMw += other.milliwatts();
           }
         }

@@ -111,7 +111,7 @@ abstract class SharedMedium extends Medium {
         continue;
       }
       boolean fades = fades(path);
-      double dbm = fades ? path.weather.levelDbm(path.receivedDbm, nowUs) : path.receivedDbm;
+      double dbm = fades ? path.pairFading.levelDbm(path.receivedDbm, nowUs) : path.receivedDbm;
       boolean audible = path.pdr() > 0 && (!fades || fading.pdr(dbm) > 0);
       if (audible || (faintOnesCount && path.hasLevel())) {
         Signal signal = new Signal(path, nowUs, nowUs + airtimeUs, dbm, audible);
@@ -153,7 +153,7 @@ abstract class SharedMedium extends Medium {
     }
     if (!path.hasLevel() && conditions.has(Condition.BURST_FRAMES)) {
       double burstUs = conditions.get(Condition.BURST_FRAMES) * (double) timing.typicalFrameUs;
-      return spared * path.weather.burstyPdr(path.quality, signal.startUs, burstUs);
+      return spared * path.pairFading.burstyPdr(path.quality, signal.startUs, burstUs);
     }
     return path.pdr();
   }

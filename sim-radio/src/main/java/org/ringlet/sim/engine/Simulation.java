@@ -42,7 +42,7 @@ public final class Simulation {
   private final List<Board> boards = new ArrayList<>();
   private final List<Board> online = new ArrayList<>();
 
-  /** Every board that has or had an address, the latest last. Only twins share one. */
+  /** Every board that has or had an address, the latest last. Only clones share one. */
   private final AddressMap<List<Board>> byAddress = new AddressMap<>();
 
   private final List<Observer> observers = new ArrayList<>();
@@ -63,7 +63,7 @@ public final class Simulation {
     SplittableRandom addresses = random.split();
     SplittableRandom air = random.split();
     SplittableRandom traffic = random.split();
-    SplittableRandom harm = random.split();
+    SplittableRandom faultDraws = random.split();
     SplittableRandom moves = random.split();
     provision(addresses, random.split());
     // From a stream of its own, so that a seed's other draws do not depend on it.
@@ -85,10 +85,10 @@ public final class Simulation {
       throw new BadInputException(scenario.name() + ": " + e.getMessage());
     }
     timeline.at(0, () -> start(starts));
-    script(traffic, harm, moves);
+    scheduleEvents(traffic, faultDraws, moves);
   }
 
-  private void provision(SplittableRandom random, SplittableRandom crystals) {
+  private void provision(SplittableRandom random, SplittableRandom clockDraws) {
     double maxSkew = scenario.conditions().get(Condition.CLOCK_PPM) / 1e6;
     for (Site site : scenario.topology().nodes()) {
       boolean gateway = scenario.gateways().contains(site.name());
@@ -96,7 +96,7 @@ public final class Simulation {
       while (byAddress.get(address.value()) != null) {
         address = Address.random(random, gateway);
       }
-      BoardClock clock = new BoardClock(timeline, maxSkew * crystals.nextDouble(-1, 1));
+      BoardClock clock = new BoardClock(timeline, maxSkew * clockDraws.nextDouble(-1, 1));
       Role role = gateway ? Role.GATEWAY : roleOf(site.name());
       Board board =
           new Board(this, boards.size(), site.name(), role, address, random.split(), clock);
@@ -116,14 +116,15 @@ public final class Simulation {
     return leaves.sleep() ? Role.SLEEPING_LEAF : Role.LEAF;
   }
 
-  private void script(SplittableRandom traffic, SplittableRandom harm, SplittableRandom moves) {
+  private void scheduleEvents(
+      SplittableRandom traffic, SplittableRandom faultDraws, SplittableRandom moves) {
     Workload workload = new Workload(this);
     onBoot(workload::onBoot);
     if (scenario.leaves().sleep()) {
       new Wakes(this, workload, faults).schedule(traffic.split());
     }
     scenario.traffic().forEach(each -> workload.schedule(each, traffic.split()));
-    scenario.faults().forEach(each -> faults.schedule(each, harm.split()));
+    scenario.faults().forEach(each -> faults.schedule(each, faultDraws.split()));
     if (!scenario.moves().isEmpty()) {
       Mobility mobility = new Mobility(this);
       scenario.moves().forEach(each -> mobility.schedule(each, moves.split()));

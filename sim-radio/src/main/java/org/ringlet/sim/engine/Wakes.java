@@ -23,7 +23,9 @@ final class Wakes {
     for (String name : leaves.nodes()) {
       Board leaf = simulation.board(name);
       long firstUs = random.nextLong(leaves.everyUs());
-      simulation.timeline().repeat(firstUs, leaves.everyUs(), leaves.stopUs(), () -> wake(leaf));
+      if (!simulation.scenario().topology().nodes().get(leaf.index).offline()) {
+        simulation.timeline().repeat(firstUs, leaves.everyUs(), leaves.stopUs(), () -> wake(leaf));
+      }
     }
   }
 

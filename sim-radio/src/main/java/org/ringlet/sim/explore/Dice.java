@@ -3,13 +3,12 @@ package org.ringlet.sim.explore;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
-import org.ringlet.hal.hat.HatRadio;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.hal.lora.Modulation;
 import org.ringlet.hal.lora.Region;
-import org.ringlet.node.core.airtime.Governor;
 import org.ringlet.sim.engine.Draws;
 import org.ringlet.sim.scenario.Fault;
+import org.ringlet.sim.scenario.Scenarios;
 import org.ringlet.sim.topology.Link;
 import org.ringlet.sim.topology.Topology;
 
@@ -92,18 +91,9 @@ final class Dice {
               modulation,
               LoraSettings.DEFAULT_POWER_DBM,
               LoraSettings.DEFAULT_ANTENNA_GAIN_DBI);
-      if (isAccepted(lora)) {
+      if (Scenarios.nodesAccept(lora)) {
         return lora;
       }
-    }
-  }
-
-  private static boolean isAccepted(LoraSettings lora) {
-    try {
-      Governor.maxFrameBytes(HatRadio.profileOf(lora));
-      return true;
-    } catch (IllegalArgumentException tooSlowForItsDutyCycle) {
-      return false;
     }
   }
 }

@@ -23,10 +23,10 @@ final class Limits {
   /** Forming may take some 120 frames a node, from a fifth of its duty cycle and of the channel. */
   private static final int FORMING_FRAMES = 600;
 
-  private static final long MIN_REST_US = 40 * SECOND_US;
-  private static final int REST_FRAMES = 40_000;
-  private static final int REST_PAID_FRAMES = 40;
-  private static final int SETTLING_RESTS = 30;
+  private static final long MIN_SILENCE_US = 40 * SECOND_US;
+  private static final int SILENCE_FRAMES = 40_000;
+  private static final int SILENCE_BUDGETED_FRAMES = 40;
+  private static final int SETTLING_SILENCES = 30;
 
   /** Sent once each, a light load's messages take this part of what one node may send. */
   private static final int LIGHT_LOAD_DIVISOR = 10;
@@ -36,8 +36,8 @@ final class Limits {
   /** A typical frame, or a quarter of the turnaround where that is what takes the time. */
   private long frameUs;
 
-  /** The time in which a node's share pays for one such frame. */
-  private long paidFrameUs;
+  /** The time in which a node's duty cycle allows one such frame. */
+  private long budgetedFrameUs;
 
   Limits(Simulation simulation) {
     this.nodes = simulation.boards().size();
@@ -46,7 +46,7 @@ final class Limits {
         long us = Math.max(radio.airtimeUs(TYPICAL_FRAME_BYTES), radio.turnaroundUs() / 4);
         double share = Math.min(MAX_SHARE, radio.rule().dutyCycle());
         frameUs = Math.max(frameUs, us);
-        paidFrameUs = Math.max(paidFrameUs, Math.round((double) us / share));
+        budgetedFrameUs = Math.max(budgetedFrameUs, Math.round((double) us / share));
       }
     }
   }
@@ -57,27 +57,27 @@ final class Limits {
 
   /** From a cold start until all are joined and have a way to a gateway. */
   long formingUs() {
-    return MIN_FORMING_US + FORMING_FRAMES * (paidFrameUs + nodes * frameUs);
+    return MIN_FORMING_US + FORMING_FRAMES * (budgetedFrameUs + nodes * frameUs);
   }
 
   /** The longest that an idle node is expected to stay silent. */
-  long restUs() {
-    long byAirtimeUs = Math.max(MIN_REST_US, Math.min(HOUR_US, REST_FRAMES * frameUs));
-    return Math.max(byAirtimeUs, REST_PAID_FRAMES * paidFrameUs);
+  long idleSilenceUs() {
+    long byAirtimeUs = Math.max(MIN_SILENCE_US, Math.min(HOUR_US, SILENCE_FRAMES * frameUs));
+    return Math.max(byAirtimeUs, SILENCE_BUDGETED_FRAMES * budgetedFrameUs);
   }
 
   /** From the end of the last fault: idle nodes must first hear each other again. */
   long reformingUs() {
-    return formingUs() + 2 * restUs();
+    return formingUs() + 2 * idleSilenceUs();
   }
 
   /** Until every protocol's state is exactly right, and every send has its outcome. */
   long settlingUs() {
-    return SETTLING_RESTS * restUs();
+    return SETTLING_SILENCES * idleSilenceUs();
   }
 
   /** The least mean time between two typical messages, in the whole mesh, of a light load. */
   long lightGapUs() {
-    return LIGHT_LOAD_DIVISOR * paidFrameUs;
+    return LIGHT_LOAD_DIVISOR * budgetedFrameUs;
   }
 }

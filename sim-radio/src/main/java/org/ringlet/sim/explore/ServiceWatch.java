@@ -22,14 +22,14 @@ final class ServiceWatch {
   private static final double MAX_SHARE_LOST = 0.1;
 
   /** So that one unlucky message among a few is no finding. */
-  private static final int FORGIVEN_MESSAGES = 2;
+  private static final int TOLERATED_LOSSES = 2;
 
   private static final int HEADER_BYTES = Limits.TYPICAL_FRAME_BYTES - Traffic.DEFAULT_BYTES;
 
   private final Simulation simulation;
   private final Limits limits;
   private final boolean owed;
-  private final long calmUs;
+  private final long faultsEndUs;
   private final long dueUs;
   private boolean formed;
 
@@ -37,7 +37,7 @@ final class ServiceWatch {
     Scenario scenario = simulation.scenario();
     this.simulation = simulation;
     this.limits = limits;
-    this.calmUs = calmUs(scenario);
+    this.faultsEndUs = faultsEndUs(scenario);
     this.dueUs = dueUs(scenario, limits);
     this.owed =
         dueUs <= scenario.durationUs()
@@ -51,7 +51,7 @@ final class ServiceWatch {
   }
 
   /** When the last node has started, and the last fault has ended. */
-  private static long calmUs(Scenario scenario) {
+  private static long faultsEndUs(Scenario scenario) {
     return scenario.faults().stream()
         .mapToLong(fault -> Math.max(fault.atUs(), fault.stopUs()) + fault.lastsUs())
         .reduce(scenario.conditions().us(Condition.START_SPREAD), Math::max);
@@ -59,7 +59,7 @@ final class ServiceWatch {
 
   /** When the mesh must have formed. */
   static long dueUs(Scenario scenario, Limits limits) {
-    return calmUs(scenario)
+    return faultsEndUs(scenario)
         + (scenario.faults().isEmpty() ? limits.formingUs() : limits.reformingUs());
   }
 
@@ -88,13 +88,14 @@ final class ServiceWatch {
   /** Call it often: the mesh need only be found formed once. */
   void checkForming() {
     long nowUs = simulation.nowUs();
-    if (!owed || formed || nowUs < calmUs) {
+    if (!owed || formed || nowUs < faultsEndUs) {
       return;
     }
     String gap = gap();
     formed = gap == null;
     if (!formed && nowUs >= dueUs) {
-      String limit = Durations.format((dueUs - calmUs) / Durations.SECOND_US * Durations.SECOND_US);
+      String limit =
+          Durations.format((dueUs - faultsEndUs) / Durations.SECOND_US * Durations.SECOND_US);
       throw new Violation("forms in time", nowUs, "over the limit of " + limit + ", " + gap);
     }
   }
@@ -102,7 +103,7 @@ final class ServiceWatch {
   private @Nullable String gap() {
     Judge judge = new Judge(simulation);
     boolean hasGateway = !simulation.scenario().gateways().isEmpty();
-    for (Board board : simulation.boards().stream().filter(Board::isUp).toList()) {
+    for (Board board : simulation.boards().stream().filter(Board::isRelaying).toList()) {
       String fault = judge.joinFault(board);
       if (fault != null) {
         return "node " + board + ": " + fault;
@@ -114,15 +115,15 @@ final class ServiceWatch {
     return null;
   }
 
-  /** For the end of the scenario. What was sent in its last rest may still be under way. */
+  /** For the end of the scenario. What was sent shortly before it may still be under way. */
   void checkDelivery(List<Tally.Fate> fates) {
-    long lastUs = simulation.nowUs() - limits.restUs();
+    long lastUs = simulation.nowUs() - limits.idleSilenceUs();
     List<Tally.Fate> judged =
         fates.stream()
             .filter(fate -> fate.message.sentUs() >= dueUs && fate.message.sentUs() <= lastUs)
             .toList();
     long lost = judged.stream().filter(fate -> !fate.isDelivered()).count();
-    if (owed && (double) lost > FORGIVEN_MESSAGES + MAX_SHARE_LOST * judged.size()) {
+    if (owed && (double) lost > TOLERATED_LOSSES + MAX_SHARE_LOST * judged.size()) {
       throw new Violation(
           "delivers a light load",
           simulation.nowUs(),

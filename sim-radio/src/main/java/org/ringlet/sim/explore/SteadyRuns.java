@@ -32,7 +32,7 @@ final class SteadyRuns {
   /** Fast radios could take far more, which would only cost time. */
   private static final long MIN_MESSAGE_GAP_US = SECOND_US / 2;
 
-  private static final int LONG_RUN_RESTS = 600;
+  private static final int LONG_RUN_SILENCES = 600;
 
   private final Dice dice;
   private final Topology topology;
@@ -131,9 +131,9 @@ final class SteadyRuns {
   /** Hours on a fast radio and weeks on LoRa, with a node down now and then. */
   static Scenario.Builder longRun(Dice dice) {
     SteadyRuns run = small(dice).onAnyRadio();
-    long restUs = run.limits().restUs();
-    long everyUs = restUs * dice.between(10, 60);
-    long lastsUs = restUs * dice.between(1, 5);
+    long idleSilenceUs = run.limits().idleSilenceUs();
+    long everyUs = idleSilenceUs * dice.between(10, 60);
+    long lastsUs = idleSilenceUs * dice.between(1, 5);
     run.faults.add(
         new Fault(
             everyUs,
@@ -143,7 +143,7 @@ final class SteadyRuns {
             List.of(),
             lastsUs,
             everyUs,
-            LONG_RUN_RESTS * restUs));
+            LONG_RUN_SILENCES * idleSilenceUs));
     return run.scenario();
   }
 
@@ -174,8 +174,8 @@ final class SteadyRuns {
 
   private SteadyRuns withRepeated(Fault.Action action, List<String> nodes, List<Fault.Pair> links) {
     Limits limits = limits();
-    long lastsUs = upTo(limits.restUs() / dice.one(List.of(4, 64)));
-    long everyUs = lastsUs + upTo(limits.restUs() / 2);
+    long lastsUs = upTo(limits.idleSilenceUs() / dice.one(List.of(4, 64)));
+    long everyUs = lastsUs + upTo(limits.idleSilenceUs() / 2);
     long atUs = upTo(limits.formingUs());
     faults.add(
         new Fault(
@@ -194,7 +194,7 @@ final class SteadyRuns {
         wholeSeconds(ServiceWatch.dueUs(quiet, limits) + JUDGED_MESSAGES * everyUs / flows);
     return builder
         .traffic(mix.stream().map(each -> each.timed(0, stopUs, everyUs)).toList())
-        .durationUs(stopUs + wholeSeconds(limits.restUs()));
+        .durationUs(stopUs + wholeSeconds(limits.idleSilenceUs()));
   }
 
   private static long wholeSeconds(long us) {

@@ -80,7 +80,10 @@ final class TreeWatch {
       }
       top = next;
     }
-    if (intact && start.isUp() && belongs(tree, start) && !top.node().state().widest().root()) {
+    if (intact
+        && start.isRelaying()
+        && belongs(tree, start)
+        && !top.node().state().widest().root()) {
       throw new Violation(
           "no member lost", simulation.nowUs(), "in " + name + ", " + start + " hangs on " + top);
     }

@@ -31,10 +31,10 @@ import org.ringlet.sim.scenario.Traffic;
  */
 public final class Trial implements Observer {
   /** False copies of neighbours' variables look harmless until a beacon replaces them. */
-  private static final int CORRUPTION_RESTS = 4;
+  private static final int CORRUPTION_SILENCES = 4;
 
-  private static final int LOOKS_PER_REST = 4;
-  private static final int LOOKS_PER_FORMING = 8;
+  private static final int CHECKS_PER_SILENCE = 4;
+  private static final int CHECKS_PER_FORMING = 8;
 
   /** On LoRa a sound mesh may lose one trace to a collision or an empty budget. */
   private static final int LORA_PROBES = 3;
@@ -146,31 +146,34 @@ public final class Trial implements Observer {
 
   private void play() {
     long stepUs =
-        Math.min(limits.restUs() / LOOKS_PER_REST, limits.formingUs() / LOOKS_PER_FORMING);
+        Math.min(
+            limits.idleSilenceUs() / CHECKS_PER_SILENCE, limits.formingUs() / CHECKS_PER_FORMING);
     long endUs = simulation.scenario().durationUs();
     while (simulation.nowUs() < endUs) {
       simulation.runUntil(Math.min(endUs, simulation.nowUs() + stepUs));
       service.checkForming();
-      if (!intact && disorder() == null) {
+      if (!intact && convergenceFault() == null) {
         corruptedUs = -1;
         intact = true;
       }
     }
     service.checkDelivery(tally.fates());
     long deadlineUs = endUs + limits.settlingUs();
-    for (String disorder = disorder(); disorder != null; disorder = disorder()) {
+    for (String convergenceFault = convergenceFault();
+        convergenceFault != null;
+        convergenceFault = convergenceFault()) {
       if (simulation.nowUs() >= deadlineUs) {
-        throw new Violation("convergence", simulation.nowUs(), disorder);
+        throw new Violation("convergence", simulation.nowUs(), convergenceFault);
       }
       simulation.runUntil(simulation.nowUs() + stepUs);
     }
     corruptedUs = -1;
     probe();
     // A second copy of some message may still be under way.
-    simulation.runUntil(simulation.nowUs() + limits.restUs());
+    simulation.runUntil(simulation.nowUs() + limits.idleSilenceUs());
     await(() -> outcomes.isComplete() && vanished() == null);
     outcomes.requireComplete(simulation.nowUs());
-    audit();
+    checkEveryMessage();
   }
 
   /** Runs, in growing steps, until the condition holds or the time for settling is over. */
@@ -184,15 +187,16 @@ public final class Trial implements Observer {
   }
 
   /** What keeps the mesh from being called converged, or null. */
-  private @Nullable String disorder() {
-    if (corruptedUs >= 0 && simulation.nowUs() < corruptedUs + CORRUPTION_RESTS * limits.restUs()) {
+  private @Nullable String convergenceFault() {
+    if (corruptedUs >= 0
+        && simulation.nowUs() < corruptedUs + CORRUPTION_SILENCES * limits.idleSilenceUs()) {
       return "it has only just been corrupted";
     }
     Judge judge = new Judge(simulation);
     List<Function<Board, @Nullable String>> checks =
         List.of(
-            judge::twinFault,
-            judge::ghostFault,
+            judge::duplicateAddressFault,
+            judge::staleNeighbourFault,
             judge::joinFault,
             judge::uplinkFault,
             judge::rootFault,
@@ -201,13 +205,13 @@ public final class Trial implements Observer {
             judge::groupFault,
             board ->
                 judge.isCutOff(board)
-                        || hasSteppedAside(board)
+                        || gaveUpItsAddress(board)
                         || board.node().protocols().readings.outbox().size() == 0
                     ? null
                     : "its outbox has not drained");
     for (Function<Board, @Nullable String> check : checks) {
       for (Board board : simulation.boards()) {
-        String fault = board.isUp() ? check.apply(board) : null;
+        String fault = board.isRelaying() ? check.apply(board) : null;
         if (fault != null) {
           return "node " + board + ": " + fault;
         }
@@ -219,7 +223,7 @@ public final class Trial implements Observer {
   /** Each node in turn must reach the one opposite it on the ring. */
   private void probe() {
     Judge judge = new Judge(simulation);
-    for (Board from : simulation.boards().stream().filter(Board::isUp).toList()) {
+    for (Board from : simulation.boards().stream().filter(Board::isRelaying).toList()) {
       List<Board> ring = judge.partOf(from);
       Board to = ring.get((ring.indexOf(from) + ring.size() / 2) % ring.size());
       int triesLeft = simulation.scenario().lora() == null ? 1 : LORA_PROBES;
@@ -255,7 +259,7 @@ public final class Trial implements Observer {
       Board source = message.source();
       boolean excused =
           message.kind() == Traffic.Kind.READING
-              ? !source.isUp() || judge.isCutOff(source) || hasSteppedAside(source)
+              ? !source.isUp() || isCutOff(source, judge) || gaveUpItsAddress(source)
               : fate.wasDropped() || message.group() != null || !message.isFollowed();
       if (!fate.isDelivered() && !excused) {
         return message;
@@ -275,12 +279,21 @@ public final class Trial implements Observer {
                 fault -> fault.count() > 0 || fault.nodes().contains(message.source().name()));
   }
 
-  /** Such a twin only relays, and keeps its readings. */
-  private static boolean hasSteppedAside(Board board) {
+  /** The judge knows only relays, so a leaf is cut off if all its neighbours are. */
+  private static boolean isCutOff(Board board, Judge judge) {
+    return !board.isLeaf()
+        ? judge.isCutOff(board)
+        : board.node().protocols().link.neighbours().stream()
+            .map(board::peerOf)
+            .allMatch(host -> host == null || judge.isCutOff(host));
+  }
+
+  /** A node that has given up a duplicate address only relays, and keeps its readings. */
+  private static boolean gaveUpItsAddress(Board board) {
     return board.isUp() && !board.node().address().equals(board.address());
   }
 
-  private void audit() {
+  private void checkEveryMessage() {
     for (Tally.Fate fate : tally.fates()) {
       if (fate.duplicates() > 0 && !mayRepeat(fate.message)) {
         throw new Violation("at most once", simulation.nowUs(), fate.message + " arrived twice");

@@ -4,12 +4,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.jgrapht.Graph;
 import org.jgrapht.Graphs;
-import org.jgrapht.alg.shortestpath.DijkstraShortestPath;
-import org.jgrapht.alg.shortestpath.TreeSingleSourcePathsImpl;
-import org.jgrapht.graph.DefaultWeightedEdge;
-import org.jgrapht.graph.SimpleWeightedGraph;
 import org.ringlet.hal.RadioProfile;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.core.base.Tuning;
@@ -19,8 +14,8 @@ import org.ringlet.sim.topology.UsableLinks;
 
 /**
  * The share of time that the busiest node spends sending, if every node's readings take the path of
- * least ETX and go alone. Retries after loss count; collisions and beacons do not, nor the packing
- * with which a relay meets a shortage.
+ * least ETX, one to a frame. Equally good paths share the load. Retries after loss count;
+ * collisions and beacons do not, nor the packing with which a relay meets a shortage.
  *
  * @param shortestEverySeconds the interval at which that node would reach the limit
  * @param channelShare the most of the time that any node and its neighbours together spend sending
@@ -45,13 +40,14 @@ public record DutyEstimate(
   /** Besides one byte for each hop of the path. */
   static final int RECEIPT_BYTES = 31;
 
-  private static final int ALL_GATEWAYS = -1;
-
   private static final int TYPICAL_DRAWS = 5;
+
+  /** A loss of 1 would make every figure infinite, which JSON cannot hold. */
+  private static final double MAX_LOSS = 0.999;
 
   /** For positions: the median of a few draws, whatever the nodes' names and the seed. */
   public static DutyEstimate typical(Scenario scenario, List<String> gateways, Load load) {
-    Topology named = scenario.topology().inOrderOfPlace();
+    Topology named = scenario.sitesByPlace();
     List<Integer> indices = gateways.stream().map(named::indexOf).sorted().toList();
     Scenario numbered = scenario.numberedByPlace();
     List<DutyEstimate> draws = new ArrayList<>();
@@ -70,34 +66,9 @@ public record DutyEstimate(
     LoraSettings lora = load.lora();
     long everyUs = load.everyUs();
     int bytes = load.bytes();
-    int[] parents = parents(usable, gateways, topology.size());
-    RadioProfile radio = lora.profile(0);
-    double[] sendingUs = new double[parents.length];
-    double[] up = new double[parents.length];
-    double[] down = new double[parents.length];
-    for (int node = 0; node < parents.length; node++) {
-      // A loss of 1 would make every figure infinite, which JSON cannot hold.
-      double kept = Math.max(0.001, 1 - loss);
-      up[node] = parents[node] < 0 ? 0 : kept * topology.pdr(node, parents[node]);
-      down[node] = parents[node] < 0 ? 0 : kept * topology.pdr(parents[node], node);
-    }
-    double receipts = 1.0 / Tuning.SLOW.readingsPerReceipt();
-    for (int source = 0; source < parents.length; source++) {
-      int hops = 0;
-      for (int node = source; parents[node] >= 0; node = parents[node]) {
-        hops++;
-      }
-      Cost reading = Cost.of(READING_OVERHEAD_BYTES + bytes, radio);
-      Cost receipt = Cost.of(RECEIPT_BYTES + hops, radio);
-      for (int node = source; parents[node] >= 0; node = parents[node]) {
-        // A frame is sent until it and its acknowledgement both arrive; each arrival is answered.
-        double etx = 1 / (up[node] * down[node]);
-        sendingUs[node] += etx * (reading.framesUs + receipts * down[node] * receipt.acksUs);
-        sendingUs[parents[node]] += etx * (receipts * receipt.framesUs + up[node] * reading.acksUs);
-      }
-    }
+    double[] sendingUs = sendingUs(topology, loss, new Uplinks(usable, gateways), load);
     int busiest =
-        IntStream.range(0, parents.length)
+        IntStream.range(0, sendingUs.length)
             .boxed()
             .max(Comparator.comparingDouble(node -> sendingUs[node]))
             .orElseThrow();
@@ -125,6 +96,41 @@ public record DutyEstimate(
             / everyUs);
   }
 
+  /** Each node's airtime in one interval. */
+  private static double[] sendingUs(Topology topology, double loss, Uplinks uplinks, Load load) {
+    RadioProfile radio = load.lora().profile(0);
+    Cost reading = Cost.of(READING_OVERHEAD_BYTES + load.bytes(), radio);
+    double receiptsPerReading = 1.0 / Tuning.SLOW.readingsPerReceipt();
+    double kept = 1 - Math.min(MAX_LOSS, loss);
+    double[] sendingUs = new double[topology.size()];
+    // What passes each node: its own traffic, and its shares of that of the nodes behind it.
+    double[] readings = new double[topology.size()];
+    double[] receiptFramesUs = new double[topology.size()];
+    double[] receiptAcksUs = new double[topology.size()];
+    for (int node : uplinks.farthestFirst()) {
+      Cost receipt = Cost.of(RECEIPT_BYTES + uplinks.hops(node), radio);
+      readings[node]++;
+      receiptFramesUs[node] += receiptsPerReading * (double) receipt.framesUs;
+      receiptAcksUs[node] += receiptsPerReading * (double) receipt.acksUs;
+      List<Integer> parents = uplinks.parents(node);
+      for (int parent : parents) {
+        double share = 1.0 / parents.size();
+        double up = kept * topology.pdr(node, parent);
+        double down = kept * topology.pdr(parent, node);
+        // A frame is sent until it and its acknowledgement both arrive; each arrival is answered.
+        double tries = share / (up * down);
+        sendingUs[node] +=
+            tries * (readings[node] * (double) reading.framesUs + down * receiptAcksUs[node]);
+        sendingUs[parent] +=
+            tries * (receiptFramesUs[node] + up * readings[node] * (double) reading.acksUs);
+        readings[parent] += share * readings[node];
+        receiptFramesUs[parent] += share * receiptFramesUs[node];
+        receiptAcksUs[parent] += share * receiptAcksUs[node];
+      }
+    }
+    return sendingUs;
+  }
+
   /** One hop of one message, without loss. */
   private record Cost(long framesUs, long acksUs) {
     /** Each further fragment is taken to repeat a header as long as an acknowledgement. */
@@ -136,26 +142,5 @@ public record DutyEstimate(
           fullFrames * radio.airtimeUs(maxFrameBytes) + radio.airtimeUs(bytes - fullFrames * room),
           (fullFrames + 1) * radio.airtimeUs(LINK_ACK_BYTES));
     }
-  }
-
-  /** Negative for gateways, and for nodes that reach none. */
-  private static int[] parents(UsableLinks usable, List<Integer> gateways, int size) {
-    Graph<Integer, DefaultWeightedEdge> graph =
-        new SimpleWeightedGraph<>(DefaultWeightedEdge.class);
-    Graphs.addGraph(graph, usable.graph());
-    graph.addVertex(ALL_GATEWAYS);
-    gateways.forEach(gateway -> Graphs.addEdge(graph, ALL_GATEWAYS, gateway, 0));
-    var tree =
-        (TreeSingleSourcePathsImpl<Integer, DefaultWeightedEdge>)
-            new DijkstraShortestPath<>(graph).getPaths(ALL_GATEWAYS);
-    return IntStream.range(0, size)
-        .map(
-            node -> {
-              var step = tree.getDistanceAndPredecessorMap().get(node);
-              return step == null || step.getSecond() == null
-                  ? ALL_GATEWAYS
-                  : Graphs.getOppositeVertex(graph, step.getSecond(), node);
-            })
-        .toArray();
   }
 }

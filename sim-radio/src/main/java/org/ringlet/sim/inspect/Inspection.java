@@ -22,7 +22,8 @@ import org.ringlet.sim.topology.UsableLinks.GatewaySite;
  *
  * @param gateways the scenario's, or else the best site
  * @param isolated online nodes with no usable way to those gateways
- * @param verdict for positions, where all the figures before it hold only for the seed's draw
+ * @param verdict only for positions; the counts and lists before it then take every link at its
+ *     median level
  */
 public record Inspection(
     int format,
@@ -60,7 +61,7 @@ public record Inspection(
 
   /** LoRa's duty is estimated if there is a load. */
   public static Inspection of(Scenario scenario, @Nullable Load load) {
-    Topology topology = scenario.topology();
+    Topology topology = scenario.expectedTopology();
     UsableLinks listed = UsableLinks.asListed(topology);
     UsableLinks usable = new UsableLinks(topology);
     List<GatewaySite> sites = usable.gatewaySites();
@@ -71,23 +72,15 @@ public record Inspection(
     List<Set<Integer>> components = usable.components();
     List<Pair> poor = poorLinks(topology);
     List<String> gatewayNames = gateways.stream().map(topology::name).toList();
+    Verdict verdict =
+        topology.linksFromPositions() ? Verdict.of(scenario, gatewayNames, load) : null;
     DutyEstimate duty =
-        load == null
-            ? null
-            : DutyEstimate.of(topology, scenario.loss(), topology.names(), gateways, load);
-    Topology expected = scenario.expectedTopology();
-    Verdict verdict = null;
-    if (topology.linksFromPositions()) {
-      verdict =
-          Verdict.of(
-              scenario,
-              scenario.gateways().isEmpty() ? scenario.bestGatewaySite() : gatewayNames,
-              load);
-    }
-    List<String> limits =
-        verdict == null
-            ? StackLimits.passedBy(expected, gatewayNames, duty)
-            : StackLimits.passedBy(expected, verdict.gateways(), verdict.lora());
+        verdict != null
+            ? verdict.lora()
+            : load == null
+                ? null
+                : DutyEstimate.of(topology, scenario.loss(), topology.names(), gateways, load);
+    List<String> limits = StackLimits.passedBy(topology, gatewayNames, duty);
     return new Inspection(
         FORMAT,
         topology.size(),
@@ -124,7 +117,7 @@ public record Inspection(
         duty,
         Area.of(topology),
         verdict,
-        Stream.of(topology.warnings(), Outliers.warnings(topology), limits)
+        Stream.of(scenario.topology().warnings(), Outliers.warnings(scenario), limits)
             .flatMap(List::stream)
             .toList());
   }

@@ -6,10 +6,10 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
+import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.topology.LatLon;
 import org.ringlet.sim.topology.Position;
 import org.ringlet.sim.topology.Site;
-import org.ringlet.sim.topology.Topology;
 
 /** Finds the places that lie so far from the rest that a coordinate is probably mistyped. */
 public final class Outliers {
@@ -24,15 +24,13 @@ public final class Outliers {
   private Outliers() {}
 
   /** None where links are listed, since positions then serve only the map. */
-  public static List<String> warnings(Topology topology) {
-    return topology.linksFromPositions() ? warnings(topology.nodes()) : List.of();
+  public static List<String> warnings(Scenario scenario) {
+    return scenario.topology().linksFromPositions()
+        ? warnings(scenario.sitesByPlace().nodes())
+        : List.of();
   }
 
-  /** Every site must have a position. */
-  public static List<String> warnings(List<Site> sites) {
-    if (sites.isEmpty()) {
-      return List.of();
-    }
+  private static List<String> warnings(List<Site> sites) {
     // Medians, because the outliers themselves would drag a mean away.
     Position median =
         new Position(

@@ -39,10 +39,12 @@ public final class StackLimits {
     }
     if (duty != null && duty.duty() > duty.limit()) {
       warnings.add(
-          "%s would have to send %d%% of the time, but the law allows %s%%; send less often, or add a gateway"
+          "%s would have to send %s%% of the time, but the law allows %s%%; send less often, or add a gateway"
               .formatted(
                   duty.busiestNode(),
-                  Math.round(100 * duty.duty()),
+
+                  // Rounded up, so that it cannot read as equal to the limit.
+                  Numbers.format(Math.ceil(1e4 * duty.duty()) / 100),
                   Numbers.format(100 * duty.limit())));
     }
     if (duty != null && duty.channelShare() > MAX_CHANNEL_SHARE) {

@@ -53,7 +53,7 @@ public record Verdict(
 
   /** The scenario's links must follow from positions. The duty is estimated if there is a load. */
   public static Verdict of(Scenario scenario, List<String> gateways, @Nullable Load load) {
-    Topology sites = scenario.topology().inOrderOfPlace();
+    Topology sites = scenario.sitesByPlace();
     Role[] roles = roles(sites, gateways, scenario.leaves().nodes());
     List<Pair> pairs = pairs(sites, scenario.pathLoss());
     int draws = (int) Math.max(MIN_DRAWS, Math.min(DRAWS, MAX_WORK / (pairs.size() + 1)));
@@ -63,7 +63,7 @@ public record Verdict(
     int allConnected = 0;
     SplittableRandom random = new SplittableRandom(0);
     for (int i = 0; i < draws; i++) {
-      Draw.Reach reach = draw(roles.length, pairs, random).reach(roles);
+      Connectivity reach = draw(roles.length, pairs, random).connectivity(roles);
       boolean all = true;
       for (int node = 0; node < roles.length; node++) {
         connected[node] += reach.isConnected(node) ? 1 : 0;
@@ -78,7 +78,7 @@ public record Verdict(
         gateways,
         (double) allConnected / draws,
         IntStream.range(0, roles.length)
-            .filter(node -> roles[node] == Role.ROUTER || roles[node] == Role.LEAF)
+            .filter(node -> roles[node] == Role.RELAY || roles[node] == Role.LEAF)
             .mapToObj(
                 node ->
                     new NodeChance(
@@ -106,7 +106,7 @@ public record Verdict(
 
   public static Role[] roles(Topology sites, List<String> gateways, List<String> leaves) {
     Role[] roles = new Role[sites.size()];
-    Arrays.fill(roles, Role.ROUTER);
+    Arrays.fill(roles, Role.RELAY);
     leaves.forEach(name -> roles[sites.indexOf(name)] = Role.LEAF);
     gateways.forEach(name -> roles[sites.indexOf(name)] = Role.GATEWAY);
     Arrays.setAll(roles, node -> sites.nodes().get(node).offline() ? Role.ABSENT : roles[node]);

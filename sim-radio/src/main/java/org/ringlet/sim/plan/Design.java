@@ -29,7 +29,7 @@ public record Design(Scenario scenario, List<Site> relays, DutyEstimate duty) {
         duty.channelShare() / StackLimits.MAX_CHANNEL_SHARE);
   }
 
-  boolean fitsTheAir() {
+  boolean fitsAirtimeLimits() {
     return airtimeShare() <= 1;
   }
 }

@@ -44,11 +44,11 @@ final class GatewaySites {
     }
   }
 
-  /** The roles with routers made gateways, until there are so many or no router is left. */
+  /** The roles with relays made gateways, until there are so many or no relay is left. */
   Role[] withGateways(int count) {
     List<Integer> chosen = new ArrayList<>(having(Role.GATEWAY));
     int fixed = chosen.size();
-    while (chosen.size() < Math.min(count, fixed + having(Role.ROUTER).size())) {
+    while (chosen.size() < Math.min(count, fixed + having(Role.RELAY).size())) {
       chosen.add(bestBeside(chosen));
     }
     double before;
@@ -76,7 +76,7 @@ final class GatewaySites {
         totals[site] += Math.min(nearest[node], costs[site][node]);
       }
     }
-    return having(Role.ROUTER).stream()
+    return having(Role.RELAY).stream()
         .filter(site -> !gateways.contains(site))
         .min(Comparator.comparingDouble(site -> totals[site]))
         .orElseThrow();

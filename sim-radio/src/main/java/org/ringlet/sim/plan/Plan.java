@@ -125,8 +125,11 @@ public final class Plan {
   }
 
   private Relay describe(Site relay) {
+    Topology sites = scenario().topology();
     Site nearest =
-        scenario().topology().nodes().stream()
+        scenario().sitesByPlace().names().stream()
+            // A relay often stands midway, and the order of the file must not break that tie.
+            .map(name -> sites.nodes().get(sites.indexOf(name)))
             .filter(site -> !design.relays().contains(site))
             .min(Comparator.comparingDouble(relay::distanceM))
             .orElseThrow();

@@ -17,7 +17,7 @@ public final class PlanText {
 
   public static void print(Plan plan, Plan.Advice advice, PrintWriter out) {
     Sheet sheet = new Sheet(out);
-    InspectionText.area(sheet, plan.scenario().topology());
+    InspectionText.area(sheet, plan.scenario().sitesByPlace());
     sheet.row("Spreading factor", Integer.toString(advice.spreadingFactor()));
     sheet.row("Gateways", String.join(", ", advice.gateways()));
     parts(plan.parts(), advice.gateways(), sheet);
@@ -42,7 +42,7 @@ public final class PlanText {
     trial(plan.trial(), sheet);
     out.println();
     out.println(
-        "Designs that were compared (airtime: 100% is the most time that a plan may spend sending)");
+        "Designs that were compared (an airtime above 100% is more than the planner allows)");
     out.println("  SF  gateways  relays  airtime");
     for (Plan.Alternative each : advice.alternatives()) {
       out.printf(
@@ -101,6 +101,6 @@ public final class PlanText {
     sheet.items(trial.cutOff(), name -> name);
     sheet.row(
         "Busiest hour",
-        String.format(Locale.ROOT, "one node sent for %.1f%% of it", 100 * trial.worstDuty()));
+        String.format(Locale.ROOT, "one node sent for %.2f%% of it", 100 * trial.worstDuty()));
   }
 }

@@ -2,47 +2,55 @@ package org.ringlet.sim.plan;
 
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.hal.lora.Modulation;
+import org.ringlet.node.config.Names;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.sim.inspect.Draw.Role;
 import org.ringlet.sim.inspect.DutyEstimate;
 import org.ringlet.sim.inspect.Load;
+import org.ringlet.sim.inspect.Outliers;
 import org.ringlet.sim.inspect.Verdict;
 import org.ringlet.sim.scenario.Scenario;
+import org.ringlet.sim.scenario.Scenarios;
 import org.ringlet.sim.scenario.Traffic;
 import org.ringlet.sim.topology.Site;
 import org.ringlet.sim.topology.Topology;
 
-/** Finds the cheapest design whose readings fit the air, and tries it in the simulator. */
+/** Finds the cheapest design whose airtime is within the limits, and tries it in the simulator. */
 public final class Planner {
   public static final int MAX_POSITIONS = 500;
 
+  private static final int MIN_SPREADING_FACTOR = 7;
+  private static final int MAX_SPREADING_FACTOR = 12;
   private static final int MAX_TRIALS = 3;
 
   /** After a failed trial, only designs with clearly less airtime are worth another. */
-  private static final double LESS_AIRTIME = 0.8;
+  private static final double RETRY_AIRTIME_RATIO = 0.8;
 
   /** The search gives up at so many relays for each node, and for a few nodes at the minimum. */
   private static final int MAX_RELAYS_PER_NODE = 2;
 
   private static final int MIN_RELAY_LIMIT = 60;
 
-  /** How much dearer than the best so far a design may be and still be worked out. */
-  private static final double DEARER = 1.5;
+  /** Designs that cost more than this many times the best so far are not worked out. */
+  private static final double MAX_COST_RATIO = 1.5;
 
   /** The numbers of gateways that are tried grow by this factor, and at least by one. */
-  private static final double MORE_GATEWAYS = 1.5;
+  private static final double GATEWAY_COUNT_GROWTH = 1.5;
 
   private static final long PLAN_DURATION_US = 12 * Durations.HOUR_US;
 
@@ -53,7 +61,7 @@ public final class Planner {
    * @param gateways how many; null leaves it to the planner, unless the scenario names some
    * @param keepsSpreadingFactor only the load's own is tried
    */
-  public record Wishes(
+  public record Requirements(
       Load load,
       double confidence,
       @Nullable Integer gateways,
@@ -71,13 +79,13 @@ public final class Planner {
   }
 
   private final Scenario scenario;
-  private final Wishes wishes;
+  private final Requirements requirements;
   private final Listener listener;
   private final Topology sites;
   private final Role[] roles;
   private final List<Design> designs = new ArrayList<>();
 
-  public Planner(Scenario scenario, Wishes wishes, Listener listener) {
+  public Planner(Scenario scenario, Requirements requirements, Listener listener) {
     if (!scenario.topology().linksFromPositions() || scenario.lora() == null) {
       throw new BadInputException(
           "a plan needs the LoRa radio, and a position for every node in place of links");
@@ -96,14 +104,15 @@ public final class Planner {
           "a plan needs a node that is not a leaf, and one that is not a gateway");
     }
     this.scenario = scenario;
-    this.wishes = wishes;
+    this.requirements = requirements;
     this.listener = listener;
-    this.sites = scenario.topology().inOrderOfPlace();
+    this.sites = scenario.sitesByPlace();
     this.roles = Verdict.roles(sites, scenario.gateways(), scenario.leaves().nodes());
   }
 
   public Plan plan() {
-    List<String> warnings = PlaceChecks.warnings(sites.nodes());
+    List<String> warnings =
+        Stream.concat(Outliers.warnings(scenario).stream(), nameWarnings().stream()).toList();
     warnings.forEach(listener::onWarning);
     // From the longest range down, since each design bounds the search for the next.
     for (LoraSettings lora : legalSettings()) {
@@ -124,13 +133,14 @@ public final class Planner {
     int best = 0;
     for (Design design : designs) {
       if (!tried.isEmpty()
-          && design.airtimeShare() > LESS_AIRTIME * tried.get(tried.size() - 1).airtimeShare()) {
+          && design.airtimeShare()
+              > RETRY_AIRTIME_RATIO * tried.get(tried.size() - 1).airtimeShare()) {
         continue;
       }
       listener.onStep(
           "Simulating SF%d with %d nodes"
               .formatted(design.duty().spreadingFactor(), design.scenario().topology().size()));
-      Trial trial = Trial.of(design, wishes.load, listener::onProgress);
+      Trial trial = Trial.of(design, requirements.load, listener::onProgress);
       tried.add(design);
       trials.add(trial);
       best =
@@ -141,58 +151,87 @@ public final class Planner {
         break;
       }
     }
-    return new Plan(tried.get(best), trials.get(best), trials, designs, wishes.load, warnings);
+    return new Plan(
+        tried.get(best), trials.get(best), trials, designs, requirements.load, warnings);
+  }
+
+  /** A plan can be made with these names, but not built. */
+  private List<String> nameWarnings() {
+    List<String> warnings = new ArrayList<>();
+    Map<String, String> taken = new HashMap<>();
+    for (String name : sites.names()) {
+      try {
+        Names.claimNearestName(name, taken);
+      } catch (IllegalArgumentException refusal) {
+        warnings.add("ringlet provision will refuse this plan: " + refusal.getMessage());
+      }
+    }
+    return warnings;
   }
 
   /** What the user can change if no design passes. It names only limits that were set. */
   public String remedy() {
     return "Send less often (--every) or less (--bytes)"
         + orMoreGateways()
-        + (wishes.keepsSpreadingFactor ? ", or leave the spreading factor to the planner" : "")
+        + (requirements.keepsSpreadingFactor
+            ? ", or leave the spreading factor to the planner"
+            : "")
         + ".";
   }
 
   private String orMoreGateways() {
     boolean couldBeMore =
-        Objects.requireNonNullElse(wishes.gateways, scenario.gateways().size()) < sites.size() - 1;
+        Objects.requireNonNullElse(requirements.gateways, scenario.gateways().size())
+            < sites.size() - 1;
     return limitsGateways() && couldBeMore ? ", or ask for more gateways (--gateway-count)" : "";
   }
 
   private boolean limitsGateways() {
-    return !scenario.gateways().isEmpty() || wishes.gateways != null;
+    return !scenario.gateways().isEmpty() || requirements.gateways != null;
   }
 
   private List<LoraSettings> legalSettings() {
-    LoraSettings given = wishes.load.lora();
-    if (wishes.keepsSpreadingFactor) {
+    LoraSettings given = requirements.load.lora();
+    if (requirements.keepsSpreadingFactor) {
       return List.of(given);
     }
     List<LoraSettings> legal = new ArrayList<>();
-    for (int factor = 12; factor >= 7; factor--) {
-      Modulation usual = given.modulation();
-      try {
-        LoraSettings lora =
-            new LoraSettings(
-                given.region(),
-                given.frequencyHz(),
-                new Modulation(
-                    factor, usual.bandwidthHz(), usual.codingRate(), usual.preambleSymbols()),
-                given.powerDbm(),
-                given.antennaGainDbi());
-        legal.add(given.rnodes() ? lora.withRnodes() : lora);
-      } catch (IllegalArgumentException tooSlowForTheRegion) {
-        listener.onStep("SF" + factor + " is not legal in " + given.region());
+    for (int factor = MAX_SPREADING_FACTOR; factor >= MIN_SPREADING_FACTOR; factor--) {
+      Optional<LoraSettings> lora =
+          withSpreadingFactor(given, factor).filter(Scenarios::nodesAccept);
+      if (lora.isPresent()) {
+        legal.add(lora.get());
+      } else {
+        listener.onStep(
+            "Skipping SF" + factor + ", which is too slow for this channel's legal limits");
       }
     }
     return legal;
   }
 
-  /** Adds gateways while the air is too full, or while they save more relays than they cost. */
+  /** Empty where a frame would last longer than the region allows. */
+  private static Optional<LoraSettings> withSpreadingFactor(LoraSettings given, int factor) {
+    Modulation old = given.modulation();
+    try {
+      LoraSettings lora =
+          new LoraSettings(
+              given.region(),
+              given.frequencyHz(),
+              new Modulation(factor, old.bandwidthHz(), old.codingRate(), old.preambleSymbols()),
+              given.powerDbm(),
+              given.antennaGainDbi());
+      return Optional.of(given.rnodes() ? lora.withRnodes() : lora);
+    } catch (IllegalArgumentException tooSlowForTheRegion) {
+      return Optional.empty();
+    }
+  }
+
+  /** Adds gateways while the airtime is too high, or while they save more relays than they cost. */
   private void design(LoraSettings lora) {
     Scenario radio = scenario.toBuilder().lora(lora).build();
     GatewaySites choice = new GatewaySites(sites.nodes(), roles, radio.pathLoss());
     int named = scenario.gateways().size();
-    int fewest = Math.max(Math.max(1, named), Objects.requireNonNullElse(wishes.gateways, 0));
+    int fewest = Math.max(Math.max(1, named), Objects.requireNonNullElse(requirements.gateways, 0));
     int most = limitsGateways() ? fewest : Math.max(1, sites.size() / 2);
     Design before = null;
     for (int count = fewest; count <= most; count = nextCount(count, before)) {
@@ -203,12 +242,16 @@ public final class Planner {
       Role[] chosen = choice.withGateways(count);
       Optional<List<Site>> relays =
           new RelayPlacer(
-                  sites.nodes(), chosen, radio.pathLoss(), wishes.confidence, wishes.relayHeightM)
+                  sites.nodes(),
+                  chosen,
+                  radio.pathLoss(),
+                  requirements.confidence,
+                  requirements.relayHeightM)
               .place(maxRelays);
       if (relays.isPresent()) {
         Design design = assemble(radio, chosen, relays.get());
         designs.add(design);
-        if (design.fitsTheAir() && before != null && design.cost() >= before.cost()) {
+        if (design.fitsAirtimeLimits() && before != null && design.cost() >= before.cost()) {
           return;
         }
         before = design;
@@ -219,7 +262,8 @@ public final class Planner {
   /** Twice the gateways take at most half of the load, so hopeless numbers are skipped. */
   private static int nextCount(int count, @Nullable Design last) {
     double needed = last == null ? 0 : last.scenario().gateways().size() * last.airtimeShare();
-    return Math.max(count + 1, (int) Math.max(MORE_GATEWAYS * count, needed / MORE_GATEWAYS));
+    return Math.max(
+        count + 1, (int) Math.max(GATEWAY_COUNT_GROWTH * count, needed / GATEWAY_COUNT_GROWTH));
   }
 
   private int relayLimit() {
@@ -228,8 +272,8 @@ public final class Planner {
 
   private int costBound() {
     return designs.stream()
-        .filter(Design::fitsTheAir)
-        .mapToInt(design -> (int) (DEARER * design.cost()))
+        .filter(Design::fitsAirtimeLimits)
+        .mapToInt(design -> (int) (MAX_COST_RATIO * design.cost()))
         .min()
         .orElse(Integer.MAX_VALUE);
   }
@@ -251,7 +295,10 @@ public final class Planner {
             .mapToObj(sites::name)
             .toList();
     Load load =
-        new Load(Objects.requireNonNull(radio.lora()), wishes.load.everyUs(), wishes.load.bytes());
+        new Load(
+            Objects.requireNonNull(radio.lora()),
+            requirements.load.everyUs(),
+            requirements.load.bytes());
     long durationUs = Math.max(PLAN_DURATION_US, Math.min(Durations.MAX_US, 2 * load.everyUs()));
     Scenario planned =
         radio.toBuilder()

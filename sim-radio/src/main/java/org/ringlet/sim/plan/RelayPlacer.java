@@ -12,6 +12,7 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.sim.inspect.Connectivity;
 import org.ringlet.sim.inspect.Draw;
 import org.ringlet.sim.inspect.Draw.Role;
 import org.ringlet.sim.topology.LatLon;
@@ -32,7 +33,7 @@ final class RelayPlacer {
   private static final int DRAWS = 400;
 
   /** The search fits itself to its own draws, so it aims this many standard errors higher. */
-  private static final double RESERVE_ERRORS = 2.5;
+  private static final double RESERVE_STANDARD_ERRORS = 2.5;
 
   private static final int LINKS_TRIED = 3;
 
@@ -58,7 +59,7 @@ final class RelayPlacer {
   private final List<Draw> draws = Stream.generate(Draw::new).limit(DRAWS).toList();
   private final SplittableRandom random = new SplittableRandom(1);
 
-  /** The sites come from {@link Topology#inOrderOfPlace}. */
+  /** The sites come from {@code Scenario.sitesByPlace}. */
   RelayPlacer(
       List<Site> given,
       Role[] roles,
@@ -69,7 +70,8 @@ final class RelayPlacer {
     this.relayHeightM = relayHeightM;
     this.nodes = given.size();
     double error = Math.sqrt(confidence * (1 - confidence) / DRAWS);
-    this.wanted = (int) Math.min(DRAWS, Math.ceil(DRAWS * (confidence + RESERVE_ERRORS * error)));
+    this.wanted =
+        (int) Math.min(DRAWS, Math.ceil(DRAWS * (confidence + RESERVE_STANDARD_ERRORS * error)));
     this.origin =
         given.stream().allMatch(site -> site.latLon() != null) ? given.get(0).latLon() : null;
     for (int node = 0; node < nodes; node++) {
@@ -90,7 +92,7 @@ final class RelayPlacer {
       Site best = null;
       double bestScore = Double.NEGATIVE_INFINITY;
       for (Site spot : spots(now)) {
-        add(spot, Role.ROUTER);
+        add(spot, Role.RELAY);
         double score = new Outcome().score();
         removeLast();
         if (score > bestScore) {
@@ -98,14 +100,14 @@ final class RelayPlacer {
           bestScore = score;
         }
       }
-      add(Objects.requireNonNull(best), Role.ROUTER);
+      add(Objects.requireNonNull(best), Role.RELAY);
       now = new Outcome();
     }
     List<Site> relays = new ArrayList<>();
     for (int relay = nodes; relay < sites.size(); relay++) {
       roles.set(relay, Role.ABSENT);
       if (!new Outcome().isEnough()) {
-        roles.set(relay, Role.ROUTER);
+        roles.set(relay, Role.RELAY);
         relays.add(sites.get(relay));
       }
     }
@@ -162,7 +164,7 @@ final class RelayPlacer {
       Arrays.setAll(safeIn, node -> new BitSet(DRAWS));
       Role[] now = roles.toArray(Role[]::new);
       for (int i = 0; i < DRAWS; i++) {
-        Draw.Reach reach = draws.get(i).reach(now);
+        Connectivity reach = draws.get(i).connectivity(now);
         for (int node = 0; node < safeIn.length; node++) {
           safeIn[node].set(i, reach.isRedundant(node));
           connections += node < nodes && reach.isConnected(node) ? 1 : 0;
@@ -251,17 +253,17 @@ final class RelayPlacer {
     }
     // What is left of a long link gets further relays, which is worth this much.
     double laterDb = 10 * pathLoss.propagation().exponent() * StrictMath.log10(hops - 1);
-    ToDoubleFunction<Site> worthDb =
+    ToDoubleFunction<Site> weakerMarginDb =
         spot -> Math.min(pathLoss.marginDb(near, spot), pathLoss.marginDb(spot, far) + laterDb);
     double stepM = SPOT_STEP_OF_HOP * near.distanceM(far) / hops;
-    double bestDb = worthDb.applyAsDouble(best);
+    double bestDb = weakerMarginDb.applyAsDouble(best);
     for (int east = -SPOT_STEPS; east <= SPOT_STEPS; east++) {
       for (int north = -SPOT_STEPS; north <= SPOT_STEPS; north++) {
         Site spot = relayAt(xM + east * stepM, yM + north * stepM);
         if (terrain.covers(Objects.requireNonNull(spot.latLon()))
-            && worthDb.applyAsDouble(spot) > bestDb) {
+            && weakerMarginDb.applyAsDouble(spot) > bestDb) {
           best = spot;
-          bestDb = worthDb.applyAsDouble(spot);
+          bestDb = weakerMarginDb.applyAsDouble(spot);
         }
       }
     }

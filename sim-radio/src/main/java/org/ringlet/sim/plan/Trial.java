@@ -19,10 +19,10 @@ import org.ringlet.sim.topology.Topology;
 import org.ringlet.sim.topology.UsableLinks;
 
 /**
- * A design run in the simulator on one draw of the shadowing, with its busiest router switched off
- * halfway through the readings.
+ * A design run in the simulator on one draw of the shadowing, with its busiest relaying node
+ * switched off halfway through the readings.
  *
- * @param failed the router that was switched off; null if none could be spared
+ * @param failed the relaying node that was switched off; null if none could be spared
  * @param cutOff the nodes that then have no usable way in this draw; their readings are not counted
  * @param worstDuty the share of the busiest hour that the busiest node spent sending
  */
@@ -56,7 +56,7 @@ public record Trial(
   /** Progress is told as the share that is done. */
   static Trial of(Design design, Load load, DoubleConsumer progress) {
     Scenario plan = design.scenario();
-    Topology named = plan.topology().inOrderOfPlace();
+    Topology named = plan.sitesByPlace();
     long everyUs = Math.min(load.everyUs(), MAX_EVERY_US);
     long readingsUs = Math.max(MIN_READINGS_US, READINGS_PER_NODE * everyUs);
     long stopUs = FORMING_US + readingsUs;

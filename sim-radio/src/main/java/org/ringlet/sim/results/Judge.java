@@ -28,8 +28,8 @@ import org.ringlet.sim.engine.Simulation;
 import org.ringlet.sim.topology.UsableLinks;
 
 /**
- * Holds the nodes' state at one instant against what sorting and JGraphT make of their own
- * neighbour tables. Each check returns what is wrong, or null. Leaves are not judged.
+ * Checks the nodes' state at one instant against the ring and the shortest paths that follow from
+ * their own neighbour tables. Each check returns what is wrong, or null. Leaves are not judged.
  */
 public final class Judge {
   /** The one root that all gateways make. */
@@ -98,7 +98,7 @@ public final class Judge {
     return null;
   }
 
-  /** Nodes are compared by address, since twins in separate meshes both keep theirs. */
+  /** Nodes are compared by address, since two in separate meshes may share one. */
   private static int addressOf(Board board) {
     return board.node().address().value();
   }
@@ -187,7 +187,7 @@ public final class Judge {
   }
 
   /** Another node of its mesh that has its address. */
-  public @Nullable String twinFault(Board board) {
+  public @Nullable String duplicateAddressFault(Board board) {
     List<Board> ring = partOf(board);
     Board next = ring.get((Objects.requireNonNull(places.get(board)) + 1) % ring.size());
     return !next.equals(board) && next.node().address().equals(board.node().address())
@@ -196,11 +196,13 @@ public final class Judge {
   }
 
   /** A neighbour that cannot be heard. */
-  public @Nullable String ghostFault(Board board) {
+  public @Nullable String staleNeighbourFault(Board board) {
     for (Neighbour neighbour : board.node().protocols().link.neighbours()) {
       Board peer = board.peerOf(neighbour);
       if (peer == null || bothWays(board, peer) == 0) {
-        return "it lists the ghost " + simulation.nameOf(neighbour.address());
+        return "it lists "
+            + simulation.nameOf(neighbour.address())
+            + " as a neighbour, but cannot hear it";
       }
     }
     return null;

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Observer;
@@ -53,20 +54,23 @@ final class WakeTimes implements Observer {
     }
     Leaves leaves = simulation.scenario().leaves();
     Leaves.Supply supply = leaves.supply();
-    double[] sortedS = wakesUs.stream().mapToDouble(us -> us / 1e6).sorted().toArray();
+    long[] sortedUs = wakesUs.stream().mapToLong(us -> us).sorted().toArray();
     double periodS = leaves.everyUs() / 1e6;
     double poweredS =
-        Math.min(periodS, Arrays.stream(sortedS).average().orElseThrow() + supply.bootUs() / 1e6);
-    double sendingS = sendingUs / 1e6 / sortedS.length;
+        Math.min(
+            periodS,
+            Arrays.stream(sortedUs).mapToDouble(us -> us / 1e6).average().orElseThrow()
+                + supply.bootUs() / 1e6);
+    double sendingS = sendingUs / 1e6 / sortedUs.length;
     double meanMa =
         (poweredS * supply.awakeMa()
                 + sendingS * supply.sendingMa()
                 + (periodS - poweredS) * supply.asleepMa())
             / periodS;
     return new Summary.Sleep(
-        sortedS.length,
-        sortedS[(sortedS.length - 1) / 2],
-        sortedS[(int) (0.99 * (sortedS.length - 1))],
+        sortedUs.length,
+        Objects.requireNonNull(Summary.Delivery.quantileS(sortedUs, 0.5)),
+        Objects.requireNonNull(Summary.Delivery.quantileS(sortedUs, 0.99)),
         sendingS,
         meanMa * DAY_HOURS,
         meanMa * DAY_HOURS * supply.volts() / 1000,

@@ -35,7 +35,7 @@ public enum Condition {
   SENSE_MISS(Unit.NUMBER, Scope.SHARED_CHANNEL, 0.2, 1),
   /** Carrier sense misses every frame that is less than this above the sensitivity. */
   SENSE_MARGIN_DB(Unit.NUMBER, Scope.LEVELS, 4, 60),
-  /** A frame must outshine the sum of all others, those too weak to deliver included. */
+  /** A frame must be stronger than the sum of all others, those too weak to deliver included. */
   SUMMED_INTERFERENCE(Unit.FLAG, Scope.LEVELS, 1, 1),
   /** Past a frame's preamble, a receiver no longer changes to a stronger one. */
   RECEIVER_LOCK(Unit.FLAG, Scope.LEVELS, 1, 1),

@@ -60,7 +60,7 @@ public record Leaves(List<String> nodes, long everyUs, long stopUs, Supply suppl
       return stayingOn(nodes);
     }
     long everyUs = table.get("every").positiveDurationUs();
-    if (everyUs < Durations.MINUTE_US / 60) {
+    if (everyUs < Durations.SECOND_US) {
       throw table.get("every").error("must be at least 1s");
     }
     Supply assumed = Supply.ASSUMED;

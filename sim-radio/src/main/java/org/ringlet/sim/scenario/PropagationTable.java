@@ -22,7 +22,7 @@ import org.ringlet.sim.topology.format.Topologies;
 
 /** The {@code [propagation]} table. */
 public final class PropagationTable {
-  static final String PRESET = "propagation.preset";
+  private static final String PRESET = "propagation.preset";
 
   private static final double MIN_EXPONENT = 1;
   private static final double MAX_EXPONENT = 8;
@@ -129,15 +129,27 @@ public final class PropagationTable {
     return settings;
   }
 
-  /** A preset from the command line replaces a file's own law, which would otherwise hide it. */
+  /**
+   * A model from the command line replaces a file's own law, which would otherwise hide part of it.
+   * Antennas that stood at the old law's reference height stay at that height.
+   */
   static void forgetLaw(TomlSection root) {
-    root.find("propagation")
-        .map(TomlValue::section)
-        .ifPresent(
-            table -> {
-              FIRST_FORMAT_KEYS.forEach(table::remove);
-              table.remove("reference_height_m");
-            });
+    if (!root.has("propagation")) {
+      return;
+    }
+    TomlSection table = root.get("propagation").section();
+    if (table.has("reference_height_m") && !table.has("antenna_height_m")) {
+      root.assume(
+          "propagation.antenna_height_m", Numbers.format(heightM(table.get("reference_height_m"))));
+    }
+    FIRST_FORMAT_KEYS.forEach(table::remove);
+    table.remove("reference_height_m");
+  }
+
+  /** A preset is a whole law, and so are the three keys that a calibration gives. */
+  static boolean replacesLaw(Scenarios.Overrides overrides) {
+    return overrides.sets(PRESET)
+        || FIRST_FORMAT_KEYS.stream().allMatch(key -> overrides.sets("propagation." + key));
   }
 
   static double heightM(TomlValue value) {

@@ -1,5 +1,6 @@
 package org.ringlet.sim.scenario;
 
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -11,6 +12,7 @@ import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.text.Durations;
 import org.ringlet.sim.topology.PathLoss;
 import org.ringlet.sim.topology.Propagation;
+import org.ringlet.sim.topology.Site;
 import org.ringlet.sim.topology.Topology;
 import org.ringlet.sim.topology.UsableLinks;
 
@@ -87,19 +89,31 @@ public record Scenario(
     return pathLoss(propagation, lora, seed);
   }
 
+  /**
+   * The positions without links, in an order of their own. What is computed from them depends
+   * neither on the order of a file's rows nor on names, which only order nodes that are alike.
+   */
+  public Topology sitesByPlace() {
+    return topology.inOrderOfPlace(
+        Comparator.comparing((Site site) -> gateways.contains(site.name()))
+            .thenComparing(site -> leaves.nodes().contains(site.name()))
+            .thenComparing(Site::offline)
+            .thenComparing(Site::name));
+  }
+
   /** Links that follow from positions at their median level, which no seed or name affects. */
   public Topology expectedTopology() {
     return topology.linksFromPositions()
-        ? pathLoss().withoutShadowing().connect(topology.inOrderOfPlace())
+        ? pathLoss().withoutShadowing().connect(sitesByPlace())
         : topology;
   }
 
   /**
-   * These positions with each node named by its index in {@link Topology#inOrderOfPlace}, so that
-   * the seed alone decides the shadowing. Faults and moves, which name nodes, are left out.
+   * These positions with each node named by its index in {@link #sitesByPlace}, so that the seed
+   * alone decides the shadowing. Faults and moves, which name nodes, are left out.
    */
   public Scenario numberedByPlace() {
-    Topology sorted = topology.inOrderOfPlace();
+    Topology sorted = sitesByPlace();
     UnaryOperator<String> number = name -> Integer.toString(sorted.indexOf(name));
     Topology.Builder numbered = Topology.builder().linksFromPositions();
     sorted.nodes().forEach(site -> numbered.node(site.renamed(number.apply(site.name()))));

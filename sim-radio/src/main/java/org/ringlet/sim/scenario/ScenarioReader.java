@@ -137,7 +137,9 @@ final class ScenarioReader {
     root.find("jitter").ifPresent(jitter -> builder.jitterUs(jitterUs(jitter, ideal)));
     if (root.has("propagation")) {
       if (!topology.linksFromPositions()) {
-        throw root.get("propagation").error("has no effect, because the topology lists its links");
+        throw root.get("propagation")
+            .error(
+                "has no effect, because the topology lists its links; to predict them, give only positions");
       }
       builder.propagation(
           PropagationTable.read(

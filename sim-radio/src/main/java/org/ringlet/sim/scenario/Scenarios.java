@@ -9,8 +9,10 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.ringlet.hal.hat.HatRadio;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.hal.lora.Region;
+import org.ringlet.node.core.airtime.Governor;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.LoraSection;
@@ -207,10 +209,20 @@ public final class Scenarios {
     if (overrides.seed != null) {
       settings.put("seed", overrides.seed.toString());
     }
-    if (overrides.sets(PropagationTable.PRESET)) {
+    if (PropagationTable.replacesLaw(overrides)) {
       PropagationTable.forgetLaw(root);
     }
     settings.forEach(root::override);
     return root;
+  }
+
+  /** Whether a node would start with these settings: the duty cycle must allow enough frames. */
+  public static boolean nodesAccept(LoraSettings lora) {
+    try {
+      Governor.maxFrameBytes(HatRadio.profileOf(lora));
+      return true;
+    } catch (IllegalArgumentException tooSlowForItsDutyCycle) {
+      return false;
+    }
   }
 }

@@ -103,10 +103,11 @@ public final class Topology {
   }
 
   /**
-   * The same positions without links, ordered by place and projected around the first. Whatever is
-   * computed from this depends neither on the nodes' names nor on the order of a file's rows.
+   * The same positions without links, ordered by place and projected around the first.
+   *
+   * @param atOnePlace orders the sites that share a place and an antenna height
    */
-  public Topology inOrderOfPlace() {
+  public Topology inOrderOfPlace(Comparator<Site> atOnePlace) {
     boolean onEarth = nodes.stream().allMatch(site -> site.latLon() != null);
     Function<Site, Position> place =
         site ->
@@ -119,7 +120,8 @@ public final class Topology {
                 Comparator.comparing(
                         place,
                         Comparator.comparingDouble(Position::xM).thenComparingDouble(Position::yM))
-                    .thenComparing(site -> Objects.requireNonNullElse(site.antennaHeightM(), 0.0)))
+                    .thenComparing(site -> Objects.requireNonNullElse(site.antennaHeightM(), 0.0))
+                    .thenComparing(atOnePlace))
             .toList();
     LatLon origin = onEarth ? sorted.get(0).latLon() : null;
     Builder builder = new Builder().linksFromPositions();

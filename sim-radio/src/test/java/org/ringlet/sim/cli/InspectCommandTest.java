@@ -5,12 +5,11 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -21,16 +20,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.ringlet.hal.lora.Modulation;
 import org.ringlet.hal.lora.Region;
-import org.ringlet.node.cli.Main;
 import org.ringlet.sim.Commands;
 
 class InspectCommandTest {
-  private final StringWriter out = new StringWriter();
-  private final StringWriter err = new StringWriter();
-
-  private int run(String... args) {
-    return Main.run(new PrintWriter(out), new PrintWriter(err), args);
-  }
 
   @Test
   void findsTheWeakSpots(@TempDir Path folder) throws IOException {
@@ -38,8 +30,7 @@ class InspectCommandTest {
         Files.writeString(
             folder.resolve("f"),
             "from,to,pdr\na,b,1\nb,c,1\nc,d,1\nd,e,0.3\na,d,0.9\nd,a,0\nx,y,1\n");
-    assertEquals(0, run("sim", "inspect", file.toString(), "--json", "--gateway", "a"));
-    JsonNode json = new ObjectMapper().readTree(out.toString());
+    JsonNode json = Commands.run("sim", "inspect", file, "--json", "--gateway", "a").json();
     assertEquals(
         List.of(7, 6, 2, 3, 3),
         Stream.of("nodes", "links", "components", "usable_components", "usable_diameter")
@@ -64,15 +55,17 @@ class InspectCommandTest {
                 IntStream.range(0, 201).mapToObj(leaf -> "hill,v" + leaf))
             .toList());
 
-    assertEquals(0, run("sim", "inspect", star.toString(), "--json"));
-
-    assertTrue(out.toString().contains("201 nodes hear only hill"), out.toString());
+    String warnings =
+        Commands.run("sim", "inspect", star, "--json").json().get("warnings").toString();
+    assertTrue(warnings.contains("201 nodes hear only hill"), warnings);
   }
 
   @Test
   void aRelaySendsReadingsReceiptsAndAcknowledgements() throws IOException {
-    assertEquals(0, run("sim", "inspect", "line:3", "--gateway", "0", "--every", "100s", "--json"));
-    JsonNode lora = new ObjectMapper().readTree(out.toString()).get("lora");
+    JsonNode lora =
+        Commands.run("sim", "inspect", "line:3", "--gateway", "0", "--every", "100s", "--json")
+            .json()
+            .get("lora");
     Modulation sf7 = new Modulation(7, 125_000, 5, 8);
     // Two readings go up and one is acknowledged; a twelfth of a receipt is passed on, and two
     // taken.
@@ -102,9 +95,8 @@ class InspectCommandTest {
             [topology]
             links = [{from = "gw", to = "a", pdr = 1}]
             """);
-    assertEquals(
-        0, run("sim", "inspect", scenario.toString(), "--every", "100s", "--json"), "" + err);
-    JsonNode lora = new ObjectMapper().readTree(out.toString()).get("lora");
+    JsonNode lora =
+        Commands.run("sim", "inspect", scenario, "--every", "100s", "--json").json().get("lora");
     Modulation sf7 = new Modulation(7, 125_000, 5, 24);
     double sendingUs = sf7.airtimeUs(46 + 1) + sf7.airtimeUs(12 + 1) / 12.0;
     assertEquals(sendingUs / 100e6, lora.get("duty").asDouble(), 1e-12);
@@ -120,9 +112,7 @@ class InspectCommandTest {
         "sim inspect grid:999x999 @ the limit is"
       })
   void badInputExitsWithTwoAndNoStackTrace(String line, String message) {
-    assertEquals(2, run(line.split(" ", -1)));
-    assertTrue(err.toString().contains(message), err.toString());
-    assertFalse(err.toString().contains("Exception"));
+    Commands.line(line).assertRefused(message);
   }
 
   @Test
@@ -155,5 +145,30 @@ class InspectCommandTest {
   void aDefaultThatDoesNotFitIsNamedWithTheOptionThatChangesIt() {
     Commands.run("sim", "inspect", "line:2", "--set", "lora.bandwidth_khz=500")
         .assertRefused("the default \"lora.frequency_mhz=869.525\" (change it with --set)");
+  }
+
+  @Test
+  void equallyGoodPathsShareTheLoadWhateverTheOrderOfTheRows(@TempDir Path folder)
+      throws IOException {
+    List<String> rows = new ArrayList<>(List.of("g,a", "g,b", "a,c", "b,c", "a,d", "a,e"));
+    double[] duties = new double[2];
+    for (int i = 0; i < duties.length; i++) {
+      Path file = Files.writeString(folder.resolve("f"), "from,to\n" + String.join("\n", rows));
+      duties[i] =
+          Commands.line("sim inspect --json --gateway g --every 100s", file)
+              .json()
+              .at("/lora/duty")
+              .asDouble();
+      Collections.swap(rows, 0, 1);
+      Collections.swap(rows, 2, 3);
+    }
+    Modulation sf7 = new Modulation(7, 125_000, 5, 8);
+    // Node a relays for d, e and half of c.
+    double sendingUs =
+        3.5 * sf7.airtimeUs(46)
+            + 2.5 * sf7.airtimeUs(12)
+            + (2.5 * sf7.airtimeUs(33) + 3.5 * sf7.airtimeUs(12)) / 12;
+    assertEquals(sendingUs / 100e6, duties[0], 1e-12);
+    assertEquals(duties[0], duties[1], 1e-12);
   }
 }

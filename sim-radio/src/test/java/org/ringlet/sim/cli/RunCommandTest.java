@@ -7,13 +7,11 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.ringlet.node.cli.Main;
+import org.ringlet.sim.Commands;
 
 class RunCommandTest {
   private static final String SCENARIO =
@@ -45,20 +43,15 @@ class RunCommandTest {
       """;
 
   @TempDir Path folder;
-  private final StringWriter out = new StringWriter();
-  private final StringWriter err = new StringWriter();
-
-  private int ringlet(String... arguments) {
-    return Main.run(new PrintWriter(out), new PrintWriter(err), arguments);
-  }
+  private String printed = "";
 
   private String run(String name, int seed) throws IOException {
     Path scenario = Files.writeString(folder.resolve("s.toml"), SCENARIO);
     Path results = folder.resolve(name);
-    assertEquals(
-        0,
-        ringlet("sim", "run", "" + scenario, "--trace", "--seed", "" + seed, "--out", "" + results),
-        err.toString());
+    printed =
+        Commands.run("sim", "run", scenario, "--trace", "--seed", seed, "--out", results)
+            .assertSucceeded()
+            .out();
     return Files.readString(results.resolve("trace.jsonl"))
         + Files.readString(results.resolve("state.json"));
   }
@@ -81,29 +74,46 @@ class RunCommandTest {
     assertTrue(first.contains("\"ev\":\"report\""));
     assertEquals("5s", summary.at("/field/start_spread").asText());
     assertTrue(summary.at("/field/turnaround").isMissingNode(), "it applies only to LoRa");
-    assertTrue(out.toString().contains("signals vary by 5 dB per frame"), out.toString());
-    assertTrue(out.toString().contains("know their best way to a gateway"), out.toString());
+    assertTrue(printed.contains("signals vary by 5 dB per frame"), printed);
+    assertTrue(printed.contains("know their best way to a gateway"), printed);
+    assertTrue(printed.contains("drew the links' shadowing at random"), printed);
   }
 
   @Test
   void aWrongKeyNamesFileLineAndTheNearestRightOne() throws IOException {
     Path scenario = Files.writeString(folder.resolve("s.toml"), SCENARIO.replace("loss", "los"));
-    assertEquals(2, ringlet("sim", "run", scenario.toString()));
-    assertTrue(err.toString().matches("(?s).*s\\.toml.*5.*los.*loss.*"), err.toString());
+    Commands.run("sim", "run", scenario)
+        .assertRefused("s.toml, line 5: los: unknown key \"los\"; did you mean \"loss\"");
   }
 
   @Test
   void aShortSearchFindsNothing() {
-    assertEquals(
-        0,
-        ringlet("sim", "explore", "--runs", "30", "--only", "faults,weather,streams"),
-        out.toString());
-    assertTrue(out.toString().startsWith("30 runs from seed 1 found nothing."), out.toString());
+    printed =
+        Commands.line("sim explore --runs 30 --only faults,weather,streams")
+            .assertSucceeded()
+            .out();
+    assertTrue(printed.startsWith("30 runs from seed 1 found nothing."), printed);
   }
 
   @Test
   void aWrongClassOfRunNamesTheNearestRightOne() {
-    assertEquals(2, ringlet("sim", "explore", "--skip", "crowds"));
-    assertTrue(err.toString().contains("did you mean \"crowd\""), err.toString());
+    Commands.line("sim explore --skip crowds").assertRefused("did you mean \"crowd\"");
+  }
+
+  @Test
+  void aScenarioWithLeavesCanBeReplayed() throws IOException {
+    Path scenario =
+        Files.writeString(
+            folder.resolve("s.toml"),
+            """
+        duration = "5m"
+        topology = "line:4"
+        radio = "ideal"
+        gateways = ["0"]
+        leaves = {nodes = ["3"]}
+        traffic = [{kind = "reading", every = "30s"}]
+        """);
+    assertEquals(
+        "Every guarantee holds.", Commands.line("sim explore --replay", scenario).out().strip());
   }
 }

@@ -5,38 +5,38 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.ringlet.node.cli.Main;
+import org.ringlet.sim.Commands;
 
 class SweepCommandTest {
   @TempDir Path folder;
-  private StringWriter out = new StringWriter();
+  private String printed = "";
 
   private int sweep(String name, String words) {
-    out = new StringWriter();
-    String line = "sim sweep line:3 --set duration=2m --vary loss=0,0.3 --seeds 3 " + words;
     Stream<String> given =
-        Stream.of(line.strip().split(" ")).map(word -> word.replace("@", folder + "/"));
-    String[] arguments =
-        Stream.concat(given, Stream.of("--out", folder.resolve(name).toString()))
-            .toArray(String[]::new);
-    return Main.run(new PrintWriter(out), new PrintWriter(out), arguments);
+        Stream.of(words.split(" "))
+            .filter(word -> !word.isEmpty())
+            .map(word -> word.replace("@", folder + "/"));
+    Commands sweep =
+        Commands.line(
+            "sim sweep line:3 --set duration=2m --vary loss=0,0.3 --seeds 3 --out",
+            Stream.concat(Stream.of(folder.resolve(name)), given).toArray());
+    printed = sweep.out() + sweep.err();
+    return sweep.status();
   }
 
   private void assertSays(String text) {
-    assertTrue(out.toString().contains(text), out.toString());
+    assertTrue(printed.contains(text), printed);
   }
 
   @Test
   void mergedShardsGiveTheFilesOfOneSweep() throws IOException {
-    assertEquals(0, sweep("whole", ""), out.toString());
+    assertEquals(0, sweep("whole", ""), printed);
     assertEquals(0, sweep("one", "--shard 1/2"));
     assertSays("This was part 1 of 2");
     assertEquals(0, sweep("two", "--shard 2/2 --jobs 1"));

@@ -6,7 +6,9 @@ import static org.ringlet.node.text.Durations.SECOND_US;
 
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -46,5 +48,23 @@ class WorkloadTest {
     assertNotEquals(simulation.board("1").address(), simulation.board("3").node().address());
     simulation.runUntil(15 * SECOND_US);
     assertEquals(simulation.board("1").address(), simulation.board("3").node().address());
+  }
+
+  @Test
+  void anOfflineLeafNeverWakes() {
+    Simulation simulation =
+        new Simulation(
+            Scenarios.parse(
+                """
+        duration = "2m"
+        radio = "ideal"
+        gateways = ["g"]
+        leaves = {nodes = ["a", "b"], every = "20s"}
+        topology = {nodes = ["g", "a", {name = "b", offline = true}], links = [["g", "a"], ["g", "b"]]}
+        """));
+    Set<String> started = new HashSet<>();
+    simulation.onBoot(board -> started.add(board.name()));
+    simulation.run();
+    assertEquals(Set.of("g", "a"), started);
   }
 }

@@ -59,8 +59,10 @@ class VerdictTest {
         text.replace("old", "new"),
         Commands.run("sim", "inspect", sites(rows), "--propagation", "town", "--seed", 9).out());
     assertEquals(
-        json.get("verdict").toString().replace("old", "new"),
-        Commands.run("sim", "inspect", sites(rows), "--json").json().get("verdict").toString());
+        json.toString().replace("old", "new"),
+        Commands.run("sim", "inspect", sites(rows), "--json", "--seed", 9).json().toString());
+    assertEquals(json.at("/verdict/lora"), json.get("lora"));
+    assertEquals(json.at("/verdict/gateways"), json.get("gateways"));
   }
 
   @Test
@@ -89,7 +91,7 @@ class VerdictTest {
     for (int round = 0; round < 500; round++) {
       Role[] roles = new Role[size];
       Arrays.setAll(
-          roles, i -> random.nextBoolean() ? Role.ROUTER : Role.values()[random.nextInt(4)]);
+          roles, i -> random.nextBoolean() ? Role.RELAY : Role.values()[random.nextInt(4)]);
       Draw draw = new Draw();
       boolean[][] linked = new boolean[size][size];
       for (int a = 0; a < size; a++) {
@@ -102,14 +104,14 @@ class VerdictTest {
           }
         }
       }
-      Draw.Reach reach = draw.reach(roles);
+      Connectivity reach = draw.connectivity(roles);
       for (int node = 0; node < size; node++) {
         boolean connected = flood(linked, roles, -1).contains(node);
         boolean redundant = connected;
         for (int dead = 0; dead < size; dead++) {
           redundant &=
               dead == node
-                  || roles[dead] != Role.ROUTER
+                  || roles[dead] != Role.RELAY
                   || flood(linked, roles, dead).contains(node);
         }
         assertEquals(
@@ -139,11 +141,22 @@ class VerdictTest {
     "grid:65x64 --gateway 2080, networks of at most 4096",
     "field:210:50x50, takes at most 200 neighbours",
     "line:20 --gateway 0 --every 10s, the law allows 10%",
+    "line:9 --gateway 0 --every 10m --set lora.frequency_mhz=868.95, have to send 0.19%",
     "field:40:50x50 --every 20s, of the channel's time"
   })
   void eachLimitThatIsPassedGivesAWarning(String arguments, String warning) {
-    Commands inspect = Commands.run((Object[]) ("sim inspect " + arguments).split(" ", -1));
+    Commands inspect = Commands.line("sim inspect " + arguments);
     assertEquals(0, inspect.status());
     assertTrue(inspect.err().contains(warning), inspect.err());
+  }
+
+  @Test
+  void nodesAtOnePlaceMayComeInEitherOrder() throws IOException {
+    List<String> rows =
+        new ArrayList<>(List.of("g,47,9", "a,47,9", "b,47.005,9", "c,47.005,9", "d,47.01,9"));
+    String line = "sim inspect --json --gateway g --propagation town";
+    JsonNode first = Commands.line(line, sites(rows)).json();
+    Collections.reverse(rows);
+    assertEquals(first, Commands.line(line, sites(rows)).json());
   }
 }

@@ -56,7 +56,7 @@ class PlannerTest {
   }
 
   @Test
-  void relaysBridgeAGapSoThatNoNodeHangsOnOne() throws IOException {
+  void relaysBridgeAGapSoThatNoNodeDependsOnASingleOne() throws IOException {
     JsonNode advice =
         plan(FARMS, "--json", "--gateway", "House", "--set", "lora.spreading_factor=7").json();
     assertEquals(7, advice.get("spreading_factor").asInt());
@@ -200,5 +200,31 @@ class PlannerTest {
       ports.add(GatewayTables.read(desk).http().address().getPort());
     }
     assertEquals(List.of(8080, 8081), ports.stream().sorted().toList());
+  }
+
+  @Test
+  void aRelayMidwayIsDescribedAlikeInEitherOrderOfTheRows() throws IOException {
+    List<JsonNode> advice = new ArrayList<>();
+    for (String rows : List.of("a,0,0\nb,1600,0", "b,1600,0\na,0,0")) {
+      Path sites = Files.writeString(folder.resolve("f"), "name,x,y\n" + rows);
+      advice.add(
+          Commands.line(
+                  "sim plan --json --propagation forest --gateway a --set lora.spreading_factor=7",
+                  sites,
+                  "--out",
+                  folder.resolve("p"))
+              .json());
+    }
+    assertEquals(800, advice.get(0).at("/relays/0/distance_m").asInt());
+    assertEquals(advice.get(0), advice.get(1));
+  }
+
+  @Test
+  void spreadingFactorsThatANodeWouldRefuseAreSkipped() throws IOException {
+    Commands plan =
+        plan(FARMS.subList(0, 2), "--json", "--every", "6h", "--set", "lora.frequency_mhz=868.95");
+    assertTrue(plan.err().contains("Skipping SF12"), plan.err());
+    assertFalse(
+        plan.json().get("alternatives").findValuesAsText("spreading_factor").contains("12"));
   }
 }

@@ -16,6 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.sim.Commands;
 import org.ringlet.sim.SharedFiles;
+import org.ringlet.sim.scenario.PropagationTable;
 import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.ScenarioWriter;
 import org.ringlet.sim.scenario.Scenarios;
@@ -154,5 +155,23 @@ class PropagationTest {
     inspect.assertRefused(
         "\": has no SRTM tile, and needs the tiles N01E002.hgt, N02E003.hgt;"
             + " paths may also cross N01E003.hgt, N02E002.hgt");
+  }
+
+  @Test
+  void anotherModelBringsItsOwnReferenceHeightAndMovesNoAntenna() throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("s.toml"),
+            "duration='1h'\nradio='wifi'\ntopology='field:3:9x9'\n[propagation]\nreference_height_m=8\n");
+    Path fit =
+        Files.writeString(folder.resolve("fit.toml"), ScenarioWriter.toToml(Preset.TOWN.at(868e6)));
+    for (String other : List.of("town", fit.toString())) {
+      Propagation model =
+          Scenarios.load(
+                  file, new Scenarios.Overrides(null, List.of(), PropagationTable.settings(other)))
+              .propagation();
+      assertEquals(
+          List.of(1.75, 8.0), List.of(model.referenceHeightM(), model.antennaHeightM()), other);
+    }
   }
 }
