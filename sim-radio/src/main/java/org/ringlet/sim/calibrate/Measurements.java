@@ -121,11 +121,10 @@ final class Measurements {
 
   /** Null where the row has none. */
   @Nullable Double distanceM(Row row) {
-    Double distance = table.largeNumber(row, Field.DISTANCE);
-    if (distance == null) {
+    Double metres = table.lengthM(row, Field.DISTANCE);
+    if (metres == null) {
       return null;
     }
-    double metres = distance * table.unit(Field.DISTANCE, Units.LENGTHS);
     if (metres < 0 || metres > MAX_DISTANCE_M) {
       throw error(row.line(), Numbers.format(metres) + " m is not the length of a radio link");
     }

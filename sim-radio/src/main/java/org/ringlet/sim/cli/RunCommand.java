@@ -96,8 +96,7 @@ final class RunCommand implements Callable<Integer> {
     if (scenario.topology().linksFromPositions() && scenario.propagation().shadowingSigmaDb() > 0) {
       out.println(
           "This run drew the links' shadowing at random; another seed or other names give other links.");
-      out.println(
-          "For the chances over many draws, use: ringlet sim inspect " + scenarioOptions.source);
+      out.println("ringlet sim inspect gives the chances over many draws.");
     }
     out.println("Results are in " + folder + "; open " + report);
     return 0;

@@ -9,6 +9,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -189,7 +190,23 @@ public final class Table {
 
   /** For metres and rates, where 1,500 and 1.500 each have two readings. Null where blank. */
   public @Nullable Double largeNumber(Row row, Heading column) {
-    String cell = text(row, column);
+    return largeNumber(row, column, text(row, column));
+  }
+
+  /**
+   * Reads 250, 250 m and 1.2km. A cell's own unit counts before the heading's. Null where blank.
+   */
+  public @Nullable Double lengthM(Row row, Heading column) {
+    Matcher withUnit = Units.BEHIND_NUMBER.matcher(text(row, column).toLowerCase(Locale.ROOT));
+    Double ownUnit = withUnit.matches() ? Units.LENGTHS.get(withUnit.group(2)) : null;
+    Double number =
+        largeNumber(row, column, ownUnit == null ? text(row, column) : withUnit.group(1));
+    return number == null
+        ? null
+        : number * (ownUnit == null ? unit(column, Units.LENGTHS) : ownUnit);
+  }
+
+  private @Nullable Double largeNumber(Row row, Heading column, String cell) {
     if (MAYBE_THOUSANDS.matcher(cell).matches()) {
       boolean comma = cell.contains(",");
       // Rates are whole numbers, so a point before three digits is suspect in any file.
@@ -205,7 +222,7 @@ public final class Table {
         throw file.error(
             row.line(),
             "%s %s is ambiguous; write thousands with no separator, and decimals with other than three digits"
-                .formatted(column.word(), Spelling.quote(cell)));
+                .formatted(Spelling.printable(heading(column)), Spelling.quote(cell)));
       }
       return parse(row, column, decimal ? cell : cell.replaceAll("[.,]", ""));
     }

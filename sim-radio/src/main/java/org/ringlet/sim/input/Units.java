@@ -11,11 +11,11 @@ import org.ringlet.node.text.Spelling;
  * Units in headings, such as "x (km)", and behind values. A mistake is an IllegalArgumentException.
  */
 public final class Units {
-  public static final Map<String, Double> LENGTHS =
+  static final Map<String, Double> LENGTHS =
       Map.of("m", 1.0, "metres", 1.0, "meters", 1.0, "km", 1e3, "ft", 0.3048, "feet", 0.3048);
 
   private static final Pattern IN_BRACKETS = Pattern.compile("[(\\[]([^)\\]]*)[)\\]]");
-  private static final Pattern BEHIND_NUMBER = Pattern.compile("(.*\\d) ?([a-z]+)");
+  static final Pattern BEHIND_NUMBER = Pattern.compile("(.*\\d) ?([a-z]+)");
 
   private Units() {}
 

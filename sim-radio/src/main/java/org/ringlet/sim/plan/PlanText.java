@@ -19,7 +19,7 @@ public final class PlanText {
     Sheet sheet = new Sheet(out);
     InspectionText.area(sheet, plan.scenario().sitesByPlace());
     sheet.row("Spreading factor", Integer.toString(advice.spreadingFactor()));
-    sheet.row("Gateways", String.join(", ", advice.gateways()));
+    sheet.row("Gateways at", String.join(", ", advice.gateways()));
     parts(plan.parts(), advice.gateways(), sheet);
     sheet.list(
         "Relays to add",

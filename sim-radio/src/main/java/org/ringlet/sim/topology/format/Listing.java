@@ -93,10 +93,17 @@ final class Listing {
     if (name.isEmpty()) {
       throw error(line, "a node's name is missing");
     }
-    if (name.length() > Site.MAX_NAME_CHARS || name.chars().anyMatch(Character::isISOControl)) {
+    if (name.chars().anyMatch(Character::isISOControl)) {
       throw error(
           line,
-          "the name %s has a control character, or is longer than the limit of %d characters"
+          "the name "
+              + Spelling.quote(name)
+              + " has a line break, a tab or another control character");
+    }
+    if (name.length() > Site.MAX_NAME_CHARS) {
+      throw error(
+          line,
+          "the name %s is longer than the limit of %d characters"
               .formatted(Spelling.quote(name), Site.MAX_NAME_CHARS));
     }
     firstLines.putIfAbsent(name, line);

@@ -17,7 +17,6 @@ import org.ringlet.node.text.Numbers;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.sim.input.Rows.Row;
 import org.ringlet.sim.input.Table;
-import org.ringlet.sim.input.Units;
 import org.ringlet.sim.topology.LatLon;
 import org.ringlet.sim.topology.Position;
 import org.ringlet.sim.topology.format.Degrees.Axis;
@@ -160,7 +159,7 @@ final class PositionColumns {
   private boolean areUtm() {
     return table.has(Column.ZONE)
         && table.rows().stream()
-            .flatMap(row -> Stream.of(Column.X, Column.Y).map(c -> table.largeNumber(row, c)))
+            .flatMap(row -> Stream.of(Column.X, Column.Y).map(c -> table.lengthM(row, c)))
             .anyMatch(metres -> metres != null && Utm.isEasting(metres));
   }
 
@@ -196,8 +195,7 @@ final class PositionColumns {
   }
 
   private double length(Row row, Column column) {
-    return table.unit(column, Units.LENGTHS)
-        * Objects.requireNonNull(table.largeNumber(row, column));
+    return Objects.requireNonNull(table.lengthM(row, column));
   }
 
   private Optional<Place> combined(Row row) {

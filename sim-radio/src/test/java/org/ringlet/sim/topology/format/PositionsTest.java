@@ -383,4 +383,11 @@ class PositionsTest {
     assertEquals(1, topology.pdr(0, 1));
     assertTrue(topology.warnings().get(0).contains("is taken as a radio link"));
   }
+
+@Test
+  void idsThatOnlyCountTheRowsArePointedOut() {
+    Topology topology = parse("id,name,x,y~1,barn,0,0~2,well,0,50");
+    assertEquals(List.of("1", "2"), topology.names());
+    assertTrue(topology.warnings().get(0).contains("remove that column to call them by \"name\""));
+  }
 }

@@ -137,6 +137,7 @@ class TopologiesTest {
       strings = {
         "name,x,y~a,0,0~b,0,1112",
         "Site;X (km);Y (km)~a;0;0~b;0,0;1,112",
+        "name,x,y~a,0 m,0 m~b,0m,1.1120 km",
         "name,lat,lon~a,51,12~b,51.01,12",
         "{'features':[{'id':'a','geometry':{'type':'Point','coordinates':[12,51]}},{'id':'b','geometry':{'type':'Point','coordinates':[12,51.01]}}]}"
       })
