@@ -123,10 +123,17 @@ final class PositionTable {
     if (isFilled(Column.LONG_NAME) && !known.contains(Column.NAME)) {
       return List.of(Column.LONG_NAME);
     }
-    if (known.containsAll(List.of(Column.ID, Column.NAME)) && cells(table.indexOf(Column.ID)).allMatch(cell -> cell.matches("\\d*"))) {
-      listing.warn(header.line(), "the nodes are called by their numbers under {}; remove that column to call them by {}", table.heading(Column.ID), table.heading(Column.NAME));
+    if (known.containsAll(List.of(Column.ID, Column.NAME))
+        && cells(table.indexOf(Column.ID)).allMatch(cell -> cell.matches("\\d*"))) {
+      listing.warn(
+          header.line(),
+          "the nodes are called by their numbers under {}; remove that column to call them by {}",
+          table.heading(Column.ID),
+          table.heading(Column.NAME));
     }
-    if (!known.isEmpty()) { return known; }
+    if (!known.isEmpty()) {
+      return known;
+    }
     // The first column, unless it only counts the rows; then words before numbers.
     Optional<Integer> guess =
         table.columnsBesides(used).stream()

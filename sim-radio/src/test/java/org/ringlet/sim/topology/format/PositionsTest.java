@@ -384,7 +384,7 @@ class PositionsTest {
     assertTrue(topology.warnings().get(0).contains("is taken as a radio link"));
   }
 
-@Test
+  @Test
   void idsThatOnlyCountTheRowsArePointedOut() {
     Topology topology = parse("id,name,x,y~1,barn,0,0~2,well,0,50");
     assertEquals(List.of("1", "2"), topology.names());
