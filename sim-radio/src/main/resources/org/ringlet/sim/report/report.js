@@ -93,7 +93,7 @@
       times.map((timeS) => svg("text", { x: x(timeS), y: HEIGHT - 5, "text-anchor": "middle" }, span(timeS))),
       kinds.map((kind, k) => lines.map((line, dashed) => {
         const known = series[kind].filter((bucket) => line(bucket) !== null);
-        const tone = `var(--${TONES[k]})`;
+        const tone = `var(--${TONES[k % TONES.length]})`;
         return [
           svg("polyline", { points: known.map((bucket) => `${x(bucket.timeS)},${top(line(bucket))}`).join(" "), stroke: tone, "stroke-dasharray": dashed ? "3 3" : "none" }),
           known.map((bucket) => svg("circle", { cx: x(bucket.timeS), cy: top(line(bucket)), r: dashed ? 1 : 2, fill: tone },
@@ -105,7 +105,7 @@
       slider.value = Math.round((((clientX - box.x) * WIDTH) / box.width - LEFT) / slot);
       show();
     };
-    section.append(picture, h("div", { class: "legend" }, legend(kinds.map((kind, k) => [TONES[k], kind])), outages.length ? "shaded: nodes are down" : ""));
+    section.append(picture, h("div", { class: "legend" }, legend(kinds.map((kind, k) => [TONES[k % TONES.length], kind])), outages.length ? "shaded: nodes are down" : ""));
   }
 
   /** Rows are [name, value, text]; the largest come first. */
