@@ -258,7 +258,7 @@ class CollectorTest {
   @Test
   void withAPasswordEveryRouteNeedsIt() throws Exception {
     start("locked", Rig.LOGIN);
-    for (String path : List.of("/", "/metrics", "/api/topology", "/cytoscape.js")) {
+    for (String path : List.of("/", "/metrics", "/api/topology", "/leaflet.js")) {
       assertEquals(401, status("GET " + path, "", "Host: localhost"));
       assertEquals(
           401, status("GET " + path, "", "Host: localhost", "Authorization: Basic b3BlcmF0b3I6"));

@@ -38,7 +38,7 @@ final class Call {
   Call(HttpExchange exchange, BaseMap map) {
     this.exchange = exchange;
     Headers headers = exchange.getResponseHeaders();
-    // Cytoscape styles its own container, so styles may be inline; scripts may not.
+    // The legend sets its colours in attributes, so styles may be inline; scripts may not.
     headers.set(
         "Content-Security-Policy",
         "default-src 'self'; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'; base-uri 'none'; img-src 'self' data:"

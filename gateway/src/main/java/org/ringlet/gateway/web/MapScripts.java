@@ -9,14 +9,13 @@ import java.util.Objects;
 
 /** The dashboard's map as one script, for a page that must stand alone. */
 public final class MapScripts {
-  static final String CYTOSCAPE =
-      "/META-INF/resources/webjars/cytoscape/3.33.1/dist/cytoscape.min.js";
+  private static final List<String> FILES = List.of("layout.js", "layers.js", "viewport.js", "painter.js", "map.js");
 
   private MapScripts() {}
 
   public static String text() throws IOException {
     StringBuilder all = new StringBuilder();
-    for (String name : List.of(CYTOSCAPE, "layout.js", "map.js")) {
+    for (String name : FILES) {
       try (InputStream in = Objects.requireNonNull(MapScripts.class.getResourceAsStream(name))) {
         all.append(new String(in.readAllBytes(), UTF_8)).append("\n;");
       }

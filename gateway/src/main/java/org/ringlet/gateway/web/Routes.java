@@ -41,7 +41,7 @@ final class Routes {
   private static final String WEBJARS = "/META-INF/resources/webjars/";
   private static final Map<String, String> LIBRARIES =
       Map.of(
-          "cytoscape.js", MapScripts.CYTOSCAPE,
+          
           "leaflet.js", WEBJARS + "leaflet/1.9.4/dist/leaflet.js",
           "leaflet.css", WEBJARS + "leaflet/1.9.4/dist/leaflet.css",
           "uplot.js", WEBJARS + "uplot/1.6.30/dist/uPlot.iife.min.js",

@@ -47,7 +47,7 @@ async function drawStage() {
   byId("fit").hidden = !drawn;
   byId("site").hidden = view !== "Map";
   byId("layers").hidden = view !== "Mesh" || !byId("routing").checked;
-  byId("saboteur").hidden = !drawn || !mesh.canSwitch();
+  byId("kill-switch").hidden = !drawn || !mesh.canSwitch();
   byId("table").hidden = view !== "Table";
   byId("orders").hidden = view !== "Orders";
   if (view === "Table") table.show(await api("nodes"));

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.hal.Await;
 
 class DashboardIT {
-  private static final String EDGES = "ringletMap.cy.edges().length";
+  private static final String EDGES = "ringletMap.drawn().edges.length";
 
   @TempDir Path folder;
 
@@ -34,16 +34,16 @@ class DashboardIT {
       browser.screenshot("links");
       browser.click("#routing");
       browser.click("#layers :nth-child(3)");
-      browser.until(EDGES + " === 20 && ringletMap.cy.edges('[?dashed]').empty()");
+      browser.until(EDGES + " === 20 && !ringletMap.drawn().edges.some(edge => edge.dashed)");
       browser.screenshot("ring");
       browser.click("#layers :nth-child(4)");
       browser.until(EDGES + " === 19");
       browser.screenshot("widest");
       browser.click("#layers :nth-child(5)");
-      browser.until("ringletMap.cy.nodes('[label $= \"irrigation\"]').length >= 5");
+      browser.until("ringletMap.drawn().nodes.filter(node => node.note === 'irrigation').length >= 5");
       browser.screenshot("groups");
       browser.click("#layers :nth-child(2)");
-      browser.until("ringletMap.cy.edges('[colour = \"accent\"]').length === 18");
+      browser.until("ringletMap.drawn().edges.filter(edge => edge.colour === 'accent').length === 18");
 
       browser.clickNode("pond");
       browser.untilText("#node h1", "pond");
@@ -118,7 +118,22 @@ class DashboardIT {
     browser.screenshot("phone-node");
   }
 
-  /** A webhook on loopback. */
+  private static void pansAndZooms(Browser browser) throws Exception {
+  String x = "ringletMap.drawn().nodes[0].x";
+  String span = "(ringletMap.drawn().nodes[1].x - " + x + ")";
+  double fittedX = browser.evaluate(x).asDouble();
+  double fittedSpan = browser.evaluate(span).asDouble();
+  browser.drag(400, 400, 100);
+  browser.until("Math.abs(%s - %s - 100) < 1".formatted(x, "(" + fittedX + ")"));
+  assertEquals("", browser.evaluate("location.hash").asText(), "a drag opens no node");
+  browser.spreadFingers(400, 400, 50);
+  browser.until("Math.abs(%s / %s - 2) < 0.1".formatted(span, fittedSpan));
+  browser.screenshot("zoomed");
+  browser.click("#fit");
+  browser.until("Math.abs(%s - %s) < 1".formatted(x, "(" + fittedX + ")"));
+}
+
+/** A webhook on loopback. */
   private static final class Receiver implements AutoCloseable {
     private final List<String> bodies = new CopyOnWriteArrayList<>();
     private final HttpServer server =
@@ -181,10 +196,11 @@ class DashboardIT {
           500,
           browser
               .evaluate(
-                  "new Set(ringletMap.cy.nodes().map(node => node.renderedPosition()).filter(({x, y}) => x > 0 && y > 0 && x < ringletMap.cy.width() && y < ringletMap.cy.height()).map(({x, y}) => [x >> 3, y >> 3].join())).size")
+                  "new Set(ringletMap.drawn().nodes.filter(({x, y}) => x > 0 && y > 0 && x < document.querySelector('#map').clientWidth && y < document.querySelector('#map').clientHeight).map(({x, y}) => [x >> 3, y >> 3].join())).size")
               .asInt(),
           "each in view, in a place of its own");
       browser.screenshot("large");
+pansAndZooms(browser);
       for (int node = 0; node < names.size(); node++) {
         browser.evaluate("location.hash = 'node/%s'".formatted(Grid.address(node)));
         browser.untilText("#node h1", names.get(node));

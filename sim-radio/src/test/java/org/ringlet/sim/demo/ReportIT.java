@@ -16,7 +16,7 @@ import org.ringlet.node.cli.Main;
 /** {@code report.html} in Chromium, opened as a file. */
 class ReportIT {
   private static final String MARKUP = "</script><img src=x onerror=alert(1)> %s $1";
-  private static final String DOWN = "ringletMap.cy.nodes('[status = \"offline\"]').length";
+  private static final String DOWN = "ringletMap.drawn().nodes.filter(node => node.status === 'offline').length";
 
   @TempDir Path folder;
 
@@ -65,17 +65,17 @@ class ReportIT {
       browser.untilText("#conditions", "Lab conditions");
       browser.until(
           "document.querySelectorAll('#delivery polyline, #latency polyline').length === 3");
-      browser.until(DOWN + " === 0 && ringletMap.cy.edges().length === 5");
+      browser.until(DOWN + " === 0 && ringletMap.drawn().edges.length === 5");
 
       browser.evaluate(
           "(slider => (slider.value = slider.max * 0.55, slider.oninput()))(document.querySelector('#time'))");
-      browser.until(DOWN + " === 1 && ringletMap.cy.edges().length === 3");
+      browser.until(DOWN + " === 1 && ringletMap.drawn().edges.length === 3");
       browser.clickNode(MARKUP);
       browser.untilText("#picked", MARKUP + ": isolated");
       browser.screenshot("report");
       browser.click("#layers :nth-child(3)");
       browser.click("#play");
-      browser.until(DOWN + " === 0 && ringletMap.cy.edges('[?arrow]').length === 5");
+      browser.until(DOWN + " === 0 && ringletMap.drawn().edges.filter(edge => edge.arrow).length === 5");
       assertEquals(0, browser.evaluate("document.images.length").asInt());
 
       browser.open(url, 390, 780);

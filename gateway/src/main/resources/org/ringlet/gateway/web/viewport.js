@@ -1,0 +1,91 @@
+// Pans and zooms a plane with the mouse, the wheel or two fingers. It draws nothing itself.
+"use strict";
+const RingletViewport = (() => {
+  const MIN_ZOOM = 0.002;
+  const MAX_ZOOM = 6;
+  const MAX_FIT_ZOOM = 2;
+  // Room for the names of the outermost nodes.
+  const FIT_MARGIN_PX = { x: 50, y: 40 };
+  // A finger that taps also slips a little.
+  const TAP_SLIP_PX = 6;
+  const WHEEL_PX_PER_DOUBLING = 300;
+  // By WheelEvent.deltaMode: pixels, lines and pages.
+  const WHEEL_UNIT_PX = [1, 33, 300];
+
+  const clamp = (value, least, greatest) => Math.max(least, Math.min(greatest, value));
+  const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+
+  /** `onTap` and `onHover` get a point in the element's pixels; `onHover` gets null when the mouse leaves. */
+  function create(element, { onMove, onTap, onHover }) {
+    const pointers = new Map();
+    let zoom = 1;
+    let origin = { x: 0, y: 0 };
+    let tapStart = null;
+    let movedByUser = false;
+
+    function pointOf({ clientX, clientY }) {
+      const box = element.getBoundingClientRect();
+      return { x: clientX - box.x, y: clientY - box.y };
+    }
+
+    /** Zooms by the factor, and brings what was under `from` under `to`. */
+    function move(from, to, factor) {
+      const next = clamp(zoom * factor, MIN_ZOOM, MAX_ZOOM);
+      origin = { x: to.x - ((from.x - origin.x) * next) / zoom, y: to.y - ((from.y - origin.y) * next) / zoom };
+      zoom = next;
+      movedByUser = true;
+      onMove();
+    }
+
+    function fit(points) {
+      movedByUser = false;
+      if (!points.length) return;
+      const size = { x: element.clientWidth, y: element.clientHeight };
+      const [x, y] = ["x", "y"].map((axis) => {
+        const values = points.map((point) => point[axis]);
+        const [least, greatest] = [Math.min(...values), Math.max(...values)];
+        return { middle: (least + greatest) / 2, zoom: (size[axis] - 2 * FIT_MARGIN_PX[axis]) / (greatest - least || 1) };
+      });
+      zoom = clamp(Math.min(x.zoom, y.zoom), MIN_ZOOM, MAX_FIT_ZOOM);
+      origin = { x: size.x / 2 - zoom * x.middle, y: size.y / 2 - zoom * y.middle };
+      onMove();
+    }
+
+    element.style.touchAction = "none";
+    element.onpointerdown = (event) => {
+      if (event.button !== 0) return;
+      element.setPointerCapture(event.pointerId);
+      pointers.set(event.pointerId, pointOf(event));
+      tapStart = pointers.size === 1 ? pointOf(event) : null;
+    };
+    element.onpointermove = (event) => {
+      const [from, to] = [pointers.get(event.pointerId), pointOf(event)];
+      if (!from) return onHover(to);
+      if (tapStart && distance(tapStart, to) <= TAP_SLIP_PX) return;
+      tapStart = null;
+      pointers.set(event.pointerId, to);
+      const other = [...pointers.values()].find((point) => point !== to);
+      if (!other) return move(from, to, 1);
+      const halfway = ({ x, y }) => ({ x: (x + other.x) / 2, y: (y + other.y) / 2 });
+      move(halfway(from), halfway(to), distance(to, other) / (distance(from, other) || 1));
+    };
+    element.onpointerup = element.onpointercancel = (event) => {
+      if (pointers.delete(event.pointerId) && tapStart && event.type === "pointerup") onTap(tapStart);
+      tapStart = null;
+    };
+    element.onpointerleave = () => onHover(null);
+    element.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      move(pointOf(event), pointOf(event), 2 ** ((-event.deltaY * WHEEL_UNIT_PX[event.deltaMode]) / WHEEL_PX_PER_DOUBLING));
+    }, { passive: false });
+
+    return {
+      fit,
+      zoom: () => zoom,
+      wasMovedByUser: () => movedByUser,
+      toScreen: ({ x, y }) => ({ x: origin.x + x * zoom, y: origin.y + y * zoom }),
+    };
+  }
+
+  return { create, distance };
+})();
