@@ -7,9 +7,10 @@ import java.io.InputStream;
 import java.util.List;
 import java.util.Objects;
 
-/** The dashboard's map as one script, for a page that must stand alone. */
+/** The picture of a mesh as one script, for the dashboard and for a page that must stand alone. */
 public final class MapScripts {
-  private static final List<String> FILES = List.of("layout.js", "layers.js", "viewport.js", "painter.js", "map.js");
+  private static final List<String> FILES =
+      List.of("layout.js", "layers.js", "viewport.js", "painter.js", "map.js");
 
   private MapScripts() {}
 

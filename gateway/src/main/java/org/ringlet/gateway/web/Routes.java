@@ -1,5 +1,7 @@
 package org.ringlet.gateway.web;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
@@ -41,7 +43,6 @@ final class Routes {
   private static final String WEBJARS = "/META-INF/resources/webjars/";
   private static final Map<String, String> LIBRARIES =
       Map.of(
-          
           "leaflet.js", WEBJARS + "leaflet/1.9.4/dist/leaflet.js",
           "leaflet.css", WEBJARS + "leaflet/1.9.4/dist/leaflet.css",
           "uplot.js", WEBJARS + "uplot/1.6.30/dist/uPlot.iife.min.js",
@@ -152,6 +153,7 @@ final class Routes {
       }
       case "/metrics" ->
           call.send(200, "text/plain; version=0.0.4", out -> Metrics.write(collector, out));
+      case "/mesh.js" -> call.asset("text/javascript", MapScripts.text().getBytes(UTF_8));
       default -> asset(call);
     }
   }

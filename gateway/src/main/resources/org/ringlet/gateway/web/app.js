@@ -1,10 +1,6 @@
 // Polls the collector, and keeps header, map and side panel up to date.
-import { nodePage } from "./node.js";
-import { orderList } from "./orders.js";
-import { api, fill, h, pressable, shownStatus, timeline } from "./page.js";
+import { api, fill, h, once, pressable, shownStatus, timeline } from "./page.js";
 import { queueList } from "./queue.js";
-import { siteMap } from "./site.js";
-import { nodeTable } from "./table.js";
 
 const POLL_MS = 1000;
 // A large mesh is polled less often, to spare a small gateway.
@@ -32,16 +28,18 @@ function onTap(address) {
 }
 
 const map = RingletMap.create(byId("map"), { onTap });
-const site = siteMap(byId("site"), { onTap, onPick: (at) => page?.pick(at) });
 
-const table = nodeTable(byId("table"));
-const orders = orderList(byId("orders"));
+// The first view needs none of these, nor the libraries behind them.
+const nodeModule = once(() => import("./node.js"));
+const site = once(async () => (await import("./site.js")).siteMap(byId("site"), { onTap, onPick: (at) => page?.pick(at) }));
+const table = once(async () => (await import("./table.js")).nodeTable(byId("table")));
+const orders = once(async () => (await import("./orders.js")).orderList(byId("orders")));
 
 async function drawStage() {
   const drawn = ["Mesh", "Map"].includes(view);
   fill(byId("views"), ["Mesh", "Map", "Table", ...(status.takes_orders ? ["Orders"] : [])].map((name) => pressable(name, name === view, () => {
     view = name;
-    refresh();
+    drawStage().catch(showFailure);
   })));
   ["map", "legend", "protocols"].forEach((id) => (byId(id).hidden = view !== "Mesh"));
   byId("fit").hidden = !drawn;
@@ -50,9 +48,9 @@ async function drawStage() {
   byId("kill-switch").hidden = !drawn || !mesh.canSwitch();
   byId("table").hidden = view !== "Table";
   byId("orders").hidden = view !== "Orders";
-  if (view === "Table") table.show(await api("nodes"));
-  else if (view === "Orders") orders.show(await api("orders"));
-  else if (view === "Map") await site.show(graph, selected);
+  if (view === "Table") (await table()).show(await api("nodes"));
+  else if (view === "Orders") (await orders()).show(await api("orders"));
+  else if (view === "Map") await (await site()).show(graph, selected);
   else drawMap();
 }
 
@@ -97,6 +95,11 @@ async function drawPanel() {
   fill(byId("timeline"), timeline(events));
 }
 
+function showFailure(error) {
+  console.warn(error);
+  byId("alarm").hidden = false;
+}
+
 async function refresh() {
   try {
     [graph, status] = await Promise.all([api("topology"), api("status")]);
@@ -105,12 +108,12 @@ async function refresh() {
     await drawPanel();
     byId("alarm").hidden = true;
   } catch (error) {
-    console.warn(error);
-    byId("alarm").hidden = false;
+    showFailure(error);
   }
 }
 
 async function navigate() {
+  const { nodePage } = location.hash.startsWith("#node/") ? await nodeModule() : {};
   selected = location.hash.match(/^#node\/([0-9a-f]{8})$/)?.[1];
   page?.close();
   page = selected && nodePage(byId("node"), selected, mesh);
@@ -129,7 +132,7 @@ byId("routing").onchange = ({ target }) => {
   layer = target.checked ? "dag" : "links";
   drawStage();
 };
-byId("fit").onclick = () => (view === "Map" ? site : map).fit();
+byId("fit").onclick = async () => (view === "Map" ? await site() : map).fit();
 byId("search").onchange = ({ target }) => {
   const wanted = target.value.trim().toLowerCase();
   const found = graph.nodes.find((node) => node.id === wanted || node.label.toLowerCase() === wanted)
@@ -142,5 +145,7 @@ byId("search").onchange = ({ target }) => {
 window.onhashchange = navigate;
 // For a browser's console, and for tests.
 window.ringletMap = map;
-await navigate();
+await navigate().catch(console.warn);
 setTimeout(poll, POLL_MS);
+// A browser never retries an import that has failed, so they are fetched while the gateway is known to answer.
+setTimeout(() => Promise.all([nodeModule(), site(), table(), orders()]).catch(console.warn), POLL_MS);

@@ -1,10 +1,11 @@
 // Quantities over time. A series' points are [time in ms, mean, least, greatest].
-import { clock, h, number, withUnit } from "./page.js";
+import { clock, colour, h, loadLibrary, number, withUnit } from "./page.js";
+
+await loadLibrary("uplot");
 
 const LINE_COLOURS = ["#2b62c9", "#d55e00", "#14866d", "#b0479b", "#c29500", "#56b4e9", "#8c564b", "#7f7f7f"];
 export const MAX_LINES = LINE_COLOURS.length;
 
-const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 const column = (points, index) => points.map((point) => point[index]);
 
 export const titleOf = ({ device, quantity }) => (["value", device].includes(quantity) ? device : `${device} · ${quantity}`);

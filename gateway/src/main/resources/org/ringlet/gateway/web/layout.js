@@ -37,7 +37,7 @@ const RingletLayout = (() => {
 
   /** A node that cannot be reached counts as just beyond the farthest that can. */
   function hopsFrom(start, neighbours) {
-    const hops = neighbours.map(() => -1);
+    const hops = new Int32Array(neighbours.length).fill(-1);
     const queue = [start];
     hops[start] = 0;
     for (const node of queue) {
@@ -49,7 +49,7 @@ const RingletLayout = (() => {
       }
     }
     const beyond = hops[queue.at(-1)] + 1;
-    return hops.map((count) => (count < 0 ? beyond : count));
+    return queue.length === hops.length ? hops : hops.map((count) => (count < 0 ? beyond : count));
   }
 
   /** Each is the node farthest from those before it. */
@@ -59,8 +59,11 @@ const RingletLayout = (() => {
     for (let next = 0; chosen.length < Math.min(LANDMARKS, neighbours.length); ) {
       const hops = hopsFrom(next, neighbours);
       chosen.push({ index: next, hops });
-      hops.forEach((count, i) => (nearest[i] = Math.min(nearest[i], count)));
-      next = nearest.reduce((best, count, i) => (count > nearest[best] ? i : best), 0);
+      next = 0;
+      for (let i = 0; i < hops.length; i++) {
+        nearest[i] = Math.min(nearest[i], hops[i]);
+        if (nearest[i] > nearest[next]) next = i;
+      }
     }
     return chosen;
   }
@@ -89,8 +92,14 @@ const RingletLayout = (() => {
   /** The nodes that hold this one in place, and how many hops away each is. */
   function holders(i, marks, neighbours) {
     const far = marks.filter((mark) => mark.index !== i);
-    const near = [...neighbours[i]].filter((j) => j !== i);
-    return { others: far.map((mark) => mark.index).concat(near), hops: far.map((mark) => mark.hops[i]).concat(near.map(() => 1)) };
+    const near = neighbours[i].filter((j) => j !== i);
+    const [others, hops] = [new Int32Array(far.length + near.length), new Int32Array(far.length + near.length).fill(1)];
+    for (let k = 0; k < far.length; k++) {
+      others[k] = far[k].index;
+      hops[k] = far[k].hops[i];
+    }
+    others.set(near, far.length);
+    return { others, hops };
   }
 
   /** A map from id to {x, y}. The points of an earlier call, if given, keep the picture steady. */
@@ -98,11 +107,12 @@ const RingletLayout = (() => {
     const pins = pinned(graph.nodes);
     if (pins.size === graph.nodes.length) return pins;
     const indices = new Map(graph.nodes.map((node, i) => [node.id, i]));
-    const neighbours = graph.nodes.map(() => new Set());
+    const linked = graph.nodes.map(() => new Set());
     for (const { source, target } of graph.links) {
-      neighbours[indices.get(source)].add(indices.get(target));
-      neighbours[indices.get(target)].add(indices.get(source));
+      linked[indices.get(source)].add(indices.get(target));
+      linked[indices.get(target)].add(indices.get(source));
     }
+    const neighbours = linked.map((others) => [...others]);
     const marks = landmarks(neighbours);
     const along = (i, a, b) => ((marks[a % marks.length].hops[i] - marks[b % marks.length].hops[i]) * HOP_PX) / 2;
     const anchor = pins.values().next().value ?? { x: 0, y: 0 };

@@ -28,6 +28,19 @@ export async function api(path, body) {
   return response.json();
 }
 
+/** Loads NAME.js and NAME.css. The page's own style sheet stays last, so that its rules win. */
+export const loadLibrary = (name) => Promise.all([h("link", { rel: "stylesheet", href: `${name}.css` }), h("script", { src: `${name}.js` })]
+  .map((element) => new Promise((onload, onerror) => document.head.prepend(Object.assign(element, { onload, onerror })))));
+
+/** The value of one of the page's CSS variables, for drawing on a canvas. */
+export const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
+
+/** Puts off making something until it is first asked for. */
+export function once(make) {
+  let made;
+  return () => (made ??= make());
+}
+
 export const nodeLink = (address, name) => h("a", { href: `#node/${address}` }, name);
 
 export const pressable = (text, pressed, onclick) => h("button", { type: "button", "aria-pressed": pressed, onclick }, text);
@@ -56,11 +69,14 @@ export function duration(seconds) {
   return `${Math.round(seconds / size)} ${unit}`;
 }
 
+// Making a format takes far longer than using one.
+const timeOfDay = once(() => new Intl.DateTimeFormat([], { timeStyle: "medium", hourCycle: "h23" }));
+const dayAndTime = once(() => new Intl.DateTimeFormat([], { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23" }));
+
 export function clock(time) {
   const date = new Date(time);
-  return date.toDateString() === new Date().toDateString()
-    ? date.toLocaleTimeString([], { hourCycle: "h23" })
-    : date.toLocaleString([], { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
+  if (Number.isNaN(date.getTime())) return "";
+  return (date.toDateString() === new Date().toDateString() ? timeOfDay() : dayAndTime()).format(date);
 }
 
 export function timeline(events) {

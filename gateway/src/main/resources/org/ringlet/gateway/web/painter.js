@@ -2,7 +2,7 @@
 // room and not larger dots.
 "use strict";
 const RingletPainter = (() => {
-  const DOT_PX = { least: 6, usual: 14, greatest: 20 };
+  const DOT_PX = { least: 6, usual: 14, withUsualFont: 16, greatest: 20 };
   const ROOM_PER_DOT = 3.5;
   // With more nodes in view, or less room for each, the names would hide the mesh.
   const MAX_NAMES = 120;
@@ -11,7 +11,7 @@ const RingletPainter = (() => {
   const FONT_PX = { small: 9, edge: 11, usual: 12 };
   const LINE_SPACING = 1.15;
   const NAME_GAP_PX = 4;
-  const HALO_PX = 5;
+  const HALO_PX = 3.5;
   const MARK_PX = 7;
   const MARK_OPACITY = 0.25;
   const ARROW_PX = 9;
@@ -101,7 +101,7 @@ const RingletPainter = (() => {
     }
 
     function paintName(node) {
-      const fontPx = node.named || dotPx > DOT_PX.usual ? FONT_PX.usual : FONT_PX.small;
+      const fontPx = node.named || dotPx >= DOT_PX.withUsualFont ? FONT_PX.usual : FONT_PX.small;
       [node.label, node.note].filter(Boolean).forEach((text, line) => write(
         text, node.x, node.y + radiusOf(node) + NAME_GAP_PX + (line + 0.5) * LINE_SPACING * fontPx, inkOf(node), node.gateway ? `bold ${fontPx}` : fontPx));
     }

@@ -1,11 +1,13 @@
 // The nodes where they stand, to scale. Leaflet takes strings for markup, so it gets only elements.
-import { api, fill, h, shownStatus } from "./page.js";
+import { api, colour, fill, h, loadLibrary, shownStatus } from "./page.js";
+
+await loadLibrary("leaflet");
 
 const MAX_ZOOM = 21;
 const MAX_LABELS = 60;
+const HOVER_REACH_PX = 4;
 const TONES = { online: "good", asleep: "accent", offline: "bad", unknown: "link" };
 
-const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 const length = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`);
 
 /** `onPick` gets the position of a click beside the nodes. */
@@ -17,7 +19,9 @@ export function siteMap(element, { onTap, onPick }) {
   /** Metres are drawn on a plain plane, since nothing says where on Earth they start. */
   function create() {
     map?.remove();
-    map = L.map(canvas, inDegrees ? { maxZoom: MAX_ZOOM, zoomSnap: 0.25 } : { crs: L.CRS.Simple, minZoom: -12, maxZoom: 5, zoomSnap: 0.25 });
+    // Canvas and not SVG, which would add an element to the page for each node and link.
+    const renderer = L.canvas({ tolerance: HOVER_REACH_PX });
+    map = L.map(canvas, { renderer, zoomSnap: 0.25, ...(inDegrees ? { maxZoom: MAX_ZOOM } : { crs: L.CRS.Simple, minZoom: -12, maxZoom: 5 }) });
     map.attributionControl.setPrefix(false);
     L.control.scale({ imperial: false }).addTo(map);
     if (inDegrees && base.tiles) {
@@ -40,17 +44,18 @@ export function siteMap(element, { onTap, onPick }) {
 
   function draw(nodes, links, selected) {
     drawing.clearLayers();
+    const palette = Object.fromEntries(["good", "warn", "bad", "accent", "link", "ink", "paper"].map((name) => [name, colour(name)]));
     for (const { source, target, colour: tone, dashed } of links) {
       const ends = [points.get(source), points.get(target)];
       const own = source === selected || target === selected;
-      L.polyline(ends, { color: colour(tone), weight: own ? 4 : 2.5, dashArray: dashed ? "6 6" : null })
+      L.polyline(ends, { color: palette[tone], weight: own ? 4 : 2.5, dashArray: dashed ? "6 6" : null })
         .bindTooltip(h("span", {}, length(map.distance(...ends))), { permanent: own, sticky: !own, direction: own ? "center" : "top", className: "distance" })
         .addTo(drawing);
     }
     for (const { id, label, status, gateway } of nodes) {
       L.circleMarker(points.get(id), {
-        radius: gateway || id === selected ? 10 : 7, weight: 2, color: colour(id === selected ? "accent" : "paper"), fillOpacity: 1,
-        fillColor: colour(gateway && status === "online" ? "ink" : TONES[status]), bubblingMouseEvents: false,
+        radius: gateway || id === selected ? 10 : 7, weight: 2, color: palette[id === selected ? "accent" : "paper"], fillOpacity: 1,
+        fillColor: palette[gateway && status === "online" ? "ink" : TONES[status]], bubblingMouseEvents: false,
       }).bindTooltip(h("span", {}, label), { permanent: nodes.length <= MAX_LABELS || id === selected, direction: "bottom", offset: [0, 2], className: "name" })
         .on("click", () => onTap(id))
         .addTo(drawing);
@@ -72,7 +77,7 @@ export function siteMap(element, { onTap, onPick }) {
     const nodes = placed.map(({ id, label, properties }) => ({ id, label, status: shownStatus(properties), gateway: properties.gateway }));
     const links = RingletMap.layers.links.edges(graph).filter(({ source, target }) => points.has(source) && points.has(target))
       .map(({ source, target, colour: tone, dashed }) => ({ source, target, colour: tone, dashed }));
-    const picture = JSON.stringify([nodes, links, [...points], selected]);
+    const picture = JSON.stringify([nodes, links, [...points], selected, colour("ink")]);
     if (picture !== drawn) draw(nodes, links, selected);
     drawn = picture;
     const missing = graph.nodes.length - placed.length;

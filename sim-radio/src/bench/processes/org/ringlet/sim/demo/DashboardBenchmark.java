@@ -1,5 +1,4 @@
 package org.ringlet.sim.demo;
-import org.ringlet.gateway.collector.Labels;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
@@ -18,6 +17,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.gateway.collector.Labels;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.store.Store;
 import org.ringlet.hal.Await;
@@ -31,9 +31,9 @@ class DashboardBenchmark {
   private static final int HEIGHT = 20;
   private static final int NODES = WIDTH * HEIGHT;
   private static final int LINKS = (WIDTH - 1) * HEIGHT + WIDTH * (HEIGHT - 1);
-private static final int DAYS = 365;
+  private static final int DAYS = 365;
   private static final int SPACING_M = 200;
-private static final int TRIES = 5;
+  private static final int TRIES = 5;
   private static final long HOUR_MS = 3_600_000;
 
   private static final List<String> ROUTES =
@@ -69,8 +69,8 @@ private static final int TRIES = 5;
       fill(history, wholeDays);
     }
     // The positions of an earlier run would spare the first page its layout.
-Files.deleteIfExists(history.resolveSibling(Labels.FILE));
-System.out.printf("%d days whole, %d MB%n", wholeDays, Files.size(history) / 1_000_000);
+    Files.deleteIfExists(history.resolveSibling(Labels.FILE));
+    System.out.printf("%d days whole, %d MB%n", wholeDays, Files.size(history) / 1_000_000);
     int port = Programs.freePort();
     Files.writeString(
         folder.resolve("collector.toml"),
@@ -113,8 +113,10 @@ System.out.printf("%d days whole, %d MB%n", wholeDays, Files.size(history) / 1_0
         "the first page, drawn",
         () -> {
           browser.open(url, 1280, 720);
-browser.until("ringletMap.drawn().nodes.length === %d && ringletMap.drawn().edges.length === %d".formatted(NODES, LINKS));
-browser.untilDrawn();
+          browser.until(
+              "ringletMap.drawn().nodes.length === %d && ringletMap.drawn().edges.length === %d"
+                  .formatted(NODES, LINKS));
+          browser.untilDrawn();
         });
     time(
         "a node's page, with its charts",
@@ -128,28 +130,39 @@ browser.untilDrawn();
     time(
         "the table",
         () -> {
-          browser.evaluate("document.querySelector('#table tbody').replaceChildren()");
+          browser.evaluate("document.querySelector('#table tbody')?.replaceChildren()");
           browser.click("#views :nth-child(3)");
           browser.until("document.querySelectorAll('#table tbody tr').length === " + NODES);
-});
-// Only now, since positions would spare the first page its layout.
-placeNodes(url);
-time("the first page and then the map, drawn", () -> {
-  browser.open(url, 1280, 720);
-  browser.click("#views :nth-child(2)");
-  browser.until("document.querySelector('#site .leaflet-overlay-pane > *')");
-  browser.untilDrawn();
-});
-browser.screenshot("large-site");
-}
-
-private static void placeNodes(String url) throws Exception {
-  for (int node = 0; node < NODES; node++) {
-    Programs.post(url + "/api/nodes/" + Grid.address(node) + "/label",
-      "{\"position\": {\"x\": %d, \"y\": %d}}".formatted(node % WIDTH * SPACING_M, node / WIDTH * SPACING_M));
+        });
+    // Only now, since positions would spare the first page its layout.
+    placeNodes(url);
+    time(
+        "the first page and then the map, drawn",
+        () -> {
+          browser.open(url, 1280, 720);
+          browser.click("#views :nth-child(2)");
+          browser.until("document.querySelector('#site .leaflet-overlay-pane > *')");
+          browser.untilDrawn();
+        });
+    browser.screenshot("large-site");
   }
-  Await.until("their places", () -> Programs.JSON.readTree(Programs.get(url + "/api/topology")).findValues("position").size() == NODES);
-}
+
+  private static void placeNodes(String url) throws Exception {
+    for (int node = 0; node < NODES; node++) {
+      Programs.post(
+          url + "/api/nodes/" + Grid.address(node) + "/label",
+          "{\"position\": {\"x\": %d, \"y\": %d}}"
+              .formatted(node % WIDTH * SPACING_M, node / WIDTH * SPACING_M));
+    }
+    Await.until(
+        "their places",
+        () ->
+            Programs.JSON
+                    .readTree(Programs.get(url + "/api/topology"))
+                    .findValues("position")
+                    .size()
+                == NODES);
+  }
 
   /** So that no try finds its rows in a cache of the try before. */
   private String anotherNode() {
