@@ -48,6 +48,12 @@ public final class EmbeddedBroker implements AutoCloseable {
   private static final long LONG_QUEUE_BYTES = 16 << 10;
   private static final int MAX_CLIENTS = 256;
 
+  /**
+   * Each retained topic is a queue, whose buffer grows in steps of this size. Artemis's own 8,192
+   * take 32 kB of heap for a topic that holds one message.
+   */
+  private static final int QUEUE_BUFFER_MESSAGES = 16;
+
   /** Above this, whoever has the most messages waiting loses them. */
   private static final long CROWDED_BYTES = MAX_MEMORY_BYTES / 2;
 
@@ -130,7 +136,10 @@ public final class EmbeddedBroker implements AutoCloseable {
     // A cached verdict would skip the look at the connection itself.
     configuration.setAuthenticationCacheSize(0);
     configuration.addAddressSetting(
-        "#", new AddressSettings().setAddressFullMessagePolicy(AddressFullMessagePolicy.DROP));
+        "#",
+        new AddressSettings()
+            .setAddressFullMessagePolicy(AddressFullMessagePolicy.DROP)
+            .setInitialQueueBufferSize(QUEUE_BUFFER_MESSAGES));
     return configuration;
   }
 
