@@ -5,7 +5,6 @@ import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.collector.Collector;
@@ -17,16 +16,13 @@ import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.mqtt.Worker;
 import org.ringlet.gateway.store.JsonFile;
-import org.tinylog.Logger;
 
 /** Watches a collector, and delivers its alerts in order. A file keeps them across restarts. */
 public final class Alerts implements AutoCloseable {
   public static final String FILE = "alerts";
 
-  private static final String WEBHOOK_KIND = "webhook";
   private static final Duration STEP = Duration.ofSeconds(1);
-  private static final Duration FIRST_RETRY = Duration.ofSeconds(2);
-  private static final Duration LONGEST_RETRY = Duration.ofMinutes(5);
+  private static final Duration LAST_ANSWER_WAIT = Duration.ofSeconds(10);
 
   /** The oldest are given up beyond this. */
   private static final int MAX_UNSENT = 512;
@@ -46,16 +42,14 @@ public final class Alerts implements AutoCloseable {
   private final String topic;
   private final JsonFile<Content> file;
   private final AlertTracker tracker;
-  private final @Nullable WebhookClient webhook;
+  private final @Nullable WebhookQueue webhook;
   private final Deque<Alert> forMqtt;
-  private final Deque<Alert> forWebhook;
+
   private final Worker worker = new Worker("alerts", STEP, this::step);
   private final long startNs = System.nanoTime();
   private long judgeNs = startNs;
-  private long retryNs = startNs;
-  private long retryPauseNs = FIRST_RETRY.toNanos();
+
   private volatile List<Alert> open;
-  private volatile @Nullable Problem undelivered;
 
   private Alerts(GatewayConfig config, Collector collector, Instant started) {
     this.collector = collector;
@@ -63,10 +57,14 @@ public final class Alerts implements AutoCloseable {
     file = new JsonFile<>(config.dataDirectory(), FILE, Content.class, "alerts", "alerts");
     Content stored = file.loadOr(new Content(Json.VERSION, List.of(), List.of(), List.of()));
     Alerting.Webhook hook = config.alerting().webhook();
-    webhook = hook == null ? null : new WebhookClient(hook, config.network());
+    webhook =
+        hook == null
+            ? null
+            : new WebhookQueue(
+                new WebhookClient(hook, config.network())::post, stored.forWebhook());
     open = stored.open();
     forMqtt = new ArrayDeque<>(stored.forMqtt());
-    forWebhook = new ArrayDeque<>(hook == null ? List.of() : stored.forWebhook());
+
     tracker = new AlertTracker(config.alerting().after(), open, started);
   }
 
@@ -84,7 +82,10 @@ public final class Alerts implements AutoCloseable {
   }
 
   private List<Problem> problems() {
-    return Stream.concat(file.problem().stream(), Stream.ofNullable(undelivered)).toList();
+    return Stream.concat(
+            file.problem().stream(),
+            Stream.ofNullable(webhook).flatMap(queue -> queue.problem().stream()))
+        .toList();
   }
 
   private void step() {
@@ -97,7 +98,7 @@ public final class Alerts implements AutoCloseable {
       forMqtt.remove();
     }
     if (webhook != null) {
-      post(webhook);
+      webhook.step(uptime(), worker::wake);
     }
     save();
   }
@@ -106,53 +107,39 @@ public final class Alerts implements AutoCloseable {
     long beginNs = System.nanoTime();
     Snapshot mesh = collector.snapshot();
     List<Alert> due =
-        tracker.update(
-            mesh,
-            collector.allFindings(mesh),
-            collector.isConnected(),
-            Duration.ofNanos(beginNs - startNs));
+        tracker.update(mesh, collector.allFindings(mesh), collector.isConnected(), uptime());
     for (Alert alert : due) {
       append(forMqtt, alert);
-      // By the time that it could be told of its own failure, that would be over.
-      if (webhook != null && !alert.kind().equals(WEBHOOK_KIND)) {
-        append(forWebhook, alert);
+      if (webhook != null) {
+        webhook.add(alert);
       }
     }
     open = tracker.open();
     judgeNs = beginNs + REST_PER_WORK * (System.nanoTime() - beginNs);
   }
 
-  private static void append(Deque<Alert> unsent, Alert alert) {
+  static void append(Deque<Alert> unsent, Alert alert) {
     if (unsent.size() >= MAX_UNSENT) {
       unsent.remove();
     }
     unsent.add(alert);
   }
 
-  private void post(WebhookClient client) {
-    while (!forWebhook.isEmpty() && worker.isOpen() && System.nanoTime() - retryNs >= 0) {
-      Optional<String> failure = client.post(forWebhook.element());
-      if (failure.isEmpty()) {
-        forWebhook.remove();
-        retryPauseNs = FIRST_RETRY.toNanos();
-        undelivered = null;
-      } else {
-        if (undelivered == null) {
-          Logger.warn("{}; trying again", failure.get());
-        }
-        undelivered = new Problem(WEBHOOK_KIND, false, failure.get() + ", so alerts are waiting.");
-        retryNs = System.nanoTime() + retryPauseNs;
-        retryPauseNs = Math.min(LONGEST_RETRY.toNanos(), 2 * retryPauseNs);
-      }
-    }
+  private Duration uptime() {
+    return Duration.ofNanos(System.nanoTime() - startNs);
   }
 
   private void save() {
-    file.save(new Content(Json.VERSION, open, List.copyOf(forMqtt), List.copyOf(forWebhook)));
+    List<Alert> forWebhook = webhook == null ? List.of() : webhook.waiting();
+    file.save(new Content(Json.VERSION, open, List.copyOf(forMqtt), forWebhook));
   }
 
   @Override
   public void close() {
     worker.close();
+    if (webhook != null) {
+      webhook.finish(uptime(), LAST_ANSWER_WAIT);
+      save();
+    }
   }
 }

@@ -10,14 +10,20 @@ import java.net.http.HttpResponse;
 import java.net.http.HttpTimeoutException;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import javax.net.ssl.SSLException;
 import org.ringlet.gateway.collector.Findings;
 import org.ringlet.gateway.config.Alerting;
 import org.ringlet.node.text.Spelling;
+import org.tinylog.Logger;
 
 /** Posts an alert as ntfy takes it. Users' text goes only into the body, never into a header. */
 final class WebhookClient {
-  private static final Duration TIMEOUT = Duration.ofSeconds(10);
+  private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(10);
+
+  /** Long, since a webhook that is only slow has the alert already, and a retry would repeat it. */
+  private static final Duration ANSWER_TIMEOUT = Duration.ofMinutes(5);
 
   /** ntfy makes an attachment of a body over 4,096 bytes, and a character takes up to four. */
   private static final int MAX_BODY_CHARS = 1000;
@@ -25,17 +31,26 @@ final class WebhookClient {
   private final Alerting.Webhook webhook;
   private final String network;
   private final HttpClient client =
-      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(TIMEOUT).build();
+      HttpClient.newBuilder()
+          .version(HttpClient.Version.HTTP_1_1)
+          .connectTimeout(CONNECT_TIMEOUT)
+          .build();
 
   WebhookClient(Alerting.Webhook webhook, String network) {
     this.webhook = webhook;
     this.network = network;
   }
 
-  /** Returns why it has failed, in words that hold nothing of the address but its host. */
-  Optional<String> post(Alert alert) {
+  /** Gives the reason if it fails, in words that hold nothing of the address but its host. */
+  CompletableFuture<Optional<String>> post(Alert alert) {
+    return client
+        .sendAsync(request(alert), HttpResponse.BodyHandlers.ofInputStream())
+        .handle((response, error) -> error == null ? failureOf(response) : failureOf(error));
+  }
+
+  private HttpRequest request(Alert alert) {
     boolean over = alert.cleared() != null;
-    boolean grave = !over && alert.severity() == Findings.Severity.ERROR;
+    boolean urgent = !over && alert.severity() == Findings.Severity.ERROR;
     boolean recovered = over && alert.retired() == null;
     String ending =
         recovered ? "All clear for the alert" : "The node was retired, which ends the alert";
@@ -44,12 +59,12 @@ final class WebhookClient {
             network + ": " + (over ? ending + " \"" + alert.text() + '"' : alert.text()));
     HttpRequest.Builder request =
         HttpRequest.newBuilder(webhook.url())
-            .timeout(TIMEOUT)
+            .timeout(ANSWER_TIMEOUT)
             .header("Content-Type", "text/plain; charset=utf-8")
             .header(
                 "X-Title",
                 recovered ? "Ringlet all-clear" : over ? "Ringlet node retired" : "Ringlet alert")
-            .header("X-Priority", grave ? "high" : "default")
+            .header("X-Priority", urgent ? "high" : "default")
             .header("X-Tags", recovered ? "white_check_mark" : over ? "wastebasket" : "warning")
             .POST(
                 HttpRequest.BodyPublishers.ofString(
@@ -57,22 +72,25 @@ final class WebhookClient {
     if (webhook.token() != null) {
       request.header("Authorization", "Bearer " + webhook.token());
     }
+    return request.build();
+  }
+
+  private Optional<String> failureOf(HttpResponse<InputStream> response) {
     try {
-      HttpResponse<InputStream> response =
-          client.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
       response.body().close();
-      int status = response.statusCode();
-      return status / 100 == 2 ? Optional.empty() : failure("answers with status " + status);
-    } catch (HttpTimeoutException e) {
-      return failure("does not answer");
-    } catch (SSLException e) {
-      return failure("fails the TLS handshake; is its certificate trusted here?");
     } catch (IOException e) {
-      return failure("cannot be reached");
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      return failure("was not waited for");
+      Logger.debug(e, "only the status of the webhook's answer counts");
     }
+    int status = response.statusCode();
+    return status / 100 == 2 ? Optional.empty() : failure("answers with status " + status);
+  }
+
+  private Optional<String> failureOf(Throwable error) {
+    Throwable cause = error instanceof CompletionException ? error.getCause() : error;
+    if (cause instanceof SSLException) {
+      return failure("fails the TLS handshake (is its certificate trusted here?)");
+    }
+    return failure(cause instanceof HttpTimeoutException ? "does not answer" : "cannot be reached");
   }
 
   private Optional<String> failure(String what) {
