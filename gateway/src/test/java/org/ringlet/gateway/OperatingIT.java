@@ -210,7 +210,9 @@ class OperatingIT {
     start();
     await("/api/status", finding);
     assertTrue(get("/api/alerts").contains(alert), "with the time at which it was first raised");
-    for (double marginDb : new double[] {13, 14, 13, 14}) {
+    hear(sequence++, 13);
+    await("/api/status", "may be recovering: its margin is 13 dB");
+    for (double marginDb : new double[] {14, 13, 14}) {
       hear(sequence++, marginDb);
     }
     Await.until("the all-clear", () -> !get("/api/alerts").contains("sinking"));

@@ -111,15 +111,22 @@ public final class Samples {
   }
 
   public static Reading raw(int node, int sequence, double celsius) {
-    Sample sample =
-        new Sample(
-            Sample.Kind.SENSOR, "air", List.of(new Measurement("temperature", celsius, "Cel")), "");
+    return air(node, sequence, List.of(new Measurement("temperature", celsius, "Cel")), "");
+  }
+
+  private static Reading air(int node, int sequence, List<Measurement> values, String fault) {
+    Sample sample = new Sample(Sample.Kind.SENSOR, "air", values, fault);
     return new Reading(
         new Datagram(new Address(node), Ports.SENSOR, sample.toBytes()),
         9,
         sequence,
         Duration.ZERO,
         false);
+  }
+
+  public static ReadingMessage fault(int node, int sequence, Instant time) {
+    return ReadingMessage.of(
+        air(node, sequence, List.of(), "no answer"), new Address(1), time, Directory.EMPTY);
   }
 
   public static ReadingMessage reading(int node, int sequence, Instant time, double celsius) {

@@ -15,6 +15,7 @@ import org.ringlet.gateway.collector.Findings;
 import org.ringlet.gateway.collector.NodeView;
 import org.ringlet.gateway.collector.Outages;
 import org.ringlet.gateway.collector.Snapshot;
+import org.ringlet.gateway.collector.Thresholds;
 import org.ringlet.node.api.Address;
 
 /** Decides when a cause gets its one alert, and its one all-clear. It is handed the time. */
@@ -102,10 +103,14 @@ public final class AlertTracker {
     return uptime.minus(differing.computeIfAbsent(cause, first -> uptime)).compareTo(time) >= 0;
   }
 
-  /** Nothing is known to be over at a node that is silent. One that is retired is gone for good. */
+  /** A silent node or a failed sensor cannot show that a cause is over. Retiring a node ends it. */
   private static boolean isJudgeable(Alert alert, Snapshot mesh) {
     NodeView node = alert.nodes().isEmpty() ? null : mesh.nodes().get(alert.nodes().get(0));
-    return node == null || node.status() == NodeView.Status.ONLINE;
+    return node == null
+        || (node.status() == NodeView.Status.ONLINE
+            && node.devices().stream()
+                .noneMatch(
+                    last -> last.fault() != null && Thresholds.isAbout(alert.cause(), last)));
   }
 
   private void addOutages(Snapshot mesh, Duration uptime, Map<String, Findings.Finding> causes) {

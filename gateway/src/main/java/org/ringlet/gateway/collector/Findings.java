@@ -267,13 +267,16 @@ public final class Findings {
 
   private void examineParentLink(NodeView node, StateMessage.Neighbour link) {
     Double marginDb = link.marginDb();
-    if (node.sunkFromDb() != null && marginDb != null) {
+    Integer usualDb = node.sunkFromDb();
+    if (usualDb != null && marginDb != null) {
+      String text =
+          MarginTrend.isLow(marginDb, usualDb)
+              ? "The signal between %s and %s is sinking: its margin is %d dB, and used to be %d dB. Look at the antennas, and at what is between them."
+              : "The signal between %s and %s had sunk, and may be recovering: its margin is %d dB, and used to be %d dB.";
       add(
           Severity.WARNING,
           "signal",
-          "The signal between %s and %s is sinking: its margin is %d dB, and used to be %d dB. Look at the antennas, and at what is between them."
-              .formatted(
-                  node.name(), mesh.name(link.address()), Math.round(marginDb), node.sunkFromDb()),
+          text.formatted(node.name(), mesh.name(link.address()), Math.round(marginDb), usualDb),
           List.of(node.address(), link.address()));
     }
     if (link.inbound() * link.outbound() < WEAK) {

@@ -28,8 +28,12 @@ final class MarginTrend {
   private int contradictions;
   private boolean sinking;
 
+  static boolean isLow(double marginDb, int usualDb) {
+    return marginDb < AMPLE_DB && marginDb <= usualDb - DROP_DB;
+  }
+
   void add(double marginDb) {
-    boolean low = count >= IN_A_ROW && marginDb < AMPLE_DB && marginDb <= usualDb() - DROP_DB;
+    boolean low = count >= IN_A_ROW && isLow(marginDb, usualDb());
     contradictions = low == sinking ? 0 : contradictions + 1;
     if (contradictions == IN_A_ROW) {
       sinking = low;

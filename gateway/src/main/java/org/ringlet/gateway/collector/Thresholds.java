@@ -32,6 +32,10 @@ public final class Thresholds {
     List<Findings.Finding> found = new ArrayList<>();
     for (NodeView node : mesh.nodes().values()) {
       for (ReadingMessage reading : node.presentDevices(mesh.time())) {
+        if (reading.fault() != null) {
+          // The hysteresis still applies when the sensor works again.
+          passed.stream().filter(cause -> isAbout(cause, reading)).forEach(causes::add);
+        }
         for (Alerting.Threshold limit : limits) {
           Double value = reading.values().get(limit.quantity());
           if (value == null
@@ -45,9 +49,7 @@ public final class Thresholds {
               continue;
             }
             String rule = (low ? "below " : "above ") + Numbers.format(bound);
-            String cause =
-                String.join(
-                    "/", KIND, node.address().toString(), reading.device(), limit.quantity(), rule);
+            String cause = causePrefix(reading) + limit.quantity() + "/" + rule;
             double margin = passed.contains(cause) ? limit.hysteresis() : 0;
             if ((low ? value < bound + margin : value > bound - margin)
                 && causes.add(cause)
@@ -60,6 +62,15 @@ public final class Thresholds {
     }
     passed = causes;
     return found;
+  }
+
+  /** Whether the cause is a threshold on the device that gave this reading. */
+  public static boolean isAbout(String cause, ReadingMessage reading) {
+    return cause.startsWith(causePrefix(reading));
+  }
+
+  private static String causePrefix(ReadingMessage reading) {
+    return KIND + "/" + reading.address() + "/" + reading.device() + "/";
   }
 
   private static Findings.Finding finding(

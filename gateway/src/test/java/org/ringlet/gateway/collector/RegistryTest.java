@@ -39,6 +39,11 @@ class RegistryTest {
 
   private final Registry registry = new Registry("test", Directory.EMPTY);
 
+  private final Thresholds frost =
+      new Thresholds(
+          List.of(
+              new Alerting.Threshold(null, "air", "temperature", 2, Double.POSITIVE_INFINITY, 1)));
+
   private static Instant at(int seconds) {
     return START.plusSeconds(seconds);
   }
@@ -99,11 +104,7 @@ class RegistryTest {
 
   @Test
   void aThresholdHasItsHysteresis() {
-    Thresholds frost =
-        new Thresholds(
-            List.of(
-                new Alerting.Threshold(
-                    null, "air", "temperature", 2, Double.POSITIVE_INFINITY, 1)));
+
     List<Integer> counts = new ArrayList<>();
     for (double celsius : List.of(2.0, 1.5, 2.5, 3.0, 2.5)) {
       registry.accept(Samples.reading(2, counts.size(), at(0), celsius), at(0));
@@ -114,16 +115,30 @@ class RegistryTest {
 
   @Test
   void aSensorThatHasGoneWithARestartCausesNoFinding() {
-    Thresholds frost =
-        new Thresholds(
-            List.of(
-                new Alerting.Threshold(
-                    null, "air", "temperature", 2, Double.POSITIVE_INFINITY, 1)));
+
     registry.accept(Samples.reading(2, 0, at(0), -5), at(0));
     report(1000, 2, 1); // It has been up for 100 s.
 
     assertEquals(1, frost.check(registry.snapshot(at(1000))).size());
     assertEquals(0, frost.check(registry.snapshot(at(1030))).size());
+  }
+
+  @Test
+  void aSensorThatFailsInAFrostGivesNoAllClear() {
+    tracker = new AlertTracker(Duration.ZERO, List.of(), at(-1));
+    List<Integer> open = new ArrayList<>();
+    for (ReadingMessage reading :
+        List.of(
+            Samples.reading(2, 0, at(0), -5),
+            Samples.fault(2, 1, at(0)),
+            Samples.reading(2, 2, at(0), 2.5),
+            Samples.reading(2, 3, at(0), 3))) {
+      registry.accept(reading, at(0));
+      Snapshot mesh = registry.snapshot(at(0));
+      tracker.update(mesh, frost.check(mesh), true, Duration.ZERO);
+      open.add(tracker.open().size());
+    }
+    assertEquals(List.of(1, 1, 1, 0), open);
   }
 
   private int startedS;
