@@ -89,7 +89,7 @@ public final class Gateway implements AutoCloseable {
   /** With the group commit of the node's storage, which spares its card. */
   public synchronized Bridge bridge(
       Mesh mesh, CoapCaller coap, WakeLocks wakeLocks, @Nullable GroupCommit commit) {
-    Bridge bridge = Bridge.start(mesh, coap, wakeLocks, commit, config, broker);
+    Bridge bridge = Bridge.start(mesh, coap, wakeLocks, commit, config, broker, 1);
     lives.add(bridge::isAlive);
     closers.push(bridge::close);
     return bridge;

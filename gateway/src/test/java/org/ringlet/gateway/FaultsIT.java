@@ -39,9 +39,6 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.ringlet.gateway.config.BrokerAccess;
-import org.ringlet.gateway.config.Directory;
-import org.ringlet.gateway.config.GatewayConfig;
-import org.ringlet.gateway.config.Listener;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.hal.Await;
 import org.ringlet.hal.device.Measurement;
@@ -80,20 +77,8 @@ class FaultsIT {
   }
 
   private Gateway open(Path folder, BrokerAccess broker) throws IOException {
-    Listener any = Listener.loopback(0);
-    Gateway gateway =
-        new Gateway(
-            new GatewayConfig(
-                "farm",
-                Directory.EMPTY,
-                folder,
-                broker,
-                any,
-                any,
-                any,
-                GatewayConfig.Bridging.DEFAULT,
-                GatewayConfig.RETENTION,
-                "homeassistant"));
+
+    Gateway gateway = new Gateway(Rig.config(folder, broker));
     started.push(gateway);
     return gateway;
   }

@@ -14,9 +14,6 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.config.BrokerAccess;
-import org.ringlet.gateway.config.Directory;
-import org.ringlet.gateway.config.GatewayConfig;
-import org.ringlet.gateway.config.Listener;
 import org.ringlet.hal.MemoryStorage;
 import org.ringlet.node.daemon.GroupCommit;
 
@@ -29,22 +26,10 @@ class GroupCommitTest {
 
   @BeforeEach
   void start() throws IOException {
-    Listener any = Listener.loopback(0);
+
     // No broker listens there, and the spool needs none.
     BrokerAccess none = BrokerAccess.parse("mqtt://127.0.0.1:0");
-    gateway =
-        new Gateway(
-            new GatewayConfig(
-                "farm",
-                Directory.EMPTY,
-                data,
-                none,
-                any,
-                any,
-                any,
-                GatewayConfig.Bridging.DEFAULT,
-                GatewayConfig.RETENTION,
-                null));
+    gateway = new Gateway(Rig.config(data, none));
     gateway.bridge(root.mesh, root, root, storage);
   }
 

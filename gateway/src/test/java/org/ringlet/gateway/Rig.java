@@ -22,6 +22,9 @@ import org.eclipse.paho.client.mqttv3.MqttMessage;
 import org.eclipse.paho.client.mqttv3.persist.MemoryPersistence;
 import org.ringlet.gateway.bridge.WakeLocks;
 import org.ringlet.gateway.broker.EmbeddedBroker;
+import org.ringlet.gateway.config.Alerting;
+import org.ringlet.gateway.config.BaseMap;
+import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.Credentials;
 import org.ringlet.gateway.config.Directory;
 import org.ringlet.gateway.config.GatewayConfig;
@@ -70,18 +73,35 @@ final class Rig implements AutoCloseable {
       Directory directory,
       GatewayConfig.Bridging bridging,
       Credentials http) {
+    return config(network, data, directory, broker.access(), bridging, http);
+  }
+
+  /** For the network "farm", on this broker, or on the embedded one for null. */
+  static GatewayConfig config(Path data, BrokerAccess broker) {
+    return config("farm", data, Directory.EMPTY, broker, GatewayConfig.Bridging.DEFAULT, null);
+  }
+
+  private static GatewayConfig config(
+      String network,
+      Path data,
+      Directory directory,
+      BrokerAccess broker,
+      GatewayConfig.Bridging bridging,
+      Credentials http) {
     Listener any = Listener.loopback(0);
     return new GatewayConfig(
         network,
         directory,
         data,
-        broker.access(),
+        broker,
         any,
         new Listener(any.address(), http),
         any,
         bridging,
         GatewayConfig.RETENTION,
-        "homeassistant");
+        "homeassistant",
+        Alerting.DEFAULT,
+        BaseMap.NONE);
   }
 
   void publish(String topic, Object message, boolean retained) throws MqttException {

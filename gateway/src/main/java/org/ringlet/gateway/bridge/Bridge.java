@@ -41,6 +41,7 @@ import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.Reading;
 import org.ringlet.node.coap.CoapCaller;
+import org.ringlet.node.coap.MeshCoap;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.report.Report;
 import org.ringlet.node.core.wire.MalformedException;
@@ -63,6 +64,7 @@ public final class Bridge implements Witness, AutoCloseable {
 
   private final Address self;
   private final GatewayConfig config;
+  private final int speed;
   private final Topics topics;
   private final Tally<BridgeEvent> tally = new Tally<>(BridgeEvent.class);
   private final Peers peers = new Peers();
@@ -96,9 +98,11 @@ public final class Bridge implements Witness, AutoCloseable {
       WakeLocks wakeLocks,
       @Nullable GroupCommit commit,
       GatewayConfig config,
-      BrokerAccess broker) {
+      BrokerAccess broker,
+      int speed) {
     this.self = mesh.address();
     this.config = config;
+    this.speed = speed;
     topics = new Topics(config.network());
     spooler = new Spooler(self, config, commit, () -> statsDueNs = System.nanoTime());
     worker = new Worker("bridge", Duration.ofMillis(200), this::step);
@@ -131,15 +135,17 @@ public final class Bridge implements Witness, AutoCloseable {
             filters,
             new Inbox());
 
-    Reports known = new Reports(mesh);
+    Reports known = new Reports(mesh, mesh.patience().dividedBy(speed));
     reports = known;
     downlink =
         new Downlink(mesh, coap, config.bridging().requestsPerMinute(), known::membersOf, tally);
     waiting = new QueueRunner(mesh, config, downlink, known, peers, wakeLocks, worker::wake);
+    Duration deadline = MeshCoap.deadline(mesh).dividedBy(speed);
     commands =
         new Commands(
             Commands.Scope.NODE,
-            mesh,
+            self,
+            deadline,
             config.directory(),
             downlink,
             waiting,
@@ -150,7 +156,8 @@ public final class Bridge implements Witness, AutoCloseable {
     groupCommands =
         new Commands(
             Commands.Scope.GROUP,
-            mesh,
+            self,
+            deadline,
             config.directory(),
             downlink,
             waiting,
@@ -160,15 +167,21 @@ public final class Bridge implements Witness, AutoCloseable {
             tally);
   }
 
-  /** Returns at once, whether or not the broker is there. The mesh must be safe for any thread. */
+  /**
+   * Returns at once, whether or not the broker is there. The mesh must be safe for any thread.
+   *
+   * @param speed how many times as fast as the wall clock the mesh's time passes; 1 unless it is
+   *     simulated
+   */
   public static Bridge start(
       Mesh mesh,
       CoapCaller coap,
       WakeLocks wakeLocks,
       @Nullable GroupCommit commit,
       GatewayConfig config,
-      BrokerAccess broker) {
-    Bridge bridge = new Bridge(mesh, coap, wakeLocks, commit, config, broker);
+      BrokerAccess broker,
+      int speed) {
+    Bridge bridge = new Bridge(mesh, coap, wakeLocks, commit, config, broker, speed);
     bridge.spooler.step();
     bridge.listen(mesh);
     bridge.link.start();
@@ -232,7 +245,7 @@ public final class Bridge implements Witness, AutoCloseable {
   private boolean onReading(Reading reading) {
     reports.heardOf(reading.datagram().source());
     try {
-      boolean taken = spooler.take(reading);
+      boolean taken = spooler.take(withWallAge(reading));
       tally.add(taken ? BridgeEvent.READINGS : BridgeEvent.READINGS_REFUSED);
       worker.wake();
       return taken;
@@ -241,6 +254,15 @@ public final class Bridge implements Witness, AutoCloseable {
       tally.add(BridgeEvent.MALFORMED);
       return true;
     }
+  }
+
+  private Reading withWallAge(Reading reading) {
+    return new Reading(
+        reading.datagram(),
+        reading.stream(),
+        reading.sequence(),
+        reading.age().dividedBy(speed),
+        reading.ageUncertain());
   }
 
   private void onDatagram(Datagram datagram) {

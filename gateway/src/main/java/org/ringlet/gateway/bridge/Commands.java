@@ -19,10 +19,8 @@ import org.ringlet.gateway.mqtt.CommandRecord;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.node.api.Address;
-import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
-import org.ringlet.node.coap.MeshCoap;
 import org.ringlet.node.core.base.RecentMap;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireReader;
@@ -35,6 +33,9 @@ final class Commands {
   private static final String MQTT = "MQTT";
   private static final int REMEMBERED = 1024;
   private static final Duration MEMORY = Duration.ofMinutes(10);
+
+  /** For the answer of another bridge to pass the broker. */
+  private static final Duration PEER_ANSWER_SLACK = Duration.ofSeconds(5);
 
   /** What the subjects of the topics name. */
   enum Scope {
@@ -70,7 +71,8 @@ final class Commands {
 
   Commands(
       Scope scope,
-      Mesh mesh,
+      Address self,
+      Duration deadline,
       Directory directory,
       Downlink downlink,
       QueueRunner waiting,
@@ -79,7 +81,7 @@ final class Commands {
       Consumer<CommandRecord> records,
       Tally<BridgeEvent> tally) {
     this.scope = scope;
-    this.self = mesh.address();
+    this.self = self;
     this.directory = directory;
     this.downlink = downlink;
     this.waiting = waiting;
@@ -87,7 +89,7 @@ final class Commands {
     this.answers = answers;
     this.records = records;
     this.tally = tally;
-    standByNs = MeshCoap.deadline(mesh).plusSeconds(5).toNanos();
+    standByNs = deadline.plus(PEER_ANSWER_SLACK).toNanos();
   }
 
   /** A message on a {@code command} topic. */

@@ -29,6 +29,8 @@ import org.ringlet.node.core.base.RecentMap;
 final class Reports {
   static final int MAX_NODES = 20_000;
   private static final int MAX_ASKS = 4;
+  private static final int ASKS_PER_TIMEOUT = 8;
+  private static final Duration SHORTEST_TIMEOUT = Duration.ofSeconds(2);
   private static final int DOUBT_PATIENCES = 2;
 
   private static final class Missing {
@@ -53,10 +55,11 @@ final class Reports {
   private final Map<Address, Missing> missing = new LinkedHashMap<>();
   private long nextAskNs = System.nanoTime();
 
-  Reports(Mesh mesh) {
+  /** The timeout is how long an answer over the mesh may take. */
+  Reports(Mesh mesh, Duration timeout) {
     this.mesh = mesh;
-    patienceNs = Math.max(Duration.ofSeconds(2).toNanos(), mesh.patience().toNanos());
-    askGapNs = patienceNs / 8;
+    patienceNs = Math.max(SHORTEST_TIMEOUT.toNanos(), timeout.toNanos());
+    askGapNs = patienceNs / ASKS_PER_TIMEOUT;
   }
 
   synchronized void fromMesh(StateMessage state) {

@@ -40,52 +40,23 @@ public record GatewayConfig(
     directory = directory.equals(Directory.EMPTY) ? directory.unlabelled() : directory;
   }
 
-  /** With the usual alerts, and no base map. */
-  public GatewayConfig(
-      String network,
-      Directory directory,
-      Path dataDirectory,
-      @Nullable BrokerAccess broker,
-      Listener embeddedBroker,
-      Listener http,
-      Listener coap,
-      Bridging bridging,
-      Retention retention,
-      @Nullable String homeAssistantPrefix) {
-    this(
-        network,
-        directory,
-        dataDirectory,
-        broker,
-        embeddedBroker,
-        http,
-        coap,
-        bridging,
-        retention,
-        homeAssistantPrefix,
-        Alerting.DEFAULT,
-        BaseMap.NONE);
-  }
-
-  public GatewayConfig with(Alerting other) {
-    return new GatewayConfig(
-        network,
-        directory,
-        dataDirectory,
-        broker,
-        embeddedBroker,
-        http,
-        coap,
-        bridging,
-        retention,
-        homeAssistantPrefix,
-        other,
-        baseMap);
-  }
-
   /** The nodes are taken to send under the same rules as the gateway. */
   public GatewayConfig onRadio(@Nullable LoraSettings lora) {
-    return lora == null ? this : with(alerting.withDutyCycle(lora.profile(0).rule().dutyCycle()));
+    return lora == null
+        ? this
+        : new GatewayConfig(
+            network,
+            directory,
+            dataDirectory,
+            broker,
+            embeddedBroker,
+            http,
+            coap,
+            bridging,
+            retention,
+            homeAssistantPrefix,
+            alerting.withDutyCycle(lora.profile(0).rule().dutyCycle()),
+            baseMap);
   }
 
   /**

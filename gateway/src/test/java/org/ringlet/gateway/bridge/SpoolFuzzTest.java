@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -27,6 +26,7 @@ import org.ringlet.node.core.base.Counters;
 import org.ringlet.node.core.store.Journal;
 import org.ringlet.node.core.wire.MalformedException;
 import org.ringlet.node.core.wire.WireWriter;
+import org.ringlet.node.install.Folders;
 
 /** Whatever a spool's file or a row of the history holds is read or refused. */
 class SpoolFuzzTest {
@@ -70,9 +70,7 @@ class SpoolFuzzTest {
       assertEquals(
           List.of(new Spool.Entry(position, READING)), new Spool(folder).from(position, 9));
     } finally {
-      try (Stream<Path> files = Files.walk(folder)) {
-        files.sorted(Comparator.reverseOrder()).forEach(file -> file.toFile().delete());
-      }
+      Folders.delete(folder);
     }
   }
 }

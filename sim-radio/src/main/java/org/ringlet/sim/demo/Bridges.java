@@ -28,18 +28,21 @@ import org.ringlet.node.coap.GroupAnswer;
 final class Bridges implements CoapCaller, Witness, AutoCloseable {
   private final GatewayConfig config;
   private final BrokerAccess broker;
+  private final int speed;
   private final ExecutorService thread = Executors.newSingleThreadExecutor();
   private final NavigableMap<Address, Bridge> running = new ConcurrentSkipListMap<>();
 
-  Bridges(GatewayConfig config, BrokerAccess broker) {
+  Bridges(GatewayConfig config, BrokerAccess broker, int speed) {
     this.config = config;
     this.broker = broker;
+    this.speed = speed;
   }
 
   void start(Mesh mesh, CoapCaller coap, WakeLocks wakeLocks) {
     thread.execute(
         () ->
-            running.put(mesh.address(), Bridge.start(mesh, coap, wakeLocks, null, config, broker)));
+            running.put(
+                mesh.address(), Bridge.start(mesh, coap, wakeLocks, null, config, broker, speed)));
   }
 
   void stop(Address gateway) {

@@ -46,7 +46,6 @@ final class Demo implements PowerSwitch, AutoCloseable {
   private final RealTime realTime;
   private final Gateway gateway;
   private final Bridges bridges;
-  private final int speed;
 
   /** The node of the first gateway, at which the dashboard applies orders. */
   private @Nullable Node ordersNode;
@@ -58,11 +57,11 @@ final class Demo implements PowerSwitch, AutoCloseable {
 
   /** Virtual time will pass so many times as fast as the wall clock's. */
   Demo(Simulation simulation, GatewayConfig config, int speed) throws IOException {
-    this.speed = speed;
+
     this.simulation = simulation;
     realTime = new RealTime(simulation, speed);
     gateway = new Gateway(config);
-    bridges = new Bridges(config, gateway.broker());
+    bridges = new Bridges(config, gateway.broker(), speed);
     simulation.boards().forEach(board -> board.setInstaller(new DemoInstaller(simulation, board)));
     simulation.onBoot(this::onBoot);
     simulation.observe(
@@ -140,7 +139,7 @@ final class Demo implements PowerSwitch, AutoCloseable {
         ordersNode = node;
       }
       bridges.start(
-          FastMesh.of(mesh, speed),
+          mesh,
           services.coap(),
           (leaf, waiting) ->
               realTime.call(

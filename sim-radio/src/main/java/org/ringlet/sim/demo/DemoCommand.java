@@ -15,6 +15,7 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.Shutdown;
 import org.ringlet.gateway.config.Alerting;
+import org.ringlet.gateway.config.BaseMap;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
@@ -120,6 +121,9 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
         .warnings()
         .forEach(warning -> spec.commandLine().getErr().println("warning: " + warning));
     Simulation simulation = new Simulation(scenario);
+    if (lora) {
+      Valley.scheduleTroubles(simulation);
+    }
     try (Shutdown shutdown = new Shutdown()) {
       Path data = Files.createTempDirectory("ringlet-demo");
       try (Demo demo = new Demo(simulation, configure(simulation, data), speed)) {
@@ -147,13 +151,13 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
             GatewayConfig.Bridging.DEFAULT,
             GatewayConfig.RETENTION,
             // Made-up sensors must not turn up in the Home Assistant behind someone's real broker.
-            mqtt == null ? GatewayConfig.HOME_ASSISTANT_PREFIX : null)
-        .with(
+            mqtt == null ? GatewayConfig.HOME_ASSISTANT_PREFIX : null,
             new Alerting(
                 webhook == null ? null : Alerting.Webhook.parse(webhook, null),
                 ALERT_AFTER,
-                List.of(),
-                Alerting.DEFAULT.dutyCycle()))
+                lora ? List.of(Valley.FROST) : List.of(),
+                Alerting.DEFAULT.dutyCycle()),
+            BaseMap.NONE)
         .onRadio(simulation.scenario().lora());
   }
 

@@ -17,6 +17,8 @@ final class Devices {
   private static final String GROUP = "irrigation";
 
   private static final int NODES_PER_MEMBER = 3;
+  private static final double USUAL_CELSIUS = 17;
+  private static final double COLD_CELSIUS = 1;
 
   // Counted in the air sensor's intervals, so that a chart looks alike on any radio.
   private static final double SWING_PERIOD = 48;
@@ -28,6 +30,7 @@ final class Devices {
   private final Simulation simulation;
   private final SplittableRandom random;
   private final double phase;
+  private final double meanCelsius;
   private final double intervalUs;
   private final double firstCharge;
   private final Valve valve = new Valve();
@@ -41,6 +44,7 @@ final class Devices {
     phase = random.nextDouble(2 * Math.PI);
     moisture = random.nextDouble(30, 45);
     firstCharge = random.nextDouble(60, 100);
+    meanCelsius = board.name().equals(Valley.COLD_NODE) ? COLD_CELSIUS : USUAL_CELSIUS;
     soilRead = now();
   }
 
@@ -79,7 +83,8 @@ final class Devices {
   private List<Measurement> air() {
     double swing = Math.sin(2 * Math.PI * now() / SWING_PERIOD + phase);
     return List.of(
-        new Measurement("temperature", tenths(17 + 3 * swing + random.nextDouble(0.3)), "Cel"),
+        new Measurement(
+            "temperature", tenths(meanCelsius + 3 * swing + random.nextDouble(0.3)), "Cel"),
         new Measurement("humidity", tenths(62 - 9 * swing + random.nextDouble(1)), "%RH"));
   }
 

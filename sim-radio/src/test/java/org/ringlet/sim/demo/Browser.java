@@ -115,35 +115,47 @@ final class Browser {
 
   /** With the mouse, since the map is a canvas. */
   void clickNode(String label) throws Exception {
-untilDrawn();
+    untilDrawn();
     JsonNode at =
         evaluate(
             "(({x, y}, box) => [x + box.x, y + box.y])(ringletMap.drawn().nodes.find(node => node.label === '%s'), document.querySelector('#map').getBoundingClientRect())"
                 .formatted(label));
     perform(List.of(stroke("mouse", "mouse", at.get(0).asInt(), at.get(1).asInt(), 0)));
-}
+  }
 
-/** Puts two fingers beside a point, and moves each outward by as much again. */
-void spreadFingers(int x, int y, int apartPx) throws Exception {
-  perform(List.of(stroke("left", "touch", x - apartPx, y, -apartPx), stroke("right", "touch", x + apartPx, y, apartPx)));
-}
+  /** Puts two fingers beside a point, and moves each outward by as much again. */
+  void spreadFingers(int x, int y, int apartPx) throws Exception {
+    perform(
+        List.of(
+            stroke("left", "touch", x - apartPx, y, -apartPx),
+            stroke("right", "touch", x + apartPx, y, apartPx)));
+  }
 
-void drag(int x, int y, int rightPx) throws Exception {
-  perform(List.of(stroke("mouse", "mouse", x, y, rightPx)));
-}
+  void drag(int x, int y, int rightPx) throws Exception {
+    perform(List.of(stroke("mouse", "mouse", x, y, rightPx)));
+  }
 
-private static Object stroke(String pointer, String type, int x, int y, int rightPx) {
-  List<Object> steps = List.of(
-    Map.of("type", "pointerMove", "x", x, "y", y),
-    Map.of("type", "pointerDown", "button", 0),
-    Map.of("type", "pointerMove", "x", x + rightPx, "y", y),
-    Map.of("type", "pointerUp", "button", 0));
-  return Map.of("type", "pointer", "id", pointer, "parameters", Map.of("pointerType", type), "actions", steps);
-}
+  private static Object stroke(String pointer, String type, int x, int y, int rightPx) {
+    List<Object> steps =
+        List.of(
+            Map.of("type", "pointerMove", "x", x, "y", y),
+            Map.of("type", "pointerDown", "button", 0),
+            Map.of("type", "pointerMove", "x", x + rightPx, "y", y),
+            Map.of("type", "pointerUp", "button", 0));
+    return Map.of(
+        "type",
+        "pointer",
+        "id",
+        pointer,
+        "parameters",
+        Map.of("pointerType", type),
+        "actions",
+        steps);
+  }
 
-private void perform(List<Object> strokes) throws Exception {
-  send(session + "/actions", Map.of("actions", strokes));
-}
+  private void perform(List<Object> strokes) throws Exception {
+    send(session + "/actions", Map.of("actions", strokes));
+  }
 
   List<String> complaints() throws Exception {
     return send(session + "/se/log", Map.of("type", "browser")).findValuesAsText("message");

@@ -40,10 +40,12 @@ class DashboardIT {
       browser.until(EDGES + " === 19");
       browser.screenshot("widest");
       browser.click("#layers :nth-child(5)");
-      browser.until("ringletMap.drawn().nodes.filter(node => node.note === 'irrigation').length >= 5");
+      browser.until(
+          "ringletMap.drawn().nodes.filter(node => node.note === 'irrigation').length >= 5");
       browser.screenshot("groups");
       browser.click("#layers :nth-child(2)");
-      browser.until("ringletMap.drawn().edges.filter(edge => edge.colour === 'accent').length === 18");
+      browser.until(
+          "ringletMap.drawn().edges.filter(edge => edge.colour === 'accent').length === 18");
 
       browser.clickNode("pond");
       browser.untilText("#node h1", "pond");
@@ -119,21 +121,21 @@ class DashboardIT {
   }
 
   private static void pansAndZooms(Browser browser) throws Exception {
-  String x = "ringletMap.drawn().nodes[0].x";
-  String span = "(ringletMap.drawn().nodes[1].x - " + x + ")";
-  double fittedX = browser.evaluate(x).asDouble();
-  double fittedSpan = browser.evaluate(span).asDouble();
-  browser.drag(400, 400, 100);
-  browser.until("Math.abs(%s - %s - 100) < 1".formatted(x, "(" + fittedX + ")"));
-  assertEquals("", browser.evaluate("location.hash").asText(), "a drag opens no node");
-  browser.spreadFingers(400, 400, 50);
-  browser.until("Math.abs(%s / %s - 2) < 0.1".formatted(span, fittedSpan));
-  browser.screenshot("zoomed");
-  browser.click("#fit");
-  browser.until("Math.abs(%s - %s) < 1".formatted(x, "(" + fittedX + ")"));
-}
+    String x = "ringletMap.drawn().nodes[0].x";
+    String span = "(ringletMap.drawn().nodes[1].x - " + x + ")";
+    double fittedX = browser.evaluate(x).asDouble();
+    double fittedSpan = browser.evaluate(span).asDouble();
+    browser.drag(400, 400, 100);
+    browser.until("Math.abs(%s - %s - 100) < 1".formatted(x, "(" + fittedX + ")"));
+    assertEquals("", browser.evaluate("location.hash").asText(), "a drag opens no node");
+    browser.spreadFingers(400, 400, 50);
+    browser.until("Math.abs(%s / %s - 2) < 0.1".formatted(span, fittedSpan));
+    browser.screenshot("zoomed");
+    browser.click("#fit");
+    browser.until("Math.abs(%s - %s) < 1".formatted(x, "(" + fittedX + ")"));
+  }
 
-/** A webhook on loopback. */
+  /** A webhook on loopback. */
   private static final class Receiver implements AutoCloseable {
     private final List<String> bodies = new CopyOnWriteArrayList<>();
     private final HttpServer server =
@@ -200,7 +202,7 @@ class DashboardIT {
               .asInt(),
           "each in view, in a place of its own");
       browser.screenshot("large");
-pansAndZooms(browser);
+      pansAndZooms(browser);
       for (int node = 0; node < names.size(); node++) {
         browser.evaluate("location.hash = 'node/%s'".formatted(Grid.address(node)));
         browser.untilText("#node h1", names.get(node));

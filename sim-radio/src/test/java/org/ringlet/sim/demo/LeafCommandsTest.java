@@ -12,6 +12,8 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.ringlet.gateway.config.Alerting;
+import org.ringlet.gateway.config.BaseMap;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.config.Listener;
 import org.ringlet.hal.Await;
@@ -77,7 +79,9 @@ class LeafCommandsTest {
         any,
         GatewayConfig.Bridging.DEFAULT,
         GatewayConfig.RETENTION,
-        null);
+        null,
+        Alerting.DEFAULT,
+        BaseMap.NONE);
   }
 
   @Test

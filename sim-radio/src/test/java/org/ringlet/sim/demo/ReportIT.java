@@ -16,7 +16,8 @@ import org.ringlet.node.cli.Main;
 /** {@code report.html} in Chromium, opened as a file. */
 class ReportIT {
   private static final String MARKUP = "</script><img src=x onerror=alert(1)> %s $1";
-  private static final String DOWN = "ringletMap.drawn().nodes.filter(node => node.status === 'offline').length";
+  private static final String DOWN =
+      "ringletMap.drawn().nodes.filter(node => node.status === 'offline').length";
 
   @TempDir Path folder;
 
@@ -75,7 +76,8 @@ class ReportIT {
       browser.screenshot("report");
       browser.click("#layers :nth-child(3)");
       browser.click("#play");
-      browser.until(DOWN + " === 0 && ringletMap.drawn().edges.filter(edge => edge.arrow).length === 5");
+      browser.until(
+          DOWN + " === 0 && ringletMap.drawn().edges.filter(edge => edge.arrow).length === 5");
       assertEquals(0, browser.evaluate("document.images.length").asInt());
 
       browser.open(url, 390, 780);

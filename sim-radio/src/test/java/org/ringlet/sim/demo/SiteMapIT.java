@@ -83,7 +83,7 @@ class SiteMapIT {
   }
 
   @Test
-  void aLoraMeshShowsItsFiguresItsSignalAndAnOrder() throws Exception {
+  void aLoraMeshShowsItsFiguresItsSignalItsFindingsAndAnOrder() throws Exception {
     try (Programs programs = new Programs(folder)) {
       Programs.Running demo = programs.demo("--lora", "--speed", 600);
       String url = demo.await("Dashboard +(\\S+)");
@@ -105,6 +105,13 @@ class SiteMapIT {
       browser.untilText("#site .distance", " m");
       browser.evaluate("document.querySelector('#signal').scrollIntoView()");
       browser.screenshot("signal");
+      for (String finding :
+          List.of(
+              "between dairy and",
+              "footbridge uses",
+              "frost-hollow: air temperature has gone below 2")) {
+        Await.until(finding, () -> Programs.get(url + "/api/status").contains(finding));
+      }
       sendsAnOrder(browser, url, Path.of(demo.await("under Orders, send (\\S+)")));
       assertEquals(1, browser.complaints().size(), "only the refusal of the altered order");
     }

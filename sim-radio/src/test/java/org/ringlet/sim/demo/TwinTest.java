@@ -15,7 +15,6 @@ import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.Gateway;
 import org.ringlet.gateway.collector.Collector;
 import org.ringlet.gateway.config.GatewayConfig;
-import org.ringlet.gateway.config.Listener;
 import org.ringlet.hal.Await;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.cli.Main;
@@ -68,19 +67,7 @@ class TwinTest {
   void theTwinHasTheSameUsableLinksAndNearlyTheirQualities() throws Exception {
     Simulation simulation = new Simulation(TRUTH.toBuilder().seed(Long.getLong("seed", 1)).build());
     RealTime realTime = new RealTime(simulation);
-    Listener any = Listener.loopback(0);
-    GatewayConfig config =
-        new GatewayConfig(
-            "farm",
-            Demo.directory(simulation),
-            folder,
-            null,
-            any,
-            any,
-            any,
-            GatewayConfig.Bridging.DEFAULT,
-            GatewayConfig.RETENTION,
-            null);
+    GatewayConfig config = LeafCommandsTest.config(simulation, folder);
     Path file = folder.resolve("twin.toml");
     try (Gateway gateway = new Gateway(config)) {
       Collector collector = gateway.collect(null);
