@@ -93,6 +93,19 @@ public record LoraSettings(
     return new LoraSettings(region, frequencyHz, used, powerDbm, antennaGainDbi, true);
   }
 
+  /** Throws {@link IllegalArgumentException} if its frames would pass the region's dwell time. */
+  public LoraSettings withSpreadingFactor(int factor) {
+    Modulation changed =
+        new Modulation(
+            factor,
+            modulation.bandwidthHz(),
+            modulation.codingRate(),
+            modulation.preambleSymbols());
+    LoraSettings settings =
+        new LoraSettings(region, frequencyHz, changed, powerDbm, antennaGainDbi);
+    return rnodes ? settings.withRnodes() : settings;
+  }
+
   /** The most that the region allows on this channel, into an antenna of that gain. */
   public int maxPowerDbm(double gainDbi) {
     int maxEirpDbm = region.maxEirpDbm(subBand(), modulation.bandwidthHz());

@@ -14,7 +14,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.hal.lora.LoraSettings;
-import org.ringlet.hal.lora.Modulation;
 import org.ringlet.node.config.Names;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
@@ -211,16 +210,8 @@ public final class Planner {
 
   /** Empty where a frame would last longer than the region allows. */
   private static Optional<LoraSettings> withSpreadingFactor(LoraSettings given, int factor) {
-    Modulation old = given.modulation();
     try {
-      LoraSettings lora =
-          new LoraSettings(
-              given.region(),
-              given.frequencyHz(),
-              new Modulation(factor, old.bandwidthHz(), old.codingRate(), old.preambleSymbols()),
-              given.powerDbm(),
-              given.antennaGainDbi());
-      return Optional.of(given.rnodes() ? lora.withRnodes() : lora);
+      return Optional.of(given.withSpreadingFactor(factor));
     } catch (IllegalArgumentException tooSlowForTheRegion) {
       return Optional.empty();
     }

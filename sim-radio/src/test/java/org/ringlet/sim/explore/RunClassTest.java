@@ -54,6 +54,29 @@ class RunClassTest {
   }
 
   @Test
+  void aRareReadingGetsItsReceiptWithinHalfADayUnderATightDutyCycle() {
+    Scenario scenario =
+        Scenarios.parse(
+            """
+            duration = "58h"
+            topology = "line:2"
+            radio = "lora"
+            gateways = ["0"]
+            [lora]
+            region = "EU868"
+            frequency_mhz = 868.95
+            spreading_factor = 7
+            bandwidth_khz = 250
+            [[traffic]]
+            kind = "reading"
+            start = "57h"
+            stop = "58h"
+            every = "1h"
+            """);
+    assertNull(new Trial(scenario).run());
+  }
+
+  @Test
   void loraIsDrawnAtEverySpreadingFactorAndDutyCycle() {
     List<LoraSettings> drawn = first(80, RunClass.LORA).stream().map(Scenario::lora).toList();
     assertEquals(

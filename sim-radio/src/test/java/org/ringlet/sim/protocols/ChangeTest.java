@@ -179,7 +179,7 @@ class ChangeTest {
             "radio = 'lora'",
             "gateways = ['0']",
             "[leaves]\nnodes = ['3', '11']\nevery = '1h'\nstop = '24h'",
-            RevocationTest.LORA),
+            Run.LORA),
         3600);
     byte[] update = content(UPDATE_BYTES);
     run.node(0).apply(order(1, update), false);
@@ -309,9 +309,7 @@ class ChangeTest {
 
   @Test
   void aWithdrawnOrderStopsSpreading() {
-    start(
-        new Run("topology = 'line:3'", "radio = 'lora'", "gateways = ['0']", RevocationTest.LORA),
-        3600);
+    start(new Run("topology = 'line:3'", "radio = 'lora'", "gateways = ['0']", Run.LORA), 3600);
     run.node(0).apply(order(1, content(UPDATE_BYTES)), false);
     run.pass(600);
     assertEquals(Stage.FETCHING, stagesAt(0).get("2"));

@@ -163,7 +163,7 @@ class MoveTest {
             "radio = 'lora'",
             "gateways = " + gateways,
             more,
-            RevocationTest.LORA),
+            Run.LORA),
         3600);
   }
 

@@ -34,7 +34,6 @@ import org.ringlet.sim.scenario.Scenario;
 import org.ringlet.sim.scenario.Scenarios;
 
 class RevocationTest {
-  static final String LORA = Run.LORA;
 
   private final SplittableRandom random = new SplittableRandom(1);
   private Run run;
@@ -167,7 +166,7 @@ class RevocationTest {
             "radio = 'lora'",
             "gateways = ['0']",
             "[leaves]\nnodes = ['2']\nevery = '6h'\nstop = '24h'",
-            LORA),
+            Run.LORA),
         6 * 3600);
     run.node(0).apply(order(3), false);
     Summary summary = run.pass(19 * 3600).tally.summary(0);

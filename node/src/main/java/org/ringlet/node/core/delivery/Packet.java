@@ -6,6 +6,7 @@ import org.ringlet.node.api.Mesh;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.airtime.Purpose;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Ports;
 import org.ringlet.node.core.base.Timers;
 import org.ringlet.node.core.wire.Age;
@@ -27,8 +28,11 @@ public final class Packet implements Message {
   /** The longest payload, with room for a signature and a certificate. */
   private static final int MAX_BYTES = Mesh.MAX_PAYLOAD_BYTES + 256;
 
-  /** Over so many hops, an age is taken to err by less than a reboot lasts. */
+  /** Over so many hops, the time in flight is taken to be less than a restart lasts. */
   private static final int TRUSTED_HOPS = 32;
+
+  /** A node delivers nothing while it restarts, so an age may err by this much without harm. */
+  private static final long SHORTEST_RESTART_US = Pace.SECOND_US;
 
   private final int origin;
 
@@ -122,12 +126,14 @@ public final class Packet implements Message {
   }
 
   /**
-   * Each hop can lose a rounding and the time in flight from the age. Over the hops of a passing
-   * loop that adds up to more than a reboot lasts.
+   * Allows for what the age has lost on its way. Each hop rounds it by a few per cent, which for a
+   * datagram that has waited for minutes is more than a restart lasts. Each hop also loses the time
+   * in flight, which matters only in a passing loop.
    */
   public void doubtAge(int hops) {
-    long eachUs = Age.roundingUs(context.nowUs() - leftUs) + context.pace.beaconMinUs();
-    ageDoubtUs = Math.max(0, hops - TRUSTED_HOPS) * eachUs;
+    long roundedUs = hops * Age.roundingUs(context.nowUs() - leftUs);
+    long inFlightUs = Math.max(0, hops - TRUSTED_HOPS) * context.pace.beaconMinUs();
+    ageDoubtUs = Math.max(0, roundedUs - SHORTEST_RESTART_US) + inFlightUs;
   }
 
   boolean mayHaveLeftBefore(long us) {

@@ -76,6 +76,7 @@ final class Flows {
     Packet packet = Packet.read(context, in, 0, tag);
     WireReader.require(used <= labels.length && labels.length < 255, "past the route's end");
     if (to == context.address) {
+      packet.doubtAge(used + 1);
       delivery.deliver(packet);
       return;
     }

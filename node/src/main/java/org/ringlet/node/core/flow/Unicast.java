@@ -148,6 +148,7 @@ public final class Unicast implements Router.Listener {
       Packet packet = Packet.read(context, in, context.nowUs() - envelope.sentUs(), envelope.tag());
       WireWriter answer = new WireWriter().i32(packet.origin()).u24(packet.id);
       if (mine) {
+        packet.doubtAge(envelope.wayBack().hops());
         answer.u8(Arrays.asList(VERDICTS).indexOf(delivery.deliver(packet)));
         answer.varint(envelope.wayBack().cost());
       }

@@ -293,6 +293,7 @@ public final class ShortestPaths implements Advertiser, LinkListener {
   private void pollBlockers() {
     boolean broadcasts = state.status() == Rules.Status.BROADCAST;
     if (!broadcasts && state.status() != Rules.Status.FEEDBACK) {
+      pollIsolated();
       return;
     }
     for (Rules.View view : views()) {
@@ -309,6 +310,21 @@ public final class ShortestPaths implements Advertiser, LinkListener {
     Pace pace = context.pace;
     stuck.after(
         context.jitter(Pace.backOff(2 * pace.beaconGraceUs(), polls++, pace.beaconMaxUs())));
+  }
+
+  /**
+   * A neighbour that still calls itself isolated may have lost this node's few quick beacons in one
+   * fade, and the next are hours away. A poll is retried until it gets through.
+   */
+  private void pollIsolated() {
+    if (isCorrect() && !elects) {
+      for (Neighbour neighbour : List.copyOf(copies.keySet())) {
+        Copy copy = copies.get(neighbour);
+        if (copy != null && copy.status == Rules.Status.ISOLATED) {
+          link.poll(neighbour);
+        }
+      }
+    }
   }
 
   public void corrupt(Noise noise) {

@@ -47,6 +47,9 @@ final class OutboxSender {
   /** However rare its readings, none waits for a receipt longer than so many beacon intervals. */
   private static final int UNASKED_BEACONS = 12;
 
+  /** Where beacons are rarer than hourly, a lost reading must still be missed the same day. */
+  private static final long LONGEST_UNASKED_US = 12 * Pace.HOUR_US;
+
   /** Readings have stopped once none has come for this many times their usual gap. */
   private static final double IDLE_GAPS = 1.5;
 
@@ -190,7 +193,8 @@ final class OutboxSender {
       lastSentUs = context.nowUs();
       Pace pace = uplink.pace();
       long idleUs = Math.max(pace.answerUs(), (long) (IDLE_GAPS * (double) usualGapUs));
-      long latestUs = oldestSentUs + UNASKED_BEACONS * pace.beaconMaxUs();
+      long latestUs =
+          oldestSentUs + Math.min(UNASKED_BEACONS * pace.beaconMaxUs(), LONGEST_UNASKED_US);
       askTimer.at(Math.min(context.nowUs() + idleUs, latestUs));
     }
     for (int i = 0; i < batch.size(); i++) {

@@ -269,7 +269,9 @@ public final class WidestTree implements Advertiser, LinkListener {
         leaveParent();
       }
       parent = from;
-      reported = new Cleanness(itsEpoch, its.timestamp(), wanted);
+      // The grant stands for a clean report, but the new parent has yet to hear of a higher
+      // timestamp.
+      reported = new Cleanness(itsEpoch, its.timestamp(), Math.min(wanted, its.timestamp()));
       onChange.run();
     } else if (!from.equals(parent)) {
       if (!from.equals(requested)) { // Or it would undo the request.

@@ -132,6 +132,20 @@ class WidestTreeTest {
   }
 
   @Test
+  void aNewParentHearsAtOnceOfAHigherTimestampThatWasRefusedBefore() {
+    ScriptedLinks.Peer ahead = links.connect(70);
+    send(ahead, REQUEST, Position.detached(1000), 1_000_000);
+    Position position = new Position(5000, 1, 3);
+    ScriptedLinks.Peer parent = offer(60, position);
+    parent.take();
+
+    send(parent, GRANT, position, 1);
+
+    WireReader up = parent.take().get(0).body();
+    assertEquals(List.of(1, 3, 1000), List.of(up.varint(), up.varint(), up.varint()));
+  }
+
+  @Test
   void aRequestThatIsNeverAnsweredIsMadeAgain() {
     ScriptedLinks.Peer peer = offer(60, new Position(5000, 1, 3));
     peer.take();
