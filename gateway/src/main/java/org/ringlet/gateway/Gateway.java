@@ -21,7 +21,7 @@ import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.order.GatewayOrders;
 import org.ringlet.gateway.proxy.CoapProxy;
-import org.ringlet.gateway.proxy.Witness;
+import org.ringlet.gateway.proxy.RequestListener;
 import org.ringlet.gateway.web.PowerSwitch;
 import org.ringlet.gateway.web.WebServer;
 import org.ringlet.node.api.Mesh;
@@ -39,7 +39,7 @@ public final class Gateway implements AutoCloseable {
   private final Map<String, String> addresses = new LinkedHashMap<>();
   private final BrokerAccess broker;
   private final Supplier<List<Problem>> brokerProblems;
-  private final List<BooleanSupplier> lives = new CopyOnWriteArrayList<>();
+  private final List<BooleanSupplier> livenessChecks = new CopyOnWriteArrayList<>();
 
   public Gateway(GatewayConfig config) throws IOException {
     this.config = config;
@@ -69,7 +69,7 @@ public final class Gateway implements AutoCloseable {
     Instant started = Instant.now();
     Collector collector = Collector.start(config, broker);
     collector.watch(brokerProblems);
-    lives.add(collector::isAlive);
+    livenessChecks.add(collector::isAlive);
     closers.push(collector::close);
     Alerts alerts = Alerts.start(config, collector, started);
     closers.push(alerts::close);
@@ -90,20 +90,20 @@ public final class Gateway implements AutoCloseable {
   public synchronized Bridge bridge(
       Mesh mesh, CoapCaller coap, WakeLocks wakeLocks, @Nullable GroupCommit commit) {
     Bridge bridge = Bridge.start(mesh, coap, wakeLocks, commit, config, broker, 1);
-    lives.add(bridge::isAlive);
+    livenessChecks.add(bridge::isAlive);
     closers.push(bridge::close);
     return bridge;
   }
 
-  public synchronized void proxy(CoapCaller downlink, Witness witness) throws IOException {
-    CoapProxy proxy = CoapProxy.start(config.coap(), downlink, witness, config.directory());
+  public synchronized void proxy(CoapCaller downlink, RequestListener requests) throws IOException {
+    CoapProxy proxy = CoapProxy.start(config.coap(), downlink, requests, config.directory());
     closers.push(proxy::close);
     addresses.put("CoAP", proxy.url());
   }
 
   /** False once a part of it hangs. */
   public boolean isAlive() {
-    return lives.stream().allMatch(BooleanSupplier::getAsBoolean);
+    return livenessChecks.stream().allMatch(BooleanSupplier::getAsBoolean);
   }
 
   public BrokerAccess broker() {

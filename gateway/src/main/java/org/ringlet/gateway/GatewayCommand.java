@@ -139,11 +139,11 @@ public final class GatewayCommand implements TopLevelCommand, Callable<Integer> 
         Bridge bridge =
             gateway.bridge(
                 node.mesh(), node.services().coap(), node::setWaitingFor, node.groupCommit());
-        bridge.tellOfRevoked(node::revoked);
+        bridge.reportRevoked(node::revoked);
         node.callGroupsThrough(bridge.downlink());
         gateway.proxy(bridge.downlink(), bridge);
       }
-      // After the bridge, since mending a large history takes long.
+      // After the bridge, since salvaging a large history takes long.
       if (only != Part.BRIDGE) {
         gateway.collect(null, node == null ? null : node.core());
       }

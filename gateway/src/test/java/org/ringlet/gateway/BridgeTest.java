@@ -197,16 +197,16 @@ class BridgeTest {
     GatewayConfig.Bridging budget = new GatewayConfig.Bridging(9, true, 1200, List.of());
     try (Gateway gateway = new Gateway(rig.config(network, data, Directory.EMPTY, budget, null))) {
       bridge(gateway, root);
-      String patient = DOSE.replace("{", "{\"expires_in\": \"10m\", ");
+      String waiting = DOSE.replace("{", "{\"expires_in\": \"10m\", ");
       for (int node = 100; node < 150; node++) {
-        rig.publish(topics.node(new Address(node), "command"), patient, false);
+        rig.publish(topics.node(new Address(node), "command"), waiting, false);
       }
       for (int node = 100; node < 150; node++) {
         String last = rig.await(topics.node(new Address(node), "answer"), 2).get(1);
         assertTrue(last.contains("timed_out"), last);
       }
       assertEquals(50, root.called.size());
-      rig.publish(topics.node(NODE, "command"), patient.replace("10m", "soon"), false);
+      rig.publish(topics.node(NODE, "command"), waiting.replace("10m", "soon"), false);
       assertTrue(rig.await(topics.node(NODE, "answer"), 1).get(0).contains("is not a duration"));
     }
   }

@@ -235,6 +235,10 @@ class OperatingIT {
     assertEquals(200, post("gate/retire", "{}"));
     await("/api/nodes/00000005", "\"name\":\"Teich/Süd\",\"position\":{\"lat\":47.5");
     Await.until("the retirement", () -> !get("/api/nodes").contains("00000006"));
+    assertEquals(409, post("pond/label", "{\"name\": \"00000006\"}"));
+    assertEquals(200, post("pond/label", "{\"name\": \"gate\"}"), "a retired node's name is free");
+    assertEquals(config.directory().resolve("pond"), config.directory().resolve("gate"));
+    assertEquals(200, post("pond/label", "{\"name\": \"Teich/Süd\"}"));
     assertEquals(config.directory().resolve("pond"), config.directory().resolve("teich/süd"));
     assertTrue(get("/api/readings.csv?node=pond").contains("Teich/Süd"));
 

@@ -35,7 +35,7 @@ public final class AlertTracker {
   private static final int LONGEST_FAST_REPORT_S = 3600;
 
   /** Outages stand for the first two. The others are advice, and come and go with the routes. */
-  private static final Set<String> SILENT_KINDS =
+  private static final Set<String> KINDS_WITHOUT_ALERT =
       Set.of(OFFLINE, "bridge", "single_point", "weak_link");
 
   private final Duration after;
@@ -58,7 +58,7 @@ public final class AlertTracker {
   /**
    * Returns the alerts and all-clears that are due.
    *
-   * @param current whether the broker is connected, so that the picture is not growing old
+   * @param current whether the broker is connected, so that the snapshot is up to date
    * @param uptime by a clock that is never set
    */
   public List<Alert> update(
@@ -66,7 +66,7 @@ public final class AlertTracker {
     Map<String, Findings.Finding> causes = new LinkedHashMap<>();
     findings.stream()
         .filter(each -> each.severity() != Findings.Severity.NOTE)
-        .filter(each -> !SILENT_KINDS.contains(each.kind()))
+        .filter(each -> !KINDS_WITHOUT_ALERT.contains(each.kind()))
         .forEach(each -> causes.putIfAbsent(each.cause(), each));
     if (current) {
       addOutages(mesh, uptime, causes);
@@ -74,7 +74,7 @@ public final class AlertTracker {
     List<Alert> due = new ArrayList<>();
     Set<String> changing = new HashSet<>();
     for (Alert alert : open()) {
-      if (!causes.containsKey(alert.cause()) && current && isJudgeable(alert, mesh)) {
+      if (!causes.containsKey(alert.cause()) && current && canBeCleared(alert, mesh)) {
         changing.add(alert.cause());
         boolean recovering = alert.kind().equals(OFFLINE) && alert.nodes().size() > 1;
         if (hasLasted(alert.cause(), recovering ? after.plus(RECOVERY) : after, uptime)) {
@@ -104,7 +104,7 @@ public final class AlertTracker {
   }
 
   /** A silent node or a failed sensor cannot show that a cause is over. Retiring a node ends it. */
-  private static boolean isJudgeable(Alert alert, Snapshot mesh) {
+  private static boolean canBeCleared(Alert alert, Snapshot mesh) {
     NodeView node = alert.nodes().isEmpty() ? null : mesh.nodes().get(alert.nodes().get(0));
     return node == null
         || (node.status() == NodeView.Status.ONLINE

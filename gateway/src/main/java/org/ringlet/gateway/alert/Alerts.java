@@ -27,8 +27,8 @@ public final class Alerts implements AutoCloseable {
   /** The oldest are given up beyond this. */
   private static final int MAX_UNSENT = 512;
 
-  /** However large the mesh, judging it takes at most one part in so many of the time. */
-  private static final int REST_PER_WORK = 20;
+  /** However large the mesh, looking for alerts takes at most a twentieth of the time. */
+  private static final int PAUSE_PER_EVALUATION = 20;
 
   record Content(int v, List<Alert> open, List<Alert> forMqtt, List<Alert> forWebhook) {
     Content {
@@ -47,7 +47,7 @@ public final class Alerts implements AutoCloseable {
 
   private final Worker worker = new Worker("alerts", STEP, this::step);
   private final long startNs = System.nanoTime();
-  private long judgeNs = startNs;
+  private long evaluationDueNs = startNs;
 
   private volatile List<Alert> open;
 
@@ -89,8 +89,8 @@ public final class Alerts implements AutoCloseable {
   }
 
   private void step() {
-    if (System.nanoTime() - judgeNs >= 0) {
-      judge();
+    if (System.nanoTime() - evaluationDueNs >= 0) {
+      evaluate();
     }
     // On disk first, so that a crash may repeat a message and cannot lose one.
     save();
@@ -103,7 +103,7 @@ public final class Alerts implements AutoCloseable {
     save();
   }
 
-  private void judge() {
+  private void evaluate() {
     long beginNs = System.nanoTime();
     Snapshot mesh = collector.snapshot();
     List<Alert> due =
@@ -115,7 +115,7 @@ public final class Alerts implements AutoCloseable {
       }
     }
     open = tracker.open();
-    judgeNs = beginNs + REST_PER_WORK * (System.nanoTime() - beginNs);
+    evaluationDueNs = beginNs + PAUSE_PER_EVALUATION * (System.nanoTime() - beginNs);
   }
 
   static void append(Deque<Alert> unsent, Alert alert) {

@@ -15,7 +15,8 @@ import picocli.CommandLine.Spec;
 /** {@code ringlet gateway backup}. */
 @Command(
     name = "backup",
-    description = "Writes the history, labels and alerts to one file, also while the gateway runs.",
+    description =
+        "Writes the history, the names and positions set in the dashboard, and the alerts to one file. The gateway may be running.",
     sortOptions = false)
 public final class BackupCommand implements Callable<Integer> {
   @Spec CommandSpec spec = CommandSpec.create();

@@ -16,7 +16,7 @@ import picocli.CommandLine.Spec;
 /** {@code ringlet gateway restore}. */
 @Command(
     name = "restore",
-    description = "Puts a backup in the place of a stopped gateway's history.",
+    description = "Replaces a stopped gateway's history with a backup.",
     sortOptions = false)
 public final class RestoreCommand implements Callable<Integer> {
   @Spec CommandSpec spec = CommandSpec.create();
@@ -33,7 +33,7 @@ public final class RestoreCommand implements Callable<Integer> {
     spec.commandLine()
         .getOut()
         .printf(
-            "Restored the backup of %s to %s. Files that were there now end in %s.%n",
+            "Restored the backup of %s to %s. The files that it replaced are kept, with %s after their names.%n",
             restored.time().truncatedTo(ChronoUnit.SECONDS),
             config.dataDirectory(),
             restored.suffix());

@@ -25,17 +25,17 @@ import org.ringlet.gateway.mqtt.CollectorStats;
 import org.ringlet.gateway.mqtt.CommandKey;
 import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.CommandRecord;
+import org.ringlet.gateway.mqtt.EventCounts;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
 import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.Receipt;
 import org.ringlet.gateway.mqtt.StateMessage;
-import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.gateway.mqtt.Tombstone;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.mqtt.Worker;
-import org.ringlet.gateway.proxy.Witness;
+import org.ringlet.gateway.proxy.RequestListener;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Datagram;
 import org.ringlet.node.api.Mesh;
@@ -50,10 +50,10 @@ import org.ringlet.node.runtime.ReadingFallback;
 import org.ringlet.node.text.TextFile;
 
 /** Joins a gateway's node to the broker: reports and readings go up, and commands come down. */
-public final class Bridge implements Witness, AutoCloseable {
+public final class Bridge implements RequestListener, AutoCloseable {
   private static final int MAX_WAITING_MESSAGES = 4096;
 
-  private static final int MAX_WAITING_NEWS = 256;
+  private static final int MAX_FORWARDER_TASKS = 256;
   private static final int MAX_NAMED_PORTS = 8;
 
   private record Outgoing(String topic, Object message) {}
@@ -66,16 +66,16 @@ public final class Bridge implements Witness, AutoCloseable {
   private final GatewayConfig config;
   private final int speed;
   private final Topics topics;
-  private final Tally<BridgeEvent> tally = new Tally<>(BridgeEvent.class);
+  private final EventCounts<BridgeEvent> counts = new EventCounts<>(BridgeEvent.class);
   private final Peers peers = new Peers();
   private final BlockingQueue<Outgoing> outgoing = new ArrayBlockingQueue<>(MAX_WAITING_MESSAGES);
   private final List<Mesh.Subscription> subscriptions = new ArrayList<>();
   private final Spooler spooler;
-  private final Set<Integer> strayPorts = new ConcurrentSkipListSet<>();
+  private final Set<Integer> unlistedPorts = new ConcurrentSkipListSet<>();
 
-  /** What the broker has said, for the thread that owns the forwarder. */
-  private final BlockingQueue<Consumer<Forwarder>> news =
-      new ArrayBlockingQueue<>(MAX_WAITING_NEWS);
+  /** Receipts and statuses from the broker, for the thread that owns the forwarder. */
+  private final BlockingQueue<Consumer<Forwarder>> forwarderTasks =
+      new ArrayBlockingQueue<>(MAX_FORWARDER_TASKS);
 
   private final AtomicBoolean reconnecting = new AtomicBoolean();
   private final Worker worker;
@@ -90,7 +90,7 @@ public final class Bridge implements Witness, AutoCloseable {
   private volatile Supplier<List<Address>> revoked = List::of;
   private @Nullable Forwarder forwarder;
   private @Nullable Problem unreadable;
-  private List<Problem> toldProblems = List.of();
+  private List<Problem> publishedProblems = List.of();
 
   private Bridge(
       Mesh mesh,
@@ -138,7 +138,7 @@ public final class Bridge implements Witness, AutoCloseable {
     Reports known = new Reports(mesh, mesh.patience().dividedBy(speed));
     reports = known;
     downlink =
-        new Downlink(mesh, coap, config.bridging().requestsPerMinute(), known::membersOf, tally);
+        new Downlink(mesh, coap, config.bridging().requestsPerMinute(), known::membersOf, counts);
     waiting = new QueueRunner(mesh, config, downlink, known, peers, wakeLocks, worker::wake);
     Duration deadline = MeshCoap.deadline(mesh).dividedBy(speed);
     commands =
@@ -152,7 +152,7 @@ public final class Bridge implements Witness, AutoCloseable {
             node -> peers.inOrderFor(node == null ? null : known.via(node)),
             this::answer,
             this::record,
-            tally);
+            counts);
     groupCommands =
         new Commands(
             Commands.Scope.GROUP,
@@ -164,7 +164,7 @@ public final class Bridge implements Witness, AutoCloseable {
             peers::inOrderFor,
             this::answerForGroup,
             this::record,
-            tally);
+            counts);
   }
 
   /**
@@ -197,7 +197,7 @@ public final class Bridge implements Witness, AutoCloseable {
       subscriptions.add(mesh.listenForReadings(port, this::onReading));
     }
     if (mesh instanceof ReadingFallback others) {
-      subscriptions.add(others.listenForOtherReadings(this::onStrayReading));
+      subscriptions.add(others.listenForOtherReadings(this::onUnlistedReading));
     }
     reports.heardOf(self);
   }
@@ -208,7 +208,7 @@ public final class Bridge implements Witness, AutoCloseable {
   }
 
   /** The collectors retire these nodes. */
-  public void tellOfRevoked(Supplier<List<Address>> nodes) {
+  public void reportRevoked(Supplier<List<Address>> nodes) {
     revoked = nodes;
   }
 
@@ -227,17 +227,17 @@ public final class Bridge implements Witness, AutoCloseable {
               datagram.source(), Report.parse(datagram.payload()), self, now(), config.directory());
       reports.fromMesh(state);
       waiting.onReport(state);
-      downlink.onLife(state.address(), "boot", Integer.toString(state.boot()));
-      tally.add(BridgeEvent.REPORTS);
+      downlink.onBootMarker(state.address(), "boot", Integer.toString(state.boot()));
+      counts.add(BridgeEvent.REPORTS);
       worker.wake();
     } catch (MalformedException e) {
-      tally.add(BridgeEvent.MALFORMED);
+      counts.add(BridgeEvent.MALFORMED);
     }
   }
 
-  private boolean onStrayReading(Reading reading) {
-    if (strayPorts.size() < MAX_NAMED_PORTS) {
-      strayPorts.add(reading.datagram().port());
+  private boolean onUnlistedReading(Reading reading) {
+    if (unlistedPorts.size() < MAX_NAMED_PORTS) {
+      unlistedPorts.add(reading.datagram().port());
     }
     return onReading(reading);
   }
@@ -246,12 +246,12 @@ public final class Bridge implements Witness, AutoCloseable {
     reports.heardOf(reading.datagram().source());
     try {
       boolean taken = spooler.take(withWallAge(reading));
-      tally.add(taken ? BridgeEvent.READINGS : BridgeEvent.READINGS_REFUSED);
+      counts.add(taken ? BridgeEvent.READINGS : BridgeEvent.READINGS_REFUSED);
       worker.wake();
       return taken;
     } catch (MalformedException e) {
       // Refused, it would come again for ever and hold up the readings behind it.
-      tally.add(BridgeEvent.MALFORMED);
+      counts.add(BridgeEvent.MALFORMED);
       return true;
     }
   }
@@ -299,7 +299,7 @@ public final class Bridge implements Witness, AutoCloseable {
 
   private void enqueue(Outgoing message, BridgeEvent ifFull) {
     if (!outgoing.offer(message)) {
-      tally.add(ifFull);
+      counts.add(ifFull);
     }
     worker.wake();
   }
@@ -315,8 +315,8 @@ public final class Bridge implements Witness, AutoCloseable {
     publishStats();
     reports.publish(link, topics);
     reports.askNext();
-    commands.answerForTheDead();
-    groupCommands.answerForTheDead();
+    commands.answerForFailedPeers();
+    groupCommands.answerForFailedPeers();
     try {
       forward();
       unreadable = null;
@@ -332,14 +332,16 @@ public final class Bridge implements Witness, AutoCloseable {
       forwarder =
           spooler
               .spool()
-              .map(spool -> new Forwarder(spool, link, topics, config.bridging(), tally))
+              .map(spool -> new Forwarder(spool, link, topics, config.bridging(), counts))
               .orElse(null);
     }
     if (forwarder != null) {
       if (reconnecting.getAndSet(false)) {
         forwarder.onConnecting();
       }
-      for (Consumer<Forwarder> each = news.poll(); each != null; each = news.poll()) {
+      for (Consumer<Forwarder> each = forwarderTasks.poll();
+          each != null;
+          each = forwarderTasks.poll()) {
         each.accept(forwarder);
       }
       forwarder.step();
@@ -351,24 +353,24 @@ public final class Bridge implements Witness, AutoCloseable {
     Optional.ofNullable(forwarder).map(Forwarder::problems).ifPresent(problems::addAll);
     Optional.ofNullable(unreadable).ifPresent(problems::add);
     waiting.problem().ifPresent(problems::add);
-    for (int port : strayPorts) {
+    for (int port : unlistedPorts) {
       problems.add(
           new Problem(
               "port",
               false,
-              "Readings come for port %d, which nothing here listens to. They are kept as port-%1$d; add it to [mqtt] ports."
+              "Readings come for port %d, which nothing here listens to. They are stored under the device name port-%1$d. Add the port to [mqtt] ports to end this warning."
                   .formatted(port)));
     }
-    if (System.nanoTime() - statsDueNs >= 0 || !problems.equals(toldProblems)) {
+    if (System.nanoTime() - statsDueNs >= 0 || !problems.equals(publishedProblems)) {
       statsDueNs = System.nanoTime() + BridgeStats.INTERVAL.toNanos();
-      toldProblems = problems;
+      publishedProblems = problems;
       int spooled = spooler.spool().map(Spool::size).orElse(0);
       BridgeStats stats =
           new BridgeStats(
               Json.VERSION,
               spooled,
               config.bridging().spoolReadings(),
-              tally.byName(),
+              counts.byName(),
               now(),
               problems,
               revoked.get());
@@ -414,17 +416,17 @@ public final class Bridge implements Witness, AutoCloseable {
         switch (parts.scope()) {
           case "collector" -> fromCollector(parts, payload, retained);
           case "gateway" -> fromBridge(Address.parse(parts.subject()), parts.kind(), payload);
-          case "group" -> about(groupCommands, parts, payload, retained);
-          default -> aboutNode(parts, payload, retained);
+          case "group" -> onCommandTopic(groupCommands, parts, payload, retained);
+          default -> onNodeTopic(parts, payload, retained);
         }
       } catch (MalformedException | IllegalArgumentException e) {
-        tally.add(BridgeEvent.MALFORMED);
+        counts.add(BridgeEvent.MALFORMED);
       }
     }
 
-    /** What finds no room only makes readings go again. */
-    private void tell(Consumer<Forwarder> each) {
-      if (news.offer(each)) {
+    /** If the queue is full the task is dropped, which only causes readings to be sent again. */
+    private void toForwarder(Consumer<Forwarder> each) {
+      if (forwarderTasks.offer(each)) {
         worker.wake();
       }
     }
@@ -432,18 +434,18 @@ public final class Bridge implements Witness, AutoCloseable {
     private void fromCollector(Topics.Parts parts, byte[] payload, boolean retained) {
       if (parts.kind().isEmpty()) {
         boolean online = Topics.isOnline(payload);
-        tell(each -> each.onStatus(online));
+        toForwarder(each -> each.onStatus(online));
       } else if (!retained && CollectorStats.ID.matcher(parts.subject()).matches()) {
         CollectorStats stats =
             parts.kind().equals("stats") ? Json.parse(payload, CollectorStats.class) : null;
-        tell(
+        toForwarder(
             stats == null
                 ? each -> each.forget(parts.subject())
                 : each -> each.onStats(parts.subject(), stats));
       }
     }
 
-    private void aboutNode(Topics.Parts parts, byte[] payload, boolean retained) {
+    private void onNodeTopic(Topics.Parts parts, byte[] payload, boolean retained) {
       boolean cleared = payload.length == 0;
       if (parts.kind().equals("state") && cleared) {
         reports.forget(Address.parse(parts.subject()), state -> true);
@@ -455,13 +457,13 @@ public final class Bridge implements Witness, AutoCloseable {
             retained
                 || state.time().isBefore(now().minus(BridgeStats.LIFETIME))
                 || state.via().equals(self));
-        downlink.onLife(state.address(), "boot", Integer.toString(state.boot()));
+        downlink.onBootMarker(state.address(), "boot", Integer.toString(state.boot()));
       } else if (parts.kind().equals("forgotten") && !cleared) {
         reports.forget(
             Address.parse(parts.subject()), Json.parse(payload, Tombstone.class)::covers);
       } else if (parts.kind().equals("output") && !cleared) {
         ReadingMessage reading = Json.parse(payload, ReadingMessage.class);
-        downlink.onLife(reading.address(), "stream", reading.stream());
+        downlink.onBootMarker(reading.address(), "stream", reading.stream());
       } else if (parts.kind().equals("label") && !cleared) {
         config.directory().apply(Json.parse(payload, Label.class));
       } else if (parts.kind().equals("queue")) {
@@ -469,14 +471,14 @@ public final class Bridge implements Witness, AutoCloseable {
         waiting.queue.onBroker(key, key.read(payload));
         worker.wake();
       } else {
-        about(commands, parts, payload, retained);
+        onCommandTopic(commands, parts, payload, retained);
       }
     }
 
     private void fromBridge(Address bridge, String kind, byte[] payload) {
       if (kind.equals("receipt")) {
         Receipt receipt = Json.parse(payload, Receipt.class);
-        tell(each -> each.onReceipt(receipt));
+        toForwarder(each -> each.onReceipt(receipt));
         return;
       }
       peers.status(bridge, kind.equals("stats") || Topics.isOnline(payload));
@@ -486,7 +488,8 @@ public final class Bridge implements Witness, AutoCloseable {
       }
     }
 
-    private void about(Commands runner, Topics.Parts parts, byte[] payload, boolean retained) {
+    private void onCommandTopic(
+        Commands runner, Topics.Parts parts, byte[] payload, boolean retained) {
       // An empty message only clears what a topic retains.
       if (payload.length == 0) {
         return;
@@ -494,7 +497,7 @@ public final class Bridge implements Witness, AutoCloseable {
       if (parts.kind().equals("answer")) {
         runner.answered(parts.subject(), Json.parse(payload, AnswerMessage.class));
       } else if (retained) {
-        tally.add(BridgeEvent.RETAINED_COMMANDS);
+        counts.add(BridgeEvent.RETAINED_COMMANDS);
       } else if (parts.kind().equals("withdraw")) {
         runner.withdraw(parts.subject(), payload);
       } else if (parts.kind().equals("set")) {

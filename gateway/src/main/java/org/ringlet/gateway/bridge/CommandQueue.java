@@ -72,7 +72,7 @@ final class CommandQueue {
   private record Backoff(int failures, long untilNs) {}
 
   private final Address self;
-  private final Duration patience;
+  private final Duration timeout;
   private final LongSupplier nanoTime;
   private final Supplier<Instant> wallClock;
   private final Map<CommandKey, Entry> entries = new LinkedHashMap<>();
@@ -90,12 +90,12 @@ final class CommandQueue {
 
   CommandQueue(
       Address self,
-      Duration patience,
+      Duration timeout,
       List<QueuedCommand> stored,
       LongSupplier nanoTime,
       Supplier<Instant> wallClock) {
     this.self = self;
-    this.patience = patience;
+    this.timeout = timeout;
     this.nanoTime = nanoTime;
     this.wallClock = wallClock;
     for (QueuedCommand each : stored) {
@@ -256,9 +256,9 @@ final class CommandQueue {
     backoffs.remove(node);
   }
 
-  /** A leaf that is kept awake checks in again several times within the mesh's patience. */
+  /** A leaf that is kept awake checks in again several times within the timeout. */
   synchronized void onKeptAwake(Address leaf) {
-    awakeUntilNs.put(leaf, nowNs() + patience.toNanos());
+    awakeUntilNs.put(leaf, nowNs() + timeout.toNanos());
   }
 
   /**
@@ -275,7 +275,8 @@ final class CommandQueue {
       if (entry.waits() && (orphan || owns(entry.queued))) {
         cancel(entry, AnswerMessage.EXPIRED);
       }
-      // An owner that comes back finds it expired, so the mark has done its work.
+      // An owner that comes back finds it expired, so the mark that it has ended is no longer
+      // needed.
       if (orphan && entry.queued.ended() != null) {
         entries.remove(entry.queued.key());
         changed.add(entry.queued.key());
@@ -385,7 +386,7 @@ final class CommandQueue {
   private void backOff(Address node) {
     Backoff last = backoffs.get(node);
     int failures = last == null ? 0 : Math.min(MAX_DOUBLINGS, last.failures + 1);
-    long pauseNs = Math.min(LONGEST_BACKOFF.toNanos(), patience.toNanos() << failures);
+    long pauseNs = Math.min(LONGEST_BACKOFF.toNanos(), timeout.toNanos() << failures);
     backoffs.put(node, new Backoff(failures, nowNs() + pauseNs));
   }
 }

@@ -16,8 +16,8 @@ import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.CommandKey;
 import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.CommandRecord;
+import org.ringlet.gateway.mqtt.EventCounts;
 import org.ringlet.gateway.mqtt.Json;
-import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.coap.CoapCall;
@@ -65,7 +65,7 @@ final class Commands {
   private final Function<@Nullable Address, List<Address>> bridgesFor;
   private final BiConsumer<String, AnswerMessage> answers;
   private final Consumer<CommandRecord> records;
-  private final Tally<BridgeEvent> tally;
+  private final EventCounts<BridgeEvent> counts;
   private final long standByNs;
   private final RecentMap<Key, Seen> recent = new RecentMap<>(REMEMBERED);
 
@@ -79,7 +79,7 @@ final class Commands {
       Function<@Nullable Address, List<Address>> bridgesFor,
       BiConsumer<String, AnswerMessage> answers,
       Consumer<CommandRecord> records,
-      Tally<BridgeEvent> tally) {
+      EventCounts<BridgeEvent> counts) {
     this.scope = scope;
     this.self = self;
     this.directory = directory;
@@ -88,7 +88,7 @@ final class Commands {
     this.bridgesFor = bridgesFor;
     this.answers = answers;
     this.records = records;
-    this.tally = tally;
+    this.counts = counts;
     standByNs = deadline.plus(PEER_ANSWER_SLACK).toNanos();
   }
 
@@ -98,7 +98,7 @@ final class Commands {
       WireReader.require(json.length <= Json.MAX_MESSAGE_BYTES, "the command is too long");
       take(subject, Json.parse(json, CommandMessage.class));
     } catch (MalformedException e) {
-      tally.add(BridgeEvent.MALFORMED);
+      counts.add(BridgeEvent.MALFORMED);
       if (rank(subject) == 0) {
         answers.accept(subject, AnswerMessage.refusal(null, e.getMessage()));
       }
@@ -129,7 +129,7 @@ final class Commands {
   private void take(String subject, CommandMessage command) {
     int rank = rank(subject);
     if ((command.id() == null || isNew(new Key(subject, command.id()), rank)) && rank == 0) {
-      tally.add(BridgeEvent.COMMANDS);
+      counts.add(BridgeEvent.COMMANDS);
       run(subject, command, answer -> answers.accept(subject, answer));
     }
   }
@@ -225,7 +225,7 @@ final class Commands {
     seen.answer = answer;
   }
 
-  synchronized void answerForTheDead() {
+  synchronized void answerForFailedPeers() {
     long nowNs = System.nanoTime();
     for (Seen seen : recent.values()) {
       if (seen.standingBy && nowNs - seen.atNs > standByNs) {

@@ -5,12 +5,13 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.CommandMessage;
-import org.ringlet.gateway.mqtt.Tally;
+import org.ringlet.gateway.mqtt.EventCounts;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapAnswer;
@@ -30,6 +31,7 @@ final class Downlink implements CoapCaller {
 
   private static final int SLOW_PER_MINUTE = 6;
   private static final int FAST_PER_MINUTE = 600;
+  private static final int BURSTS_PER_MINUTE = 6;
   private static final int MIN_BURST = 4;
   private static final int MAX_BURST = 32;
 
@@ -38,12 +40,13 @@ final class Downlink implements CoapCaller {
 
   private final Mesh mesh;
   private final CoapCaller coap;
-  private final Tally<BridgeEvent> tally;
+  private final EventCounts<BridgeEvent> counts;
   private final Function<String, Set<Address>> membersOf;
   private final double perNs;
   private final double burst;
   private final Set<Observation> observations = ConcurrentHashMap.newKeySet();
-  private final RecentMap<List<Object>, String> lives = new RecentMap<>(2 * Reports.MAX_NODES);
+  private final RecentMap<List<Object>, String> bootMarkers =
+      new RecentMap<>(2 * Reports.MAX_NODES);
   private double tokens;
   private long refilledNs = System.nanoTime();
 
@@ -52,16 +55,16 @@ final class Downlink implements CoapCaller {
       CoapCaller coap,
       int requestsPerMinute,
       Function<String, Set<Address>> membersOf,
-      Tally<BridgeEvent> tally) {
+      EventCounts<BridgeEvent> counts) {
     this.mesh = mesh;
     this.coap = coap;
     this.membersOf = membersOf;
-    this.tally = tally;
+    this.counts = counts;
     bytesPerRequest = mesh.unfragmentedBytes();
     int usual = bytesPerRequest < SMALL_FRAME_BYTES ? SLOW_PER_MINUTE : FAST_PER_MINUTE;
     int perMinute = requestsPerMinute > 0 ? requestsPerMinute : usual;
-    perNs = perMinute / 60e9;
-    burst = Math.max(MIN_BURST, Math.min(MAX_BURST, perMinute / 6));
+    perNs = perMinute / (double) TimeUnit.MINUTES.toNanos(1);
+    burst = Math.max(MIN_BURST, Math.min(MAX_BURST, perMinute / BURSTS_PER_MINUTE));
     tokens = burst;
   }
 
@@ -74,7 +77,7 @@ final class Downlink implements CoapCaller {
 
   private synchronized boolean admit() {
     if (!hasBudget()) {
-      tally.add(BridgeEvent.OVER_BUDGET);
+      counts.add(BridgeEvent.OVER_BUDGET);
       return false;
     }
     tokens--;
@@ -115,16 +118,16 @@ final class Downlink implements CoapCaller {
   }
 
   /**
-   * Takes a sign that differs after each restart of a node. A node forgets its observers when it
+   * Takes a value that differs after each restart of a node. A node forgets its observers when it
    * restarts, and its outputs change to their safe state, so they register again at once.
    */
-  void onLife(Address node, String kind, String sign) {
+  void onBootMarker(Address node, String kind, String marker) {
     String before;
-    synchronized (lives) {
-      before = lives.get(List.of(node, kind));
-      lives.put(List.of(node, kind), sign);
+    synchronized (bootMarkers) {
+      before = bootMarkers.get(List.of(node, kind));
+      bootMarkers.put(List.of(node, kind), marker);
     }
-    if (!sign.equals(before)) {
+    if (!marker.equals(before)) {
       observations.stream().filter(each -> each.node.equals(node)).forEach(Observation::renew);
     }
   }

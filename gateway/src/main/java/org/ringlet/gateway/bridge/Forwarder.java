@@ -16,13 +16,13 @@ import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.ClockNotice;
 import org.ringlet.gateway.mqtt.CollectorStats;
+import org.ringlet.gateway.mqtt.EventCounts;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
 import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.Receipt;
 import org.ringlet.gateway.mqtt.Spooled;
-import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.gateway.mqtt.Topics;
 
 /**
@@ -46,10 +46,10 @@ final class Forwarder {
   private static final int BATCH = 200;
 
   /** A collector that has an id says so within this time of its status. */
-  private static final Duration INTRODUCTION = Duration.ofSeconds(3);
+  private static final Duration STATS_WAIT = Duration.ofSeconds(3);
 
   /** Beyond this share of the spool, what only an absent collector lacks makes room. */
-  private static final double CROWDED = 0.9;
+  private static final double HIGH_WATER_SHARE = 0.9;
 
   private record Sent(long position, AtomicBoolean acknowledged) {}
 
@@ -63,9 +63,9 @@ final class Forwarder {
   private final MqttLink link;
   private final Topics topics;
   private final GatewayConfig.Bridging config;
-  private final Tally<BridgeEvent> tally;
+  private final EventCounts<BridgeEvent> counts;
   private final Deque<Sent> unacknowledged = new ArrayDeque<>();
-  private final Map<String, Feed> feeds = new TreeMap<>();
+  private final Map<String, CollectorFeed> feeds = new TreeMap<>();
   private final Map<String, Heard> heard = new HashMap<>();
   private final long startNs = System.nanoTime();
   private long next;
@@ -78,12 +78,12 @@ final class Forwarder {
       MqttLink link,
       Topics topics,
       GatewayConfig.Bridging config,
-      Tally<BridgeEvent> tally) {
+      EventCounts<BridgeEvent> counts) {
     this.spool = spool;
     this.link = link;
     this.topics = topics;
     this.config = config;
-    this.tally = tally;
+    this.counts = counts;
     next = spool.marks().published();
     if (config.receipts()) {
       spool.marks().collectors().forEach(this::follow);
@@ -92,7 +92,7 @@ final class Forwarder {
   }
 
   private void follow(String id, long position) {
-    feeds.put(id, new Feed(position, message -> link.hasRoom() && resend(id, message)));
+    feeds.put(id, new CollectorFeed(position, message -> link.hasRoom() && resend(id, message)));
   }
 
   private void holdForUnnamed() {
@@ -104,10 +104,10 @@ final class Forwarder {
   private boolean resend(String id, Spooled message) {
     if (id.equals(UNNAMED) && message instanceof ClockNotice) {
       // Such a collector would never give a receipt for it.
-      Objects.requireNonNull(feeds.get(id)).excuse(message);
+      Objects.requireNonNull(feeds.get(id)).expectNoReceipt(message);
       return true;
     }
-    tally.add(BridgeEvent.READINGS_RESENT);
+    counts.add(BridgeEvent.READINGS_RESENT);
     boolean forAll = id.equals(UNNAMED) || message instanceof ClockNotice;
     return forAll
         ? publish(message, false, () -> {})
@@ -143,7 +143,7 @@ final class Forwarder {
       feeds.remove(UNNAMED);
       follow(id, spool.oldestNeeded());
     }
-    Feed feed = feeds.get(id);
+    CollectorFeed feed = feeds.get(id);
     if (feed != null) {
       Heard before = heard.put(id, new Heard(stats, System.nanoTime()));
       if (before == null || !before.isListening() || before.stats.run() != stats.run()) {
@@ -173,7 +173,7 @@ final class Forwarder {
 
   private boolean isListening(String id) {
     return id.equals(UNNAMED)
-        ? statusOnline && System.nanoTime() - statusNs > INTRODUCTION.toNanos()
+        ? statusOnline && System.nanoTime() - statusNs > STATS_WAIT.toNanos()
         : Optional.ofNullable(heard.get(id)).filter(Heard::isListening).isPresent();
   }
 
@@ -181,7 +181,7 @@ final class Forwarder {
     publishNew();
     Map<String, Long> positions = new HashMap<>();
     makeRoom();
-    for (Map.Entry<String, Feed> each : feeds.entrySet()) {
+    for (Map.Entry<String, CollectorFeed> each : feeds.entrySet()) {
       each.getValue().step(spool, next, isListening(each.getKey()));
       positions.put(each.getKey(), each.getValue().position());
     }
@@ -209,12 +209,12 @@ final class Forwarder {
     }
   }
 
-  /** Only the collector that stays away loses, and only what another one has. */
+  /** Drops the readings that only an absent collector lacks, provided that another one has them. */
   private void makeRoom() {
-    long leader = feeds.values().stream().mapToLong(Feed::position).max().orElse(0);
-    long floor = Math.min(leader, spool.end() - (long) (CROWDED * config.spoolReadings()));
-    for (Feed feed : feeds.values()) {
-      tally.add(BridgeEvent.READINGS_SKIPPED, Math.max(0, floor - feed.position()));
+    long leader = feeds.values().stream().mapToLong(CollectorFeed::position).max().orElse(0);
+    long floor = Math.min(leader, spool.end() - (long) (HIGH_WATER_SHARE * config.spoolReadings()));
+    for (CollectorFeed feed : feeds.values()) {
+      counts.add(BridgeEvent.READINGS_SKIPPED, Math.max(0, floor - feed.position()));
       feed.skipTo(floor);
     }
   }
@@ -230,7 +230,7 @@ final class Forwarder {
                 new Problem(
                     "collector_away",
                     false,
-                    "The collector %s stores nothing, so the spool keeps readings for it. If it is gone for good, publish on %s."
+                    "The collector %s is not storing readings, so the spool keeps them for it. If it is gone for good, publish an empty message on %s."
                         .formatted(id, topics.collector(id, "forget"))))
         .toList();
   }

@@ -68,7 +68,7 @@ final class QueueRunner {
         new JsonFile<>(
             config.dataDirectory(), "queue-" + self, Stored.class, "queue", "waiting commands");
     List<QueuedCommand> stored = file.loadOr(new Stored(Json.VERSION, List.of())).commands();
-    queue = new CommandQueue(self, reports.patience(), stored, System::nanoTime, Instant::now);
+    queue = new CommandQueue(self, reports.timeout(), stored, System::nanoTime, Instant::now);
     this.downlink = downlink;
     this.reports = reports;
     this.peers = peers;

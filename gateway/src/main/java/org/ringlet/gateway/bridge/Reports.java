@@ -31,7 +31,7 @@ final class Reports {
   private static final int MAX_ASKS = 4;
   private static final int ASKS_PER_TIMEOUT = 8;
   private static final Duration SHORTEST_TIMEOUT = Duration.ofSeconds(2);
-  private static final int DOUBT_PATIENCES = 2;
+  private static final int CONTRADICTION_TIMEOUTS = 2;
 
   private static final class Missing {
     long dueNs;
@@ -39,7 +39,7 @@ final class Reports {
   }
 
   private final Mesh mesh;
-  private final long patienceNs;
+  private final long timeoutNs;
   private final long askGapNs;
   private final RecentMap<Address, StateMessage> own = new RecentMap<>(MAX_NODES);
   private final Set<Address> unpublished = new LinkedHashSet<>();
@@ -58,8 +58,8 @@ final class Reports {
   /** The timeout is how long an answer over the mesh may take. */
   Reports(Mesh mesh, Duration timeout) {
     this.mesh = mesh;
-    patienceNs = Math.max(SHORTEST_TIMEOUT.toNanos(), timeout.toNanos());
-    askGapNs = patienceNs / ASKS_PER_TIMEOUT;
+    timeoutNs = Math.max(SHORTEST_TIMEOUT.toNanos(), timeout.toNanos());
+    askGapNs = timeoutNs / ASKS_PER_TIMEOUT;
   }
 
   synchronized void fromMesh(StateMessage state) {
@@ -74,21 +74,21 @@ final class Reports {
     }
     missing.remove(state.address());
     state.neighbours().forEach(neighbour -> heardOf(neighbour.address()));
-    state.neighbours().forEach(neighbour -> doubt(neighbour.address(), state));
+    state.neighbours().forEach(neighbour -> askIfContradicted(neighbour.address(), state));
     if (last != null) {
-      last.neighbours().forEach(neighbour -> doubt(neighbour.address(), state));
+      last.neighbours().forEach(neighbour -> askIfContradicted(neighbour.address(), state));
     }
   }
 
   /** A node whose report a neighbour contradicts is dead, or its newer report was lost. */
-  private void doubt(Address node, StateMessage witness) {
+  private void askIfContradicted(Address node, StateMessage neighbourState) {
     StateMessage state = own.get(node);
     // A host does not list its leaves.
     if (state != null
         && state.leaf() == null
-        && witness.leaf() == null
-        && state.lists(witness.address()) != witness.lists(node)) {
-      want(node, DOUBT_PATIENCES);
+        && neighbourState.leaf() == null
+        && state.lists(neighbourState.address()) != neighbourState.lists(node)) {
+      scheduleRequest(node, CONTRADICTION_TIMEOUTS);
     }
   }
 
@@ -144,27 +144,27 @@ final class Reports {
   }
 
   /** How long an answer over the mesh may take. */
-  Duration patience() {
-    return Duration.ofNanos(patienceNs);
+  Duration timeout() {
+    return Duration.ofNanos(timeoutNs);
   }
 
   /** A leaf that sleeps reports at each wake, and would be gone by the time that it is asked. */
   synchronized void heardOf(Address node) {
     if (own.get(node) == null && leaf(node).filter(Leaf::sleeps).isEmpty()) {
-      want(node, 1);
+      scheduleRequest(node, 1);
     }
   }
 
   /** It may be about to report by itself, so it is given some time. */
-  private void want(Address node, int patiences) {
+  private void scheduleRequest(Address node, int timeouts) {
     if (missing.size() < MAX_NODES && !missing.containsKey(node)) {
       Missing entry = new Missing();
-      entry.dueNs = System.nanoTime() + patiences * patienceNs;
+      entry.dueNs = System.nanoTime() + timeouts * timeoutNs;
       missing.put(node, entry);
     }
   }
 
-  /** The broker may have lost what it retained. Another gateway's newer word is left standing. */
+  /** The broker may have lost what it retained. A newer state from another gateway stays. */
   synchronized void publishAllAgain(Address self) {
     for (StateMessage state : own.values()) {
       Address via = vias.get(state.address());
@@ -203,7 +203,7 @@ final class Reports {
       Missing entry = each.getValue();
       if (entry.asks < MAX_ASKS && nowNs - entry.dueNs >= 0) {
         entry.asks++;
-        entry.dueNs = nowNs + (patienceNs << entry.asks);
+        entry.dueNs = nowNs + (timeoutNs << entry.asks);
         nextAskNs = nowNs + askGapNs;
         return each.getKey();
       }

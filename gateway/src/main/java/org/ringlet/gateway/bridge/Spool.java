@@ -33,7 +33,7 @@ import org.ringlet.node.core.wire.WireWriter;
 import org.tinylog.Logger;
 
 /**
- * The readings that this gateway has vouched for, on disk until they are safe elsewhere. It is a
+ * The readings that this gateway has acknowledged, on disk until they are safe elsewhere. It is a
  * log in a folder of journals, each named after its first position. A reading costs the card at
  * most one write, and how far each reader has come is written along with it.
  */
@@ -165,7 +165,7 @@ final class Spool {
   private void setAside(Segment segment, List<byte[]> whole) {
     Path file = folder.resolve(name(segment.first));
     damage =
-        "A file of the spool was damaged; its %d whole readings are kept."
+        "A file of the spool was damaged; its %d intact readings are kept."
             .formatted(segment.entries.size());
     try {
       Path aside = Files.copy(file, folder.resolve("damaged"), StandardCopyOption.REPLACE_EXISTING);
@@ -185,7 +185,8 @@ final class Spool {
     List<Entry> entries = new ArrayList<>();
     messages.forEach(message -> entries.add(new Entry(end + entries.size(), message)));
     List<byte[]> records = new ArrayList<>();
-    // Most of what has gathered is in every reader's hands by now, and need never be written.
+    // By now every reader has most of the entries that are only in memory, so those need never be
+    // written.
     long oldestNeeded = oldestNeeded();
     Stream.concat(
             tail.entries.stream()

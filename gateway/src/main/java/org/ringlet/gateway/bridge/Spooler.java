@@ -29,8 +29,8 @@ final class Spooler {
   private static final Duration RETRY = Duration.ofSeconds(5);
 
   /**
-   * Marks that are lost only make readings go again, so they wait for a reading to carry them. This
-   * is longer than the node lets readings gather.
+   * Losing the readers' positions only causes readings to be sent again, so they are written
+   * together with the next reading. This is longer than the interval of the node's group commit.
    */
   private static final Duration READER_MARKS_WAIT = Duration.ofMinutes(3);
 
@@ -110,7 +110,7 @@ final class Spooler {
     return tick.now();
   }
 
-  private void doubt(String setting, Duration shift) {
+  private void addClockNotice(String setting, Duration shift) {
     if (notices.size() < MAX_NOTICES) {
       notices.add(new ClockNotice(Json.VERSION, setting, self, shift.toMillis()));
     }
@@ -139,7 +139,7 @@ final class Spooler {
 
   /** One thread calls this, often. */
   void step() {
-    Spool spool = tend();
+    Spool spool = maintain();
     if (spool != null && !moved) {
       try {
         SqliteSpool.moveInto(
@@ -153,8 +153,8 @@ final class Spooler {
     }
   }
 
-  /** Returns the spool, unless it has failed of late. */
-  private synchronized @Nullable Spool tend() {
+  /** Returns the spool, unless a failure is too recent to try again. */
+  private synchronized @Nullable Spool maintain() {
     if (open != null) {
       readClock(open);
     }
@@ -165,7 +165,9 @@ final class Spooler {
       try {
         Spool spool = new Spool(config.dataDirectory().resolve("spool-" + self));
         open =
-            new Open(spool, new ClockTrust(spool.marks().clock(), clock.read().now(), this::doubt));
+            new Open(
+                spool,
+                new ClockTrust(spool.marks().clock(), clock.read().now(), this::addClockNotice));
         readClock(open);
       } catch (IOException e) {
         fail(TextFile.reason(e));
@@ -210,7 +212,7 @@ final class Spooler {
           new Problem(
               "clock",
               false,
-              "The clock does not fit the last time that was known, so readings are marked as uncertain. Set it."));
+              "The clock is behind the last known time, or far ahead of it, so the times of readings are marked as uncertain. Set the clock."));
     }
     return problems;
   }

@@ -55,10 +55,10 @@ public final class EmbeddedBroker implements AutoCloseable {
   private static final int QUEUE_BUFFER_MESSAGES = 16;
 
   /** Above this, whoever has the most messages waiting loses them. */
-  private static final long CROWDED_BYTES = MAX_MEMORY_BYTES / 2;
+  private static final long HIGH_WATER_BYTES = MAX_MEMORY_BYTES / 2;
 
   private final ActiveMQServer server;
-  private final Worker janitor = new Worker("broker", Duration.ofMillis(100), this::makeRoom);
+  private final Worker memoryWatch = new Worker("broker", Duration.ofMillis(100), this::makeRoom);
   private volatile List<Problem> problems = List.of();
   private final BrokerAccess access;
   private final String url;
@@ -70,7 +70,7 @@ public final class EmbeddedBroker implements AutoCloseable {
     this.keys = keys;
     this.server = server;
     this.access = access;
-    janitor.start();
+    memoryWatch.start();
   }
 
   public static EmbeddedBroker start(Listener listener) throws IOException {
@@ -93,7 +93,7 @@ public final class EmbeddedBroker implements AutoCloseable {
     }
     ActiveMQServer server =
         ActiveMQServers.newActiveMQServer(
-            configuration, null, new Doorman(listener.credentials()), false);
+            configuration, null, new Authenticator(listener.credentials()), false);
     try {
       server.start();
       String ownUrl = own.url("tcp", port(server, keys == null ? ACCEPTOR : OWN_ACCEPTOR));
@@ -158,7 +158,7 @@ public final class EmbeddedBroker implements AutoCloseable {
    * persistent subscriber for ever. So the longest queue goes first.
    */
   private void makeRoom() throws IOException {
-    if (server.getPagingManager().getGlobalSize() < CROWDED_BYTES) {
+    if (server.getPagingManager().getGlobalSize() < HIGH_WATER_BYTES) {
       return;
     }
     Queue longest =
@@ -206,7 +206,7 @@ public final class EmbeddedBroker implements AutoCloseable {
 
   @Override
   public void close() {
-    janitor.close();
+    memoryWatch.close();
     stop(server, keys);
   }
 
@@ -218,7 +218,8 @@ public final class EmbeddedBroker implements AutoCloseable {
     }
   }
 
-  private record Doorman(@Nullable Credentials credentials) implements ActiveMQSecurityManager3 {
+  private record Authenticator(@Nullable Credentials credentials)
+      implements ActiveMQSecurityManager3 {
     @Override
     public boolean validateUser(@Nullable String user, @Nullable String password) {
       return credentials == null

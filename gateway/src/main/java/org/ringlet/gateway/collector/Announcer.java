@@ -37,7 +37,7 @@ final class Announcer {
   private static final Duration DISCOVERY_TIME = Duration.ofSeconds(3);
 
   /** Mosquitto queues so many messages for a subscriber, and drops any more, retained or not. */
-  private static final int SURELY_RECEIVED = 1000;
+  private static final int BROKER_QUEUE_MESSAGES = 1000;
 
   private static final int MAX_WAITING = 100_000;
   private static final byte[] CLEAR = new byte[0];
@@ -61,7 +61,7 @@ final class Announcer {
   private final RecentMap<String, Boolean> corrected = new RecentMap<>(Registry.MAX_NODES);
   private boolean subscribed;
   private boolean settled;
-  private boolean birth;
+  private boolean homeAssistantStarted;
   private int retainedCount;
   private long quietFromNs = System.nanoTime();
   private long samplesDueNs = System.nanoTime();
@@ -115,8 +115,8 @@ final class Announcer {
     waiting.remove(topic);
   }
 
-  void onBirth() {
-    birth = true;
+  void onHomeAssistantStart() {
+    homeAssistantStarted = true;
   }
 
   void statusChanged(Address node) {
@@ -178,15 +178,15 @@ final class Announcer {
         && link.isConnected()
         && System.nanoTime() - quietFromNs > QUIET.toNanos()) {
       settled = true;
-      compare(mesh, cleared);
+      restoreMissing(mesh, cleared);
     }
     if (!settled) {
       return;
     }
-    if (birth) {
-      birth = false;
+    if (homeAssistantStarted) {
+      homeAssistantStarted = false;
       current.removeIf(topic -> topics.parse(topic).kind().equals("reading"));
-      introduce(mesh);
+      scheduleDiscovery(mesh);
     }
     for (Iterator<Map.Entry<String, byte[]>> each = waiting.entrySet().iterator();
         each.hasNext();
@@ -215,10 +215,10 @@ final class Announcer {
   }
 
   /** Puts back what the broker lacks. */
-  private void compare(Snapshot mesh, Consumer<Address> cleared) {
+  private void restoreMissing(Snapshot mesh, Consumer<Address> cleared) {
     for (NodeView node : mesh.nodes().values()) {
       // A broker that restarts loses the status too, so only its owner can have cleared the state.
-      if (retainedCount < SURELY_RECEIVED
+      if (retainedCount < BROKER_QUEUE_MESSAGES
           && node.state() != null
           && directory.find(node.address()).isEmpty()
           && current.contains(topics.node(node.address(), "status"))
@@ -233,10 +233,10 @@ final class Announcer {
     directory.labels().forEach(this::label);
     restorations.addAll(mesh.nodes().keySet());
     statuses.addAll(mesh.nodes().keySet());
-    introduce(mesh);
+    scheduleDiscovery(mesh);
   }
 
-  private void introduce(Snapshot mesh) {
+  private void scheduleDiscovery(Snapshot mesh) {
     if (homeAssistant != null) {
       discoveries.addAll(mesh.nodes().keySet());
       samples.addAll(mesh.nodes().keySet());

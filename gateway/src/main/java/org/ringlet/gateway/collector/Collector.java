@@ -33,10 +33,10 @@ import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.CommandKey;
 import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.CommandRecord;
+import org.ringlet.gateway.mqtt.EventCounts;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
 import org.ringlet.gateway.mqtt.Problem;
-import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.mqtt.Worker;
 import org.ringlet.gateway.store.Database;
@@ -60,14 +60,19 @@ public final class Collector implements AutoCloseable {
   private static final Duration SNAPSHOT_INTERVAL = Duration.ofMillis(500);
   private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(5);
 
+  private static final Duration FULL_INBOX_PAUSE = Duration.ofMillis(2);
+
+  /** However large the mesh, snapshots take at most a tenth of the time. */
+  private static final int PAUSE_PER_SNAPSHOT = 9;
+
   private record Flush(@Nullable Address node, CountDownLatch done) {}
 
   private final Dispatcher dispatcher;
   private final Topics topics;
-  private final Tally<Verdict> verdicts = new Tally<>(Verdict.class);
+  private final EventCounts<Verdict> verdicts = new EventCounts<>(Verdict.class);
   private final BlockingQueue<Arrival> inbox = new ArrayBlockingQueue<>(INBOX_MESSAGES);
   private final AtomicInteger inboxBytes = new AtomicInteger();
-  private final Questions questions = new Questions();
+  private final PendingRequests requests = new PendingRequests();
   private final QueueView queue = new QueueView();
 
   private final Registry registry;
@@ -98,7 +103,7 @@ public final class Collector implements AutoCloseable {
     history = new History(config.dataDirectory(), config.directory());
     registry = new Registry(config.network(), config.directory());
     snapshot = registry.snapshot(Instant.now());
-    recorder = new Recorder(config, verdicts, new Memory(), this::publish);
+    recorder = new Recorder(config, verdicts, new StoreListener(), this::publish);
     worker = new Worker("collector", Duration.ofMillis(50), this::step);
     List<String> filters =
         new ArrayList<>(
@@ -256,7 +261,7 @@ public final class Collector implements AutoCloseable {
     return worker.isAlive() && link.isAlive();
   }
 
-  public Tally<Verdict> verdicts() {
+  public EventCounts<Verdict> verdicts() {
     return verdicts;
   }
 
@@ -271,17 +276,18 @@ public final class Collector implements AutoCloseable {
   /** Sends a command through the broker, like any other client. There is always an answer. */
   public CompletableFuture<AnswerMessage> ask(Address node, CommandMessage command, String who) {
     String id = UUID.randomUUID().toString();
-    questions.noteAsker(id, who);
-    return questions.ask(id, () -> tellBridges(node, "command", Json.bytes(command.withId(id))));
+    requests.noteSender(id, who);
+    return requests.ask(
+        id, () -> publishToBridges(node, "command", Json.bytes(command.withId(id))));
   }
 
   /** Gives the command's last answer, which is its node's if it was under way already. */
   public CompletableFuture<AnswerMessage> withdraw(CommandKey key) {
-    return questions.ask(
-        key.id(), () -> tellBridges(key.address(), "withdraw", key.id().getBytes(UTF_8)));
+    return requests.ask(
+        key.id(), () -> publishToBridges(key.address(), "withdraw", key.id().getBytes(UTF_8)));
   }
 
-  private boolean tellBridges(Address node, String kind, byte[] payload) {
+  private boolean publishToBridges(Address node, String kind, byte[] payload) {
     Snapshot mesh = snapshot;
     return mesh.bridges().values().stream().anyMatch(each -> each.onlineAt(mesh.time()))
         && link.publish(topics.node(node, kind), payload, false);
@@ -338,7 +344,7 @@ public final class Collector implements AutoCloseable {
     }
     for (Flush flush : asked) {
       if (flush.node == null || recorder.batch().hasHistoryOf(flush.node)) {
-        recorder.hurry();
+        recorder.commitSoon();
       }
     }
     recorder.step();
@@ -362,9 +368,9 @@ public final class Collector implements AutoCloseable {
     }
     snapshot = after;
     announcer.publish(after, node -> dispatcher.forget(node, now));
-    // However large the mesh, picturing it takes at most a tenth of the time.
     long endNs = System.nanoTime();
-    snapshotDueNs = endNs + Math.max(SNAPSHOT_INTERVAL.toNanos(), 9 * (endNs - startNs));
+    snapshotDueNs =
+        endNs + Math.max(SNAPSHOT_INTERVAL.toNanos(), PAUSE_PER_SNAPSHOT * (endNs - startNs));
   }
 
   @Override
@@ -374,7 +380,7 @@ public final class Collector implements AutoCloseable {
     link.close();
   }
 
-  private final class Memory implements Recorder.Listener {
+  private final class StoreListener implements Recorder.Listener {
     @Override
     public void onOpen() throws IOException {
       if (!restored) {
@@ -404,7 +410,7 @@ public final class Collector implements AutoCloseable {
     @Override
     public void connecting() {
       queue.onConnecting();
-      questions.onConnecting();
+      requests.onConnecting();
       enqueue(Arrival.CONNECTING);
     }
 
@@ -427,7 +433,7 @@ public final class Collector implements AutoCloseable {
           queue.onBroker(key, key.read(payload));
         } else if (topic.equals(topics.record())) {
           CommandRecord record = Json.parse(payload, CommandRecord.class);
-          Optional<String> who = Optional.ofNullable(record.id()).flatMap(questions::takeAsker);
+          Optional<String> who = Optional.ofNullable(record.id()).flatMap(requests::takeSender);
           if (!retained) {
             record(Timeline.ofCommand(record, who, snapshot));
           }
@@ -442,7 +448,7 @@ public final class Collector implements AutoCloseable {
           String id = answer.id();
           if (id != null) {
             queue.onAnswer(parts.subject(), id, answer);
-            questions.onAnswer(id, answer);
+            requests.onAnswer(id, answer);
           }
         } else if (!topic.equals(topics.collectorStatus())) {
           enqueue(new Arrival(topic, payload, retained));
@@ -455,7 +461,7 @@ public final class Collector implements AutoCloseable {
     private void enqueue(Arrival arrival) {
       while (worker.isOpen() && (inboxBytes.get() > INBOX_BYTES || !inbox.offer(arrival))) {
         worker.wake();
-        LockSupport.parkNanos(2_000_000);
+        LockSupport.parkNanos(FULL_INBOX_PAUSE.toNanos());
       }
       inboxBytes.addAndGet(arrival.payload.length);
     }

@@ -31,12 +31,12 @@ final class CutNodes {
     }
   }
 
-  /** A subtree, as a span of the order of visits, and the node that it hangs on. */
-  private record Branch(Address stem, int from, int to) {}
+  /** A subtree, as a span of the order of visits, and the node that it depends on. */
+  private record Branch(Address cutNode, int from, int to) {}
 
   private CutNodes() {}
 
-  /** Each with all that hang on it. One that itself hangs on another is left out. */
+  /** Each with all that depend on it. One that itself depends on another is left out. */
   static Map<Address, List<Address>> find(
       Map<Address, List<Address>> links, Set<Address> gateways) {
     List<Address> visited = new ArrayList<>();
@@ -77,7 +77,7 @@ final class CutNodes {
     Map<Address, List<Address>> cuts = new TreeMap<>();
     branches.forEach(
         branch ->
-            cuts.computeIfAbsent(branch.stem, absent -> new ArrayList<>())
+            cuts.computeIfAbsent(branch.cutNode, absent -> new ArrayList<>())
                 .addAll(visited.subList(branch.from, branch.to)));
     return cuts;
   }
@@ -90,7 +90,7 @@ final class CutNodes {
       return;
     }
     parent.low = Math.min(parent.low, done.low);
-    // That everything hangs on the only gateway is no news.
+    // That everything depends on the only gateway needs no finding.
     if (done.low >= parent.order && (gateways.size() > 1 || !gateways.contains(parent.address))) {
       while (!branches.isEmpty() && branches.element().from > done.order) {
         branches.pop();

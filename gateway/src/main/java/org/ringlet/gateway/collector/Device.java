@@ -14,11 +14,11 @@ import org.ringlet.gateway.mqtt.StateMessage;
  *
  * <p>Within a stream the sequence decides. Across a node's restarts nothing is certain: times go
  * back with a gateway's clock, and sequences with a card that has failed or been replaced. So the
- * node's report, which names the boot that is running, has the last word.
+ * node's report, which names the boot that is running, decides.
  */
 final class Device {
   /** Few restarts fall between two reports. */
-  private static final int MAX_RIVALS = 3;
+  private static final int MAX_CANDIDATES = 3;
 
   /** A reading with its time by this collector's clock. */
   private record Dated(ReadingMessage reading, Instant time) {
@@ -28,7 +28,7 @@ final class Device {
   }
 
   /** The last readings of other streams, one of which a report may yet name. Oldest first. */
-  private final List<Dated> rivals = new ArrayList<>();
+  private final List<Dated> candidates = new ArrayList<>();
 
   private Dated latest;
   private ReadingMessage described;
@@ -55,18 +55,18 @@ final class Device {
   /** Returns whether the reading is now the latest. */
   boolean offer(ReadingMessage reading, Instant time, @Nullable StateMessage state, Instant now) {
     // A repeat of an earlier reading must not stand for its stream.
-    if (rivals.stream()
+    if (candidates.stream()
         .anyMatch(
-            rival ->
-                rival.reading.stream().equals(reading.stream())
-                    && rival.reading.hasHigherSequence(reading))) {
+            candidate ->
+                candidate.reading.stream().equals(reading.stream())
+                    && candidate.reading.hasHigherSequence(reading))) {
       return false;
     }
     Dated offered = new Dated(reading, time);
     Optional<Boolean> certain = reading.follows(latest.reading);
     boolean later = certain.orElseGet(() -> seemsLater(offered, state, now));
     if (certain.isEmpty()) {
-      keepAsRival(later ? latest : offered);
+      keepAsCandidate(later ? latest : offered);
     }
     if (later) {
       show(offered);
@@ -87,20 +87,21 @@ final class Device {
         || (byTime && !latest.reading.isOfBoot(state.boot()));
   }
 
-  private void keepAsRival(Dated loser) {
-    dropRivalOf(loser);
-    rivals.add(loser);
-    if (rivals.size() > MAX_RIVALS) {
-      rivals.remove(0);
+  private void keepAsCandidate(Dated loser) {
+    dropCandidateOf(loser);
+    candidates.add(loser);
+    if (candidates.size() > MAX_CANDIDATES) {
+      candidates.remove(0);
     }
   }
 
-  private void dropRivalOf(Dated sameStream) {
-    rivals.removeIf(rival -> rival.reading.stream().equals(sameStream.reading.stream()));
+  private void dropCandidateOf(Dated sameStream) {
+    candidates.removeIf(
+        candidate -> candidate.reading.stream().equals(sameStream.reading.stream()));
   }
 
   private void show(Dated winner) {
-    dropRivalOf(winner);
+    dropCandidateOf(winner);
     latest = winner;
     described = winner.reading.fault() == null ? winner.reading : described;
   }
@@ -108,16 +109,16 @@ final class Device {
   /** A report has named the running boot. */
   void onBoot(int boot) {
     Optional<Dated> named =
-        rivals.stream().filter(rival -> rival.reading.isOfBoot(boot)).findFirst();
+        candidates.stream().filter(candidate -> candidate.reading.isOfBoot(boot)).findFirst();
     if (named.isPresent()) {
       Dated former = latest;
       show(named.get());
-      keepAsRival(former);
+      keepAsCandidate(former);
     }
   }
 
   void onClockStep(Duration step) {
     latest = latest.shifted(step);
-    rivals.replaceAll(rival -> rival.shifted(step));
+    candidates.replaceAll(candidate -> candidate.shifted(step));
   }
 }

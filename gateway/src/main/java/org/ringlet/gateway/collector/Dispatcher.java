@@ -6,10 +6,10 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.ClockNotice;
+import org.ringlet.gateway.mqtt.EventCounts;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.ReadingMessage;
 import org.ringlet.gateway.mqtt.StateMessage;
-import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.gateway.mqtt.Tombstone;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.store.Store;
@@ -44,7 +44,7 @@ final class Dispatcher {
   private final Registry registry;
   private final Recorder recorder;
   private final Announcer announcer;
-  private final Tally<Verdict> verdicts;
+  private final EventCounts<Verdict> verdicts;
   private final Supplier<Snapshot> snapshot;
 
   Dispatcher(
@@ -52,7 +52,7 @@ final class Dispatcher {
       Registry registry,
       Recorder recorder,
       Announcer announcer,
-      Tally<Verdict> verdicts,
+      EventCounts<Verdict> verdicts,
       Supplier<Snapshot> snapshot) {
     this.topics = topics;
     this.registry = registry;
@@ -71,10 +71,10 @@ final class Dispatcher {
     try {
       switch (parts.scope()) {
         case "gateway" -> fromBridge(Address.parse(parts.subject()), parts.kind(), payload, now);
-        case "node" -> aboutNode(Address.parse(parts.subject()), parts.kind(), arrival, now);
+        case "node" -> onNodeTopic(Address.parse(parts.subject()), parts.kind(), arrival, now);
         case "collector" -> {
           // Its bridge sends more only after the receipt.
-          recorder.hurry();
+          recorder.commitSoon();
           takeReading(Json.parse(payload, ReadingMessage.class), false, now);
         }
         default -> {
@@ -84,7 +84,7 @@ final class Dispatcher {
             announcer.onConnected();
             recorder.onConnected();
           } else if (Topics.isOnline(payload)) {
-            announcer.onBirth();
+            announcer.onHomeAssistantStart();
           }
         }
       }
@@ -101,12 +101,12 @@ final class Dispatcher {
     } else if (kind.equals("stats")) {
       verdicts.add(registry.bridge(bridge, true, Json.parse(payload, BridgeStats.class), now));
     } else if (payload.length > 0 && !registry.isForgotten(bridge)) {
-      recorder.introduce();
+      recorder.publishStatsSoon();
       verdicts.add(registry.bridge(bridge, Topics.isOnline(payload), null, now));
     }
   }
 
-  private void aboutNode(Address node, String kind, Arrival arrival, Instant now) {
+  private void onNodeTopic(Address node, String kind, Arrival arrival, Instant now) {
     byte[] payload = arrival.payload;
     if (payload.length == 0) {
       if (kind.equals("state") && registry.knows(node)) {
@@ -154,7 +154,7 @@ final class Dispatcher {
       announcer.onState(before, state);
       shown.forEach(this::checkStillLatest);
       if (wasForgotten) {
-        welcomeBack(node);
+        onReturned(node);
       }
     }
   }
@@ -184,7 +184,7 @@ final class Dispatcher {
     recorder.batch().readings.add(reading);
     // A bridge of release 0.1.0 names no clock, and waits only 20 s for a receipt.
     if (reading.clock() == null) {
-      recorder.hurry();
+      recorder.commitSoon();
     }
     ReadingMessage before = registry.latest(node, reading.device());
     boolean wasForgotten = registry.isForgotten(node);
@@ -192,7 +192,7 @@ final class Dispatcher {
     if (!repeated && registry.accept(reading, now)) {
       onLatest(before, reading);
       if (wasForgotten) {
-        welcomeBack(node);
+        onReturned(node);
       }
     }
     // What the broker retains may be weeks old, and all since then would count as lost.
@@ -217,16 +217,16 @@ final class Dispatcher {
   }
 
   void forget(Address node, Instant now) {
-    bury(node, new Tombstone(Json.VERSION, now, registry.state(node)));
+    applyTombstone(node, new Tombstone(Json.VERSION, now, registry.state(node)));
   }
 
   private void takeTombstone(Address node, Tombstone tombstone) {
-    if (!registry.isForgotten(node) && !bury(node, tombstone)) {
+    if (!registry.isForgotten(node) && !applyTombstone(node, tombstone)) {
       announcer.clear(topics.node(node, "forgotten"));
     }
   }
 
-  private boolean bury(Address node, Tombstone tombstone) {
+  private boolean applyTombstone(Address node, Tombstone tombstone) {
     NodeView last =
         NodeView.bare(
             node, node.toString(), null, NodeView.Status.OFFLINE, "", registry.state(node));
@@ -239,7 +239,7 @@ final class Dispatcher {
     return forgotten;
   }
 
-  private void welcomeBack(Address node) {
+  private void onReturned(Address node) {
     recorder.batch().returned.add(node);
     announcer.clear(topics.node(node, "forgotten"));
   }

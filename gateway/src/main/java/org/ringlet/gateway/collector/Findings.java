@@ -24,6 +24,7 @@ import org.ringlet.node.service.Sample;
 public final class Findings {
   private static final int MAX_OF_A_KIND = 10;
   private static final int BACKLOG_READINGS = 20;
+  private static final double NEARLY_FULL_SPOOL = 0.8;
 
   /** Below this share of exchanges getting through, a link needs two tries on average. */
   private static final double WEAK = 0.5;
@@ -74,13 +75,13 @@ public final class Findings {
       findings.add(
           Severity.ERROR,
           "broker",
-          "The MQTT broker is out of reach, so this picture is growing old.",
+          "The MQTT broker cannot be reached, so what you see may be out of date.",
           List.of());
     }
     problems.forEach(problem -> findings.add(problem, "", List.of()));
     findings.bridges();
     findings.outages();
-    findings.absentees(
+    findings.addForStatus(
         mesh.nodes().values().stream()
             .filter(node -> node.status() == NodeView.Status.UNKNOWN)
             .map(NodeView::address)
@@ -108,7 +109,9 @@ public final class Findings {
       if (count <= MAX_OF_A_KIND) {
         shown.add(each);
       } else if (count == MAX_OF_A_KIND + 1) {
-        shown.add(new Finding(each.severity, each.kind, "There are more of this kind.", List.of()));
+        shown.add(
+            new Finding(
+                each.severity, each.kind, "There are more findings of this kind.", List.of()));
       }
     }
     return shown;
@@ -141,9 +144,10 @@ public final class Findings {
                 add(
                     Severity.ERROR,
                     "bridge",
-                    "The bridge on " + mesh.name(address) + " has left the broker.",
+                    "The bridge on " + mesh.name(address) + " is not connected to the MQTT broker.",
                     List.of(address));
-              } else if (stats != null && stats.spooled() > 0.8 * stats.spoolLimit()) {
+              } else if (stats != null
+                  && stats.spooled() > NEARLY_FULL_SPOOL * stats.spoolLimit()) {
                 add(
                     Severity.WARNING,
                     "spool",
@@ -163,7 +167,7 @@ public final class Findings {
         add(Severity.ERROR, NodeView.Status.OFFLINE.label(), outage.text(mesh), outage.nodes());
       }
     }
-    absentees(alone, NodeView.Status.OFFLINE, Severity.ERROR, "is offline", "are offline");
+    addForStatus(alone, NodeView.Status.OFFLINE, Severity.ERROR, "is offline", "are offline");
   }
 
   private void airtime(NodeView node, double dutyCycle) {
@@ -178,7 +182,7 @@ public final class Findings {
     }
   }
 
-  private void absentees(
+  private void addForStatus(
       List<Address> nodes, NodeView.Status status, Severity severity, String one, String many) {
     if (!nodes.isEmpty()) {
       add(
@@ -203,20 +207,20 @@ public final class Findings {
     for (Map.Entry<Address, List<Address>> cut : cuts) {
       List<Address> behind =
           cut.getValue().stream().sorted(Comparator.comparing(mesh::name)).toList();
-      String stem = mesh.name(cut.getKey());
+      String relay = mesh.name(cut.getKey());
       List<Address> nodes = Stream.concat(Stream.of(cut.getKey()), behind.stream()).toList();
       if (behind.size() == 1) {
         add(
             Severity.NOTE,
             "single_point",
-            mesh.names(behind) + " hangs on " + stem + " alone.",
+            mesh.names(behind) + " depends on " + relay + " alone.",
             nodes);
       } else {
         add(
             Severity.WARNING,
             "single_point",
             "These %d nodes depend on %s alone: %s."
-                .formatted(behind.size(), stem, mesh.names(behind)),
+                .formatted(behind.size(), relay, mesh.names(behind)),
             nodes);
       }
     }
@@ -237,7 +241,8 @@ public final class Findings {
             new Finding(
                     Severity.WARNING,
                     "fault",
-                    "%s cannot work %s: %s".formatted(node.name(), device.device(), device.fault()),
+                    "%s reports a fault of %s: %s"
+                        .formatted(node.name(), device.device(), device.fault()),
                     self)
                 .about(device.device()));
       }
@@ -246,14 +251,14 @@ public final class Findings {
     if (state == null) {
       return;
     }
-    Address twin = state.duplicateOf();
-    if (twin != null) {
+    Address original = state.duplicateOf();
+    if (original != null) {
       add(
           Severity.ERROR,
           "duplicate_address",
-          "Two nodes have the address of %s; was a card copied? One goes by %s for now. Provision it anew."
-              .formatted(mesh.name(twin), node.address()),
-          List.of(node.address(), twin));
+          "Two nodes have the address of %s; was a card copied? One of them uses %s for now. Provision that one again."
+              .formatted(mesh.name(original), node.address()),
+          List.of(node.address(), original));
     }
     if (state.outbox() >= BACKLOG_READINGS) {
       add(
@@ -267,7 +272,7 @@ public final class Findings {
 
   private void examineParentLink(NodeView node, StateMessage.Neighbour link) {
     Double marginDb = link.marginDb();
-    Integer usualDb = node.sunkFromDb();
+    Integer usualDb = node.usualMarginDb();
     if (usualDb != null && marginDb != null) {
       String text =
           MarginTrend.isLow(marginDb, usualDb)

@@ -44,7 +44,7 @@ public final class Labels {
   /**
    * Null stands for what the configuration says.
    *
-   * @throws IllegalArgumentException if another node goes by that name
+   * @throws IllegalArgumentException if another node has that name
    */
   public synchronized Label set(
       Snapshot mesh,
@@ -55,7 +55,10 @@ public final class Labels {
       throws IOException {
     String name = typed == null ? null : Spelling.composed(Spelling.printable(typed).strip());
     if (name != null
-        && (directory.resolve(name).filter(other -> !other.equals(node)).isPresent()
+        && (directory
+                .resolve(name)
+                .filter(other -> !other.equals(node) && !isFreed(name, other))
+                .isPresent()
             || mesh.nodes().values().stream()
                 .anyMatch(
                     other ->
@@ -73,9 +76,16 @@ public final class Labels {
     onChange.accept(label);
     if (!save()) {
       throw new IOException(
-          "it holds only until a restart: " + problem().map(Problem::text).orElse(""));
+          "the change is not saved, and will be lost at a restart: "
+              + problem().map(Problem::text).orElse(""));
     }
     return label;
+  }
+
+  /** A replacement may take the name of a retired node, but never its address. */
+  private boolean isFreed(String name, Address holder) {
+    return of(holder).filter(Label::retired).isPresent()
+        && !name.equalsIgnoreCase(holder.toString());
   }
 
   /** Also by the name that it was configured with, if it has another now. */
@@ -93,7 +103,7 @@ public final class Labels {
     save();
   }
 
-  synchronized boolean save() {
+  private boolean save() {
     List<Label> labels = directory.labels();
     return labels.isEmpty() || file.save(new Content(Json.VERSION, labels));
   }

@@ -25,7 +25,7 @@ final class MarginTrend {
 
   private int count;
   private int next;
-  private int contradictions;
+  private int disagreeingSamples;
   private boolean sinking;
 
   static boolean isLow(double marginDb, int usualDb) {
@@ -34,10 +34,10 @@ final class MarginTrend {
 
   void add(double marginDb) {
     boolean low = count >= IN_A_ROW && isLow(marginDb, usualDb());
-    contradictions = low == sinking ? 0 : contradictions + 1;
-    if (contradictions == IN_A_ROW) {
+    disagreeingSamples = low == sinking ? 0 : disagreeingSamples + 1;
+    if (disagreeingSamples == IN_A_ROW) {
       sinking = low;
-      contradictions = 0;
+      disagreeingSamples = 0;
     }
     // A link that stays bad must not come to count as normal.
     if (!low && !sinking) {
@@ -49,7 +49,7 @@ final class MarginTrend {
   }
 
   /** The usual margin, while the link is below it. */
-  Optional<Integer> sunkFromDb() {
+  Optional<Integer> usualMarginDb() {
     return sinking ? Optional.of(usualDb()) : Optional.empty();
   }
 

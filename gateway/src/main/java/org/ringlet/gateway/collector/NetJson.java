@@ -15,8 +15,9 @@ import org.ringlet.gateway.mqtt.Trust;
 import org.ringlet.node.api.Address;
 
 /**
- * The mesh as a NetJSON NetworkGraph. A link is one node's word about one neighbour, so most pairs
- * appear twice; those of offline nodes, and those that the other end has dropped, are left out.
+ * The mesh as a NetJSON NetworkGraph. A link is what one node reports about one neighbour, so most
+ * pairs appear twice; those of offline nodes, and those that the other end has dropped, are left
+ * out.
  */
 public record NetJson(
     String type,

@@ -25,7 +25,7 @@ import org.ringlet.node.api.Address;
  * @param devices the last reading of each sensor and output
  * @param airtimeShare of the time, over its last reports that span an hour; null before that
  * @param delivery the share of its recent readings that have arrived
- * @param sunkFromDb the usual margin of the link to its parent, while that link is well below it
+ * @param usualMarginDb the usual margin of the link to its parent, while that link is well below it
  * @param recentRefusals those of its counts of refusals that have grown within a day
  */
 public record NodeView(
@@ -39,7 +39,7 @@ public record NodeView(
     List<ReadingMessage> devices,
     @Nullable Double airtimeShare,
     @Nullable Double delivery,
-    @JsonIgnore @Nullable Integer sunkFromDb,
+    @JsonIgnore @Nullable Integer usualMarginDb,
     @JsonIgnore Map<String, Long> recentRefusals) {
 
   /** Ample for the first readings after a start to catch up with the node's report. */
@@ -129,7 +129,7 @@ public record NodeView(
    * Whether this node has reported since that one did, and no longer lists it. A host never lists
    * its leaves.
    */
-  boolean disowns(NodeView other) {
+  boolean hasDropped(NodeView other) {
     return state != null
         && other.state != null
         && !other.leaf()
@@ -149,7 +149,7 @@ public record NodeView(
         devices,
         airtimeShare,
         delivery,
-        sunkFromDb,
+        usualMarginDb,
         recentRefusals);
   }
 }

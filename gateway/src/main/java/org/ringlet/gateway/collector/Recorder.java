@@ -18,11 +18,11 @@ import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.BridgeStats;
 import org.ringlet.gateway.mqtt.CollectorStats;
+import org.ringlet.gateway.mqtt.EventCounts;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.Problem;
 import org.ringlet.gateway.mqtt.Receipt;
 import org.ringlet.gateway.mqtt.Spooled;
-import org.ringlet.gateway.mqtt.Tally;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.store.Database;
 import org.ringlet.gateway.store.Event;
@@ -37,7 +37,7 @@ import org.tinylog.Logger;
  */
 final class Recorder implements AutoCloseable {
   /** Each transaction wears the card, and a reading is promised to be stored within 30 s. */
-  private static final Duration GATHERING = Duration.ofSeconds(25);
+  private static final Duration COMMIT_INTERVAL = Duration.ofSeconds(25);
 
   /** Enough to be worth a transaction at once. */
   private static final int FULL_BATCH = 16;
@@ -54,8 +54,8 @@ final class Recorder implements AutoCloseable {
 
   private static final int MAX_UNWRITTEN_EVENTS = 1000;
 
-  /** The finding comes while there are still some weeks of room for a farm's history. */
-  private static final long LOW_ROOM_BYTES = 256L << 20;
+  /** The finding comes while there are still some weeks of space for a farm's history. */
+  private static final long LOW_SPACE_BYTES = 256L << 20;
 
   /** Hears from the store. */
   interface Listener {
@@ -71,7 +71,7 @@ final class Recorder implements AutoCloseable {
 
   private final GatewayConfig config;
   private final Topics topics;
-  private final Tally<Verdict> verdicts;
+  private final EventCounts<Verdict> verdicts;
   private final Listener listener;
   private final BiConsumer<String, byte[]> publish;
   private Store.Batch batch = new Store.Batch();
@@ -84,15 +84,15 @@ final class Recorder implements AutoCloseable {
   private long statsDueNs = System.nanoTime();
   private int run = ThreadLocalRandom.current().nextInt();
   private boolean urgent;
-  private boolean idKept;
+  private boolean idStored;
   private volatile List<Event> unwrittenEvents = List.of();
-  private volatile boolean suspect;
+  private volatile boolean damageSuspected;
   private volatile @Nullable String failure;
   private volatile @Nullable String damage;
 
   Recorder(
       GatewayConfig config,
-      Tally<Verdict> verdicts,
+      EventCounts<Verdict> verdicts,
       Listener listener,
       BiConsumer<String, byte[]> publish) {
     this.config = config;
@@ -101,8 +101,8 @@ final class Recorder implements AutoCloseable {
     this.listener = listener;
     this.publish = publish;
     String kept = readId();
-    idKept = CollectorStats.ID.matcher(kept).matches();
-    id = idKept ? kept : HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextInt());
+    idStored = CollectorStats.ID.matcher(kept).matches();
+    id = idStored ? kept : HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextInt());
   }
 
   private String readId() {
@@ -119,22 +119,22 @@ final class Recorder implements AutoCloseable {
   }
 
   /** Somebody waits for what is in the batch. */
-  void hurry() {
+  void commitSoon() {
     urgent = true;
   }
 
   /** Any thread may say that a query has met damage. */
   void onDamage() {
-    suspect = true;
+    damageSuspected = true;
   }
 
   /** Readings may have been missed, so the bridges are to send what has no receipt. */
   void onConnected() {
     run++;
-    introduce();
+    publishStatsSoon();
   }
 
-  void introduce() {
+  void publishStatsSoon() {
     statsDueNs = System.nanoTime();
   }
 
@@ -160,7 +160,7 @@ final class Recorder implements AutoCloseable {
     }
     unwrittenEvents = List.copyOf(batch.events);
     // A bridge would keep readings for ever for an id that is gone after the next restart.
-    if (idKept && nowNs - statsDueNs >= 0) {
+    if (idStored && nowNs - statsDueNs >= 0) {
       statsDueNs = nowNs + BridgeStats.INTERVAL.toNanos();
       publish.accept(
           topics.collector(id, "stats"),
@@ -169,14 +169,14 @@ final class Recorder implements AutoCloseable {
   }
 
   private void write(long nowNs) throws IOException {
-    if (suspect) {
+    if (damageSuspected) {
       closeStore();
     } else if (store != null && !store.isInPlace()) {
-      damage = Store.FILE + " was deleted or moved while in use. A new one has been begun.";
+      damage = Store.FILE + " was deleted or moved while in use. A new one has been created.";
       Logger.warn("{}", damage);
       store.checkpoint();
       closeStore();
-      idKept = false; // Its file may have gone too.
+      idStored = false; // Its file may have gone too.
     }
     Store open = store == null ? open() : store;
     Instant now = steadyNow();
@@ -187,7 +187,7 @@ final class Recorder implements AutoCloseable {
         || batch.events.size() + batch.changedStates.size() + batch.signals.size()
             >= MAX_UNWRITTEN_EVENTS
         || batch.readings.size() >= FULL_BATCH
-        || nowNs - emptyNs >= GATHERING.toNanos()) {
+        || nowNs - emptyNs >= COMMIT_INTERVAL.toNanos()) {
       int fresh = open.write(batch, now);
       verdicts.add(Verdict.ACCEPTED, fresh);
       verdicts.add(Verdict.DUPLICATE, batch.readings.size() - fresh);
@@ -209,17 +209,17 @@ final class Recorder implements AutoCloseable {
   }
 
   private Store open() throws IOException {
-    Store opened = new Store(config.dataDirectory(), suspect, text -> damage = text);
-    suspect = false;
+    Store opened = new Store(config.dataDirectory(), damageSuspected, text -> damage = text);
+    damageSuspected = false;
     store = opened;
     steadyAtOpen = opened.steadyTime(Instant.now());
     openedNs = System.nanoTime();
     pruneDueNs = retryNs;
     listener.onOpen();
-    if (!idKept) {
+    if (!idStored) {
       FileStorage.at(config.dataDirectory())
           .replace(Collector.ID_FILE, (id + "\n").getBytes(UTF_8));
-      idKept = true;
+      idStored = true;
     }
     return opened;
   }
@@ -236,10 +236,10 @@ final class Recorder implements AutoCloseable {
             : TextFile.reason(cause);
     if (failure == null) {
       Logger.error("History cannot be written: {}", reason);
-      introduce();
+      publishStatsSoon();
     }
     failure = reason;
-    suspect |= Database.isDamage(cause);
+    damageSuspected |= Database.isDamage(cause);
     urgent = true;
     closeStore();
   }
@@ -278,9 +278,9 @@ final class Recorder implements AutoCloseable {
     if (cause != null) {
       String text = "History cannot be written (" + cause + "). The bridges keep the readings.";
       problems.add(new Problem("store", true, text));
-    } else if (freeBytes > 0 && freeBytes < LOW_ROOM_BYTES) {
+    } else if (freeBytes > 0 && freeBytes < LOW_SPACE_BYTES) {
       String text =
-          "The disk with the history has only %d MB free. Make room, or set [store] max_size_mb.";
+          "The disk with the history has only %d MB free. Free some space, or set [store] max_size_mb.";
       problems.add(new Problem("disk", false, text.formatted(freeBytes >> 20)));
     }
     Optional.ofNullable(damage)

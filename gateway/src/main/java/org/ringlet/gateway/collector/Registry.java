@@ -22,7 +22,7 @@ import org.ringlet.gateway.store.SignalSample;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.service.Sample;
 
-/** The latest word on every node and bridge. One thread owns it, and hands it the time. */
+/** The latest state of every node and bridge. One thread owns it, and hands it the time. */
 final class Registry {
   static final int MAX_NODES = 20_000;
 
@@ -34,8 +34,8 @@ final class Registry {
   /** A node is offline once it has missed two reports and this much more. */
   private static final Duration SLACK = Duration.ofSeconds(30);
 
-  /** Stands in for the promise of a report, where none has come. */
-  private static final Duration USUAL_SILENCE = Duration.ofHours(1);
+  /** For a node that has sent readings, but no report that says when the next is due. */
+  private static final Duration DEFAULT_TIMEOUT = Duration.ofHours(1);
 
   /** Longer than any interval that can be set over CoAP. */
   private static final Duration LONGEST_INTERVAL = Duration.ofDays(8);
@@ -49,7 +49,7 @@ final class Registry {
     @Nullable StateMessage state;
 
     /** A leaf is not expected before this, since it may have woken while the gateway was off. */
-    Instant excusedUntil = Instant.EPOCH;
+    Instant notDueBefore = Instant.EPOCH;
 
     /** The time of a state from the store, which another run's clock has dated. */
     @Nullable Instant storedTime;
@@ -122,7 +122,7 @@ final class Registry {
     entry.state = state;
     measureAirtime(entry, state);
     entry.refusals.onState(last, state);
-    entry.excusedUntil = Instant.EPOCH;
+    entry.notDueBefore = Instant.EPOCH;
     entry.storedTime = null;
     entry.name = state.name();
     entry.devices.values().forEach(device -> device.onBoot(state.boot()));
@@ -245,7 +245,7 @@ final class Registry {
       if (state != null && leaf != null && leaf.sleeps()) {
         Instant due = wakeDue(entry, state, leaf);
         if (due.plus(leaf.slack()).isAfter(lastRunning) && due.minus(leaf.slack()).isBefore(now)) {
-          entry.excusedUntil = now.plus(leaf.period());
+          entry.notDueBefore = now.plus(leaf.period());
         }
       }
     }
@@ -278,7 +278,7 @@ final class Registry {
     // Readings may get through in a wake whose report does not.
     boolean wokeSince = entry.heard.isAfter(promised.minusSeconds(state.nextWithinS() / 2));
     Instant due = wokeSince ? entry.heard.plus(leaf.period()) : promised;
-    return due.isAfter(entry.excusedUntil) ? due : entry.excusedUntil;
+    return due.isAfter(entry.notDueBefore) ? due : entry.notDueBefore;
   }
 
   /** This collector's clock has been set. No node has become older or younger by that. */
@@ -286,7 +286,7 @@ final class Registry {
     for (Entry entry : entries.values()) {
       entry.heard = entry.heard.equals(Instant.MIN) ? entry.heard : entry.heard.plus(step);
       entry.refusals.onClockStep(step);
-      entry.excusedUntil = entry.excusedUntil.plus(step);
+      entry.notDueBefore = entry.notDueBefore.plus(step);
       entry.state = entry.state == null ? null : entry.state.shifted(step);
       entry.devices.values().forEach(device -> device.onClockStep(step));
     }
@@ -413,7 +413,7 @@ final class Registry {
                 .toList(),
             entry.airtimeShare,
             entry.arrivals.share(),
-            state == null ? null : entry.signals.sunkFromDb(state).orElse(null),
+            state == null ? null : entry.signals.usualMarginDb(state).orElse(null),
             entry.refusals.recent(now));
     Leaf leaf = state == null ? null : state.leaf();
     if (state != null && leaf != null && leaf.sleeps()) {
@@ -421,7 +421,8 @@ final class Registry {
       Instant overdue = wakeDue(entry, state, leaf).plus(leaf.slack()).plusSeconds(state.uptimeS());
       return now.isAfter(overdue) ? node.offline("it has missed a wake") : node;
     }
-    Duration allowed = state == null ? USUAL_SILENCE : SLACK.plusSeconds(2L * state.nextWithinS());
+    Duration allowed =
+        state == null ? DEFAULT_TIMEOUT : SLACK.plusSeconds(2L * state.nextWithinS());
     Snapshot.BridgeView bridge = bridges.get(address);
     if (bridge != null
         && !bridge.onlineAt(now)

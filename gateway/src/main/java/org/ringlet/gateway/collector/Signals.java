@@ -48,10 +48,10 @@ final class Signals {
   }
 
   /** The usual margin of the link to the parent, while that link is below it. */
-  Optional<Integer> sunkFromDb(StateMessage state) {
+  Optional<Integer> usualMarginDb(StateMessage state) {
     return state
         .parentLink()
         .map(link -> trends.get(link.address()))
-        .flatMap(MarginTrend::sunkFromDb);
+        .flatMap(MarginTrend::usualMarginDb);
   }
 }

@@ -26,12 +26,12 @@ public record Snapshot(
   /** The far end of a link that a node lists, unless that end has dropped the link since. */
   @Nullable NodeView across(NodeView from, Address to) {
     NodeView other = nodes.get(to);
-    return other == null || other.disowns(from) ? null : other;
+    return other == null || other.hasDropped(from) ? null : other;
   }
 
   /**
-   * For each node that is online, the others that it is linked to by either one's word. Leaves are
-   * left out, since they relay nothing and choose another host when they must.
+   * For each node that is online, the others that it is linked to according to either end. Leaves
+   * are left out, since they relay nothing and choose another host when they must.
    */
   Map<Address, List<Address>> liveLinks() {
     Map<Address, List<Address>> links = new HashMap<>();

@@ -49,10 +49,11 @@ final class Timeline {
     BiConsumer<String, String> add =
         (kind, text) ->
             events.add(new Event(after.time(), after.address(), after.name(), kind, text));
-    Address twin = after.duplicateOf();
-    if (twin != null && (before == null || before.duplicateOf() == null)) {
+    Address original = after.duplicateOf();
+    if (original != null && (before == null || before.duplicateOf() == null)) {
       add.accept(
-          "duplicate", "was given the address of " + names.name(twin) + " too, and stepped aside");
+          "duplicate",
+          "has the same address as " + names.name(original) + ", and uses another for now");
     }
     // A leaf that sleeps starts, and chooses a host, at every wake.
     if (before == null || after.sleeps()) {
@@ -80,10 +81,10 @@ final class Timeline {
     if (after.fault() != null) {
       // A leaf says so again at every wake.
       if (before == null || !after.fault().equals(before.fault())) {
-        add.accept("fault", "cannot work " + after.device() + ": " + after.fault());
+        add.accept("fault", "reports a fault of " + after.device() + ": " + after.fault());
       }
     } else if (before != null && before.fault() != null) {
-      add.accept("recovered", "can work " + after.device() + " again");
+      add.accept("recovered", "reports that " + after.device() + " works again");
     } else if (before != null && after.output() && !before.values().equals(after.values())) {
       after
           .values()

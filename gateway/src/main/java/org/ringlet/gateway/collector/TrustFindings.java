@@ -22,7 +22,7 @@ final class TrustFindings {
           "forged",
           "as forged: not made by the claimed sender",
           "repeated",
-          "as repeated: taken once already",
+          "as repeated: it had received them before",
           "late",
           "as late: held up beyond the deadline",
           STALE,
@@ -46,7 +46,7 @@ final class TrustFindings {
     List<Finding> found = new ArrayList<>();
     nodes.forEach(node -> refusals(node, found));
 
-    // A network in which no node has an identity runs as it always did, and is no news.
+    // A network in which no node has an identity runs as it always did, and needs no finding.
     List<Address> bare = those(nodes, node -> !node.hasIdentity());
     if (!bare.isEmpty() && bare.size() < nodes.size()) {
       String text =

@@ -34,7 +34,10 @@ public record BrokerAccess(
         || uri.getPath().length() > 1) {
       throw notAUrl();
     }
-    int port = uri.getPort() >= 0 ? uri.getPort() : scheme.equals("ssl") ? 8883 : 1883;
+    int port =
+        uri.getPort() >= 0
+            ? uri.getPort()
+            : scheme.equals("ssl") ? GatewayConfig.MQTTS_PORT : GatewayConfig.MQTT_PORT;
     Credentials credentials = null;
     if (uri.getUserInfo() != null) {
       String[] parts = uri.getUserInfo().split(":", 2);

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Where a service listens, and whom it lets in. Beyond loopback it always has credentials.
  *
- * @param viewer an account that may only look
+ * @param viewer a read-only account
  */
 public record Listener(
     InetSocketAddress address,

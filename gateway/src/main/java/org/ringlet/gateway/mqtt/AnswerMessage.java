@@ -142,7 +142,7 @@ public record AnswerMessage(
     return plain(id, CoapAnswer.Status.OVER_BUDGET.label(), "too many commands are waiting", null);
   }
 
-  /** For a command that has stopped waiting without a word from its node. */
+  /** For a command that has stopped waiting without an answer from its node. */
   public static AnswerMessage unanswered(String id, String status, boolean mayHaveRun) {
     return plain(id, status, mayHaveRun ? "an attempt timed out, so it may have run" : null, null);
   }

@@ -3,7 +3,7 @@ package org.ringlet.gateway.mqtt;
 import org.ringlet.node.api.Address;
 
 /**
- * A bridge's word that the readings which it dated by one setting of its clock may have wrong
+ * A bridge's notice that the readings which it dated by one setting of its clock may have wrong
  * times.
  *
  * @param id that setting, as in {@link ReadingMessage#clock}

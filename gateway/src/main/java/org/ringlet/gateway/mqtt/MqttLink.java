@@ -33,6 +33,8 @@ public final class MqttLink implements AutoCloseable {
   private static final int TIMEOUT_S = 10;
   private static final long TIMEOUT_MS = 1000L * TIMEOUT_S;
   private static final int KEEP_ALIVE_S = 20;
+  private static final long CLOSE_TIMEOUT_MS = 2000;
+  private static final long FIRST_PAUSE_MS = 250;
   private static final long MAX_PAUSE_MS = 8000;
 
   public interface Handler {
@@ -52,7 +54,7 @@ public final class MqttLink implements AutoCloseable {
   private final String statusTopic;
   private final List<String> filters;
   private final Handler handler;
-  private final Worker keeper;
+  private final Worker connector;
   private volatile @Nullable MqttAsyncClient client;
   private long pauseMs;
   private long nextAttemptNs = System.nanoTime();
@@ -73,11 +75,11 @@ public final class MqttLink implements AutoCloseable {
     this.statusTopic = statusTopic;
     this.filters = filters;
     this.handler = handler;
-    keeper = new Worker(role + " mqtt", Duration.ofMillis(250), this::keepConnected);
+    connector = new Worker(role + " mqtt", Duration.ofMillis(250), this::keepConnected);
   }
 
   public void start() {
-    keeper.start();
+    connector.start();
   }
 
   public boolean isConnected() {
@@ -86,7 +88,7 @@ public final class MqttLink implements AutoCloseable {
   }
 
   public boolean isAlive() {
-    return keeper.isAlive();
+    return connector.isAlive();
   }
 
   private void keepConnected() {
@@ -103,7 +105,7 @@ public final class MqttLink implements AutoCloseable {
         Logger.warn("{}: cannot connect to {} ({}); trying again", role, broker, describe(e));
       }
       discardClient();
-      pauseMs = Math.min(MAX_PAUSE_MS, 2 * pauseMs + 250);
+      pauseMs = Math.min(MAX_PAUSE_MS, 2 * pauseMs + FIRST_PAUSE_MS);
       nextAttemptNs = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(pauseMs);
     }
   }
@@ -220,14 +222,14 @@ public final class MqttLink implements AutoCloseable {
 
   @Override
   public void close() {
-    keeper.close();
+    connector.close();
     MqttAsyncClient current = client;
     if (current != null && current.isConnected()) {
       try {
         current
             .publish(statusTopic, Topics.OFFLINE.getBytes(UTF_8), 1, true)
-            .waitForCompletion(2000);
-        current.disconnect(100).waitForCompletion(2000);
+            .waitForCompletion(CLOSE_TIMEOUT_MS);
+        current.disconnect(100).waitForCompletion(CLOSE_TIMEOUT_MS);
       } catch (MqttException e) {
         Logger.debug(e, "{}: leaving it to the last will", role);
       }
@@ -244,11 +246,12 @@ public final class MqttLink implements AutoCloseable {
     @Override
     public void messageArrived(String topic, MqttMessage message) {
       try {
-        // A late will of an earlier connection, or of another collector, is not the last word.
+        // A late will of an earlier connection, or of another collector, must not stay as the
+        // status.
         if (topic.equals(statusTopic)
             && !Topics.isOnline(message.getPayload())
             && !message.isRetained()
-            && keeper.isOpen()) {
+            && connector.isOpen()) {
           announce();
         }
         handler.received(topic, message.getPayload(), message.isRetained());

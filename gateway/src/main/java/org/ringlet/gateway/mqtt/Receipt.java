@@ -4,7 +4,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A collector's word to a bridge that these readings are in its store.
+ * A collector's confirmation to a bridge that these readings are in its store.
  *
  * @param collector its id; those of release 0.1.0 have none
  */

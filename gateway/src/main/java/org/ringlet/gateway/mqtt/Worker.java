@@ -13,8 +13,10 @@ public final class Worker implements AutoCloseable {
     void run() throws IOException;
   }
 
-  /** Longer than the slowest step takes on a board: saving what is whole of a large history. */
+  /** Longer than the slowest step takes on a board: salvaging a large history. */
   private static final Duration STUCK = Duration.ofMinutes(10);
+
+  private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(15);
 
   private final Thread thread;
   private final Semaphore wakeUps = new Semaphore(0);
@@ -74,7 +76,7 @@ public final class Worker implements AutoCloseable {
     closed = true;
     wake();
     try {
-      thread.join(15_000);
+      thread.join(CLOSE_TIMEOUT.toMillis());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

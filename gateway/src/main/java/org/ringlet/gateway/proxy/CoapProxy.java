@@ -76,7 +76,7 @@ public final class CoapProxy implements AutoCloseable {
   }
 
   private final CoapCaller mesh;
-  private final Witness witness;
+  private final RequestListener requests;
   private final Directory directory;
   private final CoapServer server;
   private final ScheduledThreadPoolExecutor thread =
@@ -88,9 +88,9 @@ public final class CoapProxy implements AutoCloseable {
   private String url = "";
 
   private CoapProxy(
-      CoapCaller mesh, Witness witness, Directory directory, Configuration configuration) {
+      CoapCaller mesh, RequestListener requests, Directory directory, Configuration configuration) {
     this.mesh = mesh;
-    this.witness = witness;
+    this.requests = requests;
     this.directory = directory;
     server = new CoapServer(configuration);
     thread.setRemoveOnCancelPolicy(true);
@@ -98,9 +98,10 @@ public final class CoapProxy implements AutoCloseable {
   }
 
   public static CoapProxy start(
-      Listener listener, CoapCaller mesh, Witness witness, Directory directory) throws IOException {
+      Listener listener, CoapCaller mesh, RequestListener requests, Directory directory)
+      throws IOException {
     Configuration configuration = MeshCoap.boundedConfiguration();
-    CoapProxy proxy = new CoapProxy(mesh, witness, directory, configuration);
+    CoapProxy proxy = new CoapProxy(mesh, requests, directory, configuration);
     CoapEndpoint endpoint = MeshCoap.boundedEndpoint(configuration, connector(listener));
     proxy.server.setExecutors(proxy.thread, proxy.thread, true);
     proxy.server.setMessageDeliverer(proxy.new Router(configuration));
@@ -206,7 +207,7 @@ public final class CoapProxy implements AutoCloseable {
           CoapCall.of(method(request), rest)
               .accepting(options.getAccept())
               .withPayload(options.getContentFormat(), request.getPayload());
-      tell(true, name.substring(1), rest, request);
+      notifyListener(true, name.substring(1), rest, request);
       return replying(asked -> callGroup(name.substring(1), call, asked));
     }
     if (node.isEmpty()) {
@@ -221,7 +222,7 @@ public final class CoapProxy implements AutoCloseable {
         && (relays.size() < MAX_OBSERVED || relays.containsKey(target))) {
       return relays.computeIfAbsent(target, Relay::new);
     }
-    tell(false, name, rest, request);
+    notifyListener(false, name, rest, request);
     return replying(
         asked -> {
           Future<?> acknowledgement = acknowledgeLate(asked);
@@ -230,14 +231,14 @@ public final class CoapProxy implements AutoCloseable {
               call,
               answer -> {
                 acknowledgement.cancel(false);
-                asked.respond(forward ? response(answer) : relinked(answer, name));
+                asked.respond(forward ? response(answer) : withProxyLinks(answer, name));
               });
         });
   }
 
-  private void tell(boolean group, String subject, String path, Request request) {
+  private void notifyListener(boolean group, String subject, String path, Request request) {
     TextNode payload = TextNode.valueOf(request.getPayloadString());
-    witness.onRequest(
+    requests.onRequest(
         group,
         subject,
         new CommandMessage(null, method(request).name(), path, payload, null, null, null),
@@ -287,7 +288,7 @@ public final class CoapProxy implements AutoCloseable {
   }
 
   /** A node's links start at its own root, which here lies under its name. */
-  private static Response relinked(CoapAnswer answer, String name) {
+  private static Response withProxyLinks(CoapAnswer answer, String name) {
     Response response = response(answer);
     if (answer.contentFormat() == MediaTypeRegistry.APPLICATION_LINK_FORMAT) {
       response.setPayload(answer.text().replace("</", "</" + segment(name) + "/"));

@@ -93,7 +93,7 @@ public final class History {
   }
 
   private Database open() throws IOException {
-    return Database.openForReading(file, Store.MIGRATIONS.size());
+    return Database.openForReading(file, Schema.MIGRATIONS.size());
   }
 
   /** The last state of every node, where it can still be read. */

@@ -82,7 +82,7 @@ public final class Salvage {
     Files.move(file, aside);
     Files.move(draft, file);
     String text =
-        "%s was damaged. Its %d whole rows are saved, and the file is set aside as %s."
+        "%s was damaged. Its %d intact rows were copied to a new file, and the damaged one is kept as %s."
             .formatted(file.getFileName(), saved, aside);
     Logger.error("{}", text);
     return text;

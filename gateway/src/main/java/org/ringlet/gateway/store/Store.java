@@ -37,66 +37,6 @@ import org.ringlet.node.api.Address;
 public final class Store implements AutoCloseable {
   public static final String FILE = "history.db";
 
-  /** A release may only add to this list. */
-  static final List<List<String>> MIGRATIONS =
-      List.of(
-          List.of(
-              """
-      CREATE TABLE reading (
-        reading_id TEXT NOT NULL, node TEXT NOT NULL, device TEXT NOT NULL,
-        quantity TEXT NOT NULL, value REAL, unit TEXT NOT NULL, text TEXT,
-        time_ms INTEGER NOT NULL, time_uncertain INTEGER NOT NULL, stored_ms INTEGER NOT NULL,
-        UNIQUE (reading_id, quantity))""",
-              "CREATE INDEX reading_by_node ON reading (node, time_ms)",
-              """
-      CREATE TABLE topology (
-        node TEXT NOT NULL, time_ms INTEGER NOT NULL, state BLOB NOT NULL,
-        stored_ms INTEGER NOT NULL)""",
-              "CREATE INDEX topology_by_node ON topology (node, time_ms)",
-              """
-      CREATE TABLE event (
-        node TEXT NOT NULL, name TEXT NOT NULL, time_ms INTEGER NOT NULL, kind TEXT NOT NULL,
-        text TEXT NOT NULL, stored_ms INTEGER NOT NULL)""",
-              "CREATE INDEX event_by_node ON event (node)",
-              """
-      CREATE TABLE node (
-        node TEXT PRIMARY KEY, name TEXT NOT NULL, state BLOB NOT NULL,
-                stored_ms INTEGER NOT NULL)"""),
-          List.of(
-              "ALTER TABLE reading ADD COLUMN clock TEXT",
-              "CREATE TABLE doubted_clock (clock TEXT PRIMARY KEY, shift_ms INTEGER NOT NULL)",
-              """
-              CREATE TABLE device (
-                node TEXT NOT NULL,
-                device TEXT NOT NULL,
-                faulty INTEGER NOT NULL,
-                reading BLOB NOT NULL,
-                stored_ms INTEGER NOT NULL,
-                PRIMARY KEY (node, device, faulty))""",
-              """
-              CREATE TABLE forgotten (
-                node TEXT PRIMARY KEY,
-                tombstone BLOB NOT NULL,
-                stored_ms INTEGER NOT NULL)""",
-              "CREATE TABLE steady_clock (time_ms INTEGER NOT NULL)"),
-          List.of(
-              "ALTER TABLE reading RENAME TO filed_reading",
-              "CREATE TABLE recent_reading AS SELECT * FROM filed_reading WHERE false",
-              "CREATE VIEW reading AS SELECT * FROM filed_reading UNION ALL SELECT * FROM recent_reading"),
-          List.of(
-              """
-              CREATE TABLE signal (
-                node TEXT NOT NULL, neighbour TEXT NOT NULL, time_ms INTEGER NOT NULL,
-                rssi_dbm REAL NOT NULL, snr_db REAL NOT NULL, margin_db REAL NOT NULL,
-                stored_ms INTEGER NOT NULL)""",
-              "CREATE INDEX signal_by_node ON signal (node, time_ms)",
-              """
-              CREATE TABLE hourly_reading (
-                node TEXT NOT NULL, time_ms INTEGER NOT NULL, device TEXT NOT NULL,
-                quantity TEXT NOT NULL, unit TEXT NOT NULL, min REAL NOT NULL, mean REAL NOT NULL,
-                max REAL NOT NULL, count INTEGER NOT NULL, stored_ms INTEGER NOT NULL,
-                UNIQUE (node, time_ms, device, quantity, unit))"""));
-
   static final String FILED = "filed_reading";
   static final String RECENT = "recent_reading";
 
@@ -181,7 +121,7 @@ public final class Store implements AutoCloseable {
     database =
         Salvage.open(
             file,
-            MIGRATIONS,
+            Schema.MIGRATIONS,
             suspect || file.toFile().length() < Salvage.QUICKLY_CHECKED_BYTES,
             damage);
     fileKey = Files.readAttributes(file, BasicFileAttributes.class).fileKey();
@@ -238,7 +178,7 @@ public final class Store implements AutoCloseable {
           keepSteadyTime(now);
           writeNodes(batch, nowMs);
           for (ClockNotice notice : batch.notices) {
-            doubt(notice, nowMs);
+            applyClockNotice(notice, nowMs);
           }
           for (StateMessage state : batch.latestStates.values()) {
             database.update(
@@ -326,7 +266,7 @@ public final class Store implements AutoCloseable {
     }
   }
 
-  private void doubt(ClockNotice notice, long nowMs) throws IOException {
+  private void applyClockNotice(ClockNotice notice, long nowMs) throws IOException {
     if (database.update(
             "INSERT OR IGNORE INTO doubted_clock VALUES (?, ?)", notice.id(), notice.shiftMs())
         > 0) {

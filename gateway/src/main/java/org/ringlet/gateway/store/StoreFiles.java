@@ -10,14 +10,14 @@ public final class StoreFiles {
 
   /** Writes one consistent moment of a store, while its collector goes on, to a new file. */
   public static void copy(Path store, Path target) throws IOException {
-    try (Database database = Database.openForReading(store, Store.MIGRATIONS.size())) {
+    try (Database database = Database.openForReading(store, Schema.MIGRATIONS.size())) {
       database.update("VACUUM INTO ?", target.toAbsolutePath().toString());
     }
   }
 
   /** Throws unless the file is whole, and this release can read it. */
   public static void check(Path store) throws IOException {
-    try (Database database = Database.openForReading(store, Store.MIGRATIONS.size())) {
+    try (Database database = Database.openForReading(store, Schema.MIGRATIONS.size())) {
       if (!database.list("PRAGMA quick_check(1)", row -> row.getString(1)).equals(List.of("ok"))) {
         throw new IOException("its history is damaged");
       }

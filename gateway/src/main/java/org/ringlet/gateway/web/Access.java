@@ -42,7 +42,7 @@ final class Access {
     }
     if (!Set.of("GET", "HEAD").contains(exchange.getRequestMethod())) {
       if (account != null && account.equals(listener.viewer())) {
-        throw new Refusal(403, "this account may only look");
+        throw new Refusal(403, "this account is read-only");
       }
       checkAction(headers, host);
     }

@@ -1,9 +1,6 @@
 package org.ringlet.gateway.web;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.URI;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -11,7 +8,6 @@ import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.Executor;
@@ -35,19 +31,8 @@ import org.ringlet.node.text.Durations;
 /** What each path answers. */
 final class Routes {
   private static final Pattern NODE = Pattern.compile("/api/nodes/([^/]+)(/.*)?");
-  private static final Pattern ASSET = Pattern.compile("/([a-z]+\\.(html|js|css|svg))");
-  private static final Map<String, String> TYPES =
-      Map.of(
-          "html", "text/html", "js", "text/javascript", "css", "text/css", "svg", "image/svg+xml");
 
-  private static final String WEBJARS = "/META-INF/resources/webjars/";
-  private static final Map<String, String> LIBRARIES =
-      Map.of(
-          "leaflet.js", WEBJARS + "leaflet/1.9.4/dist/leaflet.js",
-          "leaflet.css", WEBJARS + "leaflet/1.9.4/dist/leaflet.css",
-          "uplot.js", WEBJARS + "uplot/1.6.30/dist/uPlot.iife.min.js",
-          "uplot.css", WEBJARS + "uplot/1.6.30/dist/uPlot.min.css");
-
+  private static final int DEFAULT_EVENTS = 100;
   private static final int MAX_EVENTS = 1000;
 
   /** The list of nodes that are switched off is there only where there is a switch. */
@@ -106,7 +91,8 @@ final class Routes {
     if (call.path().startsWith(OrderRoutes.PREFIX)) {
       if (orders == null) {
         throw new Refusal(
-            404, "a collector alone has no orders; use the dashboard of a whole gateway");
+            404,
+            "a collector without a radio cannot send orders; use the dashboard of a gateway that has one");
       }
       orders.answer(call);
       return;
@@ -132,7 +118,7 @@ final class Routes {
                   call.parameter(
                           "limit",
                           text -> Math.max(0, Math.min(MAX_EVENTS, Integer.parseInt(text))))
-                      .orElse(100)));
+                      .orElse(DEFAULT_EVENTS)));
       case "/api/readings.csv" -> {
         History.Range range = range(call, nodeParameter(call, mesh));
         call.download(
@@ -153,8 +139,7 @@ final class Routes {
       }
       case "/metrics" ->
           call.send(200, "text/plain; version=0.0.4", out -> Metrics.write(collector, out));
-      case "/mesh.js" -> call.asset("text/javascript", MapScripts.text().getBytes(UTF_8));
-      default -> asset(call);
+      default -> Assets.answer(call);
     }
   }
 
@@ -225,19 +210,5 @@ final class Routes {
     return text.matches("\\d{4}-.*")
         ? OffsetDateTime.parse(text.replace(' ', '+')).toInstant()
         : Instant.now().minusMillis(Durations.parseUs(text) / 1000);
-  }
-
-  private static void asset(Call call) throws IOException {
-    Matcher asset = ASSET.matcher(call.path().equals("/") ? "/index.html" : call.path());
-    try (InputStream in =
-        asset.matches()
-            ? Routes.class.getResourceAsStream(
-                LIBRARIES.getOrDefault(asset.group(1), asset.group(1)))
-            : null) {
-      if (in == null) {
-        throw new Refusal(404, "there is no such route");
-      }
-      call.asset(Objects.requireNonNull(TYPES.get(asset.group(2))), in.readAllBytes());
-    }
   }
 }

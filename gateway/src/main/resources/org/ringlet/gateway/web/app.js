@@ -1,5 +1,5 @@
 // Polls the collector, and keeps header, map and side panel up to date.
-import { api, fill, h, once, pressable, shownStatus, timeline } from "./page.js";
+import { api, choices, fill, h, once, shownStatus, timeline } from "./page.js";
 import { queueList } from "./queue.js";
 
 const POLL_MS = 1000;
@@ -37,10 +37,10 @@ const orders = once(async () => (await import("./orders.js")).orderList(byId("or
 
 async function drawStage() {
   const drawn = ["Mesh", "Map"].includes(view);
-  fill(byId("views"), ["Mesh", "Map", "Table", ...(status.takes_orders ? ["Orders"] : [])].map((name) => pressable(name, name === view, () => {
+  fill(byId("views"), choices(["Mesh", "Map", "Table", ...(status.takes_orders ? ["Orders"] : [])], view, (name) => {
     view = name;
     drawStage().catch(showFailure);
-  })));
+  }));
   ["map", "legend", "protocols"].forEach((id) => (byId(id).hidden = view !== "Mesh"));
   byId("fit").hidden = !drawn;
   byId("site").hidden = view !== "Map";
@@ -55,10 +55,10 @@ async function drawStage() {
 }
 
 function drawMap() {
-  fill(byId("layers"), Object.entries(RingletMap.layers).map(([name, { title }]) => pressable(title, name === layer, () => {
+  fill(byId("layers"), choices(Object.keys(RingletMap.layers), layer, (name) => {
     layer = name;
     drawMap();
-  })));
+  }, (name) => RingletMap.layers[name].title));
   const key = (shape, colour, text) => h("li", {}, h("i", { class: shape, style: `--tone: var(--${colour})` }), text);
   fill(byId("legend"), key("square", "ink", "gateway"), key("dot", "good", "online"), key("dot", "bad", "offline"),
     graph.nodes.some((node) => node.properties.leaf) && [key("diamond", "good", "leaf"), key("diamond", "accent", "asleep")],

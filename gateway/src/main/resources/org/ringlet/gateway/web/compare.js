@@ -1,6 +1,6 @@
 // One quantity across the nodes at the top of the table.
 import { chartBox, MAX_LINES, titleOf } from "./chart.js";
-import { api, fill, h, pressable, SPANS } from "./page.js";
+import { api, choices, fill, h, SPANS } from "./page.js";
 
 const REFRESH_MS = 30000;
 
@@ -20,10 +20,10 @@ export function comparison() {
     const wanted = JSON.stringify([span, nodes.map((row) => row.address).sort()]);
     if (!element.open || (wanted === loaded && Date.now() < dueMs)) return;
     [loaded, dueMs] = [wanted, Date.now() + REFRESH_MS];
-    fill(spans, SPANS.map((each) => pressable(each, each === span, () => {
+    fill(spans, choices(SPANS, span, (each) => {
       span = each;
       show(rows);
-    })));
+    }));
     const answers = await Promise.all(nodes.map(async ({ address, name }) => (await api(`nodes/${address}/series?from=${span}`)).map((each) => ({ ...each, name }))));
     if (wanted !== loaded) return;
     lines = answers.flat();

@@ -78,9 +78,9 @@ const RingletLayers = (() => {
 
   return {
     links: { title: "Links", edges: pairs, legend: [["link", "good link"], ["warn", "fair"], ["bad", "weak"]] },
-    dag: { title: "c-DAG", edges: successors, legend: [["accent", "shortest way to a gateway"], ["link", "other way to a gateway"]] },
-    ring: { title: "Ring", edges: ring, place: RingletLayout.circle, legend: [["accent", "next address, agreed"], ["warn", "not yet agreed"]] },
-    widest: { title: "Widest", edges: widest, note: flow, legend: [["accent", "widest way to the root, with the rate free"], ["warn", "reserved"]] },
+    dag: { title: "c-DAG", edges: successors, legend: [["accent", "best path to a gateway"], ["link", "fallback path"]] },
+    ring: { title: "Ring", edges: ring, place: RingletLayout.circle, legend: [["accent", "next address, confirmed by both"], ["warn", "not yet confirmed"]] },
+    widest: { title: "Widest", edges: widest, note: flow, legend: [["accent", "path to the root with the most free bandwidth"], ["warn", "reserved"]] },
     groups: { title: "Groups", edges: groups, note: memberships, legend: [["accent", "group tree; members show their groups"], ["warn", "cut off"]] },
   };
 })();

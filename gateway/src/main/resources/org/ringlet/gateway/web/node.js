@@ -1,7 +1,7 @@
 // The page of one node.
 import { chartBox } from "./chart.js";
 import { manager } from "./manage.js";
-import { api, clock, delivery, duration, fill, h, margin, nodeLink, percent, pressable, shownStatus, SPANS, timeline } from "./page.js";
+import { api, choices, clock, delivery, duration, fill, h, margin, nodeLink, percent, pressable, shownStatus, SPANS, timeline } from "./page.js";
 import { failure, queueList } from "./queue.js";
 import { signalChart } from "./signal.js";
 
@@ -65,7 +65,7 @@ export function nodePage(element, address, mesh) {
         state.version && fact("Version", state.version),
         fact("Protection", state.trust?.identity && readings.every((each) => each.sealed !== false)
           ? "end to end"
-          : h("span", { class: "warning toned" }, state.trust?.identity ? "some readings unprotected" : "none; it has no identity")),
+          : h("span", { class: "warning toned" }, state.trust?.identity ? "some readings unprotected" : "none: it has no identity.keys")),
         state.trust && fact("Link key", `number ${state.trust.sending_key}`, state.trust.accepted_keys.length > 1 && ` · accepts ${state.trust.accepted_keys.join(", ")}`),
         state.trust?.order > 0 && fact("Order", state.trust.order),
         ...Object.entries(state.trust?.refusals ?? {}).map(([cause, count]) => fact(`Refused: ${cause.replace("_", " ")}`, count)),
@@ -81,7 +81,7 @@ export function nodePage(element, address, mesh) {
   }
 
   function neighbourTable({ neighbours: links, uplink, leaf }) {
-    const role = (other) => (leaf ? " host" : other === uplink.parent ? " parent" : uplink.successors.includes(other) && " other way");
+    const role = (other) => (leaf ? " host" : other === uplink.parent ? " parent" : uplink.successors.includes(other) && " fallback");
     const quality = (share) => h("td", { class: share < 0.7 ? "warning toned" : "" }, percent(share));
     const measured = links.some((each) => each.margin_db !== undefined);
     const levels = ({ margin_db: db, rssi_dbm: rssi, snr_db: snr }) => (db === undefined ? h("td", {}, "–") : h("td", { title: `RSSI ${rssi} dBm, SNR ${snr} dB` }, margin(db)));
@@ -94,10 +94,10 @@ export function nodePage(element, address, mesh) {
 
   async function refreshCharts() {
     chartsDue = Date.now() + CHART_REFRESH_MS;
-    fill(spans, h("div", { class: "choices" }, SPANS.map((each) => pressable(each, each === span, () => {
+    fill(spans, h("div", { class: "choices" }, choices(SPANS, span, (each) => {
       span = each;
       refreshCharts();
-    }))));
+    })));
     const series = (await api(`nodes/${address}/series?from=${span}`)).filter(({ device }) => !outputs.includes(device));
     // Drawing anew would take the cursor or the zoom from under the pointer.
     if (!charts.matches(":hover") || shownSpan !== span) box.showEach(series);
@@ -112,7 +112,7 @@ export function nodePage(element, address, mesh) {
     fill(title, h("div", { class: "row" }, h("h1", {}, node.name), h("span", { class: `pill ${shownStatus(node)}` }, shownStatus(node)), h("span", { class: "faint" }, node.reason)));
     manage.show(node);
     fill(facts, factsOf(node, now));
-    fill(power, mesh.canSwitch() && h("button", { type: "button", id: "power", onclick: () => mesh.flip(address) }, mesh.isOff(address) ? "Revive" : "Kill"));
+    fill(power, mesh.canSwitch() && h("button", { type: "button", id: "power", onclick: () => mesh.flip(address) }, mesh.isOff(address) ? "Switch on" : "Switch off"));
     outputs = node.devices.filter((each) => each.output).map((each) => each.device);
     fill(devices, node.devices.map(deviceRow));
     fill(commands, queueList(queue, mesh.nameOf));
@@ -122,7 +122,7 @@ export function nodePage(element, address, mesh) {
   }
 
   element.replaceChildren(
-    h("p", {}, h("a", { href: "#" }, "← Whole mesh")), title, facts, manage.element,
+    h("p", {}, h("a", { href: "#" }, "← Overview")), title, facts, manage.element,
     h("div", { class: "row acts" }, h("button", { type: "button", id: "trace", onclick: ({ target }) => command(target, { method: "TRACE" }, describeTrace) }, "Trace"), power),
     result, devices, commands,
     h("h2", {}, "Readings"),

@@ -31,7 +31,7 @@ function estimate({ bytes, airtime_s: airtimeS, least_time_s: leastTimeS, revoke
   const cost = airtimeS === undefined
     ? "The radio is fast, so airtime is no concern."
     : `Each link that carries all of it needs about ${duration(Math.max(1, airtimeS))} of airtime, spread over ${duration(Math.max(60, leastTimeS))} or more.`;
-  return `It takes ${bytes.toLocaleString()} bytes to ${count(nodes)}. ${cost}`;
+  return `It sends ${bytes.toLocaleString()} bytes to ${count(nodes)}. ${cost}`;
 }
 
 function targets(nodes, withProgress) {
@@ -104,7 +104,7 @@ export function orderList(element) {
 
   element.replaceChildren(
     h("section", { class: "card acts" }, h("h3", {}, "Send or withdraw an order"),
-      h("p", { class: "faint" }, "Choose a file that “ringlet order” has written. You see what it takes before anything is sent."), input, draft),
+      h("p", { class: "faint" }, "Choose a file that “ringlet order” has written. You see its size and its nodes before anything is sent."), input, draft),
     current);
   return {
     show: (orders) => fill(current, orders.length ? orders.map(progress) : h("p", { class: "faint" }, "No order has been sent from this gateway.")),

@@ -45,7 +45,11 @@ export const nodeLink = (address, name) => h("a", { href: `#node/${address}` }, 
 
 export const pressable = (text, pressed, onclick) => h("button", { type: "button", "aria-pressed": pressed, onclick }, text);
 
-/** On the wire a leaf that sleeps is online. */
+/** A row of buttons, one for each value, of which the chosen one is pressed. */
+export const choices = (values, chosen, onChoose, titleOf = (value) => value) => (
+  values.map((value) => pressable(titleOf(value), value === chosen, () => onChoose(value))));
+
+/** The API calls a leaf that sleeps online. */
 export const shownStatus = ({ status, asleep }) => (asleep ? "asleep" : status);
 
 export const SPANS = ["1h", "24h", "7d", "90d", "365d"];

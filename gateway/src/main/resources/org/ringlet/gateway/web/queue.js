@@ -5,9 +5,9 @@ const MAX_ENDED = 5;
 const FAILURES = new Map([
   ["unreachable", "The node cannot be reached."],
   ["timed_out", "No answer came in time."],
-  ["over_budget", "Not sent: the downlink's budget is used up. Try again shortly."],
+  ["over_budget", "Not sent: the gateway limits how many requests it sends a minute. Try again shortly."],
   ["expired", "It expired."],
-  ["overtaken", "A newer command overtook it."],
+  ["overtaken", "A newer command replaced it."],
   ["withdrawn", "It was withdrawn."],
 ]);
 

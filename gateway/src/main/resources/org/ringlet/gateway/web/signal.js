@@ -1,6 +1,6 @@
 // How strongly one node has heard the neighbours that it uses, over time.
 import { chartBox, MAX_LINES } from "./chart.js";
-import { api, fill, h, pressable } from "./page.js";
+import { api, choices, fill, h } from "./page.js";
 
 const LEVELS = { margin: "Margin", rssi: "RSSI", snr: "SNR" };
 
@@ -13,10 +13,10 @@ export function signalChart(address, nameOf) {
 
   function draw() {
     element.hidden = !series.length;
-    fill(levels, Object.entries(LEVELS).map(([name, title]) => pressable(title, name === level, () => {
+    fill(levels, choices(Object.keys(LEVELS), level, (name) => {
       level = name;
       draw();
-    })));
+    }, (name) => LEVELS[name]));
     const lastUsed = ({ points }) => points.at(-1)[0];
     box.compare(LEVELS[level], series.filter(({ quantity }) => quantity === level)
       .sort((a, b) => lastUsed(b) - lastUsed(a)).slice(0, MAX_LINES).map((each) => ({ ...each, name: nameOf(each.device) })));

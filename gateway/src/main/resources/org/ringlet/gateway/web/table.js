@@ -5,7 +5,7 @@ import { delivery, duration, fill, h, margin, nodeLink, percent, shownStatus, wi
 const URGENCY = ["offline", "unknown", "online", "asleep"];
 const names = new Intl.Collator([], { numeric: true });
 
-/** `sort` gives undefined where a figure is not known, and such rows go last. A column is hidden while it is `dull`. */
+/** `sort` gives undefined where a figure is not known, and such rows go last. A column is hidden while it is `uninformative`. */
 const COLUMNS = [
   { title: "Node", sort: (row) => row.name, show: (row) => [nodeLink(row.address, row.name), h("span", { class: "faint" }, role(row))] },
   { title: "Status", sort: (row) => URGENCY.indexOf(shownStatus(row)), show: (row) => h("span", { class: `pill ${shownStatus(row)}` }, shownStatus(row)) },
@@ -23,8 +23,8 @@ const COLUMNS = [
   { title: "Waiting", hint: "Readings in its outbox", sort: (row) => row.outbox, show: (row) => row.outbox },
   { title: "Supply", sort: (row) => row.supply?.value, show: ({ supply }) => withUnit(supply.value, supply.unit) },
   { title: "Version", sort: (row) => row.version, show: (row) => row.version },
-  { title: "Identity", hint: "Without one, its readings and commands are unprotected", sort: (row) => row.identity, dull: (values) => values.every(Boolean), show: (row) => (row.identity ? "yes" : h("span", { class: "warning toned" }, "unprotected")) },
-  { title: "Key", hint: "The link key with which it sends", sort: (row) => row.sending_key, dull: (values) => new Set(values).size < 2, show: (row) => row.sending_key },
+  { title: "Identity", hint: "Without one, its readings and commands are unprotected", sort: (row) => row.identity, uninformative: (values) => values.every(Boolean), show: (row) => (row.identity ? "yes" : h("span", { class: "warning toned" }, "unprotected")) },
+  { title: "Key", hint: "The link key with which it sends", sort: (row) => row.sending_key, uninformative: (values) => new Set(values).size < 2, show: (row) => row.sending_key },
 ];
 
 const role = (row) => (row.gateway ? " gateway" : row.leaf ? " leaf" : "");
@@ -54,7 +54,7 @@ export function nodeTable(element) {
   function draw() {
     const words = filter.value.toLowerCase().split(/\s+/);
     const matches = (row) => words.every((word) => `${row.name} ${row.address} ${shownStatus(row)}${role(row)} ${row.version ?? ""}`.toLowerCase().includes(word));
-    const known = COLUMNS.filter(({ sort, dull = (values) => !values.length }) => !dull(rows.map(sort).filter((value) => value !== undefined)));
+    const known = COLUMNS.filter(({ sort, uninformative = (values) => !values.length }) => !uninformative(rows.map(sort).filter((value) => value !== undefined)));
     fill(head, h("tr", {}, known.map((each) => h("th", { "aria-sort": each !== column ? "none" : direction > 0 ? "ascending" : "descending" },
       h("button", { type: "button", title: each.hint ?? "", onclick: () => sortBy(each) }, each.title)))));
     const shown = rows.filter(matches).sort(compare);

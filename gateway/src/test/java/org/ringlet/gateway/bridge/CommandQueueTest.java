@@ -26,7 +26,7 @@ class CommandQueueTest {
   private static final Address SELF = new Address(1);
   private static final Address PEER = new Address(2);
   private static final Address NODE = new Address(5);
-  private static final int PATIENCE_S = 10;
+  private static final int TIMEOUT_S = 10;
   private static final int LIFE_S = 600;
 
   private long steadyS;
@@ -36,7 +36,7 @@ class CommandQueueTest {
   private CommandQueue start(Address gateway, List<QueuedCommand> stored) {
     return new CommandQueue(
         gateway,
-        Duration.ofSeconds(PATIENCE_S),
+        Duration.ofSeconds(TIMEOUT_S),
         stored,
         () -> Duration.ofSeconds(steadyS).toNanos(),
         () -> wall);
@@ -82,7 +82,7 @@ class CommandQueueTest {
     add(put("a", "valve"));
     assertEquals(Optional.empty(), next(), "it is not on disk yet");
     assertEquals(List.of("a queued"), replies());
-    for (int pauseS : List.of(PATIENCE_S, 2 * PATIENCE_S, 4 * PATIENCE_S)) {
+    for (int pauseS : List.of(TIMEOUT_S, 2 * TIMEOUT_S, 4 * TIMEOUT_S)) {
       assertEquals(Optional.of("a"), next());
       answer("a", "unreachable");
       pass(pauseS - 1);

@@ -51,7 +51,7 @@ class SpoolTest {
     Spool spool = new Spool(folder);
     add(spool, 0, 3);
     List<String> sent = new ArrayList<>();
-    Feed feed = new Feed(0, message -> sent.add(message.id()));
+    CollectorFeed feed = new CollectorFeed(0, message -> sent.add(message.id()));
     feed.rewind(0);
     feed.step(spool, 3, true);
     assertEquals(List.of(), sent, "it was listening when they were published");

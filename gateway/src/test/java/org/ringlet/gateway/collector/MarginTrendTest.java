@@ -13,7 +13,7 @@ class MarginTrendTest {
   private static Optional<Integer> after(double... marginsDb) {
     MarginTrend trend = new MarginTrend();
     Arrays.stream(marginsDb).forEach(trend::add);
-    return trend.sunkFromDb();
+    return trend.usualMarginDb();
   }
 
   @Test
@@ -44,9 +44,9 @@ class MarginTrendTest {
     for (int link = 0; link < links; link++) {
       MarginTrend trend = new MarginTrend();
       for (int report = 0; report < 3 * 365; report++) {
-        boolean before = trend.sunkFromDb().isPresent();
+        boolean before = trend.usualMarginDb().isPresent();
         trend.add(8 + 3.5 * random.nextGaussian());
-        alarms += !before && trend.sunkFromDb().isPresent() ? 1 : 0;
+        alarms += !before && trend.usualMarginDb().isPresent() ? 1 : 0;
       }
     }
     System.out.println(

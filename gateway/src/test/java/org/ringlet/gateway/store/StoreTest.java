@@ -127,13 +127,13 @@ class StoreTest {
   @Test
   void readingsAreSalvagedFromEverySchema() throws IOException {
     Path file = folder.resolve(Store.FILE);
-    try (Database first = Database.open(file, Store.MIGRATIONS.subList(0, 1))) {
+    try (Database first = Database.open(file, Schema.MIGRATIONS.subList(0, 1))) {
       first.update(
           "INSERT INTO reading VALUES ('a', '00000002', 'air', 'value', 1, '', NULL, 0, 0, 0)");
     }
-    Salvage.replace(file, Store.MIGRATIONS);
+    Salvage.replace(file, Schema.MIGRATIONS);
     write(START, Samples.reading(2, 0, START, 1));
-    Salvage.replace(file, Store.MIGRATIONS);
+    Salvage.replace(file, Schema.MIGRATIONS);
     assertEquals(2, rows().size());
   }
 
@@ -229,7 +229,7 @@ class StoreTest {
       }
     }
     new Store(folder).close();
-    try (Database after = Database.openForReading(file, Store.MIGRATIONS.size())) {
+    try (Database after = Database.openForReading(file, Schema.MIGRATIONS.size())) {
       for (String query : released.keySet()) {
         assertFalse(released.get(query).isEmpty(), query);
         assertEquals(released.get(query), after.list(query, row -> row.getString(1)));
@@ -298,7 +298,7 @@ class StoreTest {
     Path file = folder.resolve(Store.FILE);
     Database.open(
             file,
-            Stream.concat(Store.MIGRATIONS.stream(), Stream.of(List.of("CREATE TABLE more (x)")))
+            Stream.concat(Schema.MIGRATIONS.stream(), Stream.of(List.of("CREATE TABLE more (x)")))
                 .toList())
         .close();
     byte[] before = Files.readAllBytes(file);

@@ -13,7 +13,7 @@ import org.ringlet.gateway.bridge.WakeLocks;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
 import org.ringlet.gateway.mqtt.CommandMessage;
-import org.ringlet.gateway.proxy.Witness;
+import org.ringlet.gateway.proxy.RequestListener;
 import org.ringlet.node.api.Address;
 import org.ringlet.node.api.Mesh;
 import org.ringlet.node.coap.CoapAnswer;
@@ -25,7 +25,7 @@ import org.ringlet.node.coap.GroupAnswer;
  * A bridge for each simulated gateway that has power. They start and stop on a thread of their own,
  * because a bridge that stops waits for threads that may be waiting for the simulation.
  */
-final class Bridges implements CoapCaller, Witness, AutoCloseable {
+final class Bridges implements CoapCaller, RequestListener, AutoCloseable {
   private final GatewayConfig config;
   private final BrokerAccess broker;
   private final int speed;
@@ -50,7 +50,7 @@ final class Bridges implements CoapCaller, Witness, AutoCloseable {
   }
 
   /** Waits for the starts and stops that have been asked for. */
-  void settle() {
+  void awaitPending() {
     CompletableFuture.runAsync(() -> {}, thread).join();
   }
 
@@ -93,7 +93,7 @@ final class Bridges implements CoapCaller, Witness, AutoCloseable {
 
   @Override
   public void close() {
-    settle();
+    awaitPending();
     thread.shutdown();
     running.values().forEach(Bridge::close);
   }

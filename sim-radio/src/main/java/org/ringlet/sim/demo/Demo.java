@@ -75,7 +75,7 @@ final class Demo implements PowerSwitch, AutoCloseable {
       gateway.collect(this, this::atOrdersNode);
       gateway.proxy(bridges, bridges);
       skip(0);
-      bridges.settle();
+      bridges.awaitPending();
     } catch (IOException | RuntimeException e) {
       close();
       throw e;

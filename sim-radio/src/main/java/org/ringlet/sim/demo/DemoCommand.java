@@ -77,19 +77,25 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
   @Option(
       names = "--http-port",
       paramLabel = "N",
-      description = "Default: 8080, or any if that is taken.")
+      description = "The dashboard's port. Default: 8080, or a free one if that is taken.")
   @Nullable Integer httpPort;
 
   @Option(
       names = "--mqtt-port",
       paramLabel = "N",
-      description = "Of the embedded broker. Default: 1883, or any.")
+      description = "The embedded broker's port. Default: 1883, or a free one if that is taken.")
   @Nullable Integer mqttPort;
 
-  @Option(names = "--coap-port", paramLabel = "N", description = "Default: 5683, or any.")
+  @Option(
+      names = "--coap-port",
+      paramLabel = "N",
+      description = "The CoAP proxy's port. Default: 5683, or a free one if that is taken.")
   @Nullable Integer coapPort;
 
-  @Option(names = "--webhook", paramLabel = "URL", description = "Post alerts here, as to ntfy.")
+  @Option(
+      names = "--webhook",
+      paramLabel = "URL",
+      description = "Post alerts to this address, such as an ntfy topic.")
   @Nullable String webhook;
 
   @Option(names = "--for", paramLabel = "TIME", description = "Stop after this time, such as 60s.")
@@ -130,7 +136,7 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
         shutdown.onSignal(demo::stop);
         Path order =
             Files.write(data.resolve("update.order"), DemoInstaller.sampleOrder(simulation));
-        introduce(simulation, speed, demo.addresses(), order);
+        printIntroduction(simulation, speed, demo.addresses(), order);
         demo.runUntil(endUs);
       } finally {
         Folders.delete(data);
@@ -178,7 +184,7 @@ public final class DemoCommand implements TopLevelCommand, Callable<Integer> {
     }
   }
 
-  private void introduce(
+  private void printIntroduction(
       Simulation simulation, int speed, Map<String, String> addresses, Path order) {
     PrintWriter out = spec.commandLine().getOut();
     List<Board> boards = simulation.boards();

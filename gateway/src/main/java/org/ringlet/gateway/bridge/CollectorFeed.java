@@ -12,7 +12,7 @@ import org.ringlet.node.core.base.RecentMap;
  * Follows one collector through the spool. It waits for the receipts of what was published to all,
  * and sends again what this collector has missed.
  */
-final class Feed {
+final class CollectorFeed {
   /** Below the 1,000 messages that Mosquitto queues for a subscriber before it drops any. */
   private static final int WINDOW = 200;
 
@@ -38,7 +38,7 @@ final class Feed {
   private long oldestSinceNs = System.nanoTime();
   private int timeouts;
 
-  Feed(long position, Predicate<Spooled> resend) {
+  CollectorFeed(long position, Predicate<Spooled> resend) {
     this.next = position;
     this.resend = resend;
   }
@@ -59,7 +59,7 @@ final class Feed {
   }
 
   /** No receipt will be awaited for this message. */
-  void excuse(Spooled message) {
+  void expectNoReceipt(Spooled message) {
     receipted.put(message.id(), true);
   }
 

@@ -6,11 +6,11 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicLongArray;
 
 /** Counts events of a few kinds, from any thread. */
-public final class Tally<E extends Enum<E>> {
+public final class EventCounts<E extends Enum<E>> {
   private final E[] kinds;
   private final AtomicLongArray counts;
 
-  public Tally(Class<E> type) {
+  public EventCounts(Class<E> type) {
     kinds = type.getEnumConstants();
     counts = new AtomicLongArray(kinds.length);
   }

@@ -12,7 +12,7 @@ import org.ringlet.node.coap.CoapAnswer;
 import org.ringlet.node.core.base.RecentMap;
 
 /** The requests that the collector has put to the bridges, until their answers come. */
-final class Questions {
+final class PendingRequests {
   private static final int MAX_OPEN = 32;
 
   /** Longer than a bridge takes to give up on all but the slowest radios. */
@@ -20,16 +20,16 @@ final class Questions {
 
   private final Map<String, CompletableFuture<AnswerMessage>> open = new ConcurrentHashMap<>();
 
-  private final RecentMap<String, String> askers = new RecentMap<>(8 * MAX_OPEN);
+  private final RecentMap<String, String> senders = new RecentMap<>(8 * MAX_OPEN);
 
-  synchronized void noteAsker(String id, String who) {
-    askers.put(id, who);
+  synchronized void noteSender(String id, String who) {
+    senders.put(id, who);
   }
 
   /** Given once, so that nobody else can send a command under that id in the asker's name. */
-  synchronized Optional<String> takeAsker(String id) {
-    Optional<String> who = Optional.ofNullable(askers.get(id));
-    askers.remove(id);
+  synchronized Optional<String> takeSender(String id) {
+    Optional<String> who = Optional.ofNullable(senders.get(id));
+    senders.remove(id);
     return who;
   }
 

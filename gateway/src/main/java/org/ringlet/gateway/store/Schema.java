@@ -1,0 +1,68 @@
+package org.ringlet.gateway.store;
+
+import java.util.List;
+
+/** The tables of {@code history.db}, as the steps that lead from each version to the next. */
+final class Schema {
+  /** A release may only add to this list. */
+  static final List<List<String>> MIGRATIONS =
+      List.of(
+          List.of(
+              """
+      CREATE TABLE reading (
+        reading_id TEXT NOT NULL, node TEXT NOT NULL, device TEXT NOT NULL,
+        quantity TEXT NOT NULL, value REAL, unit TEXT NOT NULL, text TEXT,
+        time_ms INTEGER NOT NULL, time_uncertain INTEGER NOT NULL, stored_ms INTEGER NOT NULL,
+        UNIQUE (reading_id, quantity))""",
+              "CREATE INDEX reading_by_node ON reading (node, time_ms)",
+              """
+      CREATE TABLE topology (
+        node TEXT NOT NULL, time_ms INTEGER NOT NULL, state BLOB NOT NULL,
+        stored_ms INTEGER NOT NULL)""",
+              "CREATE INDEX topology_by_node ON topology (node, time_ms)",
+              """
+      CREATE TABLE event (
+        node TEXT NOT NULL, name TEXT NOT NULL, time_ms INTEGER NOT NULL, kind TEXT NOT NULL,
+        text TEXT NOT NULL, stored_ms INTEGER NOT NULL)""",
+              "CREATE INDEX event_by_node ON event (node)",
+              """
+      CREATE TABLE node (
+        node TEXT PRIMARY KEY, name TEXT NOT NULL, state BLOB NOT NULL,
+                stored_ms INTEGER NOT NULL)"""),
+          List.of(
+              "ALTER TABLE reading ADD COLUMN clock TEXT",
+              "CREATE TABLE doubted_clock (clock TEXT PRIMARY KEY, shift_ms INTEGER NOT NULL)",
+              """
+              CREATE TABLE device (
+                node TEXT NOT NULL,
+                device TEXT NOT NULL,
+                faulty INTEGER NOT NULL,
+                reading BLOB NOT NULL,
+                stored_ms INTEGER NOT NULL,
+                PRIMARY KEY (node, device, faulty))""",
+              """
+              CREATE TABLE forgotten (
+                node TEXT PRIMARY KEY,
+                tombstone BLOB NOT NULL,
+                stored_ms INTEGER NOT NULL)""",
+              "CREATE TABLE steady_clock (time_ms INTEGER NOT NULL)"),
+          List.of(
+              "ALTER TABLE reading RENAME TO filed_reading",
+              "CREATE TABLE recent_reading AS SELECT * FROM filed_reading WHERE false",
+              "CREATE VIEW reading AS SELECT * FROM filed_reading UNION ALL SELECT * FROM recent_reading"),
+          List.of(
+              """
+              CREATE TABLE signal (
+                node TEXT NOT NULL, neighbour TEXT NOT NULL, time_ms INTEGER NOT NULL,
+                rssi_dbm REAL NOT NULL, snr_db REAL NOT NULL, margin_db REAL NOT NULL,
+                stored_ms INTEGER NOT NULL)""",
+              "CREATE INDEX signal_by_node ON signal (node, time_ms)",
+              """
+              CREATE TABLE hourly_reading (
+                node TEXT NOT NULL, time_ms INTEGER NOT NULL, device TEXT NOT NULL,
+                quantity TEXT NOT NULL, unit TEXT NOT NULL, min REAL NOT NULL, mean REAL NOT NULL,
+                max REAL NOT NULL, count INTEGER NOT NULL, stored_ms INTEGER NOT NULL,
+                UNIQUE (node, time_ms, device, quantity, unit))"""));
+
+  private Schema() {}
+}
