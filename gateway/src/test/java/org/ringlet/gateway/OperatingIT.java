@@ -320,7 +320,7 @@ class OperatingIT {
       Await.until("the alert", () -> received.size() == 1);
       assertTrue(root.offer(Samples.raw(5, 1, 4)));
       Await.until("the all-clear", () -> received.size() >= 2);
-      String text = "pond: air temperature has gone below 2, and is 1.5 Cel.";
+      String text = "pond: air temperature has gone below 2, and is 1.5 °C.";
       assertEquals(
           List.of(
               "Bearer tk_1 | Ringlet alert | farm: " + text,

@@ -19,8 +19,6 @@ import org.ringlet.node.api.Address;
 
 /** The messages by which Home Assistant discovers a node's sensors, outputs and presence. */
 final class HomeAssistant {
-  /** Home Assistant's spelling of those SenML units that differ. */
-  private static final Map<String, String> UNITS = Map.of("Cel", "°C", "%RH", "%", "%EL", "%");
 
   /** By SenML unit: a class with any other unit would be refused. */
   private static final Map<String, String> CLASSES =
@@ -144,7 +142,7 @@ final class HomeAssistant {
     entity.put("value_template", "{{ " + value + " }}").put("state_class", "measurement");
     String unit = reading.units().get(quantity);
     if (unit != null) {
-      entity.put("unit_of_measurement", UNITS.getOrDefault(unit, unit));
+      entity.put("unit_of_measurement", Units.symbol(unit));
       Optional.ofNullable(CLASSES.get(unit)).ifPresent(kind -> entity.put("device_class", kind));
     }
   }

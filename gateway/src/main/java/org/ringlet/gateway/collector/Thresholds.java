@@ -75,7 +75,7 @@ public final class Thresholds {
 
   private static Findings.Finding finding(
       NodeView node, ReadingMessage reading, String quantity, String rule, String cause) {
-    String unit = reading.units().getOrDefault(quantity, "");
+    String unit = Units.symbol(reading.units().getOrDefault(quantity, ""));
     String value = Numbers.format(reading.values().getOrDefault(quantity, 0.0));
     return new Findings.Finding(
         Findings.Severity.WARNING,

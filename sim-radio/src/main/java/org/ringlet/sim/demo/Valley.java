@@ -26,8 +26,8 @@ final class Valley {
   /** Water gets into this node's antenna cable. */
   private static final String WET_NODE = "dairy";
 
-  /** What is left of the margin to the gateway: thin, but enough to keep the link. */
-  private static final double WET_MARGIN_DB = 3;
+  /** The mean margin that is left to the gateway. The frames that arrive show a few dB more. */
+  private static final double WET_MARGIN_DB = 1;
 
   /** This node sends pictures, which take about three quarters of the airtime that it may use. */
   private static final String BUSY_NODE = "footbridge";
@@ -38,11 +38,14 @@ final class Valley {
   /** The collector must first have seen what is usual. */
   private static final long FIRST_TROUBLE_US = Durations.HOUR_US;
 
-  private static final long TROUBLE_LASTS_US = 6 * Durations.HOUR_US;
+  private static final long TROUBLE_LASTS_US = 8 * Durations.HOUR_US;
   private static final long TROUBLE_EVERY_US = 12 * Durations.HOUR_US;
 
-  /** Left alone, a node reports only every 11 hours, and a sinking margin takes eight reports. */
-  private static final long REPORT_EVERY_US = 10 * Durations.MINUTE_US;
+  /**
+   * Left alone, a node reports only every 11 hours, and a sinking margin takes eight reports. Asked
+   * this often, it reports two or three times an hour.
+   */
+  private static final long REPORT_EVERY_US = 5 * Durations.MINUTE_US;
 
   private final Simulation simulation;
   private final Board gateway;

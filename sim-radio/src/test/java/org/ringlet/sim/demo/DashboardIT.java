@@ -1,17 +1,11 @@
 package org.ringlet.sim.demo;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import com.sun.net.httpserver.HttpServer;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.hal.Await;
@@ -133,37 +127,6 @@ class DashboardIT {
     browser.screenshot("zoomed");
     browser.click("#fit");
     browser.until("Math.abs(%s - %s) < 1".formatted(x, "(" + fittedX + ")"));
-  }
-
-  /** A webhook on loopback. */
-  private static final class Receiver implements AutoCloseable {
-    private final List<String> bodies = new CopyOnWriteArrayList<>();
-    private final HttpServer server =
-        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
-
-    Receiver() throws IOException {
-      server.createContext(
-          "/",
-          exchange -> {
-            bodies.add(new String(exchange.getRequestBody().readAllBytes(), UTF_8));
-            exchange.sendResponseHeaders(200, -1);
-            exchange.close();
-          });
-      server.start();
-    }
-
-    String url() {
-      return "http://127.0.0.1:" + server.getAddress().getPort() + "/orchard";
-    }
-
-    List<String> about(String text) {
-      return bodies.stream().filter(body -> body.contains(text)).toList();
-    }
-
-    @Override
-    public void close() {
-      server.stop(0);
-    }
   }
 
   @Test

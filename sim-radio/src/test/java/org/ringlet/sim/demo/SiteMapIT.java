@@ -83,9 +83,10 @@ class SiteMapIT {
   }
 
   @Test
-  void aLoraMeshShowsItsFiguresItsSignalItsFindingsAndAnOrder() throws Exception {
-    try (Programs programs = new Programs(folder)) {
-      Programs.Running demo = programs.demo("--lora", "--speed", 600);
+  void aLoraMeshShowsItsFiguresItsSignalItsAlertsAndAnOrder() throws Exception {
+    try (Programs programs = new Programs(folder);
+        Receiver receiver = new Receiver()) {
+      Programs.Running demo = programs.demo("--lora", "--speed", 600, "--webhook", receiver.url());
       String url = demo.await("Dashboard +(\\S+)");
       Await.until(
           "two readings each", () -> Programs.get(url + "/api/readings.csv").lines().count() > 150);
@@ -105,14 +106,12 @@ class SiteMapIT {
       browser.untilText("#site .distance", " m");
       browser.evaluate("document.querySelector('#signal').scrollIntoView()");
       browser.screenshot("signal");
-      for (String finding :
-          List.of(
-              "between dairy and",
-              "footbridge uses",
-              "frost-hollow: air temperature has gone below 2")) {
-        Await.until(finding, () -> Programs.get(url + "/api/status").contains(finding));
-      }
+
       sendsAnOrder(browser, url, Path.of(demo.await("under Orders, send (\\S+)")));
+      for (String alert :
+          List.of("between dairy and", "footbridge uses", "frost-hollow: air temperature")) {
+        Await.until(alert, () -> !receiver.about(alert).isEmpty());
+      }
       assertEquals(1, browser.complaints().size(), "only the refusal of the altered order");
     }
   }
