@@ -40,6 +40,12 @@ public final class Groups implements LinkListener {
   private static final int MAX_TREES = 128;
   private static final int MAX_HOPS = 255;
 
+  /**
+   * A group's datagram counts no hops. Only a hop that holds it for long rounds its age by much, as
+   * a replay from a backlog does, and so many of those are allowed for.
+   */
+  private static final int HOLDING_HOPS = 4;
+
   /** A message from outside the tree, on its way toward the root. */
   private static final int ASCENDING = 4;
 
@@ -157,6 +163,7 @@ public final class Groups implements LinkListener {
   }
 
   private void take(GroupTree tree, Packet packet, @Nullable Neighbour from) {
+    packet.doubtAge(HOLDING_HOPS);
     Membership membership = memberships.get(tree.id);
     boolean isForHere =
         membership != null

@@ -8,13 +8,16 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.ringlet.node.api.Outcome;
 import org.ringlet.node.core.base.Context;
+import org.ringlet.node.core.base.Counter;
 import org.ringlet.node.core.delivery.Delivery;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.link.ScriptedLinks;
 import org.ringlet.node.core.paths.RootRole;
 import org.ringlet.node.core.paths.ShortestPaths;
+import org.ringlet.node.core.wire.Age;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
+import org.ringlet.node.core.wire.WireWriter;
 
 class GroupTreeTest {
   private static final int ROOT = 1;
@@ -138,6 +141,20 @@ class GroupTreeTest {
     reply(better, asked.ticket, asked.above + 1);
 
     assertEquals(better.asNeighbour(), groups.parentIn(ID));
+  }
+
+  @Test
+  void anOldReplayThatMayBeFromBeforeTheRestartIsNotDelivered() {
+    ScriptedLinks.Peer parent = connectAt(60, 4);
+    joinUnder(parent, 1);
+    links.pass(130 * ScriptedLinks.SECOND_US);
+
+    for (int ageS : new int[] {128, 64}) {
+      WireWriter replay = Kind.GROUP.begin(Backlog.DATA).i32(ID).i32(60).u8(16);
+      replay.u8(Age.encode(groups.lifetimeUs())).u24(ageS);
+      parent.send(replay.u8(Age.encode(ageS * ScriptedLinks.SECOND_US)));
+      assertEquals(ageS == 128 ? 0 : 1, links.node.count(Counter.DELIVERED));
+    }
   }
 
   @Test
