@@ -18,8 +18,8 @@ import org.ringlet.node.core.Protocols;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.change.Changes;
+import org.ringlet.node.core.change.InstallStatus;
 import org.ringlet.node.core.change.Move;
-import org.ringlet.node.core.change.Standing;
 import org.ringlet.node.core.order.OrderFile;
 import org.ringlet.node.core.order.Rollout;
 import org.ringlet.node.core.trust.KeyStore;
@@ -80,7 +80,7 @@ public final class GatewayOrders {
             return ofChange(protocols.changes.preview(file), protocols.context.meshPace(), mesh);
           }
           KeyStore keys = protocols.trust.keys();
-          OrderFile order = OrderFile.open(file, keys.identity().papers().get().ownerKey());
+          OrderFile order = OrderFile.open(file, keys.identity().certificates().get().ownerKey());
           Map<Address, Rollout.Step> nodes = new LinkedHashMap<>();
           order
               .wraps()
@@ -118,17 +118,15 @@ public final class GatewayOrders {
     progress
         .nodes()
         .forEach(
-            (address, standing) ->
+            (address, status) ->
                 nodes.add(
                     new OrderStatus.Target(
                         address,
                         mesh.name(address),
                         version(address, mesh),
-                        standing.stage() == Standing.Stage.KEPT ? "done" : label(standing.stage()),
-                        standing.stage() == Standing.Stage.FETCHING ? standing.percent() : null,
-                        standing.reason().isEmpty()
-                            ? null
-                            : Spelling.printable(standing.reason()))));
+                        status.stage() == InstallStatus.Stage.KEPT ? "done" : label(status.stage()),
+                        status.stage() == InstallStatus.Stage.FETCHING ? status.percent() : null,
+                        status.reason().isEmpty() ? null : Spelling.printable(status.reason()))));
     return new OrderStatus(
         progress.kind().label(),
         progress.number(),

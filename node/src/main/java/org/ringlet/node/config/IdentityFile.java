@@ -42,8 +42,8 @@ public final class IdentityFile {
                   role(node.gateway()),
                   node.address()));
     }
-    Identity.Papers papers =
-        new Identity.Papers(
+    Identity.Certificates certificates =
+        new Identity.Certificates(
             file.one("owner").bytes(1, Curves.KEY_BYTES),
             own,
             file.all("known").map(IdentityFile::certificate).toList());
@@ -51,7 +51,7 @@ public final class IdentityFile {
         new Identity(
             file.one("seed").bytes(1, Hkdf.BYTES),
             file.one(gateway ? "gateways" : "readings").bytes(1, Hkdf.BYTES),
-            () -> papers,
+            () -> certificates,
             file.one("order").number(1),
             Set.copyOf(file.addresses("revoked")),
             Set.copyOf(file.addresses("unprotected")),
@@ -71,15 +71,17 @@ public final class IdentityFile {
   }
 
   public static String text(Identity identity, boolean gateway) {
-    Identity.Papers papers = identity.papers().get();
+    Identity.Certificates certificates = identity.certificates().get();
     SecretFile.Builder out =
         new SecretFile.Builder(
                 HEADER, "Secret: whoever holds this can act as this node, until it is revoked.")
             .bytes("seed", identity.seed())
             .bytes(gateway ? "gateways" : "readings", identity.readingSecret())
-            .bytes("owner", papers.ownerKey())
-            .bytes("certificate", papers.own().write(new WireWriter()).toBytes());
-    papers.wellKnown().forEach(each -> out.bytes("known", each.write(new WireWriter()).toBytes()));
+            .bytes("owner", certificates.ownerKey())
+            .bytes("certificate", certificates.own().write(new WireWriter()).toBytes());
+    certificates
+        .wellKnown()
+        .forEach(each -> out.bytes("known", each.write(new WireWriter()).toBytes()));
     return out.line("order", identity.order())
         .addresses("revoked", identity.revoked())
         .addresses("unprotected", identity.unprotected())

@@ -13,9 +13,9 @@ import org.ringlet.node.api.Address;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.change.Changes;
+import org.ringlet.node.core.change.InstallStatus;
+import org.ringlet.node.core.change.InstallStatus.Stage;
 import org.ringlet.node.core.change.Move;
-import org.ringlet.node.core.change.Standing;
-import org.ringlet.node.core.change.Standing.Stage;
 import org.ringlet.node.text.Spelling;
 
 /** Follows an order of settings or software for {@code apply}. */
@@ -55,9 +55,9 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply, 
                     Math.max(1, Changes.leastTimeUs(now.bytes(), pace) / Pace.MINUTE_US)));
       }
     }
-    for (Map.Entry<Address, Standing> node : now.nodes().entrySet()) {
+    for (Map.Entry<Address, InstallStatus> node : now.nodes().entrySet()) {
       if (!node.getValue()
-          .equals(before == null ? Standing.WAITING : before.nodes().get(node.getKey()))) {
+          .equals(before == null ? InstallStatus.WAITING : before.nodes().get(node.getKey()))) {
         reply.line("  " + naming.text(node.getKey()) + ": " + describe(node.getValue()));
       }
     }
@@ -66,11 +66,11 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply, 
     }
   }
 
-  private static String describe(Standing standing) {
-    String reason = Spelling.printable(standing.reason());
-    return switch (standing.stage()) {
+  private static String describe(InstallStatus status) {
+    String reason = Spelling.printable(status.reason());
+    return switch (status.stage()) {
       case WAITING -> "waiting";
-      case FETCHING -> "has " + standing.percent() + "%";
+      case FETCHING -> "has " + status.percent() + "%";
       case READY -> "ready to change its channel";
       case MOVED -> "heard on the new channel";
       case ON_TRIAL -> "runs it on trial";
@@ -89,14 +89,14 @@ record ChangeView(CoreAccess core, Naming naming, Request request, Reply reply, 
       List<Object> nodes = new ArrayList<>();
       last.nodes()
           .forEach(
-              (address, standing) -> {
+              (address, status) -> {
                 Map<String, Object> node = naming.json(address);
                 node.put(
                     "step",
-                    standing.stage() == Stage.KEPT
+                    status.stage() == Stage.KEPT
                         ? "done"
-                        : standing.stage().name().toLowerCase(Locale.ROOT));
-                node.put("reason", standing.reason());
+                        : status.stage().name().toLowerCase(Locale.ROOT));
+                node.put("reason", status.reason());
                 nodes.add(node);
               });
       reply.json(

@@ -52,7 +52,8 @@ record CopyView(Mesh mesh, Naming naming, Request request, Reply reply) {
           put ? upload : staging.resolve(node + "-" + UUID.nameUUIDFromBytes(name.getBytes(UTF_8)));
       return run(
           copies,
-          new Copy.Order(node, put, name, local, rateBps, Duration.ofMillis(request.timeoutMs())));
+          new Copy.Request(
+              node, put, name, local, rateBps, Duration.ofMillis(request.timeoutMs())));
     } finally {
       Files.deleteIfExists(upload);
     }
@@ -77,7 +78,7 @@ record CopyView(Mesh mesh, Naming naming, Request request, Reply reply) {
     }
   }
 
-  private boolean run(Copies copies, Copy.Order order) throws IOException, InterruptedException {
+  private boolean run(Copies copies, Copy.Request order) throws IOException, InterruptedException {
     BlockingQueue<Verdict> ended = new ArrayBlockingQueue<>(1);
     Copy copy = copies.start(order, ended::add);
     Verdict verdict;

@@ -51,13 +51,13 @@ public final class Copies implements AutoCloseable {
   }
 
   /** Any thread may call it. The verdict comes once, on the executor. */
-  public Copy start(Copy.Order order, Consumer<Verdict> verdict) {
+  public Copy start(Copy.Request request, Consumer<Verdict> verdict) {
     int id = ids.getAndIncrement();
     Copy copy =
         new Copy(
             context,
             id,
-            order,
+            request,
             result -> {
               copies.remove(id);
               verdict.accept(result);
@@ -68,8 +68,8 @@ public final class Copies implements AutoCloseable {
               || copies.values().stream()
                   .anyMatch(
                       other ->
-                          other.order.node().equals(order.node())
-                              && other.order.name().equals(order.name()))) {
+                          other.request.node().equals(request.node())
+                              && other.request.name().equals(request.name()))) {
             copy.end(Verdict.of(Verdict.Cause.BUSY));
           } else {
             copies.put(id, copy);
@@ -80,7 +80,7 @@ public final class Copies implements AutoCloseable {
   }
 
   private Optional<Copy> copy(Address node, int id) {
-    return Optional.ofNullable(copies.get(id)).filter(copy -> copy.order.node().equals(node));
+    return Optional.ofNullable(copies.get(id)).filter(copy -> copy.request.node().equals(node));
   }
 
   private Optional<Copy> copyOn(ReservedStream stream) {

@@ -22,7 +22,7 @@ public final class Copy {
    * @param rateBps 0 for a share of what is available
    * @param timeout for a copy that makes no progress; zero for one that suits the radio
    */
-  public record Order(
+  public record Request(
       Address node, boolean put, String name, Path local, int rateBps, Duration timeout) {}
 
   /** The rate is 0 and the length may be unknown until a stream is open. */
@@ -31,7 +31,7 @@ public final class Copy {
   private static final int MAX_UNREACHABLE = 3;
   private static final Duration USUAL_TIMEOUT = Duration.ofMinutes(10);
 
-  final Order order;
+  final Request request;
   final int id;
   private final CopyContext context;
   private final Consumer<Verdict> onEnd;
@@ -46,10 +46,10 @@ public final class Copy {
   private boolean ended;
   private int unreachable;
 
-  Copy(CopyContext context, int id, Order order, Consumer<Verdict> onEnd) {
+  Copy(CopyContext context, int id, Request request, Consumer<Verdict> onEnd) {
     this.context = context;
     this.id = id;
-    this.order = order;
+    this.request = request;
     this.onEnd = onEnd;
   }
 
@@ -64,8 +64,8 @@ public final class Copy {
 
   void start() {
     try {
-      if (order.put) {
-        source = new SourceFile(order.local, CopyFolder.MAX_FILE_BYTES);
+      if (request.put) {
+        source = new SourceFile(request.local, CopyFolder.MAX_FILE_BYTES);
         content = source.content;
       }
       watch();
@@ -79,9 +79,9 @@ public final class Copy {
       return;
     }
     Duration timeout =
-        order.timeout.isZero()
+        request.timeout.isZero()
             ? USUAL_TIMEOUT.plus(context.answerTime().multipliedBy(8))
-            : order.timeout;
+            : request.timeout;
     if (moved) {
       stalled = Duration.ZERO;
     } else if (!context.mesh.state().root().equals(context.mesh.address())) {
@@ -89,9 +89,9 @@ public final class Copy {
     } else if (stalled.compareTo(timeout) >= 0) {
       end(Verdict.of(Verdict.Cause.STALLED));
     } else {
-      byte[] ask = new Wire.Ask(id, order.put, order.rateBps, content, order.name).toBytes();
+      byte[] ask = new Wire.Ask(id, request.put, request.rateBps, content, request.name).toBytes();
       context.mesh.send(
-          order.node, Ports.COPY, ask, outcome -> context.run(() -> onAsked(outcome)));
+          request.node, Ports.COPY, ask, outcome -> context.run(() -> onAsked(outcome)));
     }
     moved = false;
     Duration pause =
@@ -110,7 +110,7 @@ public final class Copy {
   void onVerdict(Verdict verdict) {
     boolean passing =
         begun && (verdict.cause() == Verdict.Cause.RATE || verdict.cause() == Verdict.Cause.BUSY);
-    if (!passing && (order.put || verdict.cause() != Verdict.Cause.DONE)) {
+    if (!passing && (request.put || verdict.cause() != Verdict.Cause.DONE)) {
       end(verdict);
     }
   }
@@ -132,7 +132,7 @@ public final class Copy {
         throw new Refusal(Verdict.Cause.TOO_LARGE, CopyFolder.MAX_FILE_BYTES);
       } else {
         content = offered;
-        sink = new PartialFile(order.local, offered);
+        sink = new PartialFile(request.local, offered);
         transfer = new Receiver(context, stream, sink, this::end);
       }
     } catch (IOException e) {

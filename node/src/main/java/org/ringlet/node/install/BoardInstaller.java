@@ -19,9 +19,9 @@ import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.control.ControlClient;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.change.ChangeKind;
+import org.ringlet.node.core.change.InstallStatus;
 import org.ringlet.node.core.change.Installer;
 import org.ringlet.node.core.change.Move;
-import org.ringlet.node.core.change.Standing;
 import org.ringlet.node.core.wire.WireReader;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.TextFile;
@@ -53,7 +53,7 @@ public final class BoardInstaller implements Installer {
   private final Map<ChangeKind, Integer> onTrial = new EnumMap<>(ChangeKind.class);
 
   /** The last refusal of each kind, by its order's number, in case the card could not store it. */
-  private final Map<ChangeKind, Map.Entry<Integer, Standing>> refusals =
+  private final Map<ChangeKind, Map.Entry<Integer, InstallStatus>> refusals =
       new EnumMap<>(ChangeKind.class);
 
   private @Nullable NodeSettings running;
@@ -181,12 +181,12 @@ public final class BoardInstaller implements Installer {
   }
 
   @Override
-  public synchronized Standing standing(ChangeKind kind, int number, byte[] label) {
+  public synchronized InstallStatus status(ChangeKind kind, int number, byte[] label) {
     boolean tried = onTrial.getOrDefault(kind, 0) == number;
     if (tried && !ready) {
-      return Standing.WAITING;
+      return InstallStatus.WAITING;
     }
-    Optional<Standing> refusal = refusalOf(kind, number);
+    Optional<InstallStatus> refusal = refusalOf(kind, number);
     if (refusal.isPresent()) {
       return refusal.get();
     }
@@ -195,40 +195,41 @@ public final class BoardInstaller implements Installer {
       // A folder that the owner has put on the board since then goes before the slot.
       if (move.isPresent()
           && (tried || !SettingsOrder.with(board, settingsSlots.slot(number)).equals(board))) {
-        Standing.Stage stage = tried ? Standing.Stage.MOVED : Standing.Stage.READY;
-        return new Standing(stage, 0, (int) move.get().toSeconds(), "");
+        InstallStatus.Stage stage = tried ? InstallStatus.Stage.MOVED : InstallStatus.Stage.READY;
+        return new InstallStatus(stage, 0, (int) move.get().toSeconds(), "");
       } else if (tried) {
-        return Standing.of(Standing.Stage.ON_TRIAL);
+        return InstallStatus.of(InstallStatus.Stage.ON_TRIAL);
       }
-      Optional<Standing> outcome = slots(kind).outcome(number);
+      Optional<InstallStatus> outcome = slots(kind).outcome(number);
       return outcome.isPresent() || busy
-          ? outcome.orElse(Standing.WAITING)
+          ? outcome.orElse(InstallStatus.WAITING)
           : judge(kind, number, label);
     } catch (IOException | BadInputException e) {
-      return Standing.refused(describe(e));
+      return InstallStatus.refused(describe(e));
     }
   }
 
-  private Optional<Standing> refusalOf(ChangeKind kind, int number) {
+  private Optional<InstallStatus> refusalOf(ChangeKind kind, int number) {
     return Optional.ofNullable(refusals.get(kind))
         .filter(refusal -> refusal.getKey() == number)
         .map(Map.Entry::getValue);
   }
 
-  private Standing judge(ChangeKind kind, int number, byte[] label) throws IOException {
+  private InstallStatus judge(ChangeKind kind, int number, byte[] label) throws IOException {
     if (kind == ChangeKind.SETTINGS && number <= orderOfFolder) {
-      return Standing.of(Standing.Stage.KEPT); // Its folder is that order's, or a later one.
+      return InstallStatus.of(
+          InstallStatus.Stage.KEPT); // Its folder is that order's, or a later one.
     }
     if (kind == ChangeKind.SETTINGS
         && Retuning.isLabel(label)
         && running != null
         && !onTrial.containsKey(kind)
         && !Retuning.read(label).changes(running)) {
-      return Standing.of(Standing.Stage.KEPT);
+      return InstallStatus.of(InstallStatus.Stage.KEPT);
     }
     if (kind == ChangeKind.SOFTWARE) {
       if (launch.isEmpty()) {
-        return Standing.refused(
+        return InstallStatus.refused(
             "only the service of the node's package takes software over the mesh");
       }
       if (runningVersion == null) {
@@ -236,18 +237,18 @@ public final class BoardInstaller implements Installer {
       }
       SoftwareOrder.Label versions = SoftwareOrder.Label.read(label);
       if (onTrial.containsKey(kind)) {
-        return Standing.WAITING; // What it runs may yet be taken back.
+        return InstallStatus.WAITING; // What it runs may yet be taken back.
       } else if (versions.to() == runningVersion) {
-        return Standing.of(Standing.Stage.KEPT);
+        return InstallStatus.of(InstallStatus.Stage.KEPT);
       } else if (versions.from() != runningVersion) {
-        return Standing.refused("it runs another version than the one given with --from");
+        return InstallStatus.refused("it runs another version than the one given with --from");
       }
     }
     // Both kinds of label start with the size.
     long neededBytes = new WireReader(label).varint() + RESERVE_BYTES;
     return !Files.isWritable(state) || Files.getFileStore(state).getUsableSpace() < neededBytes
-        ? Standing.refused("its card is full or read-only")
-        : Standing.WAITING;
+        ? InstallStatus.refused("its card is full or read-only")
+        : InstallStatus.WAITING;
   }
 
   @Override
@@ -358,7 +359,7 @@ public final class BoardInstaller implements Installer {
 
   private synchronized void refuse(ChangeKind kind, int number, String reason) {
     Logger.warn("Order {} of {} is refused: {}", number, kind.label(), reason);
-    refusals.put(kind, Map.entry(number, Standing.refused(reason)));
+    refusals.put(kind, Map.entry(number, InstallStatus.refused(reason)));
     busy = false;
     try {
       slots(kind).refuse(number, reason);

@@ -13,7 +13,7 @@ import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.core.change.ChangeKind;
-import org.ringlet.node.core.change.Standing;
+import org.ringlet.node.core.change.InstallStatus;
 
 /**
  * What the orders of one kind have brought: a folder for each, and marks that say which counts.
@@ -186,22 +186,22 @@ final class Slots {
   }
 
   /** Empty unless the order is over for this node. */
-  Optional<Standing> outcome(int number) {
+  Optional<InstallStatus> outcome(int number) {
     Mark failed = read(FAILED);
     Mark refused = read(REFUSED);
     if (number == kept()) {
-      return Optional.of(Standing.of(Standing.Stage.KEPT));
+      return Optional.of(InstallStatus.of(InstallStatus.Stage.KEPT));
     } else if (number < kept()) {
-      return Optional.of(Standing.refused("it has kept a later order"));
+      return Optional.of(InstallStatus.refused("it has kept a later order"));
     } else if (number == failed.number && moveTrial(number).isEmpty()) {
       String reason =
           failed.reason.isEmpty()
               ? "it crashed, hung, lost power or reached no gateway during its trial"
               : failed.reason;
-      return Optional.of(new Standing(Standing.Stage.ROLLED_BACK, 0, reason));
+      return Optional.of(new InstallStatus(InstallStatus.Stage.ROLLED_BACK, 0, reason));
     }
     return number == refused.number
-        ? Optional.of(Standing.refused(refused.reason))
+        ? Optional.of(InstallStatus.refused(refused.reason))
         : Optional.empty();
   }
 }

@@ -87,7 +87,7 @@ public record Owner(
         signingPublicKey(Derive.signingKey(seed)));
   }
 
-  /** Makes identities. The slow part of each, its papers, is made when first asked for. */
+  /** Makes identities. Their certificates are slow to sign, so that waits until they are needed. */
   public BiFunction<Integer, Boolean, Identity> issuer() {
     Supplier<byte[]> key = once(this::publicKey);
     Supplier<List<Certificate>> known = once(() -> wellKnown.stream().map(this::certify).toList());
@@ -97,7 +97,7 @@ public record Owner(
         new Identity(
             seedOf(address),
             readingSecretOf(address, gateway),
-            once(() -> new Identity.Papers(key.get(), certify(address), known.get())),
+            once(() -> new Identity.Certificates(key.get(), certify(address), known.get())),
             order,
             shutOut,
             exempt,

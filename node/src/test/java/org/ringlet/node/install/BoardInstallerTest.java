@@ -16,8 +16,8 @@ import org.ringlet.node.config.NodeFolder;
 import org.ringlet.node.config.NodeSettings;
 import org.ringlet.node.core.change.ChangeFile;
 import org.ringlet.node.core.change.ChangeKind;
-import org.ringlet.node.core.change.Standing;
-import org.ringlet.node.core.change.Standing.Stage;
+import org.ringlet.node.core.change.InstallStatus;
+import org.ringlet.node.core.change.InstallStatus.Stage;
 import org.ringlet.node.daemon.Desk;
 
 /** Each {@link #boot} is a start of the daemon's node, after a restart or a power cut. */
@@ -50,7 +50,7 @@ class BoardInstallerTest {
   }
 
   private void assertAt(Stage stage, int spreadingFactor) {
-    assertEquals(stage, installer.standing(KIND, 1, TO_SF9.label()).stage());
+    assertEquals(stage, installer.status(KIND, 1, TO_SF9.label()).stage());
     assertEquals(
         spreadingFactor,
         running.radios().get(0).modem().orElseThrow().modulation().spreadingFactor());
@@ -71,7 +71,7 @@ class BoardInstallerTest {
     assertAt(Stage.KEPT, 9);
     boot();
     assertAt(Stage.KEPT, 9);
-    assertEquals(Stage.KEPT, installer.standing(KIND, 2, TO_SF9.label()).stage(), "nothing to do");
+    assertEquals(Stage.KEPT, installer.status(KIND, 2, TO_SF9.label()).stage(), "nothing to do");
   }
 
   @Test
@@ -105,9 +105,9 @@ class BoardInstallerTest {
     ChangeFile.Content illegal = new Retuning(915_000_000, 0).pack(List.of());
     install(1, illegal);
     boot();
-    Standing standing = installer.standing(KIND, 1, illegal.label());
-    assertEquals(Stage.REFUSED, standing.stage());
-    assertTrue(standing.reason().contains("sub-band"), standing.reason());
+    InstallStatus status = installer.status(KIND, 1, illegal.label());
+    assertEquals(Stage.REFUSED, status.stage());
+    assertTrue(status.reason().contains("sub-band"), status.reason());
   }
 
   @Test

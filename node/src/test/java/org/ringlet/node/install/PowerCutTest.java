@@ -20,7 +20,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.ringlet.hal.FileStorage;
 import org.ringlet.hal.Storage;
 import org.ringlet.node.core.change.ChangeKind;
-import org.ringlet.node.core.change.Standing.Stage;
+import org.ringlet.node.core.change.InstallStatus.Stage;
 import org.ringlet.node.core.crypto.Sha256;
 
 /**

@@ -13,7 +13,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.node.core.change.ChangeKind;
-import org.ringlet.node.core.change.Standing.Stage;
+import org.ringlet.node.core.change.InstallStatus.Stage;
 
 class SlotsTest {
   @TempDir Path state;

@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import org.ringlet.node.core.change.ChangeFile;
 import org.ringlet.node.core.change.ChangeKind;
+import org.ringlet.node.core.change.InstallStatus;
 import org.ringlet.node.core.change.Installer;
-import org.ringlet.node.core.change.Standing;
 import org.ringlet.sim.engine.Board;
 import org.ringlet.sim.engine.Simulation;
 
@@ -16,7 +16,7 @@ import org.ringlet.sim.engine.Simulation;
 final class DemoInstaller implements Installer {
   private static final int SAMPLE_BYTES = 6000;
 
-  private record Latest(int number, Standing.Stage stage) {}
+  private record Latest(int number, InstallStatus.Stage stage) {}
 
   private final Simulation simulation;
   private final Board board;
@@ -41,9 +41,11 @@ final class DemoInstaller implements Installer {
   }
 
   @Override
-  public Standing standing(ChangeKind kind, int number, byte[] label) {
+  public InstallStatus status(ChangeKind kind, int number, byte[] label) {
     Latest latest = orders.get(kind);
-    return latest == null || latest.number != number ? Standing.WAITING : Standing.of(latest.stage);
+    return latest == null || latest.number != number
+        ? InstallStatus.WAITING
+        : InstallStatus.of(latest.stage);
   }
 
   @Override
@@ -53,7 +55,7 @@ final class DemoInstaller implements Installer {
         .after(
             0,
             () -> {
-              orders.put(kind, new Latest(number, Standing.Stage.ON_TRIAL));
+              orders.put(kind, new Latest(number, InstallStatus.Stage.ON_TRIAL));
               if (board.isUp() && !board.sleeps()) {
                 simulation.kill(board);
                 simulation.revive(board);
@@ -63,25 +65,7 @@ final class DemoInstaller implements Installer {
 
   @Override
   public void keep(ChangeKind kind) {
-    orders.computeIfPresent(kind, (same, latest) -> new Latest(latest.number, Standing.Stage.KEPT));
-  }
-
-  @Override
-  public void move(int number, Duration limit) {
-    throw neverReady();
-  }
-
-  @Override
-  public void goBack() {
-    throw neverReady();
-  }
-
-  @Override
-  public void callOff(int number) {
-    throw neverReady();
-  }
-
-  private static IllegalStateException neverReady() {
-    return new IllegalStateException("a simulated board is never ready to change its channel");
+    orders.computeIfPresent(
+        kind, (same, latest) -> new Latest(latest.number, InstallStatus.Stage.KEPT));
   }
 }

@@ -17,9 +17,9 @@ import org.junit.jupiter.api.Test;
 import org.ringlet.hal.MemoryStorage;
 import org.ringlet.node.core.change.ChangeFile;
 import org.ringlet.node.core.change.ChangeKind;
+import org.ringlet.node.core.change.InstallStatus;
+import org.ringlet.node.core.change.InstallStatus.Stage;
 import org.ringlet.node.core.change.Installer;
-import org.ringlet.node.core.change.Standing;
-import org.ringlet.node.core.change.Standing.Stage;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
@@ -50,10 +50,10 @@ class ChangeTest {
     }
 
     @Override
-    public Standing standing(ChangeKind kind, int number, byte[] label) {
+    public InstallStatus status(ChangeKind kind, int number, byte[] label) {
       return label.length > 0 && board.name().equals("3")
-          ? Standing.refused("it has another version")
-          : Standing.of(stages.getOrDefault(number, Stage.WAITING));
+          ? InstallStatus.refused("it has another version")
+          : InstallStatus.of(stages.getOrDefault(number, Stage.WAITING));
     }
 
     @Override
@@ -119,8 +119,7 @@ class ChangeTest {
         .progress(KIND)
         .orElseThrow()
         .nodes()
-        .forEach(
-            (node, standing) -> stages.put(run.simulation.nameOf(node.value()), standing.stage()));
+        .forEach((node, status) -> stages.put(run.simulation.nameOf(node.value()), status.stage()));
     return stages;
   }
 
@@ -228,7 +227,7 @@ class ChangeTest {
     assertEquals(List.of("3"), notKept(0));
     assertArrayEquals(far, cards.get("6").content);
     assertEquals(
-        Standing.refused("it has another version"),
+        InstallStatus.refused("it has another version"),
         run.node(0)
             .protocols()
             .changes

@@ -77,7 +77,7 @@ class CopyTest {
     return services
         .get(at)
         .start(
-            new Copy.Order(run.board(node).address(), put, name, local, rateBps, Duration.ZERO),
+            new Copy.Request(run.board(node).address(), put, name, local, rateBps, Duration.ZERO),
             verdicts::add);
   }
 

@@ -20,10 +20,10 @@ import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.change.ChangeFile;
 import org.ringlet.node.core.change.ChangeKind;
 import org.ringlet.node.core.change.Changes;
+import org.ringlet.node.core.change.InstallStatus;
+import org.ringlet.node.core.change.InstallStatus.Stage;
 import org.ringlet.node.core.change.Installer;
 import org.ringlet.node.core.change.Move;
-import org.ringlet.node.core.change.Standing;
-import org.ringlet.node.core.change.Standing.Stage;
 import org.ringlet.node.core.link.Link;
 import org.ringlet.node.core.wire.Kind;
 import org.ringlet.node.core.wire.WireReader;
@@ -61,13 +61,13 @@ class MoveTest {
     }
 
     @Override
-    public Standing standing(ChangeKind kind, int number, byte[] label) {
+    public InstallStatus status(ChangeKind kind, int number, byte[] label) {
       if (stage == Stage.WAITING) {
-        return refuses ? Standing.refused("no") : Standing.WAITING;
+        return refuses ? InstallStatus.refused("no") : InstallStatus.WAITING;
       }
       Duration sleep = Duration.ofHours(board.sleeps() ? 1 : 0);
       Duration trial = Move.trialFor(Pace.of(board.profiles().get(0)), sleep);
-      return new Standing(stage, 0, (int) trial.toSeconds(), "");
+      return new InstallStatus(stage, 0, (int) trial.toSeconds(), "");
     }
 
     @Override
@@ -179,16 +179,16 @@ class MoveTest {
     return boards.map(board -> board.address().value()).toList();
   }
 
-  private Node keeper() {
+  private Node coordinator() {
     return run.node(run.simulation.scenario().gateways().get(0));
   }
 
   private void moveAll() {
-    keeper().apply(order(1, board -> true), false);
+    coordinator().apply(order(1, board -> true), false);
   }
 
   private Changes.Progress progress() {
-    return keeper().protocols().changes.progress(KIND).orElseThrow();
+    return coordinator().protocols().changes.progress(KIND).orElseThrow();
   }
 
   private boolean isAt(Move.Step step) {

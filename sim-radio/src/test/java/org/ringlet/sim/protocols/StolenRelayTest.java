@@ -469,7 +469,7 @@ class StolenRelayTest {
     copies
         .get(run.board(GATEWAY))
         .start(
-            new Copy.Order(run.board(VICTIM).address(), true, "remote", local, 0, Duration.ZERO),
+            new Copy.Request(run.board(VICTIM).address(), true, "remote", local, 0, Duration.ZERO),
             verdicts::add);
     run.until(1, () -> !verdicts.isEmpty());
     return verdicts.get(0).cause();

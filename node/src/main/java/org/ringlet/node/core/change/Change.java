@@ -37,7 +37,7 @@ final class Change {
     PAGE,
     /** The gateway has this node's final status. */
     REPORTED,
-    /** On the coordinator: a node's standing. */
+    /** On the coordinator: a node's status. */
     MEMBER,
     MOVE;
 
@@ -51,8 +51,8 @@ final class Change {
   /** The gateway at which it was applied, which has all of it. Relays could alter this. */
   private int coordinator;
 
-  /** On the coordinator: each target's standing. */
-  final Map<Integer, Standing> statuses = new TreeMap<>(Integer::compareUnsigned);
+  /** On the coordinator: each target's status. */
+  final Map<Integer, InstallStatus> statuses = new TreeMap<>(Integer::compareUnsigned);
 
   final Move move = new Move();
 
@@ -100,7 +100,7 @@ final class Change {
   private void restore(Entry entry, WireReader in) {
     switch (entry) {
       case PAGE -> extend(in.varint(), in.rest());
-      case MEMBER -> statuses.put(in.address(), Standing.read(in));
+      case MEMBER -> statuses.put(in.address(), InstallStatus.read(in));
       case MOVE -> move.restore(in, context.nowUs());
       default -> reported = true;
     }
@@ -120,7 +120,7 @@ final class Change {
     }
     for (int member : file.members) {
       if (partFor(member) != INDEX) {
-        statuses.putIfAbsent(member, Standing.WAITING);
+        statuses.putIfAbsent(member, InstallStatus.WAITING);
       }
     }
     move.tokens = file.tokens;
@@ -248,16 +248,16 @@ final class Change {
     }
   }
 
-  void setStanding(int member, Standing standing) {
-    statuses.put(member, standing);
-    unwritten.add(memberRecord(member, standing));
-    if (standing.stage().isForCoordinator()) {
+  void setStatus(int member, InstallStatus status) {
+    statuses.put(member, status);
+    unwritten.add(memberRecord(member, status));
+    if (status.stage().isForCoordinator()) {
       flush();
     }
   }
 
-  private static byte[] memberRecord(int member, Standing standing) {
-    return standing.write(Entry.MEMBER.begin().i32(member)).toBytes();
+  private static byte[] memberRecord(int member, InstallStatus status) {
+    return status.write(Entry.MEMBER.begin().i32(member)).toBytes();
   }
 
   /** If this fails, the node goes on from memory, and after a restart fetches again. */
@@ -283,7 +283,7 @@ final class Change {
         records.add(pageRecord(number, chains.get(number).page(page)));
       }
     }
-    statuses.forEach((member, standing) -> records.add(memberRecord(member, standing)));
+    statuses.forEach((member, status) -> records.add(memberRecord(member, status)));
     if (reported) {
       records.add(Entry.REPORTED.begin().toBytes());
     }

@@ -41,9 +41,13 @@ import org.ringlet.node.core.wire.WireWriter;
  * asks it for the signed notice. So an order also reaches whoever was off or asleep.
  */
 public final class Changes implements Advertiser, LinkListener, Orders.ForChanges {
-  /** On the gateway at which an order was applied: each target's standing. */
+  /** On the gateway at which an order was applied: each target's status. */
   public record Progress(
-      ChangeKind kind, int number, int bytes, Map<Address, Standing> nodes, Move.Progress move) {}
+      ChangeKind kind,
+      int number,
+      int bytes,
+      Map<Address, InstallStatus> nodes,
+      Move.Progress move) {}
 
   private static final long SLOTS_PER_PAGE = 5;
   private static final ChangeKind[] KINDS = ChangeKind.values();
@@ -164,7 +168,7 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
   }
 
   private byte[] ownerKey() {
-    return trust.keys().identity().papers().get().ownerKey();
+    return trust.keys().identity().certificates().get().ownerKey();
   }
 
   /**
@@ -256,11 +260,11 @@ public final class Changes implements Advertiser, LinkListener, Orders.ForChange
   }
 
   private Progress progressOf(Change change) {
-    Map<Address, Standing> nodes = new LinkedHashMap<>();
+    Map<Address, InstallStatus> nodes = new LinkedHashMap<>();
     change.statuses.forEach(
-        (member, standing) -> {
+        (member, status) -> {
           if (!trust.keys().isRevoked(member)) {
-            nodes.put(new Address(member), standing);
+            nodes.put(new Address(member), status);
           }
         });
     return new Progress(

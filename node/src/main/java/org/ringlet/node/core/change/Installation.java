@@ -46,7 +46,7 @@ final class Installation {
   private final Mover mover;
   private final Backoff tries = new Backoff();
   private @Nullable Change change;
-  private Standing standing = Standing.WAITING;
+  private InstallStatus status = InstallStatus.WAITING;
   private boolean unreported;
   private boolean installing;
 
@@ -82,11 +82,11 @@ final class Installation {
   /** A trial of the order before is never confirmed, and so ends in going back. */
   void follow(Change latest) {
     change = latest;
-    standing = Standing.WAITING;
+    status = InstallStatus.WAITING;
     unreported = false;
     installing = false;
     content = null;
-    mover.follow(latest, standing);
+    mover.follow(latest, status);
     reviewTimer.within(0);
   }
 
@@ -103,7 +103,7 @@ final class Installation {
   boolean isIdle() {
     // A final status needs the coordinator, and that may be gone for good.
     boolean waited =
-        standing.stage().isForCoordinator()
+        status.stage().isForCoordinator()
             && tries.attempts() > 0
             && context.nowUs() - tries.lastUs() > PageTransfer.leafTimeoutUs(context.pace);
     return (!unreported || waited) && !installing && !reviewTimer.isSet() && mover.isIdle();
@@ -119,24 +119,26 @@ final class Installation {
       return;
     }
     Notice notice = change.notice;
-    Standing now = installer.get().standing(notice.kind(), notice.number(), change.labelOf(part));
+    InstallStatus now =
+        installer.get().status(notice.kind(), notice.number(), change.labelOf(part));
     installing = false;
-    if (now.equals(Standing.WAITING)) {
+    if (now.equals(InstallStatus.WAITING)) {
       // The owner has been told that it stays as it is, though the cause may have gone.
       now =
           change.isReported()
-              ? Standing.refused("it has refused this order before")
+              ? InstallStatus.refused("it has refused this order before")
               : obtain(change, part);
     }
     if (!installing) {
       content = null;
     }
-    if (!now.equals(standing)) {
-      standing = now;
-      unreported = !now.equals(Standing.WAITING) && !(now.stage().isFinal() && change.isReported());
+    if (!now.equals(status)) {
+      status = now;
+      unreported =
+          !now.equals(InstallStatus.WAITING) && !(now.stage().isFinal() && change.isReported());
       reportAnew();
     }
-    mover.follow(change, standing);
+    mover.follow(change, status);
   }
 
   /** A gateway would hear itself even if the order had cut it off from everyone. */
@@ -144,7 +146,7 @@ final class Installation {
     return uplink.hasWay() && link.neighbours().stream().anyMatch(Neighbour::isEstablished);
   }
 
-  private Standing obtain(Change wanted, int part) {
+  private InstallStatus obtain(Change wanted, int part) {
     Chain chain = Objects.requireNonNull(wanted.chain(part));
     if (chain.isComplete()) {
       long trialUs = Math.max(SHORTEST_TRIAL_US, TRIAL_ANSWERS * context.meshPace().longAnswerUs());
@@ -159,18 +161,18 @@ final class Installation {
               wanted.labelOf(part),
               content,
               Duration.ofMillis(trialUs / 1000));
-      return standing;
+      return status;
     }
     transfer.fetch(wanted, part);
     int percent = 100 * chain.held() / chain.head.pages();
     return chain.head.pages() < LONG_PAGES
-        ? Standing.WAITING
-        : new Standing(Standing.Stage.FETCHING, percent - percent % PROGRESS_STEP, "");
+        ? InstallStatus.WAITING
+        : new InstallStatus(InstallStatus.Stage.FETCHING, percent - percent % PROGRESS_STEP, "");
   }
 
   /** The coordinator asks, because it has no final status of this node. */
   void onReminded() {
-    unreported = !standing.equals(Standing.WAITING);
+    unreported = !status.equals(InstallStatus.WAITING);
     reportAnew();
   }
 
@@ -185,10 +187,11 @@ final class Installation {
       return;
     }
     boolean onTrial =
-        standing.stage() == Standing.Stage.ON_TRIAL || standing.stage() == Standing.Stage.MOVED;
+        status.stage() == InstallStatus.Stage.ON_TRIAL
+            || status.stage() == InstallStatus.Stage.MOVED;
     Pace pace = context.meshPace();
     long longestUs =
-        switch (standing.stage()) {
+        switch (status.stage()) {
           case ON_TRIAL -> pace.longAnswerUs();
           case MOVED -> LONGEST_MOVED_RETRY_ANSWERS * pace.longAnswerUs();
           default -> LONGEST_RETRY_BEACONS * pace.beaconMaxUs();
@@ -197,7 +200,7 @@ final class Installation {
         context.jitter(Pace.backOff(pace.longAnswerUs(), tries.attempts(), longestUs)));
     if (onTrial ? isInTouch() : uplink.hasWay()) {
       tries.note(context.nowUs());
-      unreported = standing.stage() != Standing.Stage.FETCHING;
+      unreported = status.stage() != InstallStatus.Stage.FETCHING;
       StatusMessage message = message(change);
       orders.askForChanges(
           message.write(Type.STATUS.toAnyone()).bytes(message.tag(trust.keys().ownReadingKey())));
@@ -206,7 +209,7 @@ final class Installation {
 
   private StatusMessage message(Change about) {
     return new StatusMessage(
-        context.address, about.notice.kind(), about.notice.number(), context.bootId, standing);
+        context.address, about.notice.kind(), about.notice.number(), context.bootId, status);
   }
 
   /** An answer to an earlier status cannot be told from a forged one, so neither is counted. */
@@ -217,10 +220,10 @@ final class Installation {
       return;
     }
     unreported = false;
-    if (standing.stage() == Standing.Stage.ON_TRIAL) {
+    if (status.stage() == InstallStatus.Stage.ON_TRIAL) {
       installer.get().keep(change.notice.kind());
       reviewTimer.within(0);
-    } else if (standing.stage().isFinal()) {
+    } else if (status.stage().isFinal()) {
       change.setReported();
     }
   }

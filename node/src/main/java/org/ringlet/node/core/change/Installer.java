@@ -11,8 +11,8 @@ public interface Installer {
   Installer NONE =
       new Installer() {
         @Override
-        public Standing standing(ChangeKind kind, int number, byte[] label) {
-          return Standing.refused("it is not run by 'ringlet node' or 'ringlet gateway'");
+        public InstallStatus status(ChangeKind kind, int number, byte[] label) {
+          return InstallStatus.refused("it is not run by 'ringlet node' or 'ringlet gateway'");
         }
 
         @Override
@@ -28,15 +28,15 @@ public interface Installer {
       };
 
   /**
-   * {@link Standing#WAITING} if it wants the content. {@link Standing.Stage#ON_TRIAL} only once the
-   * node is running under the order.
+   * {@link InstallStatus#WAITING} if it wants the content. {@link InstallStatus.Stage#ON_TRIAL}
+   * only once the node is running under the order.
    */
-  Standing standing(ChangeKind kind, int number, byte[] label);
+  InstallStatus status(ChangeKind kind, int number, byte[] label);
 
   /**
    * Checks the content and restarts the node under it, or else refuses it. It may be too busy for
    * either, and is called again for as long as it wants the content. Settings that take the node
-   * off a channel only make it {@link Standing.Stage#READY}.
+   * off a channel only make it {@link InstallStatus.Stage#READY}.
    *
    * @param trial how long the node may then take to reach a gateway
    */

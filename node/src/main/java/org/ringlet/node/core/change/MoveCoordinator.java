@@ -12,7 +12,7 @@ import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.core.base.Context;
 import org.ringlet.node.core.base.Pace;
 import org.ringlet.node.core.base.Timers;
-import org.ringlet.node.core.change.Standing.Stage;
+import org.ringlet.node.core.change.InstallStatus.Stage;
 import org.ringlet.node.core.trust.Trust;
 
 /**
@@ -33,7 +33,7 @@ final class MoveCoordinator {
     this.timer = context.timers.create(this::review);
   }
 
-  /** The order of settings is new, or a node's standing with it. */
+  /** The order of settings is new, or a node's status with it. */
   void onNews(Change latest) {
     if (latest.notice.kind() == ChangeKind.SETTINGS && context.gateway) {
       change = latest;
@@ -47,7 +47,7 @@ final class MoveCoordinator {
         || change.move.tokens.length == 0) {
       return;
     }
-    Map<Integer, Standing> nodes = new LinkedHashMap<>(change.statuses);
+    Map<Integer, InstallStatus> nodes = new LinkedHashMap<>(change.statuses);
     nodes.keySet().removeIf(trust.keys()::isRevoked);
     if (change.move.step() == Move.Step.NONE) {
       gather(change, nodes);
@@ -56,7 +56,7 @@ final class MoveCoordinator {
     }
   }
 
-  private void gather(Change order, Map<Integer, Standing> nodes) {
+  private void gather(Change order, Map<Integer, InstallStatus> nodes) {
     List<Integer> movers = at(nodes, stage -> stage == Stage.READY || stage == Stage.MOVED);
     if (movers.isEmpty()) {
       return;
@@ -70,14 +70,14 @@ final class MoveCoordinator {
     } else if (movers.size() + at(nodes, Stage::isFinal).size() == nodes.size()) {
       order.move.leftOut = List.of();
       int countdownS = (int) (Move.spreadUs(context.meshPace()) / Pace.SECOND_US);
-      int trialS = nodes.values().stream().mapToInt(Standing::trialS).max().orElseThrow();
+      int trialS = nodes.values().stream().mapToInt(InstallStatus::trialS).max().orElseThrow();
       announce.accept(order, order.move.reveal(Move.Step.COUNTDOWN, countdownS, trialS));
       timer.within(0);
     }
   }
 
   /** Each node has its own time, so a leaf's long sleep does not prolong the others' failure. */
-  private void judge(Change order, Map<Integer, Standing> nodes) {
+  private void judge(Change order, Map<Integer, InstallStatus> nodes) {
     List<Integer> unheard = at(nodes, stage -> stage != Stage.MOVED && stage != Stage.KEPT);
     if (unheard.isEmpty()) {
       end(order, Move.Step.CONFIRMED);
@@ -103,7 +103,7 @@ final class MoveCoordinator {
     announce.accept(order, order.move.reveal(step, 0, 0));
   }
 
-  private static List<Integer> at(Map<Integer, Standing> nodes, Predicate<Stage> test) {
+  private static List<Integer> at(Map<Integer, InstallStatus> nodes, Predicate<Stage> test) {
     return nodes.entrySet().stream()
         .filter(node -> test.test(node.getValue().stage()))
         .map(Map.Entry::getKey)

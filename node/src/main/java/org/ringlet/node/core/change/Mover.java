@@ -36,14 +36,14 @@ final class Mover {
   private final Timers.Timer withdrawal;
 
   private @Nullable Change change;
-  private Standing standing = Standing.WAITING;
+  private InstallStatus status = InstallStatus.WAITING;
   private long inTouchUs;
   private boolean leaving;
 
   /** The node has just come back from the new channel. */
   private boolean returned;
 
-  /** {@code onEnded} hears that the installer has a new standing. */
+  /** {@code onEnded} hears that the installer has a new status. */
   Mover(
       Context context, BooleanSupplier isInTouch, Supplier<Installer> installer, Runnable onEnded) {
     this.context = context;
@@ -55,23 +55,24 @@ final class Mover {
     this.inTouchUs = context.nowUs();
   }
 
-  void follow(Change latest, Standing now) {
+  void follow(Change latest, InstallStatus now) {
     if (!latest.equals(change)) {
       leaving = false;
-      if (standing.stage() == Standing.Stage.MOVED) {
+      if (status.stage() == InstallStatus.Stage.MOVED) {
         // The move is withdrawn. The node stays only to pass the later order on.
         withdrawal.after(Move.spreadUs(context.meshPace()));
       }
     }
     change = latest;
-    standing = now;
+    status = now;
     if (isMoving()) {
       timer.within(0);
     }
   }
 
   private boolean isMoving() {
-    return standing.stage() == Standing.Stage.READY || standing.stage() == Standing.Stage.MOVED;
+    return status.stage() == InstallStatus.Stage.READY
+        || status.stage() == InstallStatus.Stage.MOVED;
   }
 
   /** Whether a leaf may sleep. */
@@ -83,7 +84,7 @@ final class Mover {
    * A leaf has found the mesh. If that was on the new channel, its next wake goes straight there.
    */
   void onWakeComplete() {
-    if (change != null && standing.stage() == Standing.Stage.MOVED) {
+    if (change != null && status.stage() == InstallStatus.Stage.MOVED) {
       change.move.away = false;
       change.storeMove();
     }
@@ -97,7 +98,7 @@ final class Mover {
     if (isInTouch.getAsBoolean()) {
       inTouchUs = context.nowUs();
     }
-    if (standing.stage() == Standing.Stage.READY) {
+    if (status.stage() == InstallStatus.Stage.READY) {
       onOldChannel(change);
     } else {
       onNewChannel(change.move);
@@ -109,7 +110,7 @@ final class Mover {
   }
 
   private long ownTrialUs() {
-    return standing.trialS() * Pace.SECOND_US;
+    return status.trialS() * Pace.SECOND_US;
   }
 
   /** With time for a last step that the coordinator takes at the very end. */

@@ -50,7 +50,7 @@ final class StatusCollector {
     this.reminder = context.timers.create(this::remind);
   }
 
-  /** Nodes tell their standing unasked, so the rest are reminded only once that has ebbed. */
+  /** Nodes tell their status unasked, so the rest are reminded only once that has ebbed. */
   void remindLater() {
     round.clear();
     reminder.after(context.meshPace().beaconMaxUs());
@@ -95,10 +95,10 @@ final class StatusCollector {
       orders.sendForChanges(
           change.coordinator(), message.write(trail.write(Type.STATUS.toAnyone())).bytes(tag));
     }
-    Standing.Stage stage = message.standing().stage();
+    InstallStatus.Stage stage = message.status().stage();
     if (stage.isForCoordinator()
         ? coordinates
-        : stage == Standing.Stage.ON_TRIAL && via == Addresses.NONE) {
+        : stage == InstallStatus.Stage.ON_TRIAL && via == Addresses.NONE) {
       byte[] ack =
           message
               .kind()
@@ -114,23 +114,23 @@ final class StatusCollector {
   }
 
   private void note(Change change, StatusMessage message) {
-    Standing known = change.statuses.get(message.address());
-    if (known != null && message.standing().isBeyond(known)) {
-      change.setStanding(message.address(), message.standing());
+    InstallStatus known = change.statuses.get(message.address());
+    if (known != null && message.status().isBeyond(known)) {
+      change.setStatus(message.address(), message.status());
       remindLater();
       onNews.accept(change);
     }
   }
 
   boolean isOwedBy(Change change, int member) {
-    Standing known = change.statuses.get(member);
+    InstallStatus known = change.statuses.get(member);
     if (known == null || known.stage().isFinal() || trust.keys().isRevoked(member)) {
       return false;
     }
     // In a move, it may have done its part and be waiting for the others.
     return switch (change.move.step()) {
-      case NONE -> known.stage() != Standing.Stage.READY;
-      case COUNTDOWN -> known.stage() != Standing.Stage.MOVED;
+      case NONE -> known.stage() != InstallStatus.Stage.READY;
+      case COUNTDOWN -> known.stage() != InstallStatus.Stage.MOVED;
       default -> true;
     };
   }

@@ -9,22 +9,22 @@ import org.ringlet.node.core.wire.WireWriter;
  *
  * @param bootId makes a gateway's answer good for one trial only
  */
-record StatusMessage(int address, ChangeKind kind, int number, long bootId, Standing standing) {
+record StatusMessage(int address, ChangeKind kind, int number, long bootId, InstallStatus status) {
   static StatusMessage read(WireReader in) {
     return new StatusMessage(
-        in.address(), ChangeKind.read(in), in.varint(), in.i64(), Standing.read(in));
+        in.address(), ChangeKind.read(in), in.varint(), in.i64(), InstallStatus.read(in));
   }
 
   WireWriter write(WireWriter out) {
-    return standing.write(kind.write(out.i32(address)).varint(number).i64(bootId));
+    return status.write(kind.write(out.i32(address)).varint(number).i64(bootId));
   }
 
   byte[] tag(byte[] readingKey) {
-    return Derive.standingTag(readingKey, write(Type.STATUS.toAnyone()).toBytes());
+    return Derive.statusTag(readingKey, write(Type.STATUS.toAnyone()).toBytes());
   }
 
   /** The tag with which a gateway answers. */
   byte[] ackTag(byte[] readingKey) {
-    return Derive.standingTag(readingKey, write(Type.STATUS_ACK.toAnyone()).toBytes());
+    return Derive.statusTag(readingKey, write(Type.STATUS_ACK.toAnyone()).toBytes());
   }
 }

@@ -14,7 +14,7 @@ enum Type {
   PAGES,
   /** Takes a {@link #WANT} back. */
   STOP,
-  /** A node's standing. */
+  /** A node's status. */
   STATUS,
   /** A gateway has that status. */
   STATUS_ACK;

@@ -39,8 +39,8 @@ public final class Derive {
     return Hkdf.tag(readingKey, "ringlet confirmation 1", confirmation);
   }
 
-  /** For a node's standing with an order of settings or software, and a gateway's answer. */
-  public static byte[] standingTag(byte[] readingKey, byte[] message) {
+  /** For a node's status with an order of settings or software, and a gateway's answer. */
+  public static byte[] statusTag(byte[] readingKey, byte[] message) {
     return Hkdf.tag(readingKey, "ringlet standing 1", message);
   }
 

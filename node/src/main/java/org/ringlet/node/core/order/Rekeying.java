@@ -118,7 +118,7 @@ final class Rekeying implements KeyPolicy, Advertiser, LinkListener {
     Revocation.Keys unwrapped = order.unwrap(keys.identity().seed(), piece.rest());
     if (unwrapped == null
         || (order.number > keys.order()
-            && !order.isSignedBy(keys.identity().papers().get().ownerKey()))) {
+            && !order.isSignedBy(keys.identity().certificates().get().ownerKey()))) {
       trust.refuse(Counter.REFUSED_FORGED);
       return false;
     }

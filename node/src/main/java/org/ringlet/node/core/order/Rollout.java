@@ -161,7 +161,7 @@ public final class Rollout {
    * @throws IllegalArgumentException with a reason for the user, if it is refused
    */
   void apply(byte[] file, boolean force) throws IOException {
-    OrderFile opened = OrderFile.open(file, keys.identity().papers().get().ownerKey());
+    OrderFile opened = OrderFile.open(file, keys.identity().certificates().get().ownerKey());
     Revocation next = opened.revocation();
     Revocation former = held();
     if (next.number < keys.order()

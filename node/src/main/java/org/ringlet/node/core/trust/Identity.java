@@ -11,7 +11,7 @@ import org.ringlet.node.core.crypto.NetworkKey;
  * @param seed the node's own secret, from which its private keys follow
  * @param readingSecret on a gateway, the secret that all gateways share; on any other node, the key
  *     of its readings, which follows from that
- * @param papers are asked for only when needed, so that a simulation signs few certificates
+ * @param certificates are asked for only when needed, so that a simulation signs few certificates
  * @param order the number of the last revocation before this identity was written
  * @param unprotected the nodes that the network had before it had identities. Only they may go
  *     without protection, and each only until it has proved itself once.
@@ -22,7 +22,7 @@ import org.ringlet.node.core.crypto.NetworkKey;
 public record Identity(
     byte[] seed,
     byte[] readingSecret,
-    Supplier<Papers> papers,
+    Supplier<Certificates> certificates,
     int order,
     Set<Integer> revoked,
     Set<Integer> unprotected,
@@ -33,5 +33,5 @@ public record Identity(
    * @param wellKnown the certificates that every node of the network has: its first gateways'
    */
   @SuppressWarnings("ArrayRecordComponent")
-  public record Papers(byte[] ownerKey, Certificate own, List<Certificate> wellKnown) {}
+  public record Certificates(byte[] ownerKey, Certificate own, List<Certificate> wellKnown) {}
 }

@@ -109,7 +109,7 @@ public final class Peers {
   }
 
   private @Nullable Certificate wellKnown(int address) {
-    return keys.identity().papers().get().wellKnown().stream()
+    return keys.identity().certificates().get().wellKnown().stream()
         .filter(each -> each.address == address)
         .findAny()
         .orElse(null);
@@ -130,7 +130,8 @@ public final class Peers {
       return known;
     }
     boolean valid =
-        shown.address == address && shown.isIssuedBy(keys.identity().papers().get().ownerKey());
+        shown.address == address
+            && shown.isIssuedBy(keys.identity().certificates().get().ownerKey());
     return valid ? shown : null;
   }
 

@@ -237,6 +237,6 @@ public final class Trust {
   }
 
   Certificate ownCertificate() {
-    return keys.identity().papers().get().own();
+    return keys.identity().certificates().get().own();
   }
 }

@@ -72,7 +72,7 @@ class VectorsTest {
             "Stream key", Derive.streamKey(key, 3),
             "Receipt's seal", Derive.receiptTag(key, 3, message),
             "Confirmation's tag", Derive.confirmationTag(key, message),
-            "Status tag", Derive.standingTag(key, message),
+            "Status tag", Derive.statusTag(key, message),
             "Pair key", Derive.pairKey(key, 1, hex("06".repeat(12)), 2, hex("07".repeat(12))),
             "Move's token", Derive.moveToken(key, message),
             "Wrap key", Derive.wrapKey(key, message));

@@ -11,7 +11,7 @@ import org.ringlet.node.core.wire.WireWriter;
  * @param trialS in a {@link Move}: how long it may need to be heard on the new channel
  * @param reason for the owner, if it has refused or gone back; otherwise empty
  */
-public record Standing(Stage stage, int percent, int trialS, String reason) {
+public record InstallStatus(Stage stage, int percent, int trialS, String reason) {
   /** In the order of their numbers. A node's status replaces only one that comes earlier here. */
   public enum Stage {
     WAITING,
@@ -35,29 +35,29 @@ public record Standing(Stage stage, int percent, int trialS, String reason) {
     }
   }
 
-  public static final Standing WAITING = of(Stage.WAITING);
+  public static final InstallStatus WAITING = of(Stage.WAITING);
 
   private static final Stage[] STAGES = Stage.values();
   private static final int MAX_REASON_CHARS = 160;
 
-  public Standing {
+  public InstallStatus {
     reason = reason.substring(0, Math.min(reason.length(), MAX_REASON_CHARS));
   }
 
-  public Standing(Stage stage, int percent, String reason) {
+  public InstallStatus(Stage stage, int percent, String reason) {
     this(stage, percent, 0, reason);
   }
 
-  public static Standing of(Stage stage) {
-    return new Standing(stage, 0, "");
+  public static InstallStatus of(Stage stage) {
+    return new InstallStatus(stage, 0, "");
   }
 
-  public static Standing refused(String reason) {
-    return new Standing(Stage.REFUSED, 0, reason);
+  public static InstallStatus refused(String reason) {
+    return new InstallStatus(Stage.REFUSED, 0, reason);
   }
 
-  public static Standing read(WireReader in) {
-    return new Standing(
+  public static InstallStatus read(WireReader in) {
+    return new InstallStatus(
         WireReader.choice(STAGES, in.u8()),
         in.u8(),
         in.varint(),
@@ -69,7 +69,7 @@ public record Standing(Stage stage, int percent, int trialS, String reason) {
     return out.u8(stage.ordinal()).u8(percent).varint(trialS).varint(text.length).bytes(text);
   }
 
-  boolean isBeyond(Standing other) {
+  boolean isBeyond(InstallStatus other) {
     return stage == other.stage ? percent > other.percent : stage.compareTo(other.stage) > 0;
   }
 }
