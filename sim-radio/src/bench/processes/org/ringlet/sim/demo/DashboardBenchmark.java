@@ -109,6 +109,7 @@ class DashboardBenchmark {
   }
 
   private void timePages(Browser browser, String url) throws Exception {
+    browser.finishStarting();
     time(
         "the first page, drawn",
         () -> {
@@ -181,8 +182,11 @@ class DashboardBenchmark {
       step.run();
       ms[i] = (System.nanoTime() - startNs) / 1_000_000;
     }
+    long firstMs = ms[0];
     Arrays.sort(ms);
-    System.out.printf("%-40s median %5d ms, slowest %5d ms%n", what, ms[TRIES / 2], ms[TRIES - 1]);
+    System.out.printf(
+        "%-40s first %5d ms, median %5d ms, slowest %5d ms%n",
+        what, firstMs, ms[TRIES / 2], ms[TRIES - 1]);
   }
 
   /** Rows go in by time, as a collector stores them, so each node's are scattered over the file. */

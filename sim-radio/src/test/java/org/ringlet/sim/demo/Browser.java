@@ -69,6 +69,12 @@ final class Browser {
     return send(session + "/goog/cdp/execute", Map.of("cmd", command, "params", parameters));
   }
 
+  /** Chromium starts its renderer and reads its fonts for the first page, whatever that is. */
+  void finishStarting() throws Exception {
+    send(session + "/url", Map.of("url", "data:text/html,<p>Started"));
+    untilDrawn();
+  }
+
   void open(String url, int width, int height) throws Exception {
     devTools(
         "Emulation.setDeviceMetricsOverride",
