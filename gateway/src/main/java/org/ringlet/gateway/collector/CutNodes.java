@@ -1,101 +1,63 @@
 package org.ringlet.gateway.collector;
 
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
+import java.util.Arrays;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Consumer;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+import org.ringlet.gateway.graph.Connectivity;
+import org.ringlet.gateway.graph.Connectivity.Role;
 import org.ringlet.node.api.Address;
 
-/**
- * The nodes that are others' only way to any gateway, by Hopcroft and Tarjan's depth-first search
- * from a root above all gateways. It keeps its own stack, since a mesh may be one long chain.
- */
+/** The nodes that are others' only way to any gateway. */
 final class CutNodes {
-  private static final class Visit {
-    final Address address;
-    final int order;
-    final Iterator<Address> untried;
-    int low;
-
-    Visit(Address address, int order, int low, List<Address> neighbours) {
-      this.address = address;
-      this.order = order;
-      this.low = low;
-      this.untried = neighbours.iterator();
-    }
-  }
-
-  /** A subtree, as a span of the order of visits, and the node that it depends on. */
-  private record Branch(Address cutNode, int from, int to) {}
-
   private CutNodes() {}
 
   /** Each with all that depend on it. One that itself depends on another is left out. */
   static Map<Address, List<Address>> find(
       Map<Address, List<Address>> links, Set<Address> gateways) {
-    List<Address> visited = new ArrayList<>();
-    Map<Address, Integer> orders = new HashMap<>();
-    Deque<Branch> branches = new ArrayDeque<>();
-    Deque<Visit> path = new ArrayDeque<>();
-    Consumer<Address> enter =
-        node -> {
-          int order = visited.size();
-          visited.add(node);
-          orders.put(node, order);
-          path.push(
-              new Visit(
-                  node,
-                  order,
-                  gateways.contains(node) ? -1 : order,
-                  links.getOrDefault(node, List.of())));
-        };
-    for (Address gateway : gateways) {
-      if (!orders.containsKey(gateway)) {
-        enter.accept(gateway);
-      }
-      while (!path.isEmpty()) {
-        Visit top = path.element();
-        if (!top.untried.hasNext()) {
-          leave(path, visited.size(), gateways, branches);
-          continue;
-        }
-        Address next = top.untried.next();
-        Integer order = orders.get(next);
-        if (order == null) {
-          enter.accept(next);
-        } else {
-          top.low = Math.min(top.low, order);
-        }
+    Set<Address> all = new TreeSet<>(gateways);
+    all.addAll(links.keySet());
+    links.values().forEach(all::addAll);
+    List<Address> nodes = List.copyOf(all);
+    Connectivity connectivity = search(nodes, links, gateways);
+
+    Map<Address, List<Address>> cuts = new TreeMap<>();
+    for (int node = 0; node < nodes.size(); node++) {
+      if (connectivity.isConnected(node) && !connectivity.isRedundant(node)) {
+        cuts.computeIfAbsent(nodes.get(connectivity.bottleneck(node)), absent -> new ArrayList<>())
+            .add(nodes.get(node));
       }
     }
-    Map<Address, List<Address>> cuts = new TreeMap<>();
-    branches.forEach(
-        branch ->
-            cuts.computeIfAbsent(branch.cutNode, absent -> new ArrayList<>())
-                .addAll(visited.subList(branch.from, branch.to)));
     return cuts;
   }
 
-  private static void leave(
-      Deque<Visit> path, int visits, Set<Address> gateways, Deque<Branch> branches) {
-    Visit done = path.pop();
-    Visit parent = path.peek();
-    if (parent == null) {
-      return;
+  /**
+   * One of several gateways can fail like any relay, so they count as relays below a common root,
+   * which comes after the nodes. That everything depends on the only gateway needs no finding.
+   */
+  private static Connectivity search(
+      List<Address> nodes, Map<Address, List<Address>> links, Set<Address> gateways) {
+    Map<Address, Integer> indices = new HashMap<>();
+    nodes.forEach(node -> indices.put(node, indices.size()));
+    int root = nodes.size();
+    int[][] neighbours = new int[root + 1][];
+    Role[] roles = new Role[root + 1];
+    neighbours[root] = gateways.stream().mapToInt(indices::get).toArray();
+    roles[root] = Role.GATEWAY;
+    for (int node = 0; node < root; node++) {
+      boolean isGateway = gateways.contains(nodes.get(node));
+      IntStream linked =
+          links.getOrDefault(nodes.get(node), List.of()).stream().mapToInt(indices::get);
+      neighbours[node] =
+          (isGateway ? IntStream.concat(linked, IntStream.of(root)) : linked).toArray();
+      roles[node] = isGateway && gateways.size() == 1 ? Role.GATEWAY : Role.RELAY;
     }
-    parent.low = Math.min(parent.low, done.low);
-    // That everything depends on the only gateway needs no finding.
-    if (done.low >= parent.order && (gateways.size() > 1 || !gateways.contains(parent.address))) {
-      while (!branches.isEmpty() && branches.element().from > done.order) {
-        branches.pop();
-      }
-      branches.push(new Branch(parent.address, done.order, visits));
-    }
+    int[] degrees = Arrays.stream(neighbours).mapToInt(each -> each.length).toArray();
+    return new Connectivity(neighbours, degrees, roles);
   }
 }

@@ -27,13 +27,16 @@ class CutNodesTest {
         links.computeIfAbsent(a, absent -> new ArrayList<>()).add(b);
         links.computeIfAbsent(b, absent -> new ArrayList<>()).add(a);
       }
-      Set<Address> gateways = new TreeSet<>(List.of(new Address(1), new Address(2)));
+      Set<Address> gateways = new TreeSet<>(List.of(new Address(1), new Address(1 + seed % 3)));
       Map<Address, Set<Address>> expected = new HashMap<>();
       for (Address removed : links.keySet()) {
         Set<Address> lost = reach(links, gateways, null);
         lost.removeAll(reach(links, gateways, removed));
         lost.remove(removed);
         expected.put(removed, lost);
+      }
+      if (gateways.size() == 1) {
+        expected.keySet().removeAll(gateways);
       }
       List<Address> inner = expected.values().stream().flatMap(Set::stream).toList();
       expected

@@ -3,6 +3,7 @@ package org.ringlet.sim.calibrate;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -13,6 +14,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import org.ringlet.hal.lora.LoraSettings;
 import org.ringlet.node.config.Names;
+import org.ringlet.node.core.base.Addresses;
 import org.ringlet.node.text.Spelling;
 import org.ringlet.sim.calibrate.Sample.End;
 import org.ringlet.sim.input.Rows.Row;
@@ -24,7 +26,7 @@ import org.ringlet.sim.topology.Site;
 
 /** A gateway's signal.csv. Each pair of nodes is one sample: the median of its rows. */
 final class SignalHistory {
-  private static final Pattern GATEWAY_ADDRESS = Pattern.compile("0000\\p{XDigit}{4}");
+  private static final Pattern ADDRESS = Pattern.compile("\\p{XDigit}{8}");
 
   private record Heard(Row row, double lossDb, double cutOffDb) {}
 
@@ -132,7 +134,8 @@ final class SignalHistory {
     List<String> unnamed =
         table.rows().stream()
             .map(row -> key(table.text(row, Field.NEIGHBOUR)))
-            .filter(GATEWAY_ADDRESS.asMatchPredicate())
+            .filter(ADDRESS.asMatchPredicate())
+            .filter(address -> Addresses.isOfGateway(HexFormat.fromHexDigits(address)))
             .distinct()
             .toList();
     if (unnamed.size() == 1 && scenario.gateways().size() == 1) {

@@ -1,19 +1,12 @@
 package org.ringlet.sim.inspect;
 
 import java.util.Arrays;
+import org.ringlet.gateway.graph.Connectivity;
+import org.ringlet.gateway.graph.Connectivity.Role;
 
 /** The links that work in one draw of the shadowing. */
 public final class Draw {
   private static final int FIRST_CAPACITY = 4;
-
-  /** What a node does for the others. */
-  public enum Role {
-    GATEWAY,
-    RELAY,
-    /** Relays nothing. */
-    LEAF,
-    ABSENT
-  }
 
   private int[][] neighbours = new int[0][];
   private int[] degrees = new int[0];

@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.ringlet.sim.inspect.Draw.Role;
+import org.ringlet.gateway.graph.Connectivity.Role;
 import org.ringlet.sim.topology.PathLoss;
 import org.ringlet.sim.topology.Site;
 

@@ -1,14 +1,22 @@
-package org.ringlet.sim.inspect;
+package org.ringlet.gateway.graph;
 
 import java.util.Arrays;
-import org.ringlet.sim.inspect.Draw.Role;
 
 /**
- * Who reaches a gateway in one draw, and through whom alone. It is Tarjan's search for cut
- * vertices, from all gateways as one root, and without recursion.
+ * Who reaches a gateway, and through whom alone. It is Tarjan's search for cut vertices, from all
+ * gateways as one root, and without recursion.
  */
 public final class Connectivity {
   private static final int NOBODY = -1;
+
+  /** What a node does for the others. */
+  public enum Role {
+    GATEWAY,
+    RELAY,
+    /** Relays nothing. */
+    LEAF,
+    ABSENT
+  }
 
   private final int[][] neighbours;
   private final int[] degrees;
@@ -26,7 +34,8 @@ public final class Connectivity {
   /** The relay nearest to the root that all of a node's ways pass; itself, if no other is. */
   private final int[] bottlenecks;
 
-  Connectivity(int[][] neighbours, int[] degrees, Role[] roles) {
+  /** Of each node's row of neighbours, only the first {@code degrees[node]} count. */
+  public Connectivity(int[][] neighbours, int[] degrees, Role[] roles) {
     this.neighbours = neighbours;
     this.degrees = degrees;
     int size = roles.length;
@@ -112,8 +121,13 @@ public final class Connectivity {
     return bottlenecks[node] == node;
   }
 
+  /** The relay nearest to a gateway that all ways of this connected node pass, or itself. */
+  public int bottleneck(int node) {
+    return bottlenecks[node];
+  }
+
   /** How many other relays lose every gateway if this one fails. */
-  int cutsOff(int node) {
+  public int cutsOff(int node) {
     return cutsOff[node];
   }
 }

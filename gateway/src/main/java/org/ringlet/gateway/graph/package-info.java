@@ -1,0 +1,5 @@
+/** Graph searches that the collector and the planner share. */
+@NullMarked
+package org.ringlet.gateway.graph;
+
+import org.jspecify.annotations.NullMarked;
