@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -27,16 +28,29 @@ public final class CaptureFile implements Closeable {
    * @param keys with which to decrypt, in which case only its owner can read the file; or none
    */
   public CaptureFile(Path file, List<String> interfaces, List<NetworkKey> keys) throws IOException {
+    this(file, interfaces, keys, false);
+  }
+
+  /** If it goes on, it adds a section to the file, which pcapng allows to have other interfaces. */
+  CaptureFile(Path file, List<String> interfaces, List<NetworkKey> keys, boolean goesOn)
+      throws IOException {
     if (Files.exists(file) && !Files.isRegularFile(file)) {
       throw new BadInputException("a capture goes into an ordinary file, and " + file + " is none");
     }
-    // A new file, since somebody may hold the old one open.
-    Files.deleteIfExists(file);
-    if (!keys.isEmpty() && file.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+    if (!goesOn) {
+      // A new file, since somebody may hold the old one open.
+      Files.deleteIfExists(file);
+    }
+    if (Files.exists(file)) {
+      bytes = Files.size(file);
+    } else if (!keys.isEmpty()
+        && file.getFileSystem().supportedFileAttributeViews().contains("posix")) {
       Files.createFile(
           file, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
     }
-    out = new BufferedOutputStream(Files.newOutputStream(file));
+    out =
+        new BufferedOutputStream(
+            Files.newOutputStream(file, StandardOpenOption.CREATE, StandardOpenOption.APPEND));
     decrypter =
         keys.isEmpty() ? null : new Decrypter(keys, LINKS_PER_INTERFACE * interfaces.size());
     out.write(Pcapng.header(interfaces));
@@ -55,7 +69,7 @@ public final class CaptureFile implements Closeable {
     bytes += packet.length;
   }
 
-  long packetBytes() {
+  long bytes() {
     return bytes;
   }
 

@@ -1,6 +1,7 @@
 package org.ringlet.node.capture;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -27,6 +28,9 @@ public final class LiveCapture implements AutoCloseable {
     @Option(names = "--decrypt", description = "Write the captured frames decrypted.")
     boolean decrypt;
 
+    /** A daemon opens its node anew after an order or a leaf's sleep, and the capture goes on. */
+    private boolean begun;
+
     public Options() {}
 
     public Options(Path file, boolean decrypt) {
@@ -38,11 +42,14 @@ public final class LiveCapture implements AutoCloseable {
       if (file == null && decrypt) {
         throw new BadInputException("--decrypt goes with --capture FILE");
       }
+      if (file == null || (begun && Files.exists(file) && Files.size(file) >= MAX_BYTES)) {
+        return new LiveCapture(null);
+      }
       List<String> radios = settings.radios().stream().map(RadioSettings::label).toList();
-      return new LiveCapture(
-          file == null
-              ? null
-              : new CaptureFile(file, radios, decrypt ? settings.keysInForce() : List.of()));
+      CaptureFile opened =
+          new CaptureFile(file, radios, decrypt ? settings.keysInForce() : List.of(), begun);
+      begun = true;
+      return new LiveCapture(opened);
     }
   }
 
@@ -60,7 +67,7 @@ public final class LiveCapture implements AutoCloseable {
       Instant now = Instant.now();
       file.write(radio, now.getEpochSecond() * 1_000_000 + now.getNano() / 1000, sent, frame);
       file.flush();
-      if (file.packetBytes() >= MAX_BYTES) {
+      if (file.bytes() >= MAX_BYTES) {
         Logger.warn("The capture is full, and has ended");
         close();
       }

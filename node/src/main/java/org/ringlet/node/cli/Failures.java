@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.nio.file.FileSystemException;
+import java.nio.file.InvalidPathException;
 import java.util.ArrayList;
 import java.util.List;
 import org.ringlet.node.text.BadInputException;
@@ -58,6 +59,11 @@ final class Failures {
     }
     if (failure instanceof FileSystemException file) {
       return file.getFile() + ": " + TextFile.reason(file);
+    }
+    if (failure instanceof InvalidPathException path
+        && !"UTF-8".equals(System.getProperty("native.encoding"))) {
+      return Spelling.quote(path.getInput())
+          + " cannot be a file's name in this locale; put LC_ALL=C.UTF-8 before the command";
     }
     if (failure instanceof OutOfMemoryError) {
       return "out of memory; allow more with, for example, RINGLET_JAVA_OPTS=-Xmx4g";

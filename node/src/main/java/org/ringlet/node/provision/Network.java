@@ -33,7 +33,7 @@ import org.ringlet.node.text.TomlValue;
  */
 final class Network {
   static final String FILE = "network.toml";
-  private static final String NAMES = "names.toml";
+  static final String NAMES = "names.toml";
 
   /** Below the ports that Linux hands out by itself. */
   private static final int DESK_PORTS_FROM = 20_000;
@@ -48,6 +48,7 @@ final class Network {
   private final Optional<TomlSection> defaults;
   private final List<Member> members;
   private final KeyFile keys;
+  private final UnfinishedRun unfinished;
 
   /** Empty for a network from before identities, until it is upgraded. */
   private Optional<Owner> owner;
@@ -59,8 +60,10 @@ final class Network {
     if (Files.exists(directory) && !Files.isDirectory(directory)) {
       throw new BadInputException(directory.toString(), 0, "is a file, not a folder");
     }
-    exists = Files.exists(directory.resolve(FILE));
     members = new ArrayList<>(Names.read(directory).members());
+    unfinished = new UnfinishedRun(directory, members);
+    // An interrupted first run starts over, since its owner's file names gateways that are lost.
+    exists = Files.exists(directory.resolve(FILE)) && !(members.isEmpty() && unfinished.leftAny());
     owner = OwnerFile.read(directory);
     Path keyFile = directory.resolve(NodeFolder.KEYS);
     if (exists) {
@@ -148,6 +151,7 @@ final class Network {
     template.check(gatewaysAmong(added), radios.isDesk());
 
     PrivateFiles.createDirectory(directory);
+    unfinished.begin(added);
     if (!exists) {
       PrivateFiles.writeSecret(directory.resolve(NodeFolder.KEYS), keys.text());
       createOwner(List.of());
@@ -179,6 +183,7 @@ final class Network {
         PrivateFiles.writePlain(folder.resolve(laterNames(added)), Names.text(added));
       }
     }
+    unfinished.finish();
     return added;
   }
 
@@ -352,7 +357,8 @@ final class Network {
     }
     Path folder = directory.resolve(node);
     // An unlisted node may be on a board already, so it is never overwritten.
-    if (Files.exists(folder.resolve(NodeFolder.CONFIG)) || Files.isRegularFile(folder)) {
+    boolean isNode = Files.exists(folder.resolve(NodeFolder.CONFIG)) && !unfinished.left(node);
+    if (isNode || Files.isRegularFile(folder)) {
       throw new BadInputException(
           folder.toString(), 0, "is in the way, and " + NAMES + " does not list it; move it away");
     }

@@ -112,6 +112,7 @@ public final class ProvisionCommand implements TopLevelCommand, Callable<Integer
       report(network, wanted, added, out);
       if (plan != null) {
         plan.finish(directory, added, out);
+        radios.departureFromPlan().filter(text -> !added.isEmpty()).ifPresent(out::println);
       }
     } else {
       Rotation next = network.rotate(phase);

@@ -23,6 +23,8 @@ final class RadioPlan {
   /** Every desk node lists this many ports from the start, so a later node changes no file. */
   static final int DESK_PORTS = 64;
 
+  private static final int DEFAULT_SPREADING_FACTOR = 7;
+
   static final List<String> KEYS =
       List.of(
           "desk",
@@ -153,6 +155,7 @@ final class RadioPlan {
     }
     withRnodes |= firstWithRnodes;
     Region before = first.find("region").map(LoraSection::region).orElse(null);
+    requireSameAsPlan(first, before);
     warnIfOther("region", region, before);
     warnIfOther(
         "frequency",
@@ -172,6 +175,51 @@ final class RadioPlan {
     if (spreadingFactor == null) {
       spreadingFactor = first.find("spreading_factor").map(v -> v.integer(7, 12)).orElse(null);
     }
+  }
+
+  /** Flags may ask for a second channel. A plan may not, since it was checked as one mesh. */
+  private void requireSameAsPlan(TomlSection first, @Nullable Region usual) {
+    if (planned == null || usual == null) {
+      return;
+    }
+    requireSame("region", planned.region().name(), usual.name());
+    requireSame(
+        first, "frequency_mhz", planned.frequencyHz() / 1e6, LoraSection.usualFrequencyMhz(usual));
+    requireSame(
+        first,
+        "bandwidth_khz",
+        planned.modulation().bandwidthHz() / 1e3,
+        LoraSection.usualBandwidthKhz(usual));
+    requireSame(
+        first,
+        "spreading_factor",
+        planned.modulation().spreadingFactor(),
+        DEFAULT_SPREADING_FACTOR);
+  }
+
+  private static void requireSame(TomlSection first, String key, double ofPlan, double unsaid) {
+    double ofNetwork =
+        first.find(key).map(value -> value.number(0, Double.MAX_VALUE)).orElse(unsaid);
+    requireSame(key, Numbers.format(ofPlan), Numbers.format(ofNetwork));
+  }
+
+  private static void requireSame(String key, String ofPlan, String ofNetwork) {
+    if (!ofPlan.equals(ofNetwork)) {
+      throw new BadInputException(
+          ("the plan has %1$s = %2$s and this network has %3$s, so their nodes would not hear each other."
+                  + " Plan again with --set lora.%1$s=%3$s, or move the network with 'ringlet order DIR radio',"
+                  + " or provision a new folder")
+              .formatted(key, ofPlan, ofNetwork));
+    }
+  }
+
+  /** What to tell the user, if the HAT cannot send as weakly as the plan says. */
+  Optional<String> departureFromPlan() {
+    return planned == null || powerDbm(planned.region()) == planned.powerDbm()
+        ? Optional.empty()
+        : Optional.of(
+            "The plan has %d dBm, but this HAT cannot send with less than %d dBm, so it uses that."
+                .formatted(planned.powerDbm(), powerDbm(planned.region())));
   }
 
   private static void warnIfOther(String what, @Nullable Object given, @Nullable Object usual) {
@@ -211,7 +259,7 @@ final class RadioPlan {
         + Numbers.format(
             frequencyMhz == null ? LoraSection.usualFrequencyMhz(region) : frequencyMhz)
         + "\nspreading_factor = "
-        + (spreadingFactor == null ? 7 : spreadingFactor)
+        + (spreadingFactor == null ? DEFAULT_SPREADING_FACTOR : spreadingFactor)
         + "\n"
         + (withRnodes && hat != null ? "rnodes = true\n" : "");
   }

@@ -25,6 +25,7 @@ import org.ringlet.node.daemon.StateLock;
 import org.ringlet.node.install.SettingsOrder;
 import org.ringlet.node.text.BadInputException;
 import org.ringlet.node.text.Durations;
+import org.tinylog.Logger;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -80,6 +81,8 @@ public final class SurveyCommand implements TopLevelCommand, Callable<Integer> {
       throw new BadInputException("--count must be 1 or more");
     }
     NodeSettings settings = NodeSettings.read(SettingsOrder.inForce(config.folder()));
+    // The logger cannot start once Java is shutting down, so it is used before.
+    Logger.debug("Surveying as {}", settings.name());
     // Ctrl-C is the usual end, and must still log the last losses and stop the radio.
     Runtime.getRuntime().addShutdownHook(new Thread(parts::close, "survey shutdown"));
     try {

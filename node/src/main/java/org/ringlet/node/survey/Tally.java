@@ -102,6 +102,9 @@ final class Tally {
     while (!unanswered.isEmpty()) {
       giveUp(unanswered.removeFirst());
     }
+    if (!wasAnswered()) {
+      return "None of %d probes was answered.".formatted(unresolved);
+    }
     return "Lost %d of %d out and %d of %d back; %d more were lost one way or the other."
         .formatted(out.lost, out.frames, back.lost, back.frames, unresolved);
   }

@@ -19,6 +19,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.ringlet.hal.Await;
 import org.ringlet.hal.device.Sensor;
 import org.ringlet.hal.lora.Region;
@@ -67,6 +68,24 @@ class ProvisionTest {
       assertEquals(0, desk.ask("gw", "ping b -c 1").status());
       assertTrue(desk.settings("gw").address().compareTo(desk.settings("b").address()) < 0);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aRunThatStoppedHalfwayCanBeRepeated(boolean isFirst) throws Exception {
+    if (!isFirst) {
+      Desk.provision(directory, "--node early");
+    }
+    Path obstacle = Files.createDirectories(directory.resolve("b/names.toml/in-the-way"));
+    assertEquals(1, Desk.provision(directory, "--gateway gw --node a,dropped,b").status());
+    assertTrue(Files.exists(directory.resolve("dropped/node.toml")));
+    Files.delete(obstacle);
+
+    try (Desk desk = new Desk(directory, "--gateway gw --node a,b")) {
+      Desk.reach(desk.start("b"), desk.start("gw"));
+    }
+    assertFalse(Files.exists(directory.resolve("dropped")));
+    assertHas(Desk.provision(directory, "--node a").out(), "unchanged");
   }
 
   @Test

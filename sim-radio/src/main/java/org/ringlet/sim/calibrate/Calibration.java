@@ -142,7 +142,10 @@ public record Calibration(
     }
     int lost = count(samples, Sample.Kind.LOST);
     DoubleSummaryStatistics range =
-        samples.stream().mapToDouble(Sample::distanceM).summaryStatistics();
+        samples.stream()
+            .filter(sample -> sample.kind() != Sample.Kind.LOST)
+            .mapToDouble(Sample::distanceM)
+            .summaryStatistics();
     return new Calibration(
         FORMAT,
         rounded(referenceLossDb, 2),

@@ -29,6 +29,8 @@ final class Measurements {
   /** Nearer than this, a distance is a receiver's way to say that it has no fix. */
   private static final double MIN_DISTANCE_M = 1;
 
+  static final String NO_DISTANCE = "no distance of a metre or more";
+
   private static final double MAX_DISTANCE_M = 1e6;
   private static final double MAX_LOSS_DB = 250;
 
@@ -190,7 +192,7 @@ final class Measurements {
       Double lossDb = table.smallNumber(row, Field.PATH_LOSS);
       Sample.Kind kind = wasHeard(row) ? Sample.Kind.EXACT : Sample.Kind.LOST;
       if (distanceM == null) {
-        leaveOut(row, "no distance");
+        leaveOut(row, NO_DISTANCE);
       } else if (lossDb == null) {
         throw error(
             row.line(),

@@ -107,7 +107,7 @@ final class RangeTest {
       double hopStart = hops(packet, Field.HOP_START);
       boolean relayed = hops(packet, Field.HOP_LIMIT) < (hopStart > 0 ? hopStart : fullHopLimit);
       if (distanceM == null) {
-        log.leaveOut(packet.row, "no distance");
+        log.leaveOut(packet.row, Measurements.NO_DISTANCE);
         previous = null;
         continue;
       }

@@ -117,7 +117,7 @@ final class CalibrateCommand implements Callable<Integer> {
     PrintWriter out = spec.commandLine().getOut();
     out.printf(
         Locale.ROOT,
-        "Fitted to %d heard and %d lost packets or links, from %.0f to %.0f m. Do not trust it far beyond that.%n",
+        "Fitted to %d heard and %d lost packets or links. Signals were heard from %.0f to %.0f m; do not trust it far beyond that.%n",
         fit.heard(),
         fit.lost(),
         fit.nearestM(),

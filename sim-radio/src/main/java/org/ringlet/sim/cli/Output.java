@@ -34,11 +34,17 @@ final class Output {
 
   /** Never over the file that the result was made from. */
   static void save(CommandSpec command, Path file, String text, Path source) throws IOException {
-    requireOther(file, source);
+    requireSavable(file, source);
     warn(command, EditableFile.write(file, text, "sim " + command.name()).stream().toList());
   }
 
-  static void requireOther(Path file, Path source) throws IOException {
+  /** For a command to call before its work, so that a mistyped folder wastes none. */
+  static void requireSavable(Path file, Path source) throws IOException {
+    Path folder = file.toAbsolutePath().resolveSibling("");
+    if (!Files.exists(file) && !(Files.isDirectory(folder) && Files.isWritable(folder))) {
+      throw new BadInputException(
+          file.toString(), 0, "cannot be written: its folder is missing or read-only");
+    }
     if (Files.exists(file) && Files.exists(source) && Files.isSameFile(file, source)) {
       throw new BadInputException(file.toString(), 0, "is the input; give another --out");
     }

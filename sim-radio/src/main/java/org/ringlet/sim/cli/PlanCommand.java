@@ -74,7 +74,7 @@ final class PlanCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Path source = Topologies.resolve(Path.of(""), scenarioOptions.source);
-    Output.requireOther(file, source);
+    Output.requireSavable(file, source);
     Scenario scenario =
         Scenarios.load(scenarioOptions.source, scenarioOptions.overrides(), FOR_BARE_POSITIONS);
     Planner.Requirements requirements = requirements(scenario);

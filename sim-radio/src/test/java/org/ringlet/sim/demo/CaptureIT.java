@@ -185,11 +185,14 @@ class CaptureIT {
   }
 
   @Test
-  void aLiveNodeCapturesBothDirections() throws Exception {
+  void aLiveNodeCapturesBothDirectionsAndGoesOnAfterARestart() throws Exception {
     try (Programs programs = new Programs(folder)) {
       assertEquals(
           0,
-          programs.ringlet("provision", "net", "--node", "a", "--node", "b").process().waitFor());
+          programs
+              .ringlet("provision", "net", "--node", "a", "--gateway", "b")
+              .process()
+              .waitFor());
       Programs.Running a =
           programs.ringlet("node", "--config", "net/a", "--capture", "a.pcapng", "--decrypt");
       programs.ringlet("node", "--config", "net/b").await("is ready");
@@ -198,12 +201,15 @@ class CaptureIT {
           "a ping",
           () ->
               programs.ringlet("ping", "b", "-c", 1, "--config", "net/a").process().waitFor() == 0);
+      programs.ringlet("restart", "a", "--config", "net/b").await("restarts");
+      a.await("(?s)is ready.*is ready");
       a.process().destroy();
       a.process().waitFor();
     }
     Path file = folder.resolve("a.pcapng");
     assertEquals(
         2, tshark(file, "ringlet.kind == \"ENVELOPE\"", "frame.packet_flags_direction").size());
+    assertEquals(2, tshark(file, "frame", "frame.section_number").size());
     assertEquals("rw-------", PosixFilePermissions.toString(Files.getPosixFilePermissions(file)));
   }
 

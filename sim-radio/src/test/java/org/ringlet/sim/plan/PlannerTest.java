@@ -99,6 +99,16 @@ class PlannerTest {
     assertTrue(provision.out().contains("is called Top-field"), provision.out());
     assertEquals(0, Commands.run("provision", network, "--node", "later").status());
 
+    Path other =
+        Files.writeString(
+            folder.resolve("other.toml"),
+            Files.readString(folder.resolve("plan.toml"))
+                .replaceFirst("bandwidth_khz = 250", "bandwidth_khz = 125"));
+    Commands.run("provision", network, "--plan", other)
+        .assertRefused("the plan has bandwidth_khz = 125 and this network has 250");
+    assertEquals(
+        0, Commands.run("provision", network, "--plan", folder.resolve("plan.toml")).status());
+
     Path gateway = network.resolve("House/node.toml");
     Scenario plan = Scenarios.load(folder.resolve("plan.toml"));
     assertEquals(plan.lora(), GatewayTables.loraOf(NodeSettings.read(gateway)));
