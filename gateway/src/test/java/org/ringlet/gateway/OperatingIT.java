@@ -232,7 +232,10 @@ class OperatingIT {
     assertEquals(409, post("pond/retire", "{}"));
     assertEquals(200, post("pond/label", "{\"name\": \"Teich/Süd\"}"));
     assertEquals(200, post("00000005/label", "{\"position\": {\"lat\": 47.5, \"lon\": 9}}"));
+    assertEquals(200, post("gate/command", OPEN));
+    await("/api/queue", "\"waiting\":[{");
     assertEquals(200, post("gate/retire", "{}"));
+    await("/api/queue", "\"status\":\"withdrawn\"");
     await("/api/nodes/00000005", "\"name\":\"Teich/Süd\",\"position\":{\"lat\":47.5");
     Await.until("the retirement", () -> !get("/api/nodes").contains("00000006"));
     assertEquals(409, post("pond/label", "{\"name\": \"00000006\"}"));

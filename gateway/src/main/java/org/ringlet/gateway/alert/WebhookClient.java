@@ -9,12 +9,15 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.net.http.HttpTimeoutException;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import javax.net.ssl.SSLException;
 import org.ringlet.gateway.collector.Findings;
 import org.ringlet.gateway.config.Alerting;
+import org.ringlet.node.text.Durations;
 import org.ringlet.node.text.Spelling;
 import org.tinylog.Logger;
 
@@ -27,6 +30,8 @@ final class WebhookClient {
 
   /** ntfy makes an attachment of a body over 4,096 bytes, and a character takes up to four. */
   private static final int MAX_BODY_CHARS = 1000;
+
+  private static final Duration LATE = Duration.ofMinutes(2);
 
   private final Alerting.Webhook webhook;
   private final String network;
@@ -56,7 +61,10 @@ final class WebhookClient {
         recovered ? "All clear for the alert" : "The node was retired, which ends the alert";
     String body =
         Spelling.printable(
-            network + ": " + (over ? ending + " \"" + alert.text() + '"' : alert.text()));
+            network
+                + ": "
+                + lateness(alert)
+                + (over ? ending + " \"" + alert.text() + '"' : alert.text()));
     HttpRequest.Builder request =
         HttpRequest.newBuilder(webhook.url())
             .timeout(ANSWER_TIMEOUT)
@@ -73,6 +81,16 @@ final class WebhookClient {
       request.header("Authorization", "Bearer " + webhook.token());
     }
     return request.build();
+  }
+
+  /** After the webhook has failed for a while, an alert and its all-clear may come together. */
+  private static String lateness(Alert alert) {
+    Duration age =
+        Duration.between(
+            Objects.requireNonNullElse(alert.cleared(), alert.raised()), Instant.now());
+    return age.compareTo(LATE) < 0
+        ? ""
+        : "(" + Durations.format(age.toMinutes() * Durations.MINUTE_US) + " ago) ";
   }
 
   private Optional<String> failureOf(HttpResponse<InputStream> response) {

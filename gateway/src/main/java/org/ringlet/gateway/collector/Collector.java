@@ -232,6 +232,7 @@ public final class Collector implements AutoCloseable {
         () -> {
           announcer.label(label);
           if (label.retired()) {
+            withdrawCommandsBefore(label);
             dispatcher.forget(label.address(), Instant.now());
           }
         });
@@ -285,6 +286,16 @@ public final class Collector implements AutoCloseable {
   public CompletableFuture<AnswerMessage> withdraw(CommandKey key) {
     return requests.ask(
         key.id(), () -> publishToBridges(key.address(), "withdraw", key.id().getBytes(UTF_8)));
+  }
+
+  /** They would run if the board were ever switched on again. */
+  private void withdrawCommandsBefore(Label retirement) {
+    Address node = retirement.address();
+    for (QueueView.Item waiting : queue.list(node, Instant.now()).waiting()) {
+      if (!waiting.time().isAfter(retirement.time())) {
+        publishToBridges(node, "withdraw", waiting.id().getBytes(UTF_8));
+      }
+    }
   }
 
   private boolean publishToBridges(Address node, String kind, byte[] payload) {

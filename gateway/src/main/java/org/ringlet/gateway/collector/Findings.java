@@ -10,6 +10,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -91,6 +92,7 @@ public final class Findings {
         "has not been heard from",
         "have not been heard from");
     findings.singlePoints();
+    findings.sharedNames();
     findings.found.addAll(TrustFindings.of(mesh));
     mesh.nodes().values().stream().filter(NodeView::online).forEach(findings::examine);
     mesh.nodes().values().stream()
@@ -109,9 +111,11 @@ public final class Findings {
       if (count <= MAX_OF_A_KIND) {
         shown.add(each);
       } else if (count == MAX_OF_A_KIND + 1) {
+        long more =
+            all.stream().filter(other -> other.kind.equals(each.kind)).count() - MAX_OF_A_KIND;
         shown.add(
             new Finding(
-                each.severity, each.kind, "There are more findings of this kind.", List.of()));
+                each.severity, each.kind, "And %d more of this kind.".formatted(more), List.of()));
       }
     }
     return shown;
@@ -193,6 +197,35 @@ public final class Findings {
               : nodes.size() + " nodes " + many + ": " + mesh.names(nodes) + ".",
           nodes);
     }
+  }
+
+  /** As when a retired board is switched on after its replacement has taken its name. */
+  private void sharedNames() {
+    Map<String, List<Address>> byName = new TreeMap<>();
+    mesh.nodes()
+        .values()
+        .forEach(
+            node ->
+                byName
+                    .computeIfAbsent(node.name(), absent -> new ArrayList<>())
+                    .add(node.address()));
+    byName.forEach(
+        (name, nodes) -> {
+          if (nodes.size() > 1) {
+            add(
+                Severity.WARNING,
+                "duplicate_name",
+                "%d nodes are called %s: %s. Rename or retire all but one."
+                    .formatted(
+                        nodes.size(),
+                        name,
+                        nodes.stream()
+                            .limit(MAX_OF_A_KIND)
+                            .map(Address::toString)
+                            .collect(Collectors.joining(", "))),
+                nodes);
+          }
+        });
   }
 
   private void singlePoints() {

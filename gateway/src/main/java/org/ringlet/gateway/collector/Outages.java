@@ -30,7 +30,9 @@ public final class Outages {
       }
       return "%s %s down, and %s behind %s cut off: %s."
           .formatted(
-              mesh.names(down),
+              down.size() == 2
+                  ? mesh.name(down.get(0)) + " and " + mesh.name(down.get(1))
+                  : mesh.names(down),
               down.size() == 1 ? "is" : "are",
               behind.size() == 1 ? "1 node" : behind.size() + " nodes",
               (down.size() == 1 ? "it" : "them") + (behind.size() == 1 ? " is" : " are"),

@@ -2,7 +2,7 @@ package org.ringlet.gateway.collector;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -23,37 +23,59 @@ final class Reachability {
   private final Map<Address, List<Address>> links;
   private final Components components = new Components();
 
-  private Reachability(Snapshot mesh) {
+  private final Map<Address, NodeView> before;
+  private final Map<Address, NodeView> gone = new HashMap<>();
+
+  /** The nodes that an online gateway is joined to. */
+  private final Set<Address> reached = new HashSet<>();
+
+  private Reachability(Snapshot mesh, Map<Address, NodeView> before) {
     this.mesh = mesh;
+    this.before = before;
     links = mesh.liveLinks();
   }
 
-  /** The nodes that are online by their age but cut off, as they should be shown. */
-  static List<NodeView> cutOff(Snapshot mesh) {
-    return new Reachability(mesh).find();
+  /**
+   * The nodes that are online by their age but cut off, as they should be shown.
+   *
+   * @param before the last result. Its nodes stay offline until they are heard or joined again,
+   *     whatever becomes of the neighbours that lost them.
+   */
+  static Map<Address, NodeView> cutOff(Snapshot mesh, Map<Address, NodeView> before) {
+    return new Reachability(mesh, before).find();
   }
 
-  private List<NodeView> find() {
-    Set<Address> reached = new HashSet<>();
+  private Map<Address, NodeView> find() {
     for (NodeView node : mesh.nodes().values()) {
       if (node.online() && node.gateway()) {
         part(node.address()).forEach(each -> reached.add(each.address()));
       }
     }
-    List<NodeView> gone = new ArrayList<>();
-    for (NodeView node : mesh.nodes().values()) {
-      List<NodeView> part = node.online() && !node.leaf() ? part(node.address()) : List.of();
-      Instant cut = cutTime(part, reached);
-      for (NodeView each : part) {
-        Instant heard = each.heard();
-        if (heard != null && heard.isBefore(cut) && each.online()) {
-          gone.add(
-              each.offline(
-                  part.size() == 1 ? "lost by its neighbours" : "cut off from the gateways"));
-        }
+    List<List<NodeView>> parts =
+        mesh.nodes().values().stream()
+            .filter(node -> node.online() && !node.leaf())
+            .map(node -> part(node.address()))
+            .filter(part -> !part.isEmpty())
+            .toList();
+    // Twice, since a part may have been lost by one that is itself only found to be gone.
+    parts.forEach(this::judge);
+    parts.forEach(this::judge);
+    return gone;
+  }
+
+  private void judge(List<NodeView> part) {
+    Instant cut = cutTime(part);
+    for (NodeView each : part) {
+      Instant heard = each.heard();
+      NodeView earlier = before.get(each.address());
+      boolean stillSilent = earlier != null && Objects.equals(earlier.heard(), heard);
+      if (heard != null && (heard.isBefore(cut) || stillSilent) && each.online()) {
+        gone.put(
+            each.address(),
+            each.offline(
+                part.size() == 1 ? "lost by its neighbours" : "cut off from the gateways"));
       }
     }
-    return gone;
   }
 
   /** All that is joined to the node; nothing if that has been walked before. */
@@ -64,12 +86,12 @@ final class Reachability {
   }
 
   /** When the part was last shown to have lost a way out; {@link Instant#MIN} if it never was. */
-  private Instant cutTime(List<NodeView> part, Set<Address> reached) {
+  private Instant cutTime(List<NodeView> part) {
     Instant settled = mesh.time().minus(GRACE);
     Instant cut = Instant.MIN;
     for (NodeView inside : part) {
       for (StateMessage.Neighbour neighbour : inside.neighbours()) {
-        Instant loss = lossOf(neighbour.address(), reached);
+        Instant loss = lossOf(inside, neighbour.address());
         if (loss.isAfter(cut) && loss.isBefore(settled)) {
           cut = loss;
         }
@@ -78,13 +100,18 @@ final class Reachability {
     return cut;
   }
 
-  private Instant lossOf(Address neighbour, Set<Address> reached) {
+  private Instant lossOf(NodeView inside, Address neighbour) {
     NodeView outside = mesh.nodes().get(neighbour);
     Snapshot.BridgeView bridge = mesh.bridges().get(neighbour);
     if (bridge != null && !bridge.onlineAt(mesh.time())) {
       return bridge.heard();
     }
-    return outside != null && outside.state() != null && reached.contains(neighbour)
+    if (outside == null || outside.state() == null) {
+      return Instant.MIN;
+    }
+    // What a neighbour reported before it went offline itself still holds.
+    boolean isOffline = !outside.online() || gone.containsKey(neighbour);
+    return reached.contains(neighbour) || (isOffline && outside.hasDropped(inside))
         ? outside.state().time()
         : Instant.MIN;
   }

@@ -76,6 +76,7 @@ final class Registry {
   private final Map<Address, Duration> skews = new HashMap<>();
 
   private Instant restoredAt = Instant.EPOCH;
+  private Map<Address, NodeView> cutOff = Map.of();
 
   Registry(String network, Directory directory) {
     this.network = network;
@@ -372,7 +373,8 @@ final class Registry {
     }
     Snapshot snapshot =
         new Snapshot(network, now, Collections.unmodifiableMap(nodes), new TreeMap<>(bridges));
-    Reachability.cutOff(snapshot).forEach(node -> nodes.put(node.address(), node));
+    cutOff = Reachability.cutOff(snapshot, cutOff);
+    nodes.putAll(cutOff);
     return snapshot;
   }
 

@@ -38,9 +38,7 @@ public final class Thresholds {
         }
         for (Alerting.Threshold limit : limits) {
           Double value = reading.values().get(limit.quantity());
-          if (value == null
-              || (limit.node() != null && !limit.node().equals(node.address()))
-              || (limit.device() != null && !limit.device().equals(reading.device()))) {
+          if (value == null || !watches(limit, reading)) {
             continue;
           }
           for (boolean low : List.of(true, false)) {
@@ -61,7 +59,41 @@ public final class Thresholds {
       }
     }
     passed = causes;
+    found.addAll(unmatched(mesh));
     return found;
+  }
+
+  private static boolean watches(Alerting.Threshold limit, ReadingMessage reading) {
+    return (limit.node() == null || limit.node().equals(reading.address()))
+        && (limit.device() == null || limit.device().equals(reading.device()));
+  }
+
+  /** A misspelt name would otherwise look like a limit that is never passed. */
+  private List<Findings.Finding> unmatched(Snapshot mesh) {
+    List<ReadingMessage> readings =
+        mesh.nodes().values().stream()
+            .flatMap(node -> node.devices().stream())
+            .filter(reading -> !reading.values().isEmpty())
+            .toList();
+    return limits.stream()
+        .filter(
+            limit ->
+                !readings.isEmpty()
+                    && readings.stream()
+                        .noneMatch(
+                            reading ->
+                                watches(limit, reading)
+                                    && reading.values().containsKey(limit.quantity())))
+        .map(
+            limit ->
+                new Findings.Finding(
+                    Findings.Severity.NOTE,
+                    "unmatched_threshold",
+                    "The threshold on %s matches no latest reading. Check its quantity, device and node."
+                        .formatted(limit.quantity()),
+                    List.of()))
+        .distinct()
+        .toList();
   }
 
   /** Whether the cause is a threshold on the device that gave this reading. */

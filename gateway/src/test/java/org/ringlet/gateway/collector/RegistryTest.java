@@ -81,6 +81,51 @@ class RegistryTest {
   }
 
   @Test
+  void aDeadNodeStaysOfflineWhileTheRelayBeforeItFails() {
+    formMesh();
+    report(10, 4, 3);
+    assertEquals(List.of(5), offlineAt(20));
+    report(30, 3, 1, 2);
+    assertEquals(List.of(5), offlineAt(31));
+    assertEquals(List.of(4, 5), offlineAt(40));
+    report(50, 3, 1, 2, 4);
+    report(50, 4, 3, 5);
+    assertEquals(List.of(), offlineAt(51));
+  }
+
+  @Test
+  void aCollectorThatStartsLateFindsTheDeadNodeBehindADeadRelay() {
+    formMesh();
+    report(10, 4, 3);
+    report(30, 3, 1, 2);
+    assertEquals(List.of(4, 5), offlineAt(40));
+  }
+
+  @Test
+  void aThresholdThatNoReadingMatchesIsNoted() {
+    Thresholds misspelt =
+        new Thresholds(List.of(new Alerting.Threshold(null, null, "temprature", 2, 30, 0)));
+    assertEquals(List.of(), misspelt.check(registry.snapshot(at(0))));
+    registry.accept(Samples.reading(2, 0, at(0), 5), at(0));
+    assertEquals(
+        List.of(Findings.Severity.NOTE),
+        misspelt.check(registry.snapshot(at(0))).stream().map(Findings.Finding::severity).toList());
+  }
+
+  @Test
+  void twoNodesOfOneNameAreAFinding() {
+    for (int node : List.of(1, 2)) {
+      String json =
+          new String(Json.bytes(state(node, 0, at(0), 3 - node)), UTF_8)
+              .replaceFirst("\"name\":\"[^\"]*", "\"name\":\"well");
+      registry.accept(Json.parse(json.getBytes(UTF_8), StateMessage.class), at(0));
+    }
+    assertEquals(
+        List.of("2 nodes are called well: 00000001, 00000002. Rename or retire all but one."),
+        findingsAt(1));
+  }
+
+  @Test
   void airtimeIsJudgedOverTheLastHourAndMore() {
     List<String> found = new ArrayList<>();
     for (int[] uptimeAndAirtimeS : new int[][] {{600, 20}, {3600, 25}, {5000, 26}, {7200, 30}}) {
