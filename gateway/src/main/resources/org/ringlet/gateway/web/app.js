@@ -17,6 +17,7 @@ let page = null;
 const mesh = {
   nameOf: (address) => graph.nodes.find((node) => node.id === address)?.label ?? address,
   mark: (addresses) => map.mark(addresses),
+  metresFarOff: (address) => RingletLayout.farOff(graph.nodes).get(address),
   canSwitch: () => status.switched_off !== undefined,
   isOff: (address) => status.switched_off?.includes(address),
   flip: (address) => api(`nodes/${address}/power`, { on: mesh.isOff(address) }).finally(refresh),

@@ -7,6 +7,15 @@ const RingletLayout = (() => {
   // Each node is held against its neighbours and this many others, so the work grows linearly.
   const LANDMARKS = 150;
   const ROUNDS = 60;
+  // A position is taken for a mistake, such as swapped latitude and longitude, if it is both this
+  // far from the middle of the site and this many times as far as the typical node.
+  const FAR_OFF = { metres: 20000, times: 20 };
+  // A little more than a dot is wide.
+  const MIN_GAP_PX = 0.4 * HOP_PX;
+  // Turning by this angle at each step fills a disc evenly.
+  const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+
+  const median = (values) => Float64Array.from(values).sort()[values.length >> 1];
 
   /** Metres east and south. Where degrees and metres are mixed, the commoner kind counts. */
   function surveyed(nodes) {
@@ -15,7 +24,8 @@ const RingletLayout = (() => {
     if (metres.length >= degrees.length) {
       return new Map(metres.map(({ id, properties: { position } }) => [id, { x: position.x, y: -position.y }]));
     }
-    const origin = degrees[0].properties.position;
+    const middle = (key) => median(degrees.map((node) => node.properties.position[key]));
+    const origin = { lat: middle("lat"), lon: middle("lon") };
     const narrowing = Math.cos((origin.lat * Math.PI) / 180);
     return new Map(degrees.map(({ id, properties: { position } }) => [id, {
       x: (((position.lon - origin.lon + 540) % 360) - 180) * narrowing * METRES_PER_DEGREE,
@@ -23,16 +33,46 @@ const RingletLayout = (() => {
     }]));
   }
 
+  /** A map from the id of each node whose position is not believed to its metres from the others. */
+  function farOff(nodes) {
+    const points = [...surveyed(nodes)];
+    const [x, y] = ["x", "y"].map((axis) => median(points.map(([, point]) => point[axis])));
+    const distances = points.map(([id, point]) => [id, Math.hypot(point.x - x, point.y - y)]);
+    const limit = Math.max(FAR_OFF.metres, FAR_OFF.times * median(distances.map(([, metres]) => metres)));
+    return new Map(distances.filter(([, metres]) => metres > limit));
+  }
+
+  /** Moves each point that is within `gap` of an earlier one outward on a spiral, to a free place. */
+  function spread(points, gap) {
+    const cells = new Map();
+    // Points that start in one cell share a spiral, so that none tries the same places again.
+    const steps = new Map();
+    const cellOf = ({ x, y }, right = 0, down = 0) => `${Math.floor(x / gap) + right} ${Math.floor(y / gap) + down}`;
+    const isTaken = (at) => [-1, 0, 1].some((right) => [-1, 0, 1].some((down) => (
+      cells.get(cellOf(at, right, down))?.some(({ x, y }) => Math.hypot(x - at.x, y - at.y) < gap))));
+    return new Map([...points].map(([id, home]) => {
+      let at = home;
+      while (isTaken(at)) {
+        const step = (steps.get(cellOf(home)) ?? 0) + 1;
+        steps.set(cellOf(home), step);
+        const radius = gap * Math.sqrt(1 + step / 4);
+        at = { x: home.x + radius * Math.cos(step * GOLDEN_ANGLE), y: home.y + radius * Math.sin(step * GOLDEN_ANGLE) };
+      }
+      cells.set(cellOf(at), [...(cells.get(cellOf(at)) ?? []), at]);
+      return [id, at];
+    }));
+  }
+
   /** Scaled so that the typical node is about a hop from the nearest other. */
   function pinned(nodes) {
     const points = surveyed(nodes);
+    for (const id of farOff(nodes).keys()) points.delete(id);
     const all = [...points.values()];
     const gaps = all.slice(0, LANDMARKS)
       .map((a) => all.reduce((least, b) => Math.min(least, Math.hypot(a.x - b.x, a.y - b.y) || Infinity), Infinity))
-      .filter(Number.isFinite)
-      .sort((a, b) => a - b);
-    const scale = gaps.length ? HOP_PX / gaps[gaps.length >> 1] : 1;
-    return new Map([...points].map(([id, { x, y }]) => [id, { x: x * scale, y: y * scale }]));
+      .filter(Number.isFinite);
+    const scale = gaps.length ? HOP_PX / median(gaps) : 1;
+    return spread(new Map([...points].map(([id, { x, y }]) => [id, { x: x * scale, y: y * scale }])), MIN_GAP_PX);
   }
 
   /** A node that cannot be reached counts as just beyond the farthest that can. */
@@ -139,5 +179,5 @@ const RingletLayout = (() => {
     }));
   }
 
-  return { place, circle, HOP_PX };
+  return { place, circle, farOff, spread, HOP_PX };
 })();

@@ -8,11 +8,12 @@ import { signalChart } from "./signal.js";
 const CHART_REFRESH_MS = 5000;
 const EXPIRY = "10m";
 
-/** `mesh` offers nameOf(address), mark(addresses), isOff(address), canSwitch() and flip(address). */
+/** `mesh` offers nameOf(address), mark(addresses), metresFarOff(address), isOff(address), canSwitch() and flip(address). */
 export function nodePage(element, address, mesh) {
   const [title, facts, power, devices, commands, spans, charts, neighbours] = Array.from({ length: 8 }, () => h("div"));
   const events = h("ol", { class: "timeline" });
   const result = h("div", { id: "result", role: "status" });
+  const misplaced = h("div", { id: "misplaced", class: "warning toned", role: "status" });
   const link = (other) => nodeLink(other, mesh.nameOf(other));
   const manage = manager(address);
   const box = chartBox(charts);
@@ -111,6 +112,9 @@ export function nodePage(element, address, mesh) {
     asleep = Boolean(node.asleep);
     fill(title, h("div", { class: "row" }, h("h1", {}, node.name), h("span", { class: `pill ${shownStatus(node)}` }, shownStatus(node)), h("span", { class: "faint" }, node.reason)));
     manage.show(node);
+    const farOffM = mesh.metresFarOff(address);
+    fill(misplaced, farOffM && h("p", {}, `Its position is ${Math.round(farOffM / 1000)} km from the other nodes, so the Mesh view ignores it. `,
+      node.position?.lat !== undefined && "Are latitude and longitude swapped?"));
     fill(facts, factsOf(node, now));
     fill(power, mesh.canSwitch() && h("button", { type: "button", id: "power", onclick: () => mesh.flip(address) }, mesh.isOff(address) ? "Switch on" : "Switch off"));
     outputs = node.devices.filter((each) => each.output).map((each) => each.device);
@@ -122,7 +126,7 @@ export function nodePage(element, address, mesh) {
   }
 
   element.replaceChildren(
-    h("p", {}, h("a", { href: "#" }, "← Overview")), title, facts, manage.element,
+    h("p", {}, h("a", { href: "#" }, "← Overview")), title, facts, manage.element, misplaced,
     h("div", { class: "row acts" }, h("button", { type: "button", id: "trace", onclick: ({ target }) => command(target, { method: "TRACE" }, describeTrace) }, "Trace"), power),
     result, devices, commands,
     h("h2", {}, "Readings"),

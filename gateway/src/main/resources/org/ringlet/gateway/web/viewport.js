@@ -6,6 +6,8 @@ const RingletViewport = (() => {
   const MAX_FIT_ZOOM = 2;
   // Room for the names of the outermost nodes.
   const FIT_MARGIN_PX = { x: 50, y: 40 };
+  // In a small picture the margins give way to the nodes.
+  const MAX_MARGIN_SHARE = 0.15;
   // A finger that taps also slips a little.
   const TAP_SLIP_PX = 6;
   const WHEEL_PX_PER_DOUBLING = 300;
@@ -19,6 +21,7 @@ const RingletViewport = (() => {
   function create(element, { onMove, onTap, onHover }) {
     const pointers = new Map();
     let zoom = 1;
+    let fittedZoom = 1;
     let origin = { x: 0, y: 0 };
     let tapStart = null;
     let movedByUser = false;
@@ -30,7 +33,7 @@ const RingletViewport = (() => {
 
     /** Zooms by the factor, and brings what was under `from` under `to`. */
     function move(from, to, factor) {
-      const next = clamp(zoom * factor, MIN_ZOOM, MAX_ZOOM);
+      const next = clamp(zoom * factor, Math.min(MIN_ZOOM, fittedZoom), MAX_ZOOM);
       origin = { x: to.x - ((from.x - origin.x) * next) / zoom, y: to.y - ((from.y - origin.y) * next) / zoom };
       zoom = next;
       movedByUser = true;
@@ -39,14 +42,15 @@ const RingletViewport = (() => {
 
     function fit(points) {
       movedByUser = false;
-      if (!points.length) return;
       const size = { x: element.clientWidth, y: element.clientHeight };
+      if (!points.length || !size.x || !size.y) return;
       const [x, y] = ["x", "y"].map((axis) => {
         const values = points.map((point) => point[axis]);
         const [least, greatest] = [Math.min(...values), Math.max(...values)];
-        return { middle: (least + greatest) / 2, zoom: (size[axis] - 2 * FIT_MARGIN_PX[axis]) / (greatest - least || 1) };
+        const margin = Math.min(FIT_MARGIN_PX[axis], MAX_MARGIN_SHARE * size[axis]);
+        return { middle: (least + greatest) / 2, zoom: (size[axis] - 2 * margin) / (greatest - least || 1) };
       });
-      zoom = clamp(Math.min(x.zoom, y.zoom), MIN_ZOOM, MAX_FIT_ZOOM);
+      zoom = fittedZoom = Math.min(x.zoom, y.zoom, MAX_FIT_ZOOM);
       origin = { x: size.x / 2 - zoom * x.middle, y: size.y / 2 - zoom * y.middle };
       onMove();
     }
