@@ -10,9 +10,11 @@ const RingletMap = (() => {
   // While at least this share of the nodes has a place already, a new layout starts from the old one.
   const STEADY_SHARE = 0.9;
 
-  function create(container, { onTap = () => {} } = {}) {
+  function create(container, { onTap = () => {}, pageScrolls = false } = {}) {
     const canvas = document.createElement("canvas");
     canvas.style.cssText = "position: absolute; width: 100%; height: 100%";
+    canvas.setAttribute("role", "application");
+    canvas.setAttribute("aria-label", "Picture of the mesh. The arrow keys move it, and plus and minus zoom.");
     container.style.position = "relative";
     container.replaceChildren(canvas);
 
@@ -26,6 +28,7 @@ const RingletMap = (() => {
     let frame = 0;
 
     const viewport = RingletViewport.create(canvas, {
+      pageScrolls,
       onMove: repaint,
       onTap: (at) => onTap(nodeAt(at)),
       onHover(at) {
@@ -94,10 +97,14 @@ const RingletMap = (() => {
       repaint();
     }
 
+    function reveal(id) {
+      if (points.has(id) && canvas.clientWidth) viewport.reveal(points.get(id));
+    }
+
     new ResizeObserver(() => (viewport.wasMovedByUser() ? repaint() : fit())).observe(canvas);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", repaint);
     /** `drawn` gives what is on the canvas, which nothing else in the page can see. */
-    return { show, mark, fit, drawn: () => drawn };
+    return { show, mark, reveal, fit, drawn: () => drawn };
   }
 
   return { create, layers: RingletLayers };

@@ -1,4 +1,4 @@
-// Pans and zooms a plane with the mouse, the wheel or two fingers. It draws nothing itself.
+// Pans and zooms a plane with the mouse, the wheel, fingers or keys. It draws nothing itself.
 "use strict";
 const RingletViewport = (() => {
   const MIN_ZOOM = 0.002;
@@ -13,18 +13,30 @@ const RingletViewport = (() => {
   const WHEEL_PX_PER_DOUBLING = 300;
   // By WheelEvent.deltaMode: pixels, lines and pages.
   const WHEEL_UNIT_PX = [1, 33, 300];
+  const KEY_STEP_PX = 60;
+  const KEY_ZOOM = 1.4;
+  const KEYS = new Map([
+    ["ArrowLeft", { right: 1 }], ["ArrowRight", { right: -1 }], ["ArrowUp", { down: 1 }], ["ArrowDown", { down: -1 }],
+    ["+", { factor: KEY_ZOOM }], ["=", { factor: KEY_ZOOM }], ["-", { factor: 1 / KEY_ZOOM }],
+  ]);
 
   const clamp = (value, least, greatest) => Math.max(least, Math.min(greatest, value));
   const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
 
-  /** `onTap` and `onHover` get a point in the element's pixels; `onHover` gets null when the mouse leaves. */
-  function create(element, { onMove, onTap, onHover }) {
+  /**
+   * `onTap` and `onHover` get a point in the element's pixels; `onHover` gets null when the mouse
+   * leaves. With `pageScrolls`, the plain wheel and one finger's swipe up or down are left to the page.
+   */
+  function create(element, { onMove, onTap, onHover, pageScrolls }) {
     const pointers = new Map();
     let zoom = 1;
     let fittedZoom = 1;
     let origin = { x: 0, y: 0 };
     let tapStart = null;
     let movedByUser = false;
+
+    const centre = () => ({ x: element.clientWidth / 2, y: element.clientHeight / 2 });
+    const toScreen = ({ x, y }) => ({ x: origin.x + x * zoom, y: origin.y + y * zoom });
 
     function pointOf({ clientX, clientY }) {
       const box = element.getBoundingClientRect();
@@ -55,7 +67,23 @@ const RingletViewport = (() => {
       onMove();
     }
 
-    element.style.touchAction = "none";
+    /** Brings the point to the centre if it is out of view. */
+    function reveal(point) {
+      const at = toScreen(point);
+      if (movedByUser && (at.x < 0 || at.y < 0 || at.x > element.clientWidth || at.y > element.clientHeight)) move(at, centre(), 1);
+    }
+
+    element.tabIndex = 0;
+    element.onkeydown = (event) => {
+      if (!KEYS.has(event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      const { right = 0, down = 0, factor = 1 } = KEYS.get(event.key);
+      const from = centre();
+      move(from, { x: from.x + right * KEY_STEP_PX, y: from.y + down * KEY_STEP_PX }, factor);
+    };
+    element.style.touchAction = pageScrolls ? "pan-y" : "none";
+    // Otherwise the browser takes two fingers that drift up or down for a scroll, and ends the pinch.
+    element.addEventListener("touchmove", (event) => event.touches.length > 1 && event.cancelable && event.preventDefault(), { passive: false });
     element.onpointerdown = (event) => {
       if (event.button !== 0) return;
       element.setPointerCapture(event.pointerId);
@@ -66,6 +94,8 @@ const RingletViewport = (() => {
       const [from, to] = [pointers.get(event.pointerId), pointOf(event)];
       if (!from) return onHover(to);
       if (tapStart && distance(tapStart, to) <= TAP_SLIP_PX) return;
+      // The first moves of a swipe arrive here before the browser starts to scroll.
+      if (pageScrolls && tapStart && event.pointerType === "touch" && Math.abs(to.y - from.y) > Math.abs(to.x - from.x)) return;
       tapStart = null;
       pointers.set(event.pointerId, to);
       const other = [...pointers.values()].find((point) => point !== to);
@@ -79,15 +109,18 @@ const RingletViewport = (() => {
     };
     element.onpointerleave = () => onHover(null);
     element.addEventListener("wheel", (event) => {
+      // A pinch on a touchpad also arrives as the wheel with Ctrl.
+      if (pageScrolls && !event.ctrlKey && !event.metaKey) return;
       event.preventDefault();
       move(pointOf(event), pointOf(event), 2 ** ((-event.deltaY * WHEEL_UNIT_PX[event.deltaMode]) / WHEEL_PX_PER_DOUBLING));
     }, { passive: false });
 
     return {
       fit,
+      reveal,
       zoom: () => zoom,
       wasMovedByUser: () => movedByUser,
-      toScreen: ({ x, y }) => ({ x: origin.x + x * zoom, y: origin.y + y * zoom }),
+      toScreen,
     };
   }
 

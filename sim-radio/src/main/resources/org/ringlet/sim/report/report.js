@@ -19,6 +19,7 @@
   const percent = (share) => `${Math.floor(share * 10000 + 1e-9) / 100}%`;
   const span = (s) => (s >= 7200 ? `${short(s / 3600)} h` : s >= 120 ? `${short(s / 60)} min` : s >= 1 || !s ? `${short(s)} s` : `${short(s * 1000)} ms`);
   const legend = (entries) => entries.map(([tone, text]) => h("span", {}, h("i", { style: `background: var(--${tone})` }), text));
+  const counted = (many, noun) => `${many} ${noun}${many === 1 ? "" : "s"}`;
   const note = (text) => h("p", { class: "faint" }, text);
 
   const views = [];
@@ -45,7 +46,7 @@
   let playing;
   const slider = fill($("#time"), { max: moments.length - 1 }, []);
   const x = (timeS) => LEFT + ((WIDTH - LEFT - RIGHT) * timeS) / summary.durationS;
-  const map = RingletMap.create($("#map"), { onTap: (id) => { picked = nodes.findIndex((node) => node.id === id); show(); } });
+  const map = RingletMap.create($("#map"), { pageScrolls: true, onTap: (id) => { picked = nodes.findIndex((node) => node.id === id); show(); } });
   window.ringletMap = map;
 
   function describe(view) {
@@ -61,7 +62,7 @@
     map.show(graphOf(view), layer);
     map.mark(picked < 0 ? [] : [nodes[picked].id]);
     $("#now").textContent = `${span(timeS)} · ${count(view, "down")} down · ${count(view, "isolated")} without a gateway`;
-    $("#picked").textContent = picked < 0 ? "Red nodes are down; grey ones reach no gateway. Click a node for its figures." : describe(view);
+    $("#picked").textContent = picked < 0 ? "Red nodes are down; grey ones reach no gateway. Click a node for its figures. Pinch, or scroll with Ctrl, to zoom." : describe(view);
     $("#legend").replaceChildren(...legend(RingletMap.layers[layer].legend));
     document.querySelectorAll("#layers button").forEach((button) => button.setAttribute("aria-pressed", button.value === layer));
     document.querySelectorAll(".cursor").forEach((line) => fill(line, { x1: x(timeS), x2: x(timeS) }, []));
@@ -121,16 +122,16 @@
   const figure = (value, text) => h("div", {}, h("strong", {}, value), note(text));
   document.title = `${summary.scenario} · Ringlet`;
   $("h1").textContent = summary.scenario;
-  $("#about").textContent = `${summary.nodes} nodes on ${summary.radios.join(" and ")} radios · ${span(summary.durationS)} simulated · seed ${summary.seed}`;
+  $("#about").textContent = `${counted(summary.nodes, "node")} on ${summary.radios.join(" and ")} radios · ${span(summary.durationS)} simulated · seed ${summary.seed}`;
   $("#conditions").textContent = summary.conditions === "lab" ? "Lab conditions: no fading, drift or delay of a real site."
     : `Field conditions: ${Object.entries(summary.field).map(([key, value]) => `${key} = ${value}`).join(", ")}.`;
   $("#warnings").append(...warnings.map((warning) => h("li", {}, warning)));
   $("#figures").append(
     ...traffic.map(([kind, { sent, delivered }]) => figure(percent(delivered / sent), `${kind}: ${delivered} of ${sent} delivered`)),
     figure(`${summary.nodesUp} of ${summary.nodes}`, `up at the end; ${summary.nodesCutOff} with no way to a gateway`),
-    dutyLimit === null ? figure(span(summary.airtimeS), `on the air, in ${summary.frames} frames`)
+    dutyLimit === null ? figure(span(summary.airtimeS), `on the air, in ${counted(summary.frames, "frame")}`)
       : figure(`${short(100 * summary.worstDutyCycle)}%`, `duty cycle in the busiest hour; the limit is ${short(100 * dutyLimit)}%`),
-    ...(summary.airtimeOverFloor === null ? [] : [figure(`${short(summary.airtimeOverFloor)} ×`, "the least airtime for the second half's readings")]));
+    ...(summary.airtimeOverFloor === null ? [] : [figure(`${short(summary.airtimeOverFloor)} ×`, "as much airtime as the readings alone would need, in the second half of the run")]));
 
   chart($("#delivery"), [0, 0.25, 0.5, 0.75, 1], percent, (share) => share, (bucket) => bucket.delivered / bucket.sent);
   const decades = Object.values(series).flat().flatMap(({ medianS, slowS }) => [medianS, slowS]).filter(Boolean).map(Math.log10);
@@ -150,6 +151,7 @@
     button.onclick = () => { layer = name; show(); };
     $("#layers").append(button);
   }
+  $("#fit").onclick = map.fit;
   slider.oninput = show;
   $("#play").onclick = () => play(!playing);
   // The layout comes from the moment with the most links, so that nodes stay put as time moves.
