@@ -4,9 +4,8 @@
 const RingletPainter = (() => {
   const DOT_PX = { least: 6, usual: 14, withUsualFont: 16, greatest: 20 };
   const ROOM_PER_DOT = 3.5;
-  // With more nodes in view, or less room for each, the names would hide the mesh.
+  // With more nodes in view the names would hide the mesh, so only the important ones get theirs.
   const MAX_NAMES = 120;
-  const MIN_ROOM_FOR_NAME_PX = 35;
   const MAX_NAME_PX = 140;
   const FONT_PX = { small: 9, edge: 11, usual: 12 };
   const LINE_SPACING = 1.15;
@@ -16,6 +15,76 @@ const RingletPainter = (() => {
   const MARK_OPACITY = 0.25;
   const ARROW_PX = 9;
   const DASHES_PX = [6, 4];
+  const CELL_PX = 64;
+  const MAX_REMEMBERED_TEXTS = 5000;
+
+  // Measuring text is too slow to repeat for every frame.
+  const fittedTexts = new Map();
+
+  /** Keeps track of the boxes {x, y, width, height} that are taken. A grid spares comparing all pairs. */
+  function occupancy() {
+    const cells = new Map();
+    function cellsOf({ x, y, width, height }) {
+      const found = [];
+      for (let column = Math.floor(x / CELL_PX); column * CELL_PX <= x + width; column++) {
+        for (let row = Math.floor(y / CELL_PX); row * CELL_PX <= y + height; row++) {
+          const key = `${column} ${row}`;
+          if (!cells.has(key)) cells.set(key, []);
+          found.push(cells.get(key));
+        }
+      }
+      return found;
+    }
+    const overlap = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+    return {
+      take: (box) => cellsOf(box).forEach((cell) => cell.push(box)),
+      isFree: (box) => !cellsOf(box).some((cell) => cell.some((other) => overlap(box, other))),
+    };
+  }
+
+  /** Lower ranks get their names first. */
+  const rankOf = ({ named, gateway, off, status }) => (named ? 0 : gateway ? 1 : off || status === "offline" ? 2 : 3);
+  const ORDINARY_RANK = 3;
+
+  /**
+   * Finds room for names beside the nodes {x, y, radius, ...}, and returns a map from node to box.
+   * No name covers another, and only an important one covers a node. `sizeOf` gives a name's width
+   * and height, and `confine` may shift a box, to keep it in view.
+   */
+  function placeNames(nodes, sizeOf, confine = (box) => box) {
+    const wanted = nodes.filter((node) => nodes.length <= MAX_NAMES || rankOf(node) < ORDINARY_RANK).sort((a, b) => rankOf(a) - rankOf(b));
+    const [dots, names, placed] = [occupancy(), occupancy(), new Map()];
+    nodes.forEach(({ x, y, radius }) => dots.take({ x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius }));
+    for (const node of wanted.slice(0, MAX_NAMES)) {
+      const { width, height } = sizeOf(node);
+      const away = node.radius + NAME_GAP_PX;
+      const belowAboveRightLeft = [[-width / 2, away], [-width / 2, -away - height], [away, -height / 2], [-away - width, -height / 2]];
+      const boxes = belowAboveRightLeft.map(([right, down]) => confine({ x: node.x + right, y: node.y + down, width, height }));
+      const free = boxes.filter(names.isFree);
+      const box = free.find(dots.isFree) ?? (rankOf(node) < ORDINARY_RANK && free[0] || node.named && boxes[0]);
+      if (!box) continue;
+      names.take(box);
+      placed.set(node, box);
+    }
+    return placed;
+  }
+
+  /** The text and its width. Similar names differ at their ends, so a long one loses its middle. */
+  function fitted(pen, text, font, maxPx) {
+    const key = `${font} ${maxPx} ${text}`;
+    if (fittedTexts.has(key)) return fittedTexts.get(key);
+    pen.font = font;
+    const letters = [...text];
+    let shown = text;
+    for (let kept = letters.length - 1; kept > 0 && pen.measureText(shown).width > maxPx; kept--) {
+      shown = `${letters.slice(0, kept >> 1).join("")}…${letters.slice((kept >> 1) - kept).join("")}`;
+    }
+    if (fittedTexts.size >= MAX_REMEMBERED_TEXTS) fittedTexts.clear();
+    fittedTexts.set(key, { text: shown, font, width: pen.measureText(shown).width });
+    return fittedTexts.get(key);
+  }
+
+  const fontOf = (px, bold) => `${bold ? "bold " : ""}${px}px system-ui, sans-serif`;
 
   function fillOf({ off, status, asleep, gateway }) {
     if (off) return "ground";
@@ -47,19 +116,10 @@ const RingletPainter = (() => {
     const thinning = Math.min(1, dotPx / DOT_PX.usual);
     const radiusOf = ({ gateway, leaf }) => (gateway ? Math.max(1.3 * dotPx, DOT_PX.usual) : leaf ? 1.15 * dotPx : dotPx) / 2;
 
-    function shortened(text) {
-      const letters = [...text];
-      const fits = (some) => pen.measureText(some).width <= MAX_NAME_PX;
-      if (fits(text)) return text;
-      while (letters.length && !fits(`${letters.join("")}…`)) letters.pop();
-      return `${letters.join("")}…`;
-    }
-
-    function write(text, x, y, tone, font) {
-      Object.assign(pen, { font: `${font}px system-ui, sans-serif`, lineWidth: HALO_PX, strokeStyle: colour("ground"), fillStyle: colour(tone) });
-      const shown = shortened(text);
-      pen.strokeText(shown, x, y);
-      pen.fillText(shown, x, y);
+    function write({ text, font }, x, y, tone) {
+      Object.assign(pen, { font, lineWidth: HALO_PX, strokeStyle: colour("ground"), fillStyle: colour(tone) });
+      pen.strokeText(text, x, y);
+      pen.fillText(text, x, y);
     }
 
     function paintEdge({ from, to, colour: tone, width: linePx, dashed, arrow }) {
@@ -100,20 +160,27 @@ const RingletPainter = (() => {
       pen.stroke();
     }
 
-    function paintName(node) {
-      const fontPx = node.named || dotPx >= DOT_PX.withUsualFont ? FONT_PX.usual : FONT_PX.small;
-      [node.label, node.note].filter(Boolean).forEach((text, line) => write(
-        text, node.x, node.y + radiusOf(node) + NAME_GAP_PX + (line + 0.5) * LINE_SPACING * fontPx, inkOf(node), node.gateway ? `bold ${fontPx}` : fontPx));
+    function paintNames() {
+      const fontPxOf = ({ named }) => (named || dotPx >= DOT_PX.withUsualFont ? FONT_PX.usual : FONT_PX.small);
+      const linesOf = (node) => [node.label, node.note].filter(Boolean)
+        .map((text) => fitted(pen, text, fontOf(fontPxOf(node), node.gateway), node.named ? width - HALO_PX : MAX_NAME_PX));
+      const sizeOf = (node) => {
+        const lines = linesOf(node);
+        return { width: Math.max(0, ...lines.map((line) => line.width)) + HALO_PX, height: lines.length * LINE_SPACING * fontPxOf(node) };
+      };
+      const confine = (box) => ({ ...box, x: Math.max(0, Math.min(width - box.width, box.x)), y: Math.max(0, Math.min(height - box.height, box.y)) });
+      for (const [node, box] of placeNames(inView.map((each) => ({ ...each, radius: radiusOf(each) })), sizeOf, confine)) {
+        linesOf(node).forEach((line, i) => write(line, box.x + box.width / 2, box.y + (i + 0.5) * LINE_SPACING * fontPxOf(node), inkOf(node)));
+      }
     }
 
     edges.forEach(paintEdge);
     pen.setLineDash([]);
     inView.forEach(paintNode);
-    edges.filter(({ label }) => label).forEach(({ from, to, label, colour: tone }) => write(label, (from.x + to.x) / 2, (from.y + to.y) / 2, tone, FONT_PX.edge));
-    const nameAll = inView.length <= MAX_NAMES && roomPx > MIN_ROOM_FOR_NAME_PX;
-    inView.filter((node) => !node.named && (nameAll || node.gateway)).forEach(paintName);
-    inView.filter((node) => node.named).forEach(paintName);
+    edges.filter(({ label }) => label).forEach(({ from, to, label, colour: tone }) => write(
+      fitted(pen, label, fontOf(FONT_PX.edge), MAX_NAME_PX), (from.x + to.x) / 2, (from.y + to.y) / 2, tone));
+    paintNames();
   }
 
-  return { paint };
+  return { paint, placeNames };
 })();

@@ -4,7 +4,9 @@ import { api, colour, fill, h, loadLibrary, shownStatus } from "./page.js";
 await loadLibrary("leaflet");
 
 const MAX_ZOOM = 21;
-const MAX_LABELS = 60;
+const DOT_RADIUS_PX = { usual: 7, large: 10 };
+// As `#site .name` in style.css sets them.
+const NAME = { font: "12px system-ui, sans-serif", paddingPx: 4, heightPx: 18 };
 const HOVER_REACH_PX = 4;
 const TONES = { online: "good", asleep: "accent", offline: "bad", unknown: "link" };
 
@@ -13,7 +15,8 @@ const length = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `${(metr
 /** `onPick` gets the position of a click beside the nodes. */
 export function siteMap(element, { onTap, onPick }) {
   const [canvas, note] = [h("div", { class: "canvas" }), h("p", { class: "faint" })];
-  let map, drawing, base, inDegrees, points = new Map(), drawn;
+  let map, drawing, base, inDegrees, points = new Map(), drawn, redraw;
+  const ruler = Object.assign(h("canvas").getContext("2d"), { font: NAME.font });
   element.replaceChildren(canvas, note);
 
   /** Metres are drawn on a plain plane, since nothing says where on Earth they start. */
@@ -35,11 +38,28 @@ export function siteMap(element, { onTap, onPick }) {
       onPick(inDegrees ? { lat: +lat.toFixed(6), lon: +lng.toFixed(6) } : { x: Math.round(lng), y: Math.round(lat) });
     });
     fit();
+    // Which names have room depends on the zoom and on what is in view.
+    map.on("moveend", () => redraw?.());
   }
 
   function fit() {
     if (points.size) map.fitBounds([...points.values()], { padding: [45, 45], maxZoom: inDegrees ? 18 : 2, animate: false });
     else map.setView([0, 0], base.min_zoom ?? 2);
+  }
+
+  /** The nodes with their places in pixels, where those that share a position stand side by side. */
+  function dotsOf(nodes, selected) {
+    const sharing = new Map(nodes.map(({ id }) => [String(points.get(id)), []]));
+    nodes.forEach((node) => sharing.get(String(points.get(node.id))).push(node));
+    return [...sharing.values()].flatMap((group) => {
+      const home = map.project(points.get(group[0].id));
+      const places = RingletLayout.spread(group.map(({ id }) => [id, home]), 2 * DOT_RADIUS_PX.usual);
+      return group.map((node) => {
+        const { x, y } = places.get(node.id);
+        const named = node.id === selected;
+        return { ...node, x, y, named, radius: node.gateway || named ? DOT_RADIUS_PX.large : DOT_RADIUS_PX.usual };
+      });
+    });
   }
 
   function draw(nodes, links, selected) {
@@ -52,11 +72,18 @@ export function siteMap(element, { onTap, onPick }) {
         .bindTooltip(h("span", {}, length(map.distance(...ends))), { permanent: own, sticky: !own, direction: own ? "center" : "top", className: "distance" })
         .addTo(drawing);
     }
-    for (const { id, label, status, gateway } of nodes) {
-      L.circleMarker(points.get(id), {
-        radius: gateway || id === selected ? 10 : 7, weight: 2, color: palette[id === selected ? "accent" : "paper"], fillOpacity: 1,
+    const dots = dotsOf(nodes, selected);
+    const view = map.getPixelBounds();
+    const names = RingletPainter.placeNames(dots.filter(({ x, y }) => view.contains([x, y])),
+      ({ label }) => ({ width: ruler.measureText(label).width + 2 * NAME.paddingPx, height: NAME.heightPx }));
+    for (const dot of dots) {
+      const { id, label, status, gateway, x, y, radius } = dot;
+      const box = names.get(dot);
+      const where = box ? { permanent: true, direction: "center", offset: [box.x + box.width / 2 - x, box.y + box.height / 2 - y] } : { direction: "bottom" };
+      L.circleMarker(map.unproject([x, y]), {
+        radius, weight: 2, color: palette[id === selected ? "accent" : "paper"], fillOpacity: 1,
         fillColor: palette[gateway && status === "online" ? "ink" : TONES[status]], bubblingMouseEvents: false,
-      }).bindTooltip(h("span", {}, label), { permanent: nodes.length <= MAX_LABELS || id === selected, direction: "bottom", offset: [0, 2], className: "name" })
+      }).bindTooltip(h("span", {}, label), { ...where, className: "name" })
         .on("click", () => onTap(id))
         .addTo(drawing);
     }
@@ -68,6 +95,7 @@ export function siteMap(element, { onTap, onPick }) {
     const degrees = having("lat").length >= having("x").length;
     const placed = having(degrees ? "lat" : "x");
     points = new Map(placed.map(({ id, properties: { position: at } }) => [id, degrees ? [at.lat, at.lon] : [at.y, at.x]]));
+    redraw = null;
     if (degrees !== inDegrees) {
       inDegrees = degrees;
       drawn = null;
@@ -77,8 +105,9 @@ export function siteMap(element, { onTap, onPick }) {
     const nodes = placed.map(({ id, label, properties }) => ({ id, label, status: shownStatus(properties), gateway: properties.gateway }));
     const links = RingletMap.layers.links.edges(graph).filter(({ source, target }) => points.has(source) && points.has(target))
       .map(({ source, target, colour: tone, dashed }) => ({ source, target, colour: tone, dashed }));
-    const picture = JSON.stringify([nodes, links, [...points], selected, colour("ink")]);
-    if (picture !== drawn) draw(nodes, links, selected);
+    const picture = JSON.stringify([nodes, links, [...points], selected, colour("ink"), map.getSize()]);
+    redraw = () => draw(nodes, links, selected);
+    if (picture !== drawn) redraw();
     drawn = picture;
     const missing = graph.nodes.length - placed.length;
     fill(note, base.error && `No base map: ${base.error}. `,
