@@ -62,8 +62,9 @@ function drawMap() {
   }, (name) => RingletMap.layers[name].title));
   const key = (shape, colour, text) => h("li", {}, h("i", { class: shape, style: `--tone: var(--${colour})` }), text);
   fill(byId("legend"), key("square", "ink", "gateway"), key("dot", "good", "online"), key("dot", "bad", "offline"),
+    graph.nodes.some((node) => node.properties.status === "unknown") && key("dot", "link", "not heard"),
     graph.nodes.some((node) => node.properties.leaf) && [key("diamond", "good", "leaf"), key("diamond", "accent", "asleep")],
-    RingletMap.layers[layer].legend.map(([colour, text]) => key("line", colour, text)));
+    RingletMap.layers[layer].legend.map(([colour, text, dashed]) => key(dashed ? "dashed" : "line", colour, text)));
   byId("empty").hidden = graph.nodes.length > 0;
   map.show(graph, layer, status.switched_off);
 }
@@ -84,13 +85,17 @@ function finding({ severity, text, nodes }) {
   return h("li", { class: severity }, nodes.length ? h("a", pointing, text) : h("span", {}, text));
 }
 
+/** Also while a node's page hides them, so that the last ones are there if the gateway stops answering. */
+function drawFindings() {
+  fill(byId("findings"), status.findings.length ? status.findings.map(finding) : h("li", { class: "online" }, h("span", {}, "Nothing is wrong.")));
+}
+
 async function drawPanel() {
   // The page of a node that is retired, or was never there, gives way to the overview.
   const known = Boolean(page) && graph.nodes.some((node) => node.id === selected);
   byId("node").hidden = !known;
   byId("overview").hidden = known;
   if (known) return page.refresh(Date.parse(status.time));
-  fill(byId("findings"), status.findings.length ? status.findings.map(finding) : h("li", { class: "online" }, h("span", {}, "Nothing is wrong.")));
   const [events, queue] = await Promise.all([api("events?limit=40"), api("queue")]);
   fill(byId("queue"), queueList({ ...queue, ended: [] }, mesh.nameOf));
   fill(byId("timeline"), timeline(events));
@@ -105,6 +110,7 @@ async function refresh() {
   try {
     [graph, status] = await Promise.all([api("topology"), api("status")]);
     drawHeader();
+    drawFindings();
     await drawStage();
     await drawPanel();
     byId("alarm").hidden = true;
@@ -140,6 +146,7 @@ byId("search").onchange = ({ target }) => {
     ?? graph.nodes.find((node) => wanted && node.label.toLowerCase().includes(wanted));
   if (found) {
     location.hash = `node/${found.id}`;
+    map.reveal(found.id);
     target.value = "";
   }
 };

@@ -1,6 +1,6 @@
 // The ways to look at a mesh: its links, or one of its routing structures.
 //
-// A layer has a title, a legend of [colour, text], and a function from a NetJSON graph to edges
+// A layer has a title, a legend of [colour, text, dashed], and a function from a NetJSON graph to edges
 // {source, target, colour, width, arrow, dashed, label}. It may also have its own `place`, and a
 // `note` to go under each node's name. Colours name CSS variables of the page.
 "use strict";
@@ -77,10 +77,10 @@ const RingletLayers = (() => {
   const memberships = ({ trees }) => (trees?.groups ?? []).map((group) => group.member_of).filter(Boolean).join(", ");
 
   return {
-    links: { title: "Links", edges: pairs, legend: [["link", "good link"], ["warn", "fair"], ["bad", "weak"]] },
-    dag: { title: "c-DAG", edges: successors, legend: [["accent", "best path to a gateway"], ["link", "fallback path"]] },
-    ring: { title: "Ring", edges: ring, place: RingletLayout.circle, legend: [["accent", "next address, confirmed by both"], ["warn", "not yet confirmed"]] },
-    widest: { title: "Widest", edges: widest, note: flow, legend: [["accent", "path to the root with the most free bandwidth"], ["warn", "reserved"]] },
-    groups: { title: "Groups", edges: groups, note: memberships, legend: [["accent", "group tree; members show their groups"], ["warn", "cut off"]] },
+    links: { title: "Links", edges: pairs, legend: [["link", "good link"], ["warn", "fair"], ["bad", "weak", true]] },
+    dag: { title: "Uplinks", edges: successors, legend: [["accent", "best path to a gateway"], ["link", "fallback path"]] },
+    ring: { title: "Ring", edges: ring, place: RingletLayout.circle, legend: [["accent", "next address, confirmed by both"], ["warn", "not yet confirmed", true]] },
+    widest: { title: "Bandwidth", edges: widest, note: flow, legend: [["accent", "path to the root with the most free bandwidth"], ["warn", "reserved"]] },
+    groups: { title: "Groups", edges: groups, note: memberships, legend: [["accent", "group tree; members show their groups"], ["warn", "cut off", true]] },
   };
 })();

@@ -18,7 +18,7 @@
   // Rounded down, so that 100% means all.
   const percent = (share) => `${Math.floor(share * 10000 + 1e-9) / 100}%`;
   const span = (s) => (s >= 7200 ? `${short(s / 3600)} h` : s >= 120 ? `${short(s / 60)} min` : s >= 1 || !s ? `${short(s)} s` : `${short(s * 1000)} ms`);
-  const legend = (entries) => entries.map(([tone, text]) => h("span", {}, h("i", { style: `background: var(--${tone})` }), text));
+  const legend = (entries) => entries.map(([tone, text, dashed]) => h("span", {}, h("i", { class: dashed ? "dashed" : "", style: `color: var(--${tone})` }), text));
   const counted = (many, noun) => `${many} ${noun}${many === 1 ? "" : "s"}`;
   const note = (text) => h("p", { class: "faint" }, text);
 
