@@ -141,6 +141,14 @@ final class Browser {
     perform(List.of(stroke("mouse", "mouse", x, y, rightPx)));
   }
 
+  /** Turns the wheel, and gives whether the picture kept the page from scrolling. */
+  boolean pictureTakesWheel(boolean withCtrl) throws Exception {
+    return evaluate(
+            "!document.querySelector('#map canvas').dispatchEvent(new WheelEvent('wheel', {deltaY: -300, ctrlKey: %s, cancelable: true}))"
+                .formatted(withCtrl))
+        .asBoolean();
+  }
+
   private static Object stroke(String pointer, String type, int x, int y, int rightPx) {
     List<Object> steps =
         List.of(

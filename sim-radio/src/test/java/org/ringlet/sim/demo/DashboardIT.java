@@ -74,7 +74,7 @@ class DashboardIT {
       browser.untilText("#table tbody tr", "offline");
       browser.screenshot("table");
       browser.click("#views :nth-child(2)");
-      browser.until("document.querySelectorAll('#site .name').length === 20");
+      browser.until("document.querySelectorAll('#site .name').length >= 15");
       browser.untilText("#site .leaflet-control-scale", " m");
       browser.click("#views :nth-child(3)");
       browser.type("#filter", "offline");

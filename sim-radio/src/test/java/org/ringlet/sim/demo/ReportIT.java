@@ -1,6 +1,8 @@
 package org.ringlet.sim.demo;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
@@ -36,6 +38,19 @@ class ReportIT {
             "" + folder),
         out.toString());
     return folder.resolve("report.html").toUri().toString();
+  }
+
+  private static void leavesThePlainWheelToThePage(Browser browser) throws Exception {
+    String x = "ringletMap.drawn().nodes[0].x";
+    String fitted = "Math.abs(%s - (%s)) < 1".formatted(x, browser.evaluate(x));
+    assertFalse(browser.pictureTakesWheel(false));
+    assertEquals(
+        "pan-y",
+        browser.evaluate("document.querySelector('#map canvas').style.touchAction").asText());
+    assertTrue(browser.pictureTakesWheel(true));
+    browser.until("!(" + fitted + ")");
+    browser.click("#fit");
+    browser.until(fitted);
   }
 
   @Test
@@ -74,6 +89,7 @@ class ReportIT {
       browser.clickNode(MARKUP);
       browser.untilText("#picked", MARKUP + ": isolated");
       browser.screenshot("report");
+      leavesThePlainWheelToThePage(browser);
       browser.click("#layers :nth-child(3)");
       browser.click("#play");
       browser.until(
