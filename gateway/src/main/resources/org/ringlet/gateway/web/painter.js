@@ -15,6 +15,7 @@ const RingletPainter = (() => {
   const MARK_OPACITY = 0.25;
   const ARROW_PX = 9;
   const DASHES_PX = [6, 4];
+  const ORDINARY_RANK = 3;
   const CELL_PX = 64;
   const MAX_REMEMBERED_TEXTS = 5000;
 
@@ -43,15 +44,17 @@ const RingletPainter = (() => {
   }
 
   /** Lower ranks get their names first. */
-  const rankOf = ({ named, gateway, off, status }) => (named ? 0 : gateway ? 1 : off || status === "offline" ? 2 : 3);
-  const ORDINARY_RANK = 3;
+  const rankOf = ({ named, gateway, off, status }) => (named ? 0 : gateway ? 1 : off || status === "offline" ? 2 : ORDINARY_RANK);
 
   /**
    * Finds room for names beside the nodes {x, y, radius, ...}, and returns a map from node to box.
    * No name covers another, and only an important one covers a node. `sizeOf` gives a name's width
-   * and height, and `confine` may shift a box, to keep it in view.
+   * and height, and the boxes stay within the box `view`.
    */
-  function placeNames(nodes, sizeOf, confine = (box) => box) {
+  function placeNames(nodes, sizeOf, view) {
+    const confine = (box) => ({
+      ...box, x: Math.max(view.x, Math.min(view.x + view.width - box.width, box.x)), y: Math.max(view.y, Math.min(view.y + view.height - box.height, box.y)),
+    });
     const wanted = nodes.filter((node) => nodes.length <= MAX_NAMES || rankOf(node) < ORDINARY_RANK).sort((a, b) => rankOf(a) - rankOf(b));
     const [dots, names, placed] = [occupancy(), occupancy(), new Map()];
     nodes.forEach(({ x, y, radius }) => dots.take({ x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius }));
@@ -61,7 +64,10 @@ const RingletPainter = (() => {
       const belowAboveRightLeft = [[-width / 2, away], [-width / 2, -away - height], [away, -height / 2], [-away - width, -height / 2]];
       const boxes = belowAboveRightLeft.map(([right, down]) => confine({ x: node.x + right, y: node.y + down, width, height }));
       const free = boxes.filter(names.isFree);
-      const box = free.find(dots.isFree) ?? (rankOf(node) < ORDINARY_RANK && free[0] || node.named && boxes[0]);
+      let box = free.find(dots.isFree);
+      if (rankOf(node) < ORDINARY_RANK) box ??= free[0];
+      // Of the selected and the hovered node, neither may go without its name.
+      if (node.named) box ??= boxes[0];
       if (!box) continue;
       names.take(box);
       placed.set(node, box);
@@ -168,8 +174,7 @@ const RingletPainter = (() => {
         const lines = linesOf(node);
         return { width: Math.max(0, ...lines.map((line) => line.width)) + HALO_PX, height: lines.length * LINE_SPACING * fontPxOf(node) };
       };
-      const confine = (box) => ({ ...box, x: Math.max(0, Math.min(width - box.width, box.x)), y: Math.max(0, Math.min(height - box.height, box.y)) });
-      for (const [node, box] of placeNames(inView.map((each) => ({ ...each, radius: radiusOf(each) })), sizeOf, confine)) {
+      for (const [node, box] of placeNames(inView.map((each) => ({ ...each, radius: radiusOf(each) })), sizeOf, { x: 0, y: 0, width, height })) {
         linesOf(node).forEach((line, i) => write(line, box.x + box.width / 2, box.y + (i + 0.5) * LINE_SPACING * fontPxOf(node), inkOf(node)));
       }
     }

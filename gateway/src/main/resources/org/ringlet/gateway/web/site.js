@@ -75,7 +75,8 @@ export function siteMap(element, { onTap, onPick }) {
     const dots = dotsOf(nodes, selected);
     const view = map.getPixelBounds();
     const names = RingletPainter.placeNames(dots.filter(({ x, y }) => view.contains([x, y])),
-      ({ label }) => ({ width: ruler.measureText(label).width + 2 * NAME.paddingPx, height: NAME.heightPx }));
+      ({ label }) => ({ width: ruler.measureText(label).width + 2 * NAME.paddingPx, height: NAME.heightPx }),
+      { x: view.min.x, y: view.min.y, width: view.getSize().x, height: view.getSize().y });
     for (const dot of dots) {
       const { id, label, status, gateway, x, y, radius } = dot;
       const box = names.get(dot);
