@@ -12,27 +12,19 @@ import java.util.Set;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ConcurrentSkipListSet;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.BrokerAccess;
 import org.ringlet.gateway.config.GatewayConfig;
-import org.ringlet.gateway.config.Label;
 import org.ringlet.gateway.mqtt.AnswerMessage;
 import org.ringlet.gateway.mqtt.BridgeStats;
-import org.ringlet.gateway.mqtt.CollectorStats;
-import org.ringlet.gateway.mqtt.CommandKey;
 import org.ringlet.gateway.mqtt.CommandMessage;
 import org.ringlet.gateway.mqtt.CommandRecord;
 import org.ringlet.gateway.mqtt.EventCounts;
 import org.ringlet.gateway.mqtt.Json;
 import org.ringlet.gateway.mqtt.MqttLink;
 import org.ringlet.gateway.mqtt.Problem;
-import org.ringlet.gateway.mqtt.ReadingMessage;
-import org.ringlet.gateway.mqtt.Receipt;
 import org.ringlet.gateway.mqtt.StateMessage;
-import org.ringlet.gateway.mqtt.Tombstone;
 import org.ringlet.gateway.mqtt.Topics;
 import org.ringlet.gateway.mqtt.Worker;
 import org.ringlet.gateway.proxy.RequestListener;
@@ -53,7 +45,6 @@ import org.ringlet.node.text.TextFile;
 public final class Bridge implements RequestListener, AutoCloseable {
   private static final int MAX_WAITING_MESSAGES = 4096;
 
-  private static final int MAX_FORWARDER_TASKS = 256;
   private static final int MAX_NAMED_PORTS = 8;
 
   private record Outgoing(String topic, Object message) {}
@@ -73,12 +64,8 @@ public final class Bridge implements RequestListener, AutoCloseable {
   private final Spooler spooler;
   private final Set<Integer> unlistedPorts = new ConcurrentSkipListSet<>();
 
-  /** Receipts and statuses from the broker, for the thread that owns the forwarder. */
-  private final BlockingQueue<Consumer<Forwarder>> forwarderTasks =
-      new ArrayBlockingQueue<>(MAX_FORWARDER_TASKS);
-
-  private final AtomicBoolean reconnecting = new AtomicBoolean();
   private final Worker worker;
+  private final Inbox inbox;
   private final MqttLink link;
 
   private final Reports reports;
@@ -104,37 +91,8 @@ public final class Bridge implements RequestListener, AutoCloseable {
     this.config = config;
     this.speed = speed;
     topics = new Topics(config.network());
-    spooler = new Spooler(self, config, commit, () -> statsDueNs = System.nanoTime());
+    spooler = new Spooler(self, config, commit, this::publishStatsSoon);
     worker = new Worker("bridge", Duration.ofMillis(200), this::step);
-    List<String> filters =
-        List.of(
-            topics.everyGateway("status"),
-            topics.everyGateway("stats"),
-            topics.gateway(self, "receipt"),
-            topics.everyCollector("stats"),
-            topics.everyCollector("forget"),
-            topics.collectorStatus(),
-            topics.everyNode("state"),
-            topics.everyNode("forgotten"),
-            topics.everyNode("output/+"),
-            topics.everyNode("answer"),
-            topics.everyNode("command"),
-            topics.everyNode("set/+"),
-            topics.everyNode("queue/+"),
-            topics.everyNode("withdraw"),
-            topics.everyNode("label"),
-            topics.everyGroup("answer"),
-            topics.everyGroup("command"),
-            topics.everyGroup("set/+"));
-    link =
-        new MqttLink(
-            "bridge " + self,
-            self.toString(),
-            broker,
-            topics.gateway(self, "status"),
-            filters,
-            new Inbox());
-
     Reports known = new Reports(mesh, mesh.patience().dividedBy(speed));
     reports = known;
     downlink =
@@ -165,6 +123,27 @@ public final class Bridge implements RequestListener, AutoCloseable {
             this::answerForGroup,
             this::record,
             counts);
+    inbox =
+        new Inbox(
+            self,
+            config,
+            reports,
+            downlink,
+            waiting.queue,
+            peers,
+            commands,
+            groupCommands,
+            counts,
+            this::publishStatsSoon,
+            worker::wake);
+    link =
+        new MqttLink(
+            "bridge " + self,
+            self.toString(),
+            broker,
+            topics.gateway(self, "status"),
+            inbox.filters(),
+            inbox);
   }
 
   /**
@@ -336,16 +315,13 @@ public final class Bridge implements RequestListener, AutoCloseable {
               .orElse(null);
     }
     if (forwarder != null) {
-      if (reconnecting.getAndSet(false)) {
-        forwarder.onConnecting();
-      }
-      for (Consumer<Forwarder> each = forwarderTasks.poll();
-          each != null;
-          each = forwarderTasks.poll()) {
-        each.accept(forwarder);
-      }
+      inbox.deliverTo(forwarder);
       forwarder.step();
     }
+  }
+
+  private void publishStatsSoon() {
+    statsDueNs = System.nanoTime();
   }
 
   private void publishStats() {
@@ -385,126 +361,5 @@ public final class Bridge implements RequestListener, AutoCloseable {
     link.close();
     waiting.close();
     spooler.close();
-  }
-
-  private final class Inbox implements MqttLink.Handler {
-    @Override
-    public void connecting() {
-      reconnecting.set(true);
-      waiting.queue.onConnecting();
-    }
-
-    @Override
-    public void connected() {
-      reports.publishAllAgain(self);
-
-      statsDueNs = System.nanoTime();
-      worker.wake();
-    }
-
-    @Override
-    public void received(String topic, byte[] payload, boolean retained) {
-      Topics.Parts parts = topics.parse(topic);
-      // A collector or a bridge has just connected.
-      if (!retained
-          && !parts.scope().equals("node")
-          && topic.endsWith("/status")
-          && Topics.isOnline(payload)) {
-        waiting.queue.publishAllAgain();
-      }
-      try {
-        switch (parts.scope()) {
-          case "collector" -> fromCollector(parts, payload, retained);
-          case "gateway" -> fromBridge(Address.parse(parts.subject()), parts.kind(), payload);
-          case "group" -> onCommandTopic(groupCommands, parts, payload, retained);
-          default -> onNodeTopic(parts, payload, retained);
-        }
-      } catch (MalformedException | IllegalArgumentException e) {
-        counts.add(BridgeEvent.MALFORMED);
-      }
-    }
-
-    /** If the queue is full the task is dropped, which only causes readings to be sent again. */
-    private void toForwarder(Consumer<Forwarder> each) {
-      if (forwarderTasks.offer(each)) {
-        worker.wake();
-      }
-    }
-
-    private void fromCollector(Topics.Parts parts, byte[] payload, boolean retained) {
-      if (parts.kind().isEmpty()) {
-        boolean online = Topics.isOnline(payload);
-        toForwarder(each -> each.onStatus(online));
-      } else if (!retained && CollectorStats.ID.matcher(parts.subject()).matches()) {
-        CollectorStats stats =
-            parts.kind().equals("stats") ? Json.parse(payload, CollectorStats.class) : null;
-        toForwarder(
-            stats == null
-                ? each -> each.forget(parts.subject())
-                : each -> each.onStats(parts.subject(), stats));
-      }
-    }
-
-    private void onNodeTopic(Topics.Parts parts, byte[] payload, boolean retained) {
-      boolean cleared = payload.length == 0;
-      if (parts.kind().equals("state") && cleared) {
-        reports.forget(Address.parse(parts.subject()), state -> true);
-      } else if (parts.kind().equals("state")) {
-        StateMessage state = Json.parse(payload, StateMessage.class);
-        // A collector also publishes old states again, for a broker that has lost them.
-        reports.fromBroker(
-            state,
-            retained
-                || state.time().isBefore(now().minus(BridgeStats.LIFETIME))
-                || state.via().equals(self));
-        downlink.onBootMarker(state.address(), "boot", Integer.toString(state.boot()));
-      } else if (parts.kind().equals("forgotten") && !cleared) {
-        reports.forget(
-            Address.parse(parts.subject()), Json.parse(payload, Tombstone.class)::covers);
-      } else if (parts.kind().equals("output") && !cleared) {
-        ReadingMessage reading = Json.parse(payload, ReadingMessage.class);
-        downlink.onBootMarker(reading.address(), "stream", reading.stream());
-      } else if (parts.kind().equals("label") && !cleared) {
-        config.directory().apply(Json.parse(payload, Label.class));
-      } else if (parts.kind().equals("queue")) {
-        CommandKey key = new CommandKey(Address.parse(parts.subject()), parts.detail());
-        waiting.queue.onBroker(key, key.read(payload));
-        worker.wake();
-      } else {
-        onCommandTopic(commands, parts, payload, retained);
-      }
-    }
-
-    private void fromBridge(Address bridge, String kind, byte[] payload) {
-      if (kind.equals("receipt")) {
-        Receipt receipt = Json.parse(payload, Receipt.class);
-        toForwarder(each -> each.onReceipt(receipt));
-        return;
-      }
-      peers.status(bridge, kind.equals("stats") || Topics.isOnline(payload));
-      // The echo of our own message comes after all that the broker retains.
-      if (bridge.equals(self) && kind.equals("stats")) {
-        waiting.queue.onSynced();
-      }
-    }
-
-    private void onCommandTopic(
-        Commands runner, Topics.Parts parts, byte[] payload, boolean retained) {
-      // An empty message only clears what a topic retains.
-      if (payload.length == 0) {
-        return;
-      }
-      if (parts.kind().equals("answer")) {
-        runner.answered(parts.subject(), Json.parse(payload, AnswerMessage.class));
-      } else if (retained) {
-        counts.add(BridgeEvent.RETAINED_COMMANDS);
-      } else if (parts.kind().equals("withdraw")) {
-        runner.withdraw(parts.subject(), payload);
-      } else if (parts.kind().equals("set")) {
-        runner.set(parts.subject(), parts.detail(), payload);
-      } else {
-        runner.command(parts.subject(), payload);
-      }
-    }
   }
 }

@@ -284,8 +284,11 @@ public final class Collector implements AutoCloseable {
 
   /** Gives the command's last answer, which is its node's if it was under way already. */
   public CompletableFuture<AnswerMessage> withdraw(CommandKey key) {
-    return requests.ask(
-        key.id(), () -> publishToBridges(key.address(), "withdraw", key.id().getBytes(UTF_8)));
+    return requests.ask(key.id(), () -> publishWithdrawal(key));
+  }
+
+  private boolean publishWithdrawal(CommandKey key) {
+    return publishToBridges(key.address(), "withdraw", key.id().getBytes(UTF_8));
   }
 
   /** They would run if the board were ever switched on again. */
@@ -293,7 +296,7 @@ public final class Collector implements AutoCloseable {
     Address node = retirement.address();
     for (QueueView.Item waiting : queue.list(node, Instant.now()).waiting()) {
       if (!waiting.time().isAfter(retirement.time())) {
-        publishToBridges(node, "withdraw", waiting.id().getBytes(UTF_8));
+        publishWithdrawal(new CommandKey(node, waiting.id()));
       }
     }
   }
