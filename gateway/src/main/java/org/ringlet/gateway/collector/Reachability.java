@@ -57,9 +57,12 @@ final class Reachability {
             .map(node -> part(node.address()))
             .filter(part -> !part.isEmpty())
             .toList();
-    // Twice, since a part may have been lost by one that is itself only found to be gone.
-    parts.forEach(this::judge);
-    parts.forEach(this::judge);
+    // A part may have been lost by one that is itself only found to be gone in this round.
+    int goneBefore;
+    do {
+      goneBefore = gone.size();
+      parts.forEach(this::judge);
+    } while (gone.size() > goneBefore);
     return gone;
   }
 

@@ -102,6 +102,17 @@ class RegistryTest {
   }
 
   @Test
+  void aCollectorThatStartsLateFindsAChainThatDiedFromItsFarEnd() {
+    List<Integer> chain = List.of(1, 9, 8, 7, 6, 5, 4);
+    report(0, 4, 5);
+    for (int i = chain.size() - 2; i > 0; i--) {
+      report(10 - i, chain.get(i), chain.get(i - 1));
+    }
+    report(10, 1);
+    assertEquals(List.of(4, 5, 6, 7, 8, 9), offlineAt(20));
+  }
+
+  @Test
   void aThresholdThatNoReadingMatchesIsNoted() {
     Thresholds misspelt =
         new Thresholds(List.of(new Alerting.Threshold(null, null, "temprature", 2, 30, 0)));
