@@ -252,6 +252,8 @@ class CollectorTest {
     assertEquals(
         404, status("POST /api/nodes/00000002/power", "{\"on\": false}", "Host: localhost", json));
     assertEquals(400, status("GET /api/readings.csv?from=noon", "", "Host: localhost"));
+    assertEquals(200, status("GET /api/nodes/00000002/series?coarse=true", "", "Host: localhost"));
+    assertEquals(400, status("GET /api/nodes/00000002/series?coarse=1h", "", "Host: localhost"));
     assertEquals(404, status("GET /../Routes.class", "", "Host: localhost"));
   }
 

@@ -136,6 +136,9 @@ public final class Database implements AutoCloseable {
 
   /** Without room for a copy of the file, or while another program reads it, it stays as it is. */
   private void usePageSize() throws IOException {
+    if (list("PRAGMA page_size", row -> row.getInt(1)).get(0) == PAGE_BYTES) {
+      return;
+    }
     try {
       pragma("journal_mode = DELETE");
       pragma("page_size = " + PAGE_BYTES);

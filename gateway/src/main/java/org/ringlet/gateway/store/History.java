@@ -139,8 +139,10 @@ public final class History {
       throws IOException {
     try (Database database = open()) {
       return database.list(
-          "SELECT time_ms, node, name, kind, text FROM event WHERE %s AND (?3 IS NULL OR kind = ?3) ORDER BY rowid DESC LIMIT ?2"
-              .formatted(node == null ? "?1 IS NULL" : "node = ?1"),
+          "SELECT time_ms, node, name, kind, text FROM event WHERE %s AND %s ORDER BY rowid DESC LIMIT ?2"
+              .formatted(
+                  node == null ? "?1 IS NULL" : "node = ?1",
+                  kind == null ? "?3 IS NULL" : "kind = ?3"),
           row ->
               new Event(
                   Instant.ofEpochMilli(row.getLong(1)),
@@ -179,17 +181,33 @@ public final class History {
 
   /** A node's readings and hourly figures, thinned to what a chart can show. */
   public List<Series> series(Address node, Instant from, Instant to) throws IOException {
+    Range range = new Range(node, from, to);
     return thinned(
         """
         SELECT device, quantity, unit, time_ms, value, value, value, 1
         FROM reading WHERE %1$s AND value IS NOT NULL
         UNION ALL SELECT device, quantity, unit, time_ms, mean, min, max, count
-        FROM hourly_reading WHERE %1$s""",
-        new Range(node, from, to));
+        FROM hourly_reading WHERE %1$s"""
+            .formatted(range.condition()),
+        range);
+  }
+
+  /**
+   * As {@link #series}, but quick for any span. In a long one, a reading may count towards a point
+   * up to three hours later than its own.
+   */
+  public List<Series> coarseSeries(Address node, Instant from, Instant to) throws IOException {
+    Range range = new Range(node, from, to);
+    boolean isLong;
+    try (Database database = open()) {
+      isLong = new Summaries(database).canChart(range);
+    }
+    return isLong ? thinned(Summaries.CHART_ROWS, range) : series(node, from, to);
   }
 
   /** The same for its links, with each neighbour's address in the place of a device. */
   public List<Series> signalSeries(Address node, Instant from, Instant to) throws IOException {
+    Range range = new Range(node, from, to);
     return thinned(
         """
         SELECT neighbour, 'margin', 'dB', time_ms, margin_db, margin_db, margin_db, 1
@@ -197,8 +215,9 @@ public final class History {
         UNION ALL SELECT neighbour, 'rssi', 'dBm', time_ms, rssi_dbm, rssi_dbm, rssi_dbm, 1
         FROM signal WHERE %1$s
         UNION ALL SELECT neighbour, 'snr', 'dB', time_ms, snr_db, snr_db, snr_db, 1
-        FROM signal WHERE %1$s""",
-        new Range(node, from, to));
+        FROM signal WHERE %1$s"""
+            .formatted(range.condition()),
+        range);
   }
 
   private List<Series> thinned(String rows, Range range) throws IOException {
@@ -211,7 +230,7 @@ public final class History {
           FROM span
           GROUP BY time_ms / (SELECT 1 + (max(time_ms) - min(time_ms)) / %s FROM span), device, quantity, unit
           ORDER BY 1, 2, 4"""
-              .formatted(rows.formatted(range.condition()), CHART_POINTS),
+              .formatted(rows, CHART_POINTS),
           row ->
               series
                   .computeIfAbsent(

@@ -110,9 +110,10 @@ public final class Salvage {
     }
     try (from) {
       Salvage salvage = new Salvage(from, to);
+      // Tables without rowids are summaries, which are made again from the rows that are saved.
       for (String table :
           to.list(
-              "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'",
+              "SELECT name FROM pragma_table_list WHERE type = 'table' AND NOT wr AND name NOT LIKE 'sqlite%'",
               row -> row.getString(1))) {
         salvage.copyTable(table, table);
       }

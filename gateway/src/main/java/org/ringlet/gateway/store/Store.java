@@ -111,6 +111,11 @@ public final class Store implements AutoCloseable {
   private final @Nullable Object fileKey;
 
   /**
+   * Looking for old rows takes ten times as long as a batch of summaries, so a backlog skips it.
+   */
+  private boolean onlySummariesLeft;
+
+  /**
    * Opens or creates it. A damaged file is replaced by what is whole of it.
    *
    * @param suspect whether a query has met damage, so that even a large file is checked
@@ -319,17 +324,27 @@ public final class Store implements AutoCloseable {
         reading.clock());
   }
 
-  /** Deletes some of what is too old or too much, and returns whether more may be left. */
+  /**
+   * Deletes some of what is too old or too much, and refreshes some {@link Summaries}. Returns
+   * whether more may be left to do.
+   */
   public boolean prune(Instant now, Retention retention) throws IOException {
     return database.transaction(
         () -> {
           keepSteadyTime(now);
-          Pruner pruner = new Pruner(database, retention);
-          // The pages that this frees are written anyway, so filing takes them for nothing.
-          boolean expired = pruner.expire(now);
-          fileRecent(now.toEpochMilli());
-          return expired || pruner.expire(now) || pruner.trim();
+          boolean moreToDelete = !onlySummariesLeft && deleteSome(now, retention);
+          boolean moreToSumUp = new Summaries(database).refresh();
+          onlySummariesLeft = moreToSumUp && !moreToDelete;
+          return moreToDelete || moreToSumUp;
         });
+  }
+
+  private boolean deleteSome(Instant now, Retention retention) throws IOException {
+    Pruner pruner = new Pruner(database, retention);
+    // The pages that this frees are written anyway, so filing takes them for nothing.
+    boolean expired = pruner.expire(now);
+    fileRecent(now.toEpochMilli());
+    return expired || pruner.expire(now) || pruner.trim();
   }
 
   /** The nodes of which nothing has been stored since that time. */

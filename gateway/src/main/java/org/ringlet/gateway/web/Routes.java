@@ -164,8 +164,11 @@ final class Routes {
       case "/series" -> {
         call.require("GET");
         History.Range range = range(call, node.address());
+        History history = collector.historyOf(node.address());
         call.json(
-            collector.historyOf(node.address()).series(node.address(), range.from(), range.to()));
+            call.parameter("coarse", Routes::flag).orElse(false)
+                ? history.coarseSeries(node.address(), range.from(), range.to())
+                : history.series(node.address(), range.from(), range.to()));
       }
       case "/signal" -> {
         call.require("GET");
@@ -199,6 +202,13 @@ final class Routes {
         node,
         call.parameter("from", Routes::time).orElse(Instant.ofEpochMilli(Long.MIN_VALUE)),
         call.parameter("to", Routes::time).orElse(Instant.ofEpochMilli(Long.MAX_VALUE)));
+  }
+
+  private static boolean flag(String text) {
+    if (!text.equals("true") && !text.equals("false")) {
+      throw new IllegalArgumentException("must be true or false");
+    }
+    return text.equals("true");
   }
 
   /** A date in UTC, a time with its zone, or a duration before now. */

@@ -24,7 +24,7 @@ export function comparison() {
       span = each;
       show(rows);
     }));
-    const answers = await Promise.all(nodes.map(async ({ address, name }) => (await api(`nodes/${address}/series?from=${span}`)).map((each) => ({ ...each, name }))));
+    const answers = await Promise.all(nodes.map(async ({ address, name }) => (await api(`nodes/${address}/series?from=${span}&coarse=true`)).map((each) => ({ ...each, name }))));
     if (wanted !== loaded) return;
     lines = answers.flat();
     const [chosen, titles] = [quantities.value, [...new Set(lines.map(titleOf))].sort()];

@@ -99,7 +99,7 @@ export function nodePage(element, address, mesh) {
       span = each;
       refreshCharts();
     })));
-    const series = (await api(`nodes/${address}/series?from=${span}`)).filter(({ device }) => !outputs.includes(device));
+    const series = (await api(`nodes/${address}/series?from=${span}&coarse=true`)).filter(({ device }) => !outputs.includes(device));
     // Drawing anew would take the cursor or the zoom from under the pointer.
     if (!charts.matches(":hover") || shownSpan !== span) box.showEach(series);
     shownSpan = span;

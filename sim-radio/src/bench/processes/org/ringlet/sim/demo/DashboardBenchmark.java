@@ -12,6 +12,7 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.Statement;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
@@ -19,6 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.collector.Labels;
 import org.ringlet.gateway.mqtt.Json;
+import org.ringlet.gateway.store.Retention;
 import org.ringlet.gateway.store.Store;
 import org.ringlet.hal.Await;
 
@@ -32,6 +34,7 @@ class DashboardBenchmark {
   private static final int NODES = WIDTH * HEIGHT;
   private static final int LINKS = (WIDTH - 1) * HEIGHT + WIDTH * (HEIGHT - 1);
   private static final int DAYS = 365;
+  private static final int RETENTION_DAYS = 400;
   private static final int SPACING_M = 200;
   private static final int TRIES = 5;
   private static final long HOUR_MS = 3_600_000;
@@ -46,8 +49,10 @@ class DashboardBenchmark {
           "/api/events?kind=action&limit=1000",
           "/api/nodes/NODE",
           "/api/events?node=NODE&limit=12",
-          "/api/nodes/NODE/series?from=24h",
-          "/api/nodes/NODE/series?from=90d",
+          "/api/nodes/NODE/series?from=24h&coarse=true",
+          "/api/nodes/NODE/series?from=7d&coarse=true",
+          "/api/nodes/NODE/series?from=90d&coarse=true",
+          "/api/nodes/NODE/series?from=365d&coarse=true",
           "/api/nodes/NODE/series?from=365d",
           "/api/nodes/NODE/signal?from=365d",
           "/api/readings.csv?node=NODE",
@@ -59,23 +64,25 @@ class DashboardBenchmark {
           "/api/links.csv?from=24h");
 
   @TempDir Path folder;
+  private Path history;
   private int nextNode;
 
   @Test
   void fiveHundredNodesAndAYear() throws Exception {
     int wholeDays = Integer.getInteger("wholeDays", 90);
-    Path history = Path.of(System.getProperty("history", folder.toString())).resolve(Store.FILE);
+    history = Path.of(System.getProperty("history", folder.toString())).resolve(Store.FILE);
     if (Files.notExists(history)) {
       fill(history, wholeDays);
     }
+    sumUp(history);
     // The positions of an earlier run would spare the first page its layout.
     Files.deleteIfExists(history.resolveSibling(Labels.FILE));
     System.out.printf("%d days whole, %d MB%n", wholeDays, Files.size(history) / 1_000_000);
     int port = Programs.freePort();
     Files.writeString(
         folder.resolve("collector.toml"),
-        "[http]\nport = 0\n[mqtt]\nport = %d\n[store]\ndirectory = '%s'\nretention = '400d'"
-            .formatted(port, history.getParent()));
+        "[http]\nport = 0\n[mqtt]\nport = %d\n[store]\ndirectory = '%s'\nretention = '%dd'"
+            .formatted(port, history.getParent(), RETENTION_DAYS));
     try (Programs programs = new Programs(folder)) {
       Programs.Running collector =
           programs.ringlet("gateway", "--config", "collector.toml", "--only", "collector");
@@ -135,6 +142,14 @@ class DashboardBenchmark {
           browser.click("#views :nth-child(3)");
           browser.until("document.querySelectorAll('#table tbody tr').length === " + NODES);
         });
+    browser.click("#compare summary");
+    browser.until("document.querySelector('#compare canvas')");
+    time(
+        "eight nodes' chart of 90 days, then of the year",
+        () -> {
+          chooseSpan(browser, "90d");
+          chooseSpan(browser, "365d");
+        });
     // Only now, since positions would spare the first page its layout.
     placeNodes(url);
     time(
@@ -146,6 +161,14 @@ class DashboardBenchmark {
           browser.untilDrawn();
         });
     browser.screenshot("large-site");
+  }
+
+  private static void chooseSpan(Browser browser, String span) throws Exception {
+    browser.evaluate("document.querySelector('#compare .chart').parentNode.replaceChildren()");
+    browser.evaluate(
+        "[...document.querySelectorAll('#compare button')].find(each => each.textContent === '%s').click()"
+            .formatted(span));
+    browser.until("document.querySelector('#compare canvas')");
   }
 
   private static void placeNodes(String url) throws Exception {
@@ -175,9 +198,18 @@ class DashboardBenchmark {
     void run() throws Exception;
   }
 
-  private static void time(String what, Step step) throws Exception {
+  /** A small gateway has room for little of such a history in its memory. */
+  private void dropHistoryFromPageCache() throws Exception {
+    Process dd =
+        new ProcessBuilder("dd", "if=" + history, "iflag=nocache", "count=0", "status=none")
+            .start();
+    assertEquals(0, dd.waitFor());
+  }
+
+  private void time(String what, Step step) throws Exception {
     long[] ms = new long[TRIES];
     for (int i = 0; i < TRIES; i++) {
+      dropHistoryFromPageCache();
       long startNs = System.nanoTime();
       step.run();
       ms[i] = (System.nanoTime() - startNs) / 1_000_000;
@@ -185,7 +217,7 @@ class DashboardBenchmark {
     long firstMs = ms[0];
     Arrays.sort(ms);
     System.out.printf(
-        "%-40s first %5d ms, median %5d ms, slowest %5d ms%n",
+        "%-50s first %5d ms, median %5d ms, slowest %5d ms%n",
         what, firstMs, ms[TRIES / 2], ms[TRIES - 1]);
   }
 
@@ -222,6 +254,15 @@ class DashboardBenchmark {
                   + "INSERT INTO topology SELECT node, ms, ?, ms FROM moments")) {
         states.setBytes(1, Json.bytes(Grid.state(WIDTH, HEIGHT, WIDTH + 1, "node", 0)));
         states.execute();
+      }
+    }
+  }
+
+  /** The oldest periods come first, so the summaries too are as scattered as a collector's. */
+  private static void sumUp(Path history) throws Exception {
+    try (Store store = new Store(history.getParent())) {
+      for (boolean more = true; more; ) {
+        more = store.prune(Instant.now(), Retention.of(Duration.ofDays(RETENTION_DAYS)));
       }
     }
   }
