@@ -194,7 +194,7 @@ public final class History {
 
   /**
    * As {@link #series}, but quick for any span. In a long one, a reading may count towards a point
-   * up to three hours later than its own.
+   * up to six hours later than its own.
    */
   public List<Series> coarseSeries(Address node, Instant from, Instant to) throws IOException {
     Range range = new Range(node, from, to);

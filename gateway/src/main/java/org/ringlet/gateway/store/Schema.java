@@ -7,7 +7,7 @@ import java.util.stream.Stream;
 /** The tables of {@code history.db}, as the steps that lead from each version to the next. */
 final class Schema {
   /** Stored files have this in their triggers, so a change needs a migration. */
-  static final long SUMMARY_PERIOD_MS = 3 * 3_600_000;
+  static final long SUMMARY_PERIOD_MS = 6 * 3_600_000;
 
   /** A release may only add to this list. */
   static final List<List<String>> MIGRATIONS =

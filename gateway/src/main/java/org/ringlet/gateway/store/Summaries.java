@@ -6,7 +6,7 @@ import java.util.List;
 /**
  * The table {@code summary}, from which long charts are drawn. Readings lie in the order of
  * storing, so a year of one node's is some 15,000 scattered reads of the card. Its summaries, one
- * for every three hours of each quantity, lie side by side.
+ * for every six hours of each quantity, lie side by side.
  *
  * <p>They hold nothing of their own. Triggers list a node's period in {@code stale_summary} when
  * one of its filed readings or hourly figures comes, goes or changes. Until {@link #refresh} has
@@ -17,7 +17,7 @@ record Summaries(Database database) {
   private static final int BATCH_PERIODS = 500;
 
   /** A shorter chart would show its periods as steps. */
-  private static final int MIN_CHART_PERIODS = 120;
+  private static final int MIN_CHART_PERIODS = 80;
 
   private static final String SUM_UP =
       """

@@ -26,6 +26,7 @@ const RingletMap = (() => {
     let hovered = null;
     let drawn = { nodes: [], edges: [] };
     let frame = 0;
+    let fittedSize;
 
     const viewport = RingletViewport.create(canvas, {
       pageScrolls,
@@ -39,7 +40,17 @@ const RingletMap = (() => {
         repaint();
       },
     });
-    const fit = () => viewport.fit([...points.values()]);
+    const size = () => `${canvas.clientWidth} ${canvas.clientHeight}`;
+
+    function fit() {
+      fittedSize = size();
+      viewport.fit([...points.values()]);
+    }
+
+    function onResize() {
+      if (viewport.wasMovedByUser()) repaint();
+      else if (size() !== fittedSize) fit();
+    }
 
     function nodeAt(at) {
       const away = (node) => RingletViewport.distance(node, at);
@@ -93,6 +104,7 @@ const RingletMap = (() => {
 
     /** Rings these nodes, and names the first. */
     function mark(ids) {
+      if (String(ids) === String(marked)) return;
       marked = ids;
       repaint();
     }
@@ -101,7 +113,7 @@ const RingletMap = (() => {
       if (points.has(id) && canvas.clientWidth) viewport.reveal(points.get(id));
     }
 
-    new ResizeObserver(() => (viewport.wasMovedByUser() ? repaint() : fit())).observe(canvas);
+    new ResizeObserver(onResize).observe(canvas);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", repaint);
     /** `drawn` gives what is on the canvas, which nothing else in the page can see. */
     return { show, mark, reveal, fit, drawn: () => drawn };

@@ -15,7 +15,9 @@ import java.sql.Statement;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.ringlet.gateway.collector.Labels;
@@ -144,18 +146,16 @@ class DashboardBenchmark {
         });
     browser.click("#compare summary");
     browser.until("document.querySelector('#compare canvas')");
-    time(
-        "eight nodes' chart of 90 days, then of the year",
-        () -> {
-          chooseSpan(browser, "90d");
-          chooseSpan(browser, "365d");
-        });
+    // In turn, since the page does not fetch the chart that it shows again.
+    Iterator<String> spans =
+        Stream.iterate("365d", last -> last.equals("90d") ? "365d" : "90d").iterator();
+    time("eight nodes' chart of the year or 90 days", () -> chooseSpan(browser, spans.next()));
     // Only now, since positions would spare the first page its layout.
     placeNodes(url);
     time(
-        "the first page and then the map, drawn",
+        "the map, drawn",
+        () -> browser.open(url, 1280, 720),
         () -> {
-          browser.open(url, 1280, 720);
           browser.click("#views :nth-child(2)");
           browser.until("document.querySelector('#site .leaflet-overlay-pane > *')");
           browser.untilDrawn();
@@ -207,8 +207,13 @@ class DashboardBenchmark {
   }
 
   private void time(String what, Step step) throws Exception {
+    time(what, () -> {}, step);
+  }
+
+  private void time(String what, Step before, Step step) throws Exception {
     long[] ms = new long[TRIES];
     for (int i = 0; i < TRIES; i++) {
+      before.run();
       dropHistoryFromPageCache();
       long startNs = System.nanoTime();
       step.run();
