@@ -95,10 +95,14 @@ record Pruner(Database database, Retention retention) {
     return !retention.hourly().isZero();
   }
 
-  /** Near enough, and without reading them. */
+  /**
+   * Near enough, and without reading them. The first batch does not count: rows that are dated
+   * ahead stay there, and the rowids that have gone between them would pass for rows.
+   */
   private long rowsIn(String table) throws IOException {
     return number(
-        "SELECT (SELECT max(rowid) FROM %1$s) - (SELECT min(rowid) FROM %1$s)".formatted(table));
+        "SELECT (SELECT max(rowid) FROM %1$s) - (SELECT rowid FROM %1$s ORDER BY rowid LIMIT 1 OFFSET %2$s)"
+            .formatted(table, TRIM_ROWS - 1));
   }
 
   private long number(String query) throws IOException {

@@ -212,6 +212,20 @@ class StoreTest {
   }
 
   @Test
+  void aRowThatIsDatedAheadDoesNotMakeTheCapTakeTheNewestReadings() throws IOException {
+    write(START.plus(DAY), Samples.reading(3, 0, START, 1));
+    write(
+        START,
+        IntStream.range(0, 24_000)
+            .mapToObj(i -> Samples.reading(2, i, START.plusSeconds(1800L * i), 1))
+            .toArray(ReadingMessage[]::new));
+    prune(START, new Retention(DAY, DAY.multipliedBy(10), 2_000_000));
+    int hours = hours().size();
+    assertTrue(rows().size() > hours / 2, rows().size() + " readings, " + hours + " hours");
+    assertTrue(rows().size() + 2 * hours < 24_000, "hourly figures have gone too");
+  }
+
+  @Test
   void everyRowOfAReleasedHistoryOutlivesTheMigration() throws IOException {
     Path file =
         Files.copy(
