@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.ringlet.gateway.config.Directory;
@@ -193,8 +194,8 @@ public final class History {
   }
 
   /**
-   * As {@link #series}, but quick for any span. In a long one, a reading may count towards a point
-   * up to six hours later than its own.
+   * As {@link #series}, but quick for any span. In a long one, each point stands for whole
+   * summaries.
    */
   public List<Series> coarseSeries(Address node, Instant from, Instant to) throws IOException {
     Range range = new Range(node, from, to);
@@ -202,7 +203,9 @@ public final class History {
     try (Database database = open()) {
       isLong = new Summaries(database).canChart(range);
     }
-    return isLong ? thinned(Summaries.CHART_ROWS, range) : series(node, from, to);
+    return isLong
+        ? thinned(Summaries.CHART_ROWS, range, Summaries::wholePeriods)
+        : series(node, from, to);
   }
 
   /** The same for its links, with each neighbour's address in the place of a device. */
@@ -221,6 +224,13 @@ public final class History {
   }
 
   private List<Series> thinned(String rows, Range range) throws IOException {
+    return thinned(rows, range, UnaryOperator.identity());
+  }
+
+  /** {@code rounding} takes and gives SQL for the milliseconds that one point stands for. */
+  private List<Series> thinned(String rows, Range range, UnaryOperator<String> rounding)
+      throws IOException {
+    String pointMs = "(1 + (max(time_ms) - min(time_ms)) / " + CHART_POINTS + ")";
     Map<List<String>, Series> series = new LinkedHashMap<>();
     try (Database database = open()) {
       database.each(
@@ -228,9 +238,9 @@ public final class History {
           WITH span (device, quantity, unit, time_ms, mean, min, max, count) AS (%s)
           SELECT device, quantity, unit, max(time_ms), sum(mean * count) / sum(count), min(min), max(max)
           FROM span
-          GROUP BY time_ms / (SELECT 1 + (max(time_ms) - min(time_ms)) / %s FROM span), device, quantity, unit
+          GROUP BY time_ms / (SELECT %s FROM span), device, quantity, unit
           ORDER BY 1, 2, 4"""
-              .formatted(rows, CHART_POINTS),
+              .formatted(rows, rounding.apply(pointMs)),
           row ->
               series
                   .computeIfAbsent(

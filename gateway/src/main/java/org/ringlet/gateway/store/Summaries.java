@@ -1,6 +1,7 @@
 package org.ringlet.gateway.store;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 
 /**
@@ -54,6 +55,17 @@ record Summaries(Database database) {
         UNION ALL SELECT node, start_ms, device, quantity, unit, time_ms, mean, min, max, count
         FROM periods CROSS JOIN hourly_reading USING (node) WHERE %1$s"""
         .formatted("time_ms >= start_ms AND time_ms < start_ms + " + Schema.SUMMARY_PERIOD_MS);
+  }
+
+  /**
+   * SQL that rounds a point's length up to whole periods, or to whole days if it is over half a
+   * day. Any other length would beat against the daily cycle, and show a ripple that is not there.
+   */
+  static String wholePeriods(String pointMs) {
+    String step =
+        "iif(%1$s > %2$s / 2, %2$s, %3$s)"
+            .formatted(pointMs, Duration.ofDays(1).toMillis(), Schema.SUMMARY_PERIOD_MS);
+    return "(%1$s + %2$s - 1) / %2$s * %2$s".formatted(pointMs, step);
   }
 
   /**

@@ -8,11 +8,21 @@ export const MAX_LINES = LINE_COLOURS.length;
 
 const column = (points, index) => points.map((point) => point[index]);
 
+// So many of a series' usual steps without a point are a gap, which no line may bridge.
+const GAP_STEPS = 10;
+
+function withGaps(points) {
+  const steps = points.slice(1).map(([time], i) => time - points[i][0]);
+  const usual = [...steps].sort((a, b) => a - b)[steps.length >> 1];
+  return points.flatMap((point, i) => (steps[i] > GAP_STEPS * usual ? [point, [point[0] + 1, null, null, null]] : [point]));
+}
+
 export const titleOf = ({ device, quantity }) => (["value", device].includes(quantity) ? device : `${device} · ${quantity}`);
 
 /** Holds the charts of one place in the page, and frees them when it gets others. */
 export function chartBox(element) {
   let plots = [];
+  new ResizeObserver(() => element.clientWidth && plots.forEach((each) => each.setSize({ width: element.clientWidth, height: each.height }))).observe(element);
 
   function plot(label, height, options, data) {
     const canvas = h("div", { class: "chart", role: "img", "aria-label": label });
@@ -34,11 +44,11 @@ export function chartBox(element) {
 
   /** A line through the means, over a band from least to greatest. */
   function single(series) {
-    const { points, unit } = series;
+    const [points, unit] = [withGaps(series.points), series.unit];
     const latest = withUnit(points.at(-1)[1], unit);
-    const shown = h("strong", {}, latest);
+    const shown = h("strong", { title: "The mean of the last point, or of the one under the pointer" }, latest);
     const edge = { stroke: "transparent", points: { show: false } };
-    const follow = ({ cursor: { idx } }) => (shown.textContent = points[idx] ? withUnit(points[idx][1], unit) : latest);
+    const follow = ({ cursor: { idx } }) => (shown.textContent = points[idx]?.[1] != null ? withUnit(points[idx][1], unit) : latest);
     return h("figure", {}, h("figcaption", {}, h("span", {}, titleOf(series)), shown), plot(titleOf(series), 130, {
       legend: { show: false }, hooks: { setCursor: [follow] },
       series: [{}, { stroke: colour("accent"), width: 1.8 }, edge, edge],
@@ -49,9 +59,9 @@ export function chartBox(element) {
   function compared(title, lines) {
     return plot(title, 190, {
       series: [{ value: (_, time) => (time == null ? "" : clock(time)) }, ...lines.map(({ name, unit }, i) => ({
-        label: name, stroke: LINE_COLOURS[i], width: 1.8, spanGaps: true, value: (_, value) => (value == null ? "" : withUnit(value, unit)),
+        label: name, stroke: LINE_COLOURS[i], width: 1.8, value: (_, value) => (value == null ? "" : withUnit(value, unit)),
       }))],
-    }, uPlot.join(lines.map(({ points }) => [column(points, 0), column(points, 1)])));
+    }, uPlot.join(lines.map(({ points }) => withGaps(points)).map((points) => [column(points, 0), column(points, 1)])));
   }
 
   return {

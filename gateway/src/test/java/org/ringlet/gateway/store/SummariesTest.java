@@ -1,7 +1,6 @@
 package org.ringlet.gateway.store;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.ringlet.gateway.Samples.START;
 
@@ -127,8 +126,7 @@ class SummariesTest {
     History history = new History(folder);
     List<List<Number>> exact = history.series(NODE, EARLIEST, LATEST).get(0).points();
     List<List<Number>> coarse = history.coarseSeries(NODE, EARLIEST, LATEST).get(0).points();
-    assertNotEquals(exact, coarse);
-    assertEquals(exact.size(), coarse.size(), 2);
+    assertEquals(2 * 90, coarse.size(), "a point for each half day");
     assertEquals(exact.get(exact.size() - 1).get(0), coarse.get(coarse.size() - 1).get(0));
     assertEquals(1, coarse.stream().filter(point -> point.get(3).intValue() == 99).count());
   }
